@@ -1,0 +1,23 @@
+cmake_minimum_required(VERSION 3.21)
+project(
+  suci
+  VERSION 1.0.0
+  DESCRIPTION "High-order implicit time integration for structural and multibody dynamics"
+  LANGUAGES C CXX)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+option(SUCI_BUILD_TESTS "Build the tests, examples and benchmarks" OFF)
+option(SUCI_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+set(SUCI_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+include(cmake/Targets.cmake)
+
+add_subdirectory(libsuci)
+if(SUCI_HAS_LUA)
+  add_subdirectory(lua)
+endif()

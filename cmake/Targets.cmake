@@ -1,0 +1,54 @@
+# How the project's targets are built. These settings stay within this directory tree.
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+set(CMAKE_INSTALL_RPATH "$ORIGIN")
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
+
+add_compile_options(-Wall -Wextra -Wshadow -fopenmp-simd -fno-math-errno -fno-trapping-math)
+add_compile_definitions(EIGEN_DONT_PARALLELIZE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+add_link_options(LINKER:--as-needed)
+if(SUCI_WARNINGS_AS_ERRORS)
+  add_compile_options(-Werror)
+endif()
+if(SUCI_SANITIZE)
+  add_compile_options(-fsanitize=${SUCI_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  string(REPLACE "fuzzer-no-link," "" link_sanitizers ${SUCI_SANITIZE})
+  add_link_options(-fsanitize=${link_sanitizers})
+endif()
+
+# A static library with every internal symbol, for the project's own programs, plugins and tests.
+function(suci_internal_library name)
+  add_library(${name} STATIC ${ARGN})
+  target_include_directories(${name} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/src)
+endfunction()
+
+# Lets a library export only the symbols that match the patterns.
+function(suci_export_only target)
+  list(JOIN ARGN "; " patterns)
+  set(script ${CMAKE_CURRENT_BINARY_DIR}/${target}.map)
+  file(CONFIGURE OUTPUT ${script} CONTENT "{ global: ${patterns}; local: *; };\n")
+  target_link_options(${target} PRIVATE "LINKER:--version-script=${script}")
+endfunction()
+
+# An installed, versioned shared library: the target suci::<component>.
+function(suci_public_library component file_name)
+  set(target suci_${component})
+  add_library(${target} SHARED ${ARGN})
+  add_library(suci::${component} ALIAS ${target})
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${file_name} EXPORT_NAME ${component}
+                        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/libsuci/include>
+                                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_link_options(${target} PRIVATE LINKER:--no-undefined)
+  install(TARGETS ${target} EXPORT suci-${component})
+  install(EXPORT suci-${component} NAMESPACE suci:: DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/suci)
+endfunction()
+
+set(SUCI_CXX_SYMBOLS _ZN4suci* _ZNK4suci* _ZTIN4suci* _ZTSN4suci* _ZTVN4suci*)

@@ -1,0 +1,119 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "suci/export.h"
+#include "suci/types.hpp"
+
+namespace suci {
+
+/// Where a force is evaluated. `history` is that force's own state after the last accepted step.
+struct Point {
+  ConstVectorView v;
+  ConstVectorView u;
+  ConstVectorView history;
+};
+
+/// Receives the derivatives of R. Entries for the same place add up.
+class SUCI_EXPORT Tangents {
+ public:
+  virtual ~Tangents() = default;
+  virtual void add(Index row, Index column, double by_velocity, double by_displacement) = 0;
+};
+
+/// What a force promises about itself. The defaults promise nothing, and are always safe.
+struct ForceTraits {
+  bool linear = false;  ///< The tangents never change.
+  bool smooth = false;  ///< No kinks or jumps, so Newton's contraction rate changes slowly.
+  bool uses_velocity = true;
+  /// The largest length that the force adds to a displacement. It bounds the rounding noise.
+  double reference_length = 0;
+  /// Every DOF that the force reads or loads. Empty: any.
+  std::vector<Index> support;
+  /// The (row, column) places of its tangents, which speeds up differencing. Empty: any.
+  std::vector<std::pair<Index, Index>> pattern;
+};
+
+/// A share of the internal force R(v, u). It keeps no state: the integrator owns the history.
+class SUCI_EXPORT Force {
+ public:
+  virtual ~Force() = default;
+  /// Adds to r.
+  virtual void add_force(const Point& at, VectorView r) = 0;
+  /// Returns false, having added nothing, to have the tangents found by differences.
+  virtual bool add_tangents(const Point& /*at*/, Tangents& /*tangents*/) { return false; }
+  virtual ForceTraits traits() const { return {}; }
+  virtual Vector initial_history() const { return {}; }
+  /// Writes the history that a step ending at `at` would leave. `next` starts as at.history.
+  virtual void next_history(const Point& /*at*/, VectorView /*next*/) {}  // NOLINT(performance-*)
+};
+
+/// A function of time that is smooth between its breakpoints.
+struct Signal {
+  std::function<double(double)> value;
+  std::vector<double> breakpoints;
+  bool piecewise_linear = false;
+};
+
+/// Straight lines through the samples, and zero before the first and after the last.
+SUCI_EXPORT Signal sampled_signal(std::vector<double> times, std::vector<double> values);
+
+/// The load shape * signal(t).
+struct Load {
+  SparseVector shape;
+  Signal signal;
+};
+
+/// A DOF that follows u(t). v and a must be its derivatives.
+struct ImposedMotion {
+  Index dof = 0;
+  Signal u;
+  Signal v;
+  Signal a;
+};
+
+/// Something that happens when `function` crosses zero.
+struct Event {
+  enum class Direction { any, rising, falling };
+  std::string name;
+  std::function<double(double t, const Vector& u, const Vector& v)> function;
+  Direction direction = Direction::any;
+  bool stop = false;
+  /// May change u and v.
+  std::function<void(double t, Vector& u, Vector& v)> action;
+};
+
+/// M u'' + R(u', u) = F(t), where R = C v + K u + the forces. DOFs count from 0.
+struct SUCI_EXPORT Model {
+  using ForceFunction = std::function<void(const Point& at, VectorView r)>;
+  using TangentFunction = std::function<void(const Point& at, Tangents& tangents)>;
+
+  /// Unit masses at rest, with no forces or loads.
+  explicit Model(Index dofs);
+
+  Index dofs() const { return mass.rows(); }
+  /// Adds a Force made of lambdas. Without `tangents`, they are found by differences.
+  void add_force(ForceFunction force, TangentFunction tangents = {}, ForceTraits traits = {});
+  void add_load(Index dof, std::function<double(double)> value);
+  /// Adds the load -M * influence * acceleration(t), with the mass as it is now.
+  void add_ground_motion(const Vector& influence, Signal acceleration);
+
+  SparseMatrix mass;
+  SparseMatrix damping;
+  SparseMatrix stiffness;
+  Vector u0;
+  Vector v0;
+  std::vector<std::shared_ptr<Force>> forces;
+  std::vector<Load> loads;
+  /// Times at which any load or imposed motion may jump or kink.
+  std::vector<double> breakpoints;
+  std::vector<Index> fixed;
+  std::vector<ImposedMotion> imposed;
+  std::vector<Event> events;
+};
+
+}  // namespace suci

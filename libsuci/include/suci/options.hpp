@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "suci/method.hpp"
+
+namespace suci {
+
+enum class LinearSolverKind { automatic, dense, tridiagonal, banded, cholesky, lu };
+
+enum class NewtonKind {
+  reuse,  ///< Keeps the factorization while it converges well, and is free of units.
+  paper   ///< Refactors at every iteration, until the residual or increment is below 1e-8.
+};
+
+/// A run starts at t = 0. Setting rtol or atol makes the steps adaptive.
+struct Options {
+  Method method;
+  double t_end = 0;
+  /// The fixed step; in an adaptive run, the first one (automatic if unset).
+  std::optional<double> dt;
+  std::optional<double> rtol;  ///< Unset in an adaptive run: 1e-6.
+  std::optional<double> atol;  ///< A displacement. Unset in an adaptive run: rtol / 1000.
+  std::optional<double> dt_min;
+  std::optional<double> dt_max;
+  std::int64_t max_steps = 10'000'000'000;
+  /// Whether a fixed step may be halved when Newton fails.
+  bool subdivide = true;
+  NewtonKind newton = NewtonKind::reuse;
+  /// The most that Newton may leave, relative to the velocities.
+  double newton_tolerance = 1e-9;
+  LinearSolverKind solver = LinearSolverKind::automatic;
+  /// Start from static equilibrium under F(0).
+  bool static_start = false;
+  /// Keep the energy account.
+  bool energy = false;
+};
+
+struct Statistics {
+  std::int64_t steps = 0;
+  std::int64_t rejected_steps = 0;
+  std::int64_t subdivided_steps = 0;
+  std::int64_t newton_iterations = 0;
+  std::int64_t linear_solves = 0;
+  std::int64_t factorizations = 0;  ///< Of Newton's matrix.
+  std::int64_t symbolic_analyses = 0;
+  std::int64_t events = 0;
+};
+
+}  // namespace suci

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <limits>
+
+namespace suci {
+
+/// Times that differ by less than this count as the same, in a step of dt.
+inline double time_tolerance(double t, double dt) {
+  return 1e-10 * std::abs(dt) + 16 * std::numeric_limits<double>::epsilon() * std::abs(t);
+}
+
+/// A polynomial through samples at Chebyshev points, all strictly inside an interval. It continues
+/// a load beyond the end of its piece, where the load itself jumps, kinks or is undefined.
+class Continuation {
+ public:
+  static constexpr int highest_degree = 6;
+  using Values = std::array<double, highest_degree + 1>;
+
+  Continuation() = default;
+  Continuation(double from, double to, int degree);
+
+  int samples() const { return samples_; }
+  double sample_time(int i) const { return from_ + span_ * nodes_[i]; }
+  /// The weights of the samples in the value at t, or in its first or second derivative.
+  Values weights(double t, int derivative = 0) const;
+
+ private:
+  double from_ = 0;
+  double span_ = 1;
+  int samples_ = 0;
+  Values nodes_{};
+};
+
+}  // namespace suci

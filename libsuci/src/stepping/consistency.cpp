@@ -1,0 +1,215 @@
+#include "stepping/consistency.hpp"
+
+#include <Eigen/IterativeLinearSolvers>
+#include <utility>
+
+#include "linear/linear_solver.hpp"
+#include "model/assembly.hpp"
+#include "support/text.hpp"
+
+namespace suci {
+namespace {
+
+constexpr MatrixWeights damping_only{0, 1, 0};
+constexpr MatrixWeights stiffness_only{0, 0, 1};
+
+using Indices = Eigen::Matrix<Index, Eigen::Dynamic, 1>;
+
+Eigen::Map<const Indices> pick(const std::vector<Index>& dofs) {
+  return {dofs.data(), static_cast<Index>(dofs.size())};
+}
+
+void require_finite(const Vector& values, double t) {
+  for (Index dof = 0; dof < values.size(); ++dof) {
+    if (std::isfinite(values[dof])) continue;
+    throw IntegrationError(
+        text("at t = ", t, ", in stage 0, a force is NaN or infinite at DOF ", dof + 1));
+  }
+}
+
+// Newton's method for R = F on some DOFs. Each has one unknown: its v where `by_velocity` is 1, and
+// its u where that is 0.
+class Balance {
+ public:
+  Balance(System& system, std::vector<Index> dofs, Vector by_velocity, const char* goal)
+      : system_(system),
+        dofs_(std::move(dofs)),
+        by_velocity_(std::move(by_velocity)),
+        goal_(goal) {}
+
+  void solve(State& state) {
+    for (int iteration = 0; iteration < 100; ++iteration) {
+      factorize(state);
+      const Vector step = correction(state);
+      require_finite(step, state.t);
+      const double size = norm(step);
+      apply(step, state.v, state.u);
+      const Vector unknowns = (by_velocity_.array() > 0).select(state.v, state.u);
+      const double length = system_.forces().traits().reference_length;
+      const double scale = norm((unknowns.array().abs() + 1e-3 * length).matrix());
+      if (size <= 1e-12 * scale || system_.forces().traits().linear) return;
+      for (double share = 0.5; !(norm(correction(state)) < size); share /= 2) {
+        if (size <= 1e-8 * scale) return;  // What is left is rounding noise.
+        if (share < 1e-12) fail("Newton's method stalled", step);
+        apply(-share * step, state.v, state.u);
+      }
+    }
+    fail("Newton's method did not converge", correction(state));
+  }
+
+  /// The change of the unknowns that makes up for `excess`, by the last matrix.
+  Vector response(const Vector& excess) {
+    Vector local = -excess(pick(dofs_));
+    solver_.solve(local);
+    Vector result = Vector::Zero(system_.size());
+    result(pick(dofs_)) = local;
+    return result;
+  }
+
+  void apply(const Vector& step, Vector& higher, Vector& lower) const {
+    higher += by_velocity_.cwiseProduct(step);
+    lower += step - by_velocity_.cwiseProduct(step);
+  }
+
+ private:
+  void factorize(const State& state) {
+    SparseMatrix matrix = tangent_matrix(system_, stiffness_only, state);
+    if (by_velocity_.any()) {
+      const Vector by_displacement = 1 - by_velocity_.array();
+      matrix =
+          SparseMatrix(matrix * by_displacement.asDiagonal()) +
+          SparseMatrix(tangent_matrix(system_, damping_only, state) * by_velocity_.asDiagonal());
+    }
+    matrix = submatrix(matrix, dofs_);
+    weights_ = matrix.diagonal().cwiseAbs();
+    solver_ = LinearSolver();
+    if (solver_.factorize(matrix)) return;
+    throw IntegrationError(
+        text("at t = ", state.t, ", ", goal_, ": the matrix is singular, worst at DOF ",
+             dofs_[weakest_row(matrix)] + 1, "; something there is free to move"));
+  }
+
+  Vector correction(const State& state) {
+    Vector excess(system_.size());
+    system_.imbalance(values_of(state), excess);
+    return response(excess);
+  }
+
+  double norm(const Vector& values) const {
+    return std::sqrt(weights_.dot(values(pick(dofs_)).cwiseAbs2()));
+  }
+
+  [[noreturn]] void fail(const char* cause, const Vector& step) const {
+    Index worst = 0;
+    step.cwiseAbs().maxCoeff(&worst);
+    throw IntegrationError(text(goal_, ": ", cause, ", worst at DOF ", worst + 1));
+  }
+
+  System& system_;
+  std::vector<Index> dofs_;
+  Vector by_velocity_;
+  const char* goal_;
+  LinearSolver solver_;
+  Vector weights_;
+};
+
+// A consistent mass matrix is well conditioned, so conjugate gradients spare a large factorization.
+Vector solve_mass(const SparseMatrix& mass, const Vector& force, const std::vector<Index>& dofs) {
+  Eigen::ConjugateGradient<SparseMatrix, Eigen::Lower | Eigen::Upper> iterative(mass);
+  iterative.setTolerance(1e-15).setMaxIterations(1000);
+  Vector result = iterative.solve(force);
+  if ((mass * result - force).norm() <= 1e-13 * force.norm()) return result;
+  LinearSolver direct;
+  if (!direct.factorize(mass)) {
+    throw IntegrationError(text("the mass matrix is singular, worst at DOF ",
+                                dofs[weakest_row(mass)] + 1,
+                                "; a DOF without mass needs a row and column of zeros"));
+  }
+  result = force;
+  direct.solve(result);
+  return result;
+}
+
+// Expects a = 0 at the free DOFs.
+void solve_accelerations(System& system, State& state) {
+  Vector excess(system.size());
+  system.residual(values_of(state), excess);
+  require_finite(excess, state.t);
+  const std::vector<Index> dofs = system.free_dofs(true);
+  if (excess.isZero(0) || dofs.empty()) return;
+  if (system.has_lumped_mass()) {
+    for (const Index dof : dofs) state.a[dof] -= excess[dof] / system.mass_diagonal()[dof];
+  } else {
+    state.a(pick(dofs)) =
+        solve_mass(submatrix(system.model().mass, dofs), -excess(pick(dofs)), dofs);
+  }
+}
+
+// The rate of change of dR/du along the motion, times v.
+Vector curvature_force(System& system, const State& state) {
+  const double speed = state.v.lpNorm<Eigen::Infinity>();
+  if (system.forces().traits().linear || speed == 0) return Vector::Zero(system.size());
+  const double length =
+      std::max(state.u.lpNorm<Eigen::Infinity>(), system.forces().traits().reference_length);
+  const double time = 1e-5 * (length > 0 ? length / speed : 1);
+  const auto product = [&](double shift) -> Vector {
+    const State moved{state.t, state.u + shift * state.v, state.v, {}};
+    return tangent_matrix(system, stiffness_only, moved) * state.v;
+  };
+  return (product(time) - product(-time)) / (2 * time);
+}
+
+// A massless DOF obeys R = F, and so do the time derivatives of that row. With damping, these give
+// its v and then a; without, its u, v and a.
+void solve_with_massless(System& system, const std::vector<Index>& massless, State& state) {
+  const Vector damping = tangent_matrix(system, damping_only, state).diagonal();
+  Vector is_damped = Vector::Zero(system.size());
+  std::vector<Index> undamped;
+  for (const Index dof : massless) {
+    is_damped[dof] = damping[dof] != 0 ? 1 : 0;
+    if (damping[dof] == 0) undamped.push_back(dof);
+  }
+  Balance balance(system, massless, is_damped, "the massless DOFs cannot be balanced");
+  balance.solve(state);
+  solve_accelerations(system, state);
+
+  const SparseMatrix K = tangent_matrix(system, stiffness_only, state);
+  const SparseMatrix C = tangent_matrix(system, damping_only, state);
+  balance.apply(balance.response(C * state.a + K * state.v - system.load_derivative(1)), state.a,
+                state.v);
+  const Vector excess = K * state.a + curvature_force(system, state) - system.load_derivative(2);
+  state.a(pick(undamped)) += balance.response(excess)(pick(undamped));
+}
+
+}  // namespace
+
+void make_consistent(System& system, State& state) {
+  state.a.setZero();
+  system.impose(motion_of(state));
+  const std::vector<Index> massless = system.free_dofs(false);
+  if (massless.empty()) {
+    solve_accelerations(system, state);
+  } else {
+    solve_with_massless(system, massless, state);
+  }
+}
+
+void find_static_equilibrium(System& system, State& state) {
+  State resting = state;
+  system.impose(motion_of(resting));
+  resting.v.setZero();
+  resting.a.setZero();
+  std::vector<Index> dofs;
+  for (Index dof = 0; dof < system.size(); ++dof) {
+    if (!system.is_held(dof)) dofs.push_back(dof);
+  }
+  if (dofs.empty()) return;
+  Balance(system, dofs, Vector::Zero(system.size()), "no static equilibrium was found")
+      .solve(resting);
+  state.u = resting.u;
+  Vector history;
+  system.forces().next_history(resting.v.data(), resting.u.data(), system.history(), history);
+  system.history() = history;
+}
+
+}  // namespace suci

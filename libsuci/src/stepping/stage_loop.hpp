@@ -1,0 +1,73 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "stepping/kernels.hpp"
+#include "suci/method.hpp"
+
+namespace suci {
+
+/// One implicit stage. `motion` holds a guess; a change d of its a moves v by hv d and u by hu d.
+struct Stage {
+  int index;
+  bool last;
+  double t;
+  double hv;
+  double hu;
+  Motion motion;
+};
+
+/// Makes a stage satisfy M a + R(v, u) = F(t): our own Newton, a SUNLinearSolver or PETSc's SNES.
+class StageSolver {
+ public:
+  virtual ~StageSolver() = default;
+  virtual bool solve(const Stage& stage) = 0;
+};
+
+/// How a stage's acceleration is guessed.
+enum class Guess {
+  zero,          ///< For solvers that need no guess.
+  last,          ///< The last stage's.
+  extrapolated,  ///< A polynomial through the earlier stages.
+  coasting       ///< The one that moves u by its starting velocity alone: safest for stiff models.
+};
+
+struct StepRequest {
+  double t;
+  double dt;
+  ConstMotion start;
+  Motion end;
+  Guess guess = Guess::extrapolated;
+  const double* earlier_a = nullptr;  ///< a at t - dt, if known and smoothly joined.
+};
+
+/// The second-order stage loop. It needs no communication, so it serves distributed vectors too.
+class StageLoop {
+ public:
+  StageLoop(Tableau tableau, std::size_t size);
+
+  /// Fills `step.end`. Stops at the first stage that fails.
+  bool advance(const StepRequest& step, StageSolver& solver);
+  /// The embedded estimate of the errors of the step just advanced.
+  void estimate_error(const StepRequest& step, double* in_u, double* in_v);
+
+  const Tableau& tableau() const { return tableau_; }
+
+ private:
+  using Weights = std::array<double, StageSums::capacity>;
+
+  StageSums stage_sums(const StepRequest& step, int stage) const;
+  const double* acceleration(const StepRequest& step, int stage) const;
+
+  Tableau tableau_;
+  int stages_;
+  std::size_t size_;
+  std::vector<Weights> squared_;       // A * A: with it, u needs no stored velocities.
+  std::vector<Weights> from_stages_;   // Extrapolation weights.
+  std::vector<Weights> with_earlier_;  // The same, with a last weight for earlier_a.
+  std::vector<double> inner_stages_;   // The accelerations of stages 1 to s - 1.
+  std::vector<double> zeros_and_spare_;
+};
+
+}  // namespace suci

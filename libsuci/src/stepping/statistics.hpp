@@ -1,0 +1,22 @@
+#pragma once
+
+#include <array>
+#include <utility>
+
+#include "suci/options.hpp"
+
+namespace suci {
+
+/// The counters by name, as --stats, Lua and checkpoints spell them.
+constexpr std::array<std::pair<const char*, std::int64_t Statistics::*>, 8> statistics_fields{{
+    {"steps", &Statistics::steps},
+    {"rejected_steps", &Statistics::rejected_steps},
+    {"subdivided_steps", &Statistics::subdivided_steps},
+    {"newton_iterations", &Statistics::newton_iterations},
+    {"linear_solves", &Statistics::linear_solves},
+    {"factorizations", &Statistics::factorizations},
+    {"symbolic_analyses", &Statistics::symbolic_analyses},
+    {"events", &Statistics::events},
+}};
+
+}  // namespace suci

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <locale>
+#include <optional>
+#include <sstream>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "suci/error.hpp"
+
+namespace suci {
+
+/// Joins its arguments into a message, whatever the locale.
+template <typename... Parts>
+std::string text(const Parts&... parts) {
+  std::ostringstream stream;
+  stream.imbue(std::locale::classic());
+  stream.precision(10);
+  (stream << ... << parts);
+  return stream.str();
+}
+
+/// Throws an InputError made of the parts unless the condition holds.
+template <typename... Parts>
+void require(bool condition, const Parts&... parts) {
+  if (!condition) throw InputError(text(parts...));
+}
+
+inline void require_positive(const char* name, double value) {
+  require(value > 0 && std::isfinite(value), name, " = ", value, ": it must be a positive number");
+}
+
+inline std::string_view trimmed(std::string_view word) {
+  const auto first = word.find_first_not_of(" \t");
+  if (first == std::string_view::npos) return {};
+  return word.substr(first, word.find_last_not_of(" \t") - first + 1);
+}
+
+/// The finite number that fills the word, whatever the locale.
+inline std::optional<double> parse_number(std::string_view word) {
+  if (word.size() > 1 && word[0] == '+' && word[1] != '-') word.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
+  if (error != std::errc() || end != word.data() + word.size() || !std::isfinite(value)) return {};
+  return value;
+}
+
+/// Cuts at every separator, keeping empty pieces.
+inline std::vector<std::string_view> split(std::string_view line, char separator) {
+  std::vector<std::string_view> pieces;
+  for (std::size_t start = 0; start <= line.size();) {
+    const std::size_t end = std::min(line.find(separator, start), line.size());
+    pieces.push_back(trimmed(line.substr(start, end - start)));
+    start = end + 1;
+  }
+  return pieces;
+}
+
+/// The tail of a message about an unknown word: the nearest choice if one is close, or else all.
+std::string suggestion(const std::string& word, const std::vector<std::string>& choices);
+
+}  // namespace suci
