@@ -1,0 +1,42 @@
+foreach(name frontend sandbox)
+  file(READ src/${name}.lua ${name})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/${name}.lua)
+endforeach()
+configure_file(src/embedded.cpp.in embedded.cpp @ONLY)
+
+# It links no Lua: the module takes that of its interpreter, and each program brings its own.
+suci_internal_library(
+  suci_lua_internal
+  ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp
+  src/bindings/matrix_value.cpp
+  src/bindings/natives.cpp
+  src/bindings/run.cpp
+  src/bindings/stack.cpp
+  src/compiler/batch.cpp
+  src/compiler/bytecode.cpp
+  src/compiler/graph.cpp
+  src/compiler/law.cpp
+  src/compiler/program.cpp
+  src/compiler/record.cpp
+  src/compiler/side_effects.cpp
+  src/compiler/symbols.cpp
+  src/model/builder.cpp
+  src/model/callbacks.cpp
+  src/model/elements.cpp
+  src/model/plain_forces.cpp
+  src/model/settings.cpp
+  src/script.cpp)
+target_include_directories(suci_lua_internal SYSTEM PUBLIC ${LUA_INCLUDE_DIR})
+set_source_files_properties(src/bindings/natives.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_VERSION="${PROJECT_VERSION}")
+target_link_libraries(suci_lua_internal PUBLIC suci_io_internal)
+if(SUCI_HAS_OPENMP)
+  target_link_libraries(suci_lua_internal PRIVATE OpenMP::OpenMP_CXX)
+endif()
+
+add_library(suci_lua_module MODULE src/module.cpp)
+target_link_libraries(suci_lua_module PRIVATE suci_lua_internal)
+set_target_properties(suci_lua_module PROPERTIES OUTPUT_NAME suci PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/lua/5.4)
+# It must outlive lua_close: math functions and finalizers point into it.
+target_link_options(suci_lua_module PRIVATE LINKER:-z,nodelete)
+suci_export_only(suci_lua_module luaopen_suci)
+install(TARGETS suci_lua_module DESTINATION ${CMAKE_INSTALL_LIBDIR}/lua/5.4)

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <vector>
+
+namespace suci::lua {
+
+enum class Op : std::int32_t {
+  // Leaves. Their first operand is a number, not a node.
+  input,
+  parameter,
+  integer,
+  // One operand.
+  negate,
+  absolute,
+  sqrt,
+  exp,
+  log,
+  sin,
+  cos,
+  tan,
+  asin,
+  acos,
+  sinh,
+  cosh,
+  tanh,
+  // Two.
+  add,
+  subtract,
+  multiply,
+  divide,
+  power,
+  atan2,
+  fmod,
+  less,
+  less_equal,
+  // Three: the condition, then the values if true and if false.
+  select
+};
+
+constexpr int operand_count(Op op) {
+  if (op <= Op::integer) return 0;
+  if (op <= Op::tanh) return 1;
+  return op == Op::select ? 3 : 2;
+}
+
+struct Node {
+  Op op;
+  std::array<std::int32_t, 3> operands;
+};
+
+/// An expression in which equal parts are shared. Operands come before the nodes that use them.
+class Graph {
+ public:
+  static constexpr int zero = 0;
+  static constexpr int one = 1;
+
+  Graph();
+
+  /// Returns the node's number. The constants zero and one are folded away.
+  int make(Op op, int a, int b = 0, int c = 0);
+  int integer(int value) { return make(Op::integer, value); }
+  /// The derivatives of the nodes by one input.
+  std::vector<int> differentiate(const std::vector<int>& nodes, int input);
+  /// Marks the nodes that the given ones depend on.
+  std::vector<bool> reachable(const std::vector<int>& from) const;
+
+  const std::vector<Node>& nodes() const { return nodes_; }
+
+ private:
+  int derivative(int node, const std::vector<int>& known);
+
+  std::vector<Node> nodes_;
+  std::map<std::array<std::int32_t, 4>, int> numbers_;
+};
+
+}  // namespace suci::lua

@@ -1,0 +1,428 @@
+-- The `suci` module. It checks what the user declares and notes it in a plain table, the model's
+-- description, which the native code turns into a model when a run starts.
+local native = ...
+local fail, suggest = native.fail, native.suggest
+local getmetatable, ipairs, pairs, setmetatable = getmetatable, ipairs, pairs, setmetatable
+local tonumber, tostring, type = tonumber, tostring, type
+local tointeger, math_type, sort = math.tointeger, math.type, table.sort
+
+local MOST_DOFS = 50000000
+local GROUND = 0
+
+local suci = { ground = GROUND, version = native.version }
+local descriptions = setmetatable({}, { __mode = "k" })
+
+-- Checks -------------------------------------------------------------------------------------------
+
+local function show(value)
+  if type(value) == "string" then return "'" .. value .. "'" end
+  if type(value) == "table" or type(value) == "function" then return "a " .. type(value) end
+  return tostring(value)
+end
+
+local function keys_of(map)
+  local keys = {}
+  for key in pairs(map) do keys[#keys + 1] = key end
+  sort(keys)
+  return keys
+end
+
+local function is_finite(value)
+  return type(value) == "number" and value - value == 0
+end
+
+local function expect(holds, what, wanted, value)
+  if not holds then fail(what .. " must be " .. wanted .. ", not " .. show(value)) end
+  return value
+end
+
+local function check_number(what, value) return expect(is_finite(value), what, "a finite number", value) end
+
+local function check_function(what, value) return expect(type(value) == "function", what, "a function", value) end
+
+local function check_count(what, value, most)
+  local count = type(value) == "number" and tointeger(value)
+  expect(count and count >= 1 and count <= most, what, "a whole number from 1 to " .. most, value)
+  return count
+end
+
+-- `types` gives the Lua type of each key that is allowed, or true for any.
+local function check_keys(what, given, types)
+  expect(type(given) == "table", what .. ": the argument", "a table", given)
+  for key, value in pairs(given) do
+    local wanted = types[key]
+    if not wanted then fail(what .. ": unknown key " .. show(key) .. suggest(tostring(key), keys_of(types))) end
+    if wanted == "number" then check_number(what .. ": " .. key, value) end
+    expect(wanted == true or type(value) == wanted, what .. ": " .. key, "a " .. tostring(wanted), value)
+  end
+  return given
+end
+
+local function check_list(what, list, count)
+  expect(type(list) == "table", what, "a number or a list", list)
+  if count and #list ~= count then fail(what .. " has " .. #list .. " values, but " .. count .. " are needed") end
+  local copy = {}
+  for i = 1, #list do copy[i] = is_finite(list[i]) and list[i] or check_number(what .. "[" .. i .. "]", list[i]) end
+  return copy
+end
+
+local function check_values(what, values, count)
+  return type(values) == "number" and check_number(what, values) or check_list(what, values, count)
+end
+
+local function check_dof(what, dof, count, lowest)
+  local index = type(dof) == "number" and tointeger(dof)
+  if index and index >= lowest and index <= count then return index end
+  fail(what .. ": DOF " .. show(dof) .. " is out of range; the DOFs are 1 to " .. count)
+end
+
+local function check_dofs(what, dofs, count, lowest)
+  local list = {}
+  if dofs == "all" then
+    for i = 1, count do list[i] = i end
+  elseif type(dofs) == "table" then
+    if #dofs == 0 then fail(what .. ": the list of DOFs is empty") end
+    for i = 1, #dofs do list[i] = check_dof(what, dofs[i], count, lowest or 1) end
+  else
+    expect(type(dofs) == "number", what .. ": the DOFs", 'a number, a list or "all"', dofs)
+    list[1] = check_dof(what, dofs, count, lowest or 1)
+  end
+  return list
+end
+
+local function check_state(what, law, state)
+  check_function(what .. ": a law with state", law)
+  expect(type(state) == "table", what .. ": the state", "a table of named numbers", state)
+  for name, value in pairs(state) do
+    expect(type(name) == "string", what .. ": a name in the state", "a string", name)
+    check_number(what .. ": the state's " .. name, value)
+  end
+  return state
+end
+
+local function append(list, items)
+  for _, item in ipairs(items) do list[#list + 1] = item end
+end
+
+-- A class whose unknown members are errors that name the nearest known one.
+local function strict(name, members)
+  setmetatable(members, {
+    __index = function(_, key)
+      fail(name .. " has no " .. show(key) .. suggest(tostring(key), keys_of(members)))
+    end,
+  })
+  return { __index = members, __name = name }
+end
+
+-- Parameters, matrices and records ------------------------------------------------------------------
+
+local settings, declared = {}, {}
+
+function suci.param(name, default)
+  expect(type(name) == "string", "param: the name", "a string", name)
+  declared[name] = true
+  local value = settings[name]
+  if value == nil then
+    if default == nil then fail("param: '" .. name .. "' has no default, so set it: --set " .. name .. "=VALUE") end
+    return default
+  end
+  if type(value) ~= "string" or type(default) == "string" then return value end
+  if type(default) == "boolean" then
+    return expect(value == "true" or value == "false", "--set " .. name, "true or false", value) == "true"
+  end
+  if default == nil then return tonumber(value) or value end
+  local number = check_number("--set " .. name, tonumber(value) or value)
+  -- An integer where the model has a float would wrap round in place of growing.
+  return math_type(default) == "integer" and tointeger(number) or number + 0.0
+end
+
+local Sparse = {}
+local sparse_class = strict("a sparse matrix", Sparse)
+
+function suci.sparse(size)
+  size = check_count("sparse: the size", size, MOST_DOFS)
+  return setmetatable({ size = size, rows = {}, columns = {}, values = {} }, sparse_class)
+end
+
+function Sparse:add(row, column, value)
+  expect(getmetatable(self) == sparse_class, "add: the matrix (write K:add, with a colon)", "sparse", self)
+  local place = #self.values + 1
+  self.rows[place] = check_dof("add", row, self.size, 1)
+  self.columns[place] = check_dof("add", column, self.size, 1)
+  self.values[place] = type(value) == "number" and value or check_number("add: the value", value)
+  return self
+end
+
+local Matrix = {}
+local matrix_class = strict("a matrix", Matrix)
+
+function suci.matrix(path)
+  local handle, size, nodes, directions = native.read_matrix(expect(type(path) == "string", "matrix: the path", "a string", path))
+  return setmetatable({ handle = handle, size = size, nodes = nodes or false, directions = directions or false,
+    places = {} }, matrix_class)
+end
+
+function Matrix:dofs(direction)
+  if not self.nodes then fail("DOFs have names only in a CalculiX matrix with its .dof file beside it") end
+  local list = {}
+  for dof, own in ipairs(self.directions) do
+    if own == direction then list[#list + 1] = dof end
+  end
+  if #list == 0 then fail("the matrix has no DOF in direction " .. show(direction)) end
+  return list
+end
+
+function Matrix:dof(node, direction)
+  check_number("dof: the direction", direction)
+  if not self.places[direction] then
+    local by_node = {}
+    for _, dof in ipairs(self:dofs(direction)) do by_node[self.nodes[dof]] = dof end
+    self.places[direction] = by_node
+  end
+  return self.places[direction][check_number("dof: the node", node)]
+    or fail("node " .. node .. " has no free DOF in direction " .. direction)
+end
+
+local record_class = { __name = "a record" }
+
+function suci.record(source, options)
+  options = check_keys("record", options or {}, { dt = "number", column = "number" })
+  local record
+  if type(source) == "table" then
+    local dt = expect(options.dt and options.dt > 0, "record: dt for a list of values", "positive", options.dt)
+    record = { times = {}, values = check_list("record: the list", source), in_g = false }
+    if #source < 2 then fail("record: the list needs at least two values") end
+    for i = 1, #source do record.times[i] = (i - 1) * dt end
+  else
+    expect(type(source) == "string", "record: the source", "a path or a list", source)
+    record = native.read_record(source, options.dt, options.column and check_count("column", options.column, 100000))
+  end
+  record.duration = record.times[#record.times]
+  return setmetatable(record, record_class)
+end
+
+-- Models ---------------------------------------------------------------------------------------------
+
+local run_keys = {
+  t_end = "number", dt = "number", rtol = "number", atol = "number", method = "string", rho = "number",
+  nodes = true, output_dt = "number", static = "boolean", energy = "boolean", accelerations = "string",
+  solver = "string",
+}
+local model_keys = { dofs = "number", mass = true, u0 = true, v0 = true }
+for key, kind in pairs(run_keys) do model_keys[key] = kind end
+
+local Model = {}
+local model_class = strict("a model", Model)
+
+function model_class.__newindex(_, key)
+  fail("a model's " .. show(key) .. " cannot be assigned; pass settings to suci.model")
+end
+
+local function description_of(model)
+  return descriptions[model] or fail("call a model's methods with a colon, as in m:spring(...)")
+end
+
+local function size_of(mass)
+  if type(mass) ~= "table" then return nil end
+  return getmetatable(mass) and mass.size or #mass
+end
+
+function suci.model(given)
+  check_keys("model", given, model_keys)
+  local dofs = check_count("model: dofs", given.dofs or size_of(given.mass), MOST_DOFS)
+  local description = {
+    dofs = dofs, settings = {},
+    mass = native.check_matrix("model: mass", given.mass or 1, dofs, true),
+    u0 = check_values("model: u0", given.u0 or 0, dofs),
+    v0 = check_values("model: v0", given.v0 or 0, dofs),
+    springs = { from = {}, to = {}, laws = {}, states = {} },
+    elements = {}, internal_forces = {}, stiffness = {}, damping = {}, rayleigh = {}, loads = {}, load_of = {},
+    ground_motions = {}, breakpoints = {}, fixed = {}, prescribed = {}, held = {}, events = {}, output = {},
+    reactions = {},
+  }
+  for key in pairs(run_keys) do description.settings[key] = given[key] end
+  native.check_settings(description.settings)
+  local model = setmetatable({ dofs = dofs }, model_class)
+  descriptions[model] = description
+  return model
+end
+
+function Model:spring(from, to, law, state)
+  local description = description_of(self)
+  local springs = description.springs
+  from, to = check_dof("spring", from, description.dofs, GROUND), check_dof("spring", to, description.dofs, GROUND)
+  if from == to then fail("spring: both ends are DOF " .. from) end
+  if type(law) ~= "function" then expect(is_finite(law), "spring: the law", "a stiffness or a function", law) end
+  local place = #springs.laws + 1
+  if state ~= nil then springs.states[place] = check_state("spring", law, state) end
+  springs.from[place], springs.to[place], springs.laws[place] = from, to, law
+end
+
+function Model:element(dofs, law, parameters, state)
+  local description = description_of(self)
+  local element = check_dofs("element", dofs, description.dofs, GROUND)
+  element.law, element.parameters = check_function("element: the law", law), parameters
+  if state ~= nil then element.state = check_state("element", law, state) end
+  append(description.elements, { element })
+end
+
+function Model:internal_force(force, tangents)
+  local description = description_of(self)
+  local part = { force = check_function("internal_force: the force", force) }
+  if type(tangents) == "table" then
+    check_keys("internal_force", tangents, { pattern = "table" })
+    part.pattern = native.check_matrix("internal_force: pattern", tangents.pattern, description.dofs)
+  elseif tangents ~= nil then
+    part.tangents = check_function("internal_force: the tangents", tangents)
+  end
+  append(description.internal_forces, { part })
+end
+
+for _, name in ipairs { "stiffness", "damping" } do
+  Model[name] = function(self, matrix)
+    local description = description_of(self)
+    expect(matrix ~= nil, name, "a matrix", matrix)
+    append(description[name], { native.check_matrix(name, matrix, description.dofs) })
+  end
+end
+
+function Model:rayleigh(given)
+  local description = description_of(self)
+  check_keys("rayleigh", given,
+    { mass = "number", stiffness = "number", ratio = "number", frequencies = "table", modes = "table" })
+  local pair = given.frequencies or given.modes
+  local by_ratio = given.ratio and pair and not (given.frequencies and given.modes)
+  local by_coefficients = given.mass or given.stiffness
+  if (by_coefficients and (given.ratio or pair)) or not (by_coefficients or by_ratio) then
+    fail("rayleigh: give mass and stiffness, or a ratio with either two frequencies or two modes")
+  end
+  for _, value in ipairs(pair and check_list("rayleigh: the pair", pair, 2) or {}) do
+    expect(value > 0, "rayleigh: a frequency or mode", "positive", value)
+    if given.modes then check_count("rayleigh: a mode", value, description.dofs) end
+  end
+  if by_ratio then expect(given.ratio >= 0, "rayleigh: ratio", "at least 0", given.ratio) end
+  append(description.rayleigh, { { mass = given.mass, stiffness = given.stiffness, ratio = given.ratio,
+    frequencies = given.frequencies, modes = given.modes, position = native.position() } })
+end
+
+local function check_signal(what, signal)
+  return expect(is_finite(signal) or type(signal) == "function" or getmetatable(signal) == record_class, what,
+    "a number, a function or a record", signal)
+end
+
+function Model:load(dofs, signal, scale)
+  local description = description_of(self)
+  dofs = check_dofs("load", dofs, description.dofs)
+  check_signal("load: the load", signal)
+  scale = check_values("load: scale", scale or 1, #dofs)
+  local size = 1.0
+  if type(signal) == "number" then size, signal = signal + 0.0, 1 end
+  -- Loads with one signal become one, which is evaluated once a stage.
+  local load = description.load_of[signal]
+  if not load then
+    load = { signal = signal, dofs = {}, scales = {} }
+    description.load_of[signal] = load
+    append(description.loads, { load })
+  end
+  append(load.dofs, dofs)
+  for i = 1, #dofs do load.scales[#load.scales + 1] = size * (type(scale) == "table" and scale[i] or scale) end
+end
+
+function Model:ground_motion(signal, options)
+  local description = description_of(self)
+  check_signal("ground_motion: the acceleration", signal)
+  options = check_keys("ground_motion", options or {}, { dofs = true, scale = "number" })
+  if type(signal) == "table" then native.check_ground_record(signal, options.scale) end
+  append(description.ground_motions, { { signal = signal, scale = options.scale,
+    dofs = check_dofs("ground_motion", options.dofs or "all", description.dofs) } })
+end
+
+function Model:breakpoints(times)
+  append(description_of(self).breakpoints, check_list("breakpoints", type(times) == "number" and { times } or times))
+end
+
+local function hold(description, what, dofs)
+  dofs = check_dofs(what, dofs, description.dofs)
+  for _, dof in ipairs(dofs) do
+    local earlier = description.held[dof]
+    if earlier and (earlier ~= "fix" or what ~= "fix") then fail(what .. ": DOF " .. dof .. " is held already, by " .. earlier) end
+    description.held[dof] = what
+  end
+  return dofs
+end
+
+function Model:fix(dofs)
+  local description = description_of(self)
+  append(description.fixed, hold(description, "fix", dofs))
+end
+
+function Model:prescribe(dofs, motion)
+  local description = description_of(self)
+  check_function("prescribe: the motion", motion)
+  dofs = hold(description, "prescribe", dofs)
+  append(description.prescribed, { { dofs = dofs, motion = motion } })
+  append(description.reactions, dofs)
+end
+
+function Model:reactions(dofs)
+  local description = description_of(self)
+  dofs = check_dofs("reactions", dofs, description.dofs)
+  for _, dof in ipairs(dofs) do
+    if not description.held[dof] then fail("reactions: DOF " .. dof .. " is free; fix or prescribe it first") end
+  end
+  append(description.reactions, dofs)
+end
+
+function Model:event(crossing, options)
+  local events = description_of(self).events
+  options = check_keys("event", options or {},
+    { name = "string", direction = "string", stop = "boolean", action = "function" })
+  local direction = options.direction or "any"
+  expect(direction == "any" or direction == "rising" or direction == "falling", "event: direction",
+    "any, rising or falling", direction)
+  append(events, { { crossing = check_function("event: the function", crossing), direction = direction,
+    name = options.name or ("event " .. #events + 1), stop = options.stop, action = options.action } })
+end
+
+function Model:output(dofs)
+  local description = description_of(self)
+  append(description.output, check_dofs("output", dofs, description.dofs))
+end
+
+function Model:exact(solution)
+  description_of(self).exact = check_function("exact: the solution", solution)
+end
+
+local noticed = {}
+
+function Model:run(given)
+  local description = description_of(self)
+  local keys = { dofs = true }
+  for key, kind in pairs(run_keys) do keys[key] = kind end
+  given = check_keys("run", given or {}, keys)
+  local output = given.dofs and check_dofs("run", given.dofs, description.dofs)
+  local history, statistics, notices = native.run(description, given, output)
+  for _, notice in ipairs(notices) do
+    if not noticed[notice] then native.notice(notice) end
+    noticed[notice] = true
+  end
+  return history, statistics
+end
+
+-- Runs a model file with these parameters, and returns its model.
+function suci.load(path, parameters)
+  local chunk = native.compile(expect(type(path) == "string", "load: the path", "a string", path))
+  local outer_settings, outer_declared = settings, declared
+  settings, declared = expect(type(parameters or {}) == "table", "load: the parameters", "a table", parameters) or {}, {}
+  local given, known = settings, declared
+  local _ <close> = setmetatable({}, { __close = function() settings, declared = outer_settings, outer_declared end })
+  local model = chunk()
+  for _, name in ipairs(keys_of(given)) do
+    if not known[name] then fail(path .. ": the model has no parameter " .. show(name) .. suggest(name, keys_of(known))) end
+  end
+  if not descriptions[model] then fail(path .. ": the file must end with `return m`, where m is a suci.model") end
+  return model
+end
+
+strict("suci", suci)
+return suci, description_of
