@@ -9,11 +9,13 @@ suci_internal_library(
   src/method/embedding.cpp
   src/method/extended.cpp
   src/method/order.cpp
+  src/method/spectrum.cpp
   src/method/suci_family.cpp
   src/model/assembly.cpp
   src/model/continuation.cpp
   src/model/differences.cpp
   src/model/force_set.cpp
+  src/model/highest_frequency.cpp
   src/model/model.cpp
   src/model/modes.cpp
   src/model/piecewise_signal.cpp
@@ -72,3 +74,20 @@ target_link_libraries(suci_io_internal PUBLIC suci_core_internal)
 suci_public_library(io suci_io $<TARGET_OBJECTS:suci_io_internal>)
 target_link_libraries(suci_io PUBLIC suci_core)
 suci_export_only(suci_io ${SUCI_CXX_SYMBOLS})
+
+if(SUCI_HAS_SUNDIALS)
+  suci_public_library(
+    arkode suci_arkode
+    src/arkode/inner_stepper.cpp
+    src/arkode/problem.cpp
+    src/arkode/stepper_api.cpp
+    src/arkode/sun_newton.cpp
+    src/arkode/sun_stepper.cpp
+    src/arkode/tables.cpp)
+  target_include_directories(suci_arkode SYSTEM PUBLIC ${SUCI_SUNDIALS_INCLUDES})
+  target_link_libraries(suci_arkode PUBLIC ${SUCI_SUNDIALS_LIBRARIES} PRIVATE suci_core_internal)
+  suci_export_only(suci_arkode SUCI* suci_private_set_error)
+
+  suci_internal_library(suci_host_model src/arkode/host_model.cpp)
+  target_link_libraries(suci_host_model PUBLIC suci_core_internal suci_sundials)
+endif()

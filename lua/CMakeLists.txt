@@ -40,3 +40,9 @@ set_target_properties(suci_lua_module PROPERTIES OUTPUT_NAME suci PREFIX "" LIBR
 target_link_options(suci_lua_module PRIVATE LINKER:-z,nodelete)
 suci_export_only(suci_lua_module luaopen_suci)
 install(TARGETS suci_lua_module DESTINATION ${CMAKE_INSTALL_LIBDIR}/lua/5.4)
+
+if(SUCI_HAS_SUNDIALS)
+  suci_public_library(lua suci_lua src/c_api.cpp)
+  target_link_libraries(suci_lua PUBLIC suci_arkode PRIVATE suci_lua_internal suci_host_model ${LUA_LIBRARY})
+  suci_export_only(suci_lua SUCI*)
+endif()

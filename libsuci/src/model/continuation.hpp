@@ -11,6 +11,11 @@ inline double time_tolerance(double t, double dt) {
   return 1e-10 * std::abs(dt) + 16 * std::numeric_limits<double>::epsilon() * std::abs(t);
 }
 
+/// Far enough from a breakpoint that `t < 1` and `t <= 1` agree, also if the time was rounded.
+inline double breakpoint_margin(double t, double dt) {
+  return 8 * std::numeric_limits<double>::epsilon() * std::fmax(std::abs(t), dt);
+}
+
 /// A polynomial through samples at Chebyshev points, all strictly inside an interval. It continues
 /// a load beyond the end of its piece, where the load itself jumps, kinks or is undefined.
 class Continuation {

@@ -8,11 +8,6 @@ namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
-// Far enough from a breakpoint that `t < 1` and `t <= 1` agree, also if the time was rounded.
-double margin(double t, double dt) {
-  return 8 * std::numeric_limits<double>::epsilon() * std::max(std::abs(t), dt);
-}
-
 }  // namespace
 
 PiecewiseSignal::PiecewiseSignal(Signal signal, const std::vector<double>& model_breakpoints,
@@ -39,7 +34,8 @@ double PiecewiseSignal::value(double t) {
   if (t > std::min(piece_end_, t_end_) + slack || t < std::max(piece_start_, 0.0) - slack) {
     return fitted(t, 0);
   }
-  t = std::min(std::max(t, piece_start_ + margin(t, dt)), piece_end_ - margin(t, dt));
+  t = std::min(std::max(t, piece_start_ + breakpoint_margin(t, dt)),
+               piece_end_ - breakpoint_margin(t, dt));
   return signal_.value(std::clamp(t, 0.0, t_end_));
 }
 
@@ -64,7 +60,8 @@ bool PiecewiseSignal::starts_piece() const {
 
 bool PiecewiseSignal::jumps() {
   if (!starts_piece()) return false;
-  const double before = signal_.value(std::max(piece_start_ - margin(from_, to_ - from_), 0.0));
+  const double before =
+      signal_.value(std::max(piece_start_ - breakpoint_margin(from_, to_ - from_), 0.0));
   const double after = value(from_);
   const double size = std::max({std::abs(before), std::abs(after), std::abs(value(to_))});
   return std::abs(after - before) > 1e-9 * size;

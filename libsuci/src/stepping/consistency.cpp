@@ -181,19 +181,7 @@ void solve_with_massless(System& system, const std::vector<Index>& massless, Sta
   state.a(pick(undamped)) += balance.response(excess)(pick(undamped));
 }
 
-}  // namespace
-
-void make_consistent(System& system, State& state) {
-  state.a.setZero();
-  system.impose(motion_of(state));
-  const std::vector<Index> massless = system.free_dofs(false);
-  if (massless.empty()) {
-    solve_accelerations(system, state);
-  } else {
-    solve_with_massless(system, massless, state);
-  }
-}
-
+// Moves u to where R(0, u) = F.
 void find_static_equilibrium(System& system, State& state) {
   State resting = state;
   system.impose(motion_of(resting));
@@ -210,6 +198,28 @@ void find_static_equilibrium(System& system, State& state) {
   Vector history;
   system.forces().next_history(resting.v.data(), resting.u.data(), system.history(), history);
   system.history() = history;
+}
+
+}  // namespace
+
+void make_consistent(System& system, State& state) {
+  state.a.setZero();
+  system.impose(motion_of(state));
+  const std::vector<Index> massless = system.free_dofs(false);
+  if (massless.empty()) {
+    solve_accelerations(system, state);
+  } else {
+    solve_with_massless(system, massless, state);
+  }
+}
+
+State consistent_start(System& system, double dt, bool from_equilibrium) {
+  State state = system.given_state();
+  system.enter_step(0, std::min(dt, system.next_stop(time_tolerance(0, dt))));
+  system.set_time(0);
+  if (from_equilibrium) find_static_equilibrium(system, state);
+  make_consistent(system, state);
+  return state;
 }
 
 }  // namespace suci

@@ -23,16 +23,6 @@ const Options& validated(const Options& options) {
   return options;
 }
 
-State consistent_start(System& system, const Options& options) {
-  State state = system.given_state();
-  const double dt = options.dt.value_or(1e-3 * options.t_end);
-  system.enter_step(0, std::min(dt, system.next_stop(time_tolerance(0, dt))));
-  system.set_time(0);
-  if (options.static_start) find_static_equilibrium(system, state);
-  make_consistent(system, state);
-  return state;
-}
-
 }  // namespace
 
 class Integrator::Implementation {
@@ -41,7 +31,8 @@ class Integrator::Implementation {
       : options(validated(given)),
         system(std::move(model), options.t_end),
         stepper(system, options, statistics),
-        current(consistent_start(system, options)),
+        current(consistent_start(system, options.dt.value_or(1e-3 * options.t_end),
+                                 options.static_start)),
         previous(current),
         trial_(current),
         locator_(system.model().events, current) {

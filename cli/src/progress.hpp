@@ -1,0 +1,36 @@
+#pragma once
+
+#include <chrono>
+
+namespace suci::cli {
+
+class Stopwatch {
+ public:
+  double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+/// A bar with the time remaining, on standard error. It shows only at a terminal, after a second.
+class Progress {
+ public:
+  Progress(double t_start, double t_end, bool wanted);
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+  ~Progress() { clear(); }
+
+  void update(double t, double seconds);
+  void clear();
+
+ private:
+  double t_start_;
+  double t_end_;
+  bool enabled_;
+  bool shown_ = false;
+  double next_update_ = 1;
+};
+
+}  // namespace suci::cli
