@@ -87,10 +87,7 @@ double HostModel::begin_piece(double t) {
   return end;
 }
 
-void HostModel::set_time(double t) {
-  if (!on_piece_) system_.enter_step(t - 1e-6 * dt_, t + 2e-6 * dt_);
-  system_.set_time(t);
-}
+void HostModel::set_time(double t) { on_piece_ ? system_.set_time(t) : system_.enter_instant(t); }
 
 void HostModel::force(const double* u, const double* v, double* r) {
   std::fill_n(r, size(), 0);
@@ -123,10 +120,7 @@ void HostModel::jacobian(const double* u, const double* v, double cv, double cu,
   }
 }
 
-void HostModel::commit(const double* u, const double* v) {
-  system_.forces().next_history(v, u, system_.history(), next_history_);
-  system_.history().swap(next_history_);
-}
+void HostModel::commit(const double* u, const double* v) { system_.commit(v, u); }
 
 void HostModel::divide_by_mass() {
   for (const Index dof : system_.free_dofs(true))

@@ -49,7 +49,7 @@ class HostModel {
   Assembly stiffness_;
   bool on_piece_ = false;
   Vector row_scale_;  // Of the first-order form: 0 for a held DOF.
-  Vector u_, v_, net_force_, next_history_;
+  Vector u_, v_, net_force_;
   State imposed_;
 };
 

@@ -127,6 +127,16 @@ void System::set_time(double t) {
   }
 }
 
+void System::enter_instant(double t) {
+  enter_step(t, t);
+  set_time(t);
+}
+
+void System::commit(const double* v, const double* u) {
+  forces_.next_history(v, u, history_, next_history_);
+  history_.swap(next_history_);
+}
+
 void System::impose(const Motion& motion) const {
   for (const Index dof : model_.fixed) {
     motion.u[dof] = model_.u0[dof];

@@ -43,6 +43,10 @@ class System {
   bool step_starts_with_jump();
   /// Evaluates the loads and imposed motions, for the calls below.
   void set_time(double t);
+  /// The same for a host that tells nothing of its steps: each signal is taken just as it is at t.
+  void enter_instant(double t);
+  /// Makes the history that of an accepted step that ends at this state.
+  void commit(const double* v, const double* u);
 
   void impose(const Motion& motion) const;
   /// r = M a + C v + K u - F, in every row. `inertia` false means that a is zero at free DOFs.
@@ -79,6 +83,7 @@ class System {
   double time_ = 0;
   ForceSet forces_;
   Vector history_;
+  Vector next_history_;
   Vector mass_diagonal_;
   bool lumped_;
   // Transposes, whose products run row by row. They stay empty for symmetric matrices.

@@ -195,9 +195,7 @@ void find_static_equilibrium(System& system, State& state) {
   Balance(system, dofs, Vector::Zero(system.size()), "no static equilibrium was found")
       .solve(resting);
   state.u = resting.u;
-  Vector history;
-  system.forces().next_history(resting.v.data(), resting.u.data(), system.history(), history);
-  system.history() = history;
+  system.commit(resting.v.data(), resting.u.data());
 }
 
 }  // namespace

@@ -1,0 +1,15 @@
+add_executable(example_pendulum pendulum.cpp)
+target_link_libraries(example_pendulum PRIVATE suci::core)
+
+if(SUCI_HAS_SUNDIALS)
+  foreach(name arkode_table arkode_stepper arkode_lua)
+    add_executable(example_${name} ${name}.c)
+    target_link_libraries(example_${name} PRIVATE suci::arkode m)
+  endforeach()
+  target_link_libraries(example_arkode_lua PRIVATE suci::lua)
+endif()
+
+if(SUCI_HAS_PETSC)
+  add_executable(example_petsc_wave petsc_wave.c)
+  target_link_libraries(example_petsc_wave PRIVATE PkgConfig::PETSC MPI::MPI_C m)
+endif()

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "suci/method.hpp"
+
+namespace suci::mbdyn {
+
+/// The rest of a statement in the deck.
+class Words {
+ public:
+  virtual ~Words() = default;
+  virtual bool more() = 0;
+  /// A bare word or a quoted string.
+  virtual std::string word() = 0;
+  virtual double number() = 0;
+};
+
+/// Reads `method, NAME`, `rho, R` and `nodes, NODES`, in any order. The method `none` gives
+/// nothing, and leaves MBDyn its own integrator. Throws InputError.
+std::optional<Tableau> read_method(Words& words);
+
+}  // namespace suci::mbdyn

@@ -1,0 +1,58 @@
+#include "lua_law.hpp"
+
+#include "model/assembly.hpp"
+#include "script.hpp"
+
+namespace suci::mbdyn {
+
+struct LuaLaw::Parts {
+  explicit Parts(lua::BuiltModel built)
+      : notices(built.notices), system(std::move(built.model), HUGE_VAL), assembly(system) {}
+
+  std::vector<std::string> notices;
+  System system;
+  Assembly assembly;
+};
+
+LuaLaw::LuaLaw(const std::string& path, const std::vector<std::string>& parameters, bool trusted) {
+  lua::ScriptOptions options;
+  options.trusted = trusted;
+  for (const std::string& parameter : parameters) options.set(parameter);
+  const lua::Script script(path, options);
+  lua::BuiltModel built = script.build(script.settings().options);
+  const Model& model = built.model;
+  require(model.fixed.empty() && model.imposed.empty() && model.events.empty(), path,
+          ": an element's model cannot fix or prescribe DOFs, or have events; use MBDyn's joints "
+          "and drives");
+  parts_ = std::make_unique<Parts>(std::move(built));
+}
+
+LuaLaw::~LuaLaw() = default;
+
+std::size_t LuaLaw::size() const { return parts_->system.size(); }
+double LuaLaw::initial_displacement(std::size_t dof) const {
+  return parts_->system.model().u0[static_cast<Index>(dof)];
+}
+const std::vector<std::string>& LuaLaw::notices() const { return parts_->notices; }
+
+void LuaLaw::net_force(double t, const double* u, const double* v, double* f) {
+  System& system = parts_->system;
+  system.enter_instant(t);
+  VectorView force(f, system.size());
+  force.setZero();
+  system.add_internal_force(v, u, f);
+  force = -force;
+  system.add_loads(1, f);
+}
+
+void LuaLaw::tangents(double h, const double* u, const double* v,
+                      const std::function<void(int, int, double)>& visit) {
+  for_each_entry(parts_->assembly.assemble({0, 1, h}, v, u, parts_->system.history()),
+                 [&](Index row, Index column, double value) {
+                   visit(static_cast<int>(row), static_cast<int>(column), value);
+                 });
+}
+
+void LuaLaw::commit(const double* u, const double* v) { parts_->system.commit(v, u); }
+
+}  // namespace suci::mbdyn

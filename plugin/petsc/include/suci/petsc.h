@@ -1,0 +1,27 @@
+/* SUCIn for programs that link to the PETSc plugin. Others load it with -dll_append. */
+#ifndef SUCI_PETSC_H
+#define SUCI_PETSC_H
+
+#include <petscts.h>
+
+#include "suci/export.h"
+
+#define TSSUCI "suci"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Registers the type TSSUCI, and the tableaus suci1..suci6 with TSARKIMEX. Call it after
+ * PetscInitialize. */
+SUCI_EXPORT PetscErrorCode SUCIPetscRegister(void);
+
+/* `nodes` is "tuned", "published" or "c2,c3,..."; NULL is tuned. Other TS types ignore the call. */
+SUCI_EXPORT PetscErrorCode TSSUCISetMethod(TS ts, PetscInt stages, PetscReal rho,
+                                           const char* nodes);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,59 @@
+# shellcheck shell=bash
+# Sourced by the other scripts: the Debian packages that each needs, and the shared build.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+# shellcheck disable=SC2034
+{
+  program_packages=(g++ cmake ninja-build pkg-config libeigen3-dev libsuitesparse-dev libopenblas-dev
+    libspectra-dev liblua5.4-dev lua5.4 libsundials-dev libcli11-dev libfmt-dev nlohmann-json3-dev
+    gnuplot-nox fonts-dejavu-core)
+  test_packages=("${program_packages[@]}" libboost-test-dev calculix-ccx petsc-dev libopenmpi-dev openmpi-bin)
+  ci_packages=("${test_packages[@]}" git dpkg-dev file clang clang-format clang-tidy libclang-rt-dev
+    lua-check shellcheck)
+}
+
+# Installs those of the packages that are missing. Elsewhere than on Debian, it lists them once.
+need_packages() {
+  if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    [[ -f $root/build/build.ninja ]] ||
+      echo "suci: this system has no apt. Install its versions of these Debian packages: $*" >&2
+    return
+  fi
+  local package missing=() as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      echo "suci: as root, run: apt-get install ${missing[*]}" >&2
+      return 1
+    fi
+    as_root=(sudo)
+  fi
+  echo "suci: installing Debian packages: ${missing[*]}" >&2
+  "${as_root[@]}" apt-get update -qq >&2
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
+
+# Runs a command, and shows its output only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1) && return
+  echo "$output" >&2
+  return 1
+}
+
+# Builds targets in a folder. It is silent if they are up to date, and never uses standard output.
+build_targets() {
+  local folder=$1
+  shift
+  [[ $(ninja -C "$folder" -n "$@" 2>&1) != *"no work to do"* ]] || return 0
+  echo "suci: building in $folder" >&2
+  if [[ -t 2 ]]; then
+    ninja -C "$folder" -j "$(nproc)" "$@" >&2
+  else
+    quietly ninja -C "$folder" -j "$(nproc)" "$@"
+  fi
+}
