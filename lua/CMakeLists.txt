@@ -28,6 +28,7 @@ suci_internal_library(
   src/script.cpp)
 target_include_directories(suci_lua_internal SYSTEM PUBLIC ${LUA_INCLUDE_DIR})
 set_source_files_properties(src/bindings/natives.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(src/compiler/program.cpp src/compiler/batch.cpp PROPERTIES COMPILE_OPTIONS -funroll-loops)
 target_link_libraries(suci_lua_internal PUBLIC suci_io_internal)
 if(SUCI_HAS_OPENMP)
   target_link_libraries(suci_lua_internal PRIVATE OpenMP::OpenMP_CXX)

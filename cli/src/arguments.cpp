@@ -13,9 +13,14 @@ namespace {
 constexpr const char* nodes_help = "The free nodes: tuned (default), published, or C2,C3,...";
 
 // Element batches and the BLAS take turns, so each may have all the threads that were asked for.
-void set_blas_threads(int threads) {
-  if (void* function = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
-    reinterpret_cast<void (*)(int)>(function)(threads);
+void limit_threads(int threads) {
+  const auto call = [](const char* name, int value) {
+    if (void* function = dlsym(RTLD_DEFAULT, name))
+      reinterpret_cast<void (*)(int)>(function)(value);
+  };
+  call("openblas_set_num_threads", threads);
+  // CHOLMOD would start four threads of its own.
+  if (threads == 1) call("omp_set_max_active_levels", 0);
 }
 
 }  // namespace
@@ -85,7 +90,7 @@ void ModelArguments::declare(Command& command) {
 
 lua::Script ModelArguments::load() const {
   require(threads.value_or(1) <= 256, "--threads: at most 256 can be used");
-  set_blas_threads(threads.value_or(1));
+  limit_threads(threads.value_or(1));
   lua::ScriptOptions options;
   options.trusted = trusted;
   options.memory_mib = lua_memory.value_or(options.memory_mib);

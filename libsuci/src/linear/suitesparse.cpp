@@ -9,16 +9,17 @@
 
 #include "linear/linear_solver.hpp"
 #include "linear/pivot.hpp"
+#include "linear/supernodal.hpp"
 
 namespace suci {
 namespace {
 
 class Cholmod final : public Factorization {
  public:
-  explicit Cholmod(const SparseMatrix& pattern) {
+  explicit Cholmod(const SparseMatrix& pattern) : permuted_(pattern.rows()), work_(pattern.rows()) {
     cholmod_start(&common_);
     common_.print = 0;
-    common_.final_ll = 1;  // LDL' would take an indefinite matrix, without pivoting.
+    common_.supernodal = CHOLMOD_SUPERNODAL;
     common_.quick_return_if_not_posdef = 1;
     cholmod_sparse view = lower_triangle(pattern);
     factor_ = cholmod_analyze(&view, &common_);
@@ -28,7 +29,6 @@ class Cholmod final : public Factorization {
   Cholmod(const Cholmod&) = delete;
   Cholmod& operator=(const Cholmod&) = delete;
   ~Cholmod() override {
-    for (cholmod_dense*& work : work_) cholmod_free_dense(&work, &common_);
     cholmod_free_factor(&factor_, &common_);
     cholmod_finish(&common_);
   }
@@ -41,18 +41,10 @@ class Cholmod final : public Factorization {
   }
 
   void solve(double* right_side) override {
-    cholmod_dense view{};
-    view.nrow = view.nzmax = view.d = factor_->n;
-    view.ncol = 1;
-    view.x = right_side;
-    view.xtype = CHOLMOD_REAL;
-    view.dtype = CHOLMOD_DOUBLE;
-    auto& [solution, first, second] = work_;
-    if (cholmod_solve2(CHOLMOD_A, factor_, &view, nullptr, &solution, nullptr, &first, &second,
-                       &common_) == 0) {
-      throw std::bad_alloc();
-    }
-    std::copy_n(static_cast<const double*>(solution->x), factor_->n, right_side);
+    const int* order = integers(factor_->Perm);
+    for (std::size_t i = 0; i < factor_->n; ++i) permuted_[i] = right_side[order[i]];
+    substitute(supernodes(), permuted_.data(), work_.data());
+    for (std::size_t i = 0; i < factor_->n; ++i) right_side[order[i]] = permuted_[i];
   }
 
   double cost() const override { return cost_; }
@@ -74,30 +66,32 @@ class Cholmod final : public Factorization {
     return view;
   }
 
+  static const int* integers(const void* array) { return static_cast<const int*>(array); }
+
+  Supernodes supernodes() const {
+    return {factor_->nsuper,       integers(factor_->super),
+            integers(factor_->pi), integers(factor_->px),
+            integers(factor_->s),  static_cast<const double*>(factor_->x)};
+  }
+
   // A singular matrix can leave a pivot that is positive by rounding alone.
   bool has_safe_pivots(const SparseMatrix& matrix) const {
-    const auto integers = [](const void* array) { return static_cast<const int*>(array); };
-    const auto* values = static_cast<const double*>(factor_->x);
-    std::size_t supernode = 0;
-    for (int j = 0; j < static_cast<int>(factor_->n); ++j) {
-      double root = 0;
-      if (factor_->is_super != 0) {
-        if (j == integers(factor_->super)[supernode + 1]) ++supernode;
-        const int rows = integers(factor_->pi)[supernode + 1] - integers(factor_->pi)[supernode];
-        const int column = j - integers(factor_->super)[supernode];
-        root = values[integers(factor_->px)[supernode] + column * (rows + 1)];
-      } else {
-        root = values[integers(factor_->p)[j]];
+    const Supernodes factor = supernodes();
+    for (std::size_t node = 0; node < factor.count; ++node) {
+      const double* root = factor.values + factor.value_starts[node];
+      for (int j = factor.first_columns[node]; j < factor.first_columns[node + 1]; ++j) {
+        const int dof = integers(factor_->Perm)[j];
+        if (!is_safe_pivot(*root * *root, matrix.coeff(dof, dof), 0)) return false;
+        root += factor.row_starts[node + 1] - factor.row_starts[node] + 1;
       }
-      const int dof = integers(factor_->Perm)[j];
-      if (!is_safe_pivot(root * root, matrix.coeff(dof, dof), 0)) return false;
     }
     return true;
   }
 
   cholmod_common common_{};
   cholmod_factor* factor_ = nullptr;
-  std::array<cholmod_dense*, 3> work_{};
+  std::vector<double> permuted_;
+  std::vector<double> work_;
   double cost_ = 0;
 };
 

@@ -25,11 +25,8 @@ SparseMatrix transpose_unless_equal(const SparseMatrix& matrix) {
   return equal ? SparseMatrix() : SparseMatrix(matrix.transpose());
 }
 
-// y += matrix * x, with four partial sums a row so that the additions overlap.
-void add_product(const SparseMatrix& matrix, const SparseMatrix& transpose, const double* x,
-                 double* y) {
-  if (matrix.nonZeros() == 0) return;
-  const SparseMatrix& rows = transpose.rows() > 0 ? transpose : matrix;
+// y += rows' * x, with four partial sums a row so that the additions overlap.
+void add_rows(const SparseMatrix& rows, const double* x, double* y) {
   const int* starts = rows.outerIndexPtr();
   const int* columns = rows.innerIndexPtr();
   const double* values = rows.valuePtr();
@@ -44,6 +41,11 @@ void add_product(const SparseMatrix& matrix, const SparseMatrix& transpose, cons
     for (; k < starts[row + 1]; ++k) sums[0] += values[k] * x[columns[k]];
     y[row] += (sums[0] + sums[1]) + (sums[2] + sums[3]);
   }
+}
+
+inline void add_product(const SparseMatrix& matrix, const SparseMatrix& transpose, const double* x,
+                        double* y) {
+  if (matrix.data().size() > 0) add_rows(transpose.rows() > 0 ? transpose : matrix, x, y);
 }
 
 }  // namespace

@@ -6,8 +6,9 @@ namespace suci {
 namespace {
 
 template <int count>
-SUCI_INLINE void sum_stages(std::size_t size, const StageSums sums, const double* u0,
+SUCI_INLINE void sum_stages(std::size_t size, const StageSums& given, const double* u0,
                             const double* v0, const Motion stage) {
+  const StageSums sums = given;  // A copy cannot alias the results, so it stays in registers.
 #pragma omp simd
   for (std::size_t i = 0; i < size; ++i) {
     double u = sums.drift * v0[i];

@@ -114,7 +114,10 @@ class Newton final : public ModelSolver {
   // dt, so a power of it follows the method's own error down as the step shrinks.
   double allowance(const Progress& first) const {
     if (order_ <= 2) return tolerance_ * first.scale;
-    const double sharpened = 0.1 * std::pow(first.size / first.scale, (order_ + 1) / 4.0);
+    const double ratio = first.size / first.scale;
+    const double root = std::sqrt(std::sqrt(ratio));
+    double sharpened = 0.1 * ratio;  // Times root^(order - 3); pow would show in a small model.
+    for (int power = 3; power < order_; ++power) sharpened *= root;
     return std::min(tolerance_, std::max(sharpened, epsilon)) * first.scale;
   }
 

@@ -44,6 +44,7 @@ StageLoop::StageLoop(Tableau tableau, std::size_t size)
       squared_(stages_ + 1),
       from_stages_(stages_ + 1),
       with_earlier_(stages_ + 1),
+      sums_(stages_ + 1),
       inner_stages_(size * (stages_ - 1)) {
   for (int i = 1; i <= stages_; ++i) {
     for (int j = 0; j <= i; ++j) {
@@ -62,20 +63,19 @@ const double* StageLoop::acceleration(const StepRequest& step, int stage) const 
   return stage == stages_ ? step.end.a : inner_stages_.data() + (stage - 1) * size_;
 }
 
-StageSums StageLoop::stage_sums(const StepRequest& step, int stage) const {
+StageSums StageLoop::weigh(const StepRequest& step, int stage) const {
   StageSums sums;
   sums.count = stage;
   sums.drift = tableau_.c[stage] * step.dt;
   const double hv = tableau_.A[stage][stage] * step.dt;
   for (int j = 0; j < stage; ++j) {
-    sums.accelerations[j] = acceleration(step, j);
     sums.into_v[j] = tableau_.A[stage][j] * step.dt;
     sums.into_u[j] = squared_[stage][j] * step.dt * step.dt;
   }
   if (step.guess == Guess::last) sums.into_a[stage - 1] = 1;
   if (step.guess == Guess::extrapolated) {
     sums.into_a = (step.earlier_a != nullptr ? with_earlier_ : from_stages_)[stage];
-    if (sums.into_a[stage] != 0) sums.accelerations[sums.count++] = step.earlier_a;
+    if (sums.into_a[stage] != 0) ++sums.count;
   }
   if (step.guess == Guess::coasting) {
     for (int j = 0; j < stage; ++j) sums.into_a[j] = -sums.into_u[j] / (hv * hv);
@@ -88,11 +88,16 @@ StageSums StageLoop::stage_sums(const StepRequest& step, int stage) const {
 }
 
 bool StageLoop::advance(const StepRequest& step, StageSolver& solver) {
+  const std::tuple needed{step.dt, step.guess, step.earlier_a != nullptr};
+  for (int i = 1; needed != sums_made_for_ && i <= stages_; ++i) sums_[i] = weigh(step, i);
+  sums_made_for_ = needed;
   for (int i = 1; i <= stages_; ++i) {
+    for (int j = 0; j < i; ++j) sums_[i].accelerations[j] = acceleration(step, j);
+    sums_[i].accelerations[i] = step.earlier_a;
     const bool last = i == stages_;
     const Motion motion{step.end.u, step.end.v,
                         last ? step.end.a : inner_stages_.data() + (i - 1) * size_};
-    start_stage(size_, stage_sums(step, i), step.start.u, step.start.v, motion);
+    start_stage(size_, sums_[i], step.start.u, step.start.v, motion);
     const double h = tableau_.A[i][i] * step.dt;
     if (!solver.solve({i, last, step.t + tableau_.c[i] * step.dt, h, h * h, motion})) return false;
   }

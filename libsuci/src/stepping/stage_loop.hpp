@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <tuple>
 #include <vector>
 
 #include "stepping/kernels.hpp"
@@ -57,7 +58,7 @@ class StageLoop {
  private:
   using Weights = std::array<double, StageSums::capacity>;
 
-  StageSums stage_sums(const StepRequest& step, int stage) const;
+  StageSums weigh(const StepRequest& step, int stage) const;
   const double* acceleration(const StepRequest& step, int stage) const;
 
   Tableau tableau_;
@@ -66,7 +67,9 @@ class StageLoop {
   std::vector<Weights> squared_;       // A * A: with it, u needs no stored velocities.
   std::vector<Weights> from_stages_;   // Extrapolation weights.
   std::vector<Weights> with_earlier_;  // The same, with a last weight for earlier_a.
-  std::vector<double> inner_stages_;   // The accelerations of stages 1 to s - 1.
+  std::vector<StageSums> sums_;        // Kept while the step and the kind of guess stay the same.
+  std::tuple<double, Guess, bool> sums_made_for_{};
+  std::vector<double> inner_stages_;  // The accelerations of stages 1 to s - 1.
   std::vector<double> zeros_and_spare_;
 };
 

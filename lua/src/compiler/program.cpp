@@ -97,8 +97,10 @@ Program::Program(const Graph& graph, const std::vector<int>& outputs) {
 
 Program::Workspace Program::make_workspace(int length,
                                            const std::vector<double>& parameters) const {
-  Workspace workspace{
-      length, std::vector<double>(static_cast<std::size_t>(slot_count_) * length), {}};
+  Workspace workspace;
+  // The spare line keeps arrays from lying a whole page apart, which stalls loads behind stores.
+  workspace.lines_per_slot = length / 8 + 1;
+  workspace.storage.resize(slot_count_ * workspace.lines_per_slot);
   for (int slot = 0; slot < slot_count_; ++slot) workspace.slots.push_back(workspace.own(slot));
   for (const auto& [op, number, slot] : leaves_) {
     if (op == Op::input) continue;

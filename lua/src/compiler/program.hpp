@@ -26,11 +26,14 @@ class Program {
 
   /// The arrays of one thread. A leaf's slot may be pointed at the caller's own data.
   struct Workspace {
-    int length = 0;
-    std::vector<double> storage;
+    struct alignas(64) CacheLine {
+      std::array<double, 8> values;
+    };
+    std::size_t lines_per_slot = 0;
+    std::vector<CacheLine> storage;
     std::vector<const double*> slots;
 
-    double* own(int slot) { return storage.data() + static_cast<std::ptrdiff_t>(slot) * length; }
+    double* own(int slot) { return reinterpret_cast<double*>(&storage[slot * lines_per_slot]); }
   };
 
   Program() = default;
