@@ -32,6 +32,6 @@ else()
 endif()
 
 add_executable(suci_program src/main.cpp)
-set_target_properties(suci_program PROPERTIES OUTPUT_NAME suci)
+set_target_properties(suci_program PROPERTIES OUTPUT_NAME suci INSTALL_RPATH "")
 target_link_libraries(suci_program PRIVATE suci_cli_internal)
 install(TARGETS suci_program)

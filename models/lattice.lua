@@ -10,8 +10,10 @@ local function bar(_, u, p)
 end
 
 -- Column 0 is the held edge.
-local function dof(column, row, direction)
-  return column == 0 and suci.ground or 2 * ((column - 1) * side + row - 1) + direction
+local function dofs(column, row)
+  if column == 0 then return suci.ground, suci.ground end
+  local last = 2 * ((column - 1) * side + row)
+  return last - 1, last
 end
 
 local m = suci.model { dofs = 2 * side * side, mass = 1, t_end = 4, dt = 0.05 }
@@ -20,7 +22,8 @@ for _, step in ipairs { { 1, 0 }, { 0, 1 }, { 1, 1 }, { 1, -1 } } do
   local p = { x = x, y = y, length = math.sqrt(x * x + y * y), k = 4 * side * side }
   for column = 0, side - x do
     for row = math.max(1, 1 - y), math.min(side, side - y) do
-      m:element({ dof(column, row, 1), dof(column, row, 2), dof(column + x, row + y, 1), dof(column + x, row + y, 2) }, bar, p)
+      local from_x, from_y = dofs(column, row)
+      m:element({ from_x, from_y, dofs(column + x, row + y) }, bar, p)
     end
   end
 end

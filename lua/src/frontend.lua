@@ -157,7 +157,8 @@ local Matrix = {}
 local matrix_class = strict("a matrix", Matrix)
 
 function suci.matrix(path)
-  local handle, size, nodes, directions = native.read_matrix(expect(type(path) == "string", "matrix: the path", "a string", path))
+  expect(type(path) == "string", "matrix: the path", "a string", path)
+  local handle, size, nodes, directions = native.read_matrix(path)
   return setmetatable({ handle = handle, size = size, nodes = nodes or false, directions = directions or false,
     places = {} }, matrix_class)
 end
@@ -345,7 +346,9 @@ local function hold(description, what, dofs)
   dofs = check_dofs(what, dofs, description.dofs)
   for _, dof in ipairs(dofs) do
     local earlier = description.held[dof]
-    if earlier and (earlier ~= "fix" or what ~= "fix") then fail(what .. ": DOF " .. dof .. " is held already, by " .. earlier) end
+    if earlier and (earlier ~= "fix" or what ~= "fix") then
+      fail(what .. ": DOF " .. dof .. " is held already, by " .. earlier)
+    end
     description.held[dof] = what
   end
   return dofs
@@ -413,12 +416,14 @@ end
 function suci.load(path, parameters)
   local chunk = native.compile(expect(type(path) == "string", "load: the path", "a string", path))
   local outer_settings, outer_declared = settings, declared
-  settings, declared = expect(type(parameters or {}) == "table", "load: the parameters", "a table", parameters) or {}, {}
-  local given, known = settings, declared
+  local given, known = parameters or {}, {}
+  settings, declared = expect(type(given) == "table", "load: the parameters", "a table", given), known
   local _ <close> = setmetatable({}, { __close = function() settings, declared = outer_settings, outer_declared end })
   local model = chunk()
   for _, name in ipairs(keys_of(given)) do
-    if not known[name] then fail(path .. ": the model has no parameter " .. show(name) .. suggest(name, keys_of(known))) end
+    if not known[name] then
+      fail(path .. ": the model has no parameter " .. show(name) .. suggest(name, keys_of(known)))
+    end
   end
   if not descriptions[model] then fail(path .. ": the file must end with `return m`, where m is a suci.model") end
   return model

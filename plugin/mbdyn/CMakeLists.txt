@@ -1,5 +1,5 @@
 # The part that needs no MBDyn, which the ordinary tests cover.
-suci_internal_library(suci_mbdyn_internal src/arguments.cpp src/first_order_loop.cpp src/lua_law.cpp)
+suci_internal_library(suci_mbdyn_internal src/module_arguments.cpp src/first_order_loop.cpp src/lua_law.cpp)
 target_link_libraries(suci_mbdyn_internal PUBLIC suci_lua_internal ${LUA_LIBRARY})
 
 set(MBDYN_SOURCE_DIR "" CACHE PATH "Your MBDyn source folder, for libmodule-suci")

@@ -102,6 +102,8 @@ class ArkodeRun {
                                : (event.direction == Event::Direction::rising ? 1 : -1));
     }
     if (directions.empty()) return;
+    // ARKODE seeks roots only at the ends of its steps, so a long one could pass two.
+    check(ARK(SetMaxStep)(memory_, options_.t_end / 100));
     check(ARK(RootInit)(memory_, static_cast<int>(directions.size()), roots));
     check(ARK(SetRootDirection)(memory_, directions.data()));
   }

@@ -63,18 +63,24 @@ class Blocks {
         if (!value) file_.fail(line_, "'", field, "' is not a number");
         if (++done > count)
           file_.fail(line_, "there are more than the ", count, " ", what, " of the header");
+        refuse_cut_number(field);
         take(line_, *value, field);
       }
     }
   }
 
  private:
+  // One format gives every value as many characters from its point on.
+  void refuse_cut_number(std::string_view field) {
+    const std::size_t tail = field.size() - std::min(field.find('.'), field.size());
+    if (line_ + 1 == file_.size() && !file_.ends_with_newline() && tail < last_tail_) {
+      file_.fail(line_, "the file ends inside the number '", field, "', so it is truncated");
+    }
+    last_tail_ = tail;
+  }
+
   std::vector<std::string_view> fields(std::size_t width) const {
     const std::string_view content = file_.untrimmed(line_);
-    if (line_ + 1 == file_.size() && !file_.ends_with_newline() && content.size() % width != 0 &&
-        content.back() != ' ' && file_.untrimmed(line_ - 1).size() % width == 0) {
-      file_.fail(line_, "the file ends inside a number, so it is truncated");
-    }
     auto result = words_of(content);
     // Only numbers that touch need the columns, which editors do not always keep.
     if (std::all_of(result.begin(), result.end(),
@@ -90,6 +96,7 @@ class Blocks {
 
   const TextFile& file_;
   std::size_t line_;
+  std::size_t last_tail_ = 0;
 };
 
 SparseMatrix read_body(const TextFile& file, std::size_t counts_line, std::size_t type_line) {

@@ -157,7 +157,7 @@ void System::linear_imbalance(const ConstMotion& motion, Vector& r, bool inertia
   if (!lumped_) {
     r.setZero();
     if (inertia || !motions_.empty()) add_product(model_.mass, mass_rows_, motion.a, r.data());
-  } else if (!loads_.empty() && loads_[0].full_shape.size() > 0) {
+  } else if (!loads_.empty() && loads_[0].adds_in_full(loads_[0].amplitude)) {
     inertia_less_load(size_, mass_diagonal_.data(), motion.a, loads_[0].amplitude,
                       loads_[0].full_shape.data(), r.data());
     load = 1;
@@ -190,7 +190,7 @@ void System::add_internal_force(const double* v, const double* u, double* r) {
 }
 
 void System::add_load(std::size_t load, double amplitude, double* f) const {
-  if (loads_[load].full_shape.size() > 0) {
+  if (loads_[load].adds_in_full(amplitude)) {
     VectorView(f, size_) += amplitude * loads_[load].full_shape;
     return;
   }

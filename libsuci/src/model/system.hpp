@@ -69,6 +69,9 @@ class System {
     Vector full_shape;  // Kept where most DOFs are loaded, since it is faster to add.
     bool on_massless_dofs = false;
     double amplitude = 0;
+
+    // A NaN must reach only the DOFs that are loaded, so that the failure names one of them.
+    bool adds_in_full(double size) const { return full_shape.size() > 0 && std::isfinite(size); }
   };
   struct ActiveMotion {
     std::array<PiecewiseSignal, 3> signals;

@@ -57,8 +57,6 @@ class Integrator::Implementation {
     for (;; plan = planner_->plan(current.t)) {
       std::optional<double> event_time;
       if (!attempt_until_event(start, plan, event_time)) {
-        if (!planner_->is_subdividing() && !estimator_ && options.subdivide)
-          ++statistics.subdivided_steps;
         if (stepper.is_direct() || !planner_->retreat(plan)) throw failure(stepper.failure());
       } else if (const double error = estimate_error(start); error <= 1) {
         return accept(start, plan, error, event_time);
@@ -172,6 +170,7 @@ class Integrator::Implementation {
     locator_.accept(trial_);
     system.history().swap(history_);
     stepper.accept();
+    if (planner_->is_subdividing() && !plan.partial) ++statistics.subdivided_steps;
     planner_->accept(plan, error);
     if (energy) {
       if (&start != &current) energy->add_jump(current, start);

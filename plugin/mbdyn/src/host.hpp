@@ -6,7 +6,7 @@
 #include "dataman.h"
 // clang-format on
 
-#include "arguments.hpp"
+#include "module_arguments.hpp"
 
 namespace suci::mbdyn {
 

@@ -1,4 +1,4 @@
-#include "arguments.hpp"
+#include "module_arguments.hpp"
 
 #include "method/catalog.hpp"
 #include "support/text.hpp"

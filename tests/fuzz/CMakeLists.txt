@@ -1,0 +1,10 @@
+# libFuzzer targets; scripts/fuzz builds and runs them. In other builds they are only compiled.
+foreach(name matrix record checkpoint)
+  if(SUCI_SANITIZE MATCHES "fuzzer")
+    add_executable(fuzz_${name} ${name}.cpp)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz_${name} OBJECT ${name}.cpp)
+  endif()
+  target_link_libraries(fuzz_${name} PRIVATE suci_io_internal)
+endforeach()

@@ -1,0 +1,12 @@
+#include "fuzz.hpp"
+#include "io/readers.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  for (const suci::RecordOptions& options : {suci::RecordOptions{}, {0.01, {}}, {{}, 3}}) {
+    try_reading(data, size, [&](const std::string& bytes) {
+      suci::ground_acceleration(suci::parse_record(suci::TextFile(bytes, "input"), options), 1)
+          .value(0.5);
+    });
+  }
+  return 0;
+}

@@ -1,0 +1,149 @@
+#include <Eigen/LU>
+#include <numeric>
+#include <random>
+
+#include "linear/linear_solver.hpp"
+#include "linear/sparse.hpp"
+#include "model/differences.hpp"
+#include "support/problems.hpp"
+
+using namespace suci;
+using namespace suci::test;
+
+BOOST_AUTO_TEST_SUITE(linear_solvers)
+
+namespace {
+
+using Kind = LinearSolverKind;
+
+SparseMatrix band_matrix(Index size, Index width, bool symmetric, std::mt19937& random) {
+  std::uniform_real_distribution<double> uniform(-1, 1);
+  Eigen::MatrixXd dense = Eigen::MatrixXd::Zero(size, size);
+  for (Index i = 0; i < size; ++i) {
+    dense(i, i) = 5 + uniform(random);
+    for (const Index j : {i - 1, i - width}) {
+      if (j < 0) continue;
+      dense(i, j) = uniform(random);
+      dense(j, i) = symmetric ? dense(i, j) : uniform(random);
+    }
+  }
+  return dense.sparseView();
+}
+
+void check_solution(LinearSolver& solver, const SparseMatrix& matrix) {
+  BOOST_REQUIRE(solver.factorize(matrix));
+  const Vector expected = Vector::LinSpaced(matrix.rows(), 1, 2);
+  Vector x = matrix * expected;
+  solver.solve(x);
+  BOOST_TEST((x - expected).norm() < 1e-11);
+}
+
+// Random masses and hardening, damped springs. `order` renumbers the DOFs; the units are factors.
+Model random_model(unsigned seed, int reach, const std::vector<int>& order, double length,
+                   double mass, double time) {
+  std::mt19937 random(seed);
+  std::uniform_real_distribution<double> uniform(0.5, 2);
+  std::ostringstream lua;
+  lua.precision(17);
+  lua << "local L, M, T, mass, v0 = " << length << ", " << mass << ", " << time << ", {}, {}\n";
+  for (const int dof : order)
+    lua << "mass[" << dof << "], v0[" << dof << "] = M * " << uniform(random) << ", L / T * "
+        << uniform(random) << "\n";
+  lua << "local m = suci.model { mass = mass, v0 = v0 }\n"
+         "local function law(k) return function(d, rate) return M / T^2 * k * (d + d^3 / L^2 + "
+         "0.01 * T * rate) end end\n";
+  for (int i = 0; i < static_cast<int>(order.size()); ++i) {
+    for (const int j : {i - 1, i - 1 - static_cast<int>(random() % reach)}) {
+      lua << "m:spring(" << (j < 0 ? 0 : order[j]) << ", " << order[i] << ", law("
+          << 30 * uniform(random) << "))\n";
+    }
+  }
+  lua << "m:load(" << order.back()
+      << ", function(t) return M * L / T^2 * math.sin(t / T) end) return m";
+  return lua_model(lua.str());
+}
+
+}  // namespace
+
+BOOST_AUTO_TEST_CASE(the_structure_picks_the_solver) {
+  std::mt19937 random(1);
+  const std::vector<std::tuple<Index, Index, bool, std::string>> cases{
+      {1, 1, true, "tridiagonal"}, {103, 1, false, "tridiagonal"}, {9, 4, true, "dense"},
+      {100, 5, false, "banded"},   {400, 20, true, "Cholesky"},    {400, 20, false, "sparse LU"}};
+  for (const auto& [size, width, symmetric, name] : cases) {
+    LinearSolver solver;
+    for (int turn = 0; turn < 3; ++turn)
+      check_solution(solver, band_matrix(size, width, symmetric, random));
+    BOOST_TEST(contains(solver.name(), name));
+    BOOST_TEST(solver.analyses() == 1);
+  }
+  for (Index size = 2; size < 12; ++size) {
+    LinearSolver solver;
+    check_solution(solver, band_matrix(size, 1, false, random));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(an_indefinite_matrix_in_mid_run_goes_to_lu) {
+  std::mt19937 random(2);
+  for (const Index width : {1, 5, 20}) {
+    SparseMatrix matrix = band_matrix(200, width, true, random);
+    LinearSolver solver;
+    check_solution(solver, matrix);
+    matrix.coeffRef(0, 0) = 0;
+    matrix.coeffRef(77, 77) = -3;
+    check_solution(solver, matrix);
+    BOOST_TEST(contains(solver.name(), "sparse LU"));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(every_kind_reports_a_singular_matrix) {
+  Triplets entries;
+  for (int i = 0; i < 30; ++i) {
+    for (const auto& [row, column] : {std::pair{0, 0}, {0, 1}, {1, 0}, {1, 1}})
+      entries.emplace_back(i + row, i + column, row == column ? 0.3 : -0.3);
+  }
+  for (const Kind kind : {Kind::dense, Kind::tridiagonal, Kind::banded, Kind::cholesky, Kind::lu}) {
+    BOOST_TEST(!LinearSolver(kind).factorize(from_triplets(31, 31, entries)),
+               "kind " << static_cast<int>(kind));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_pattern_colours_the_differences) {
+  ForceTraits traits;
+  for (Index i = 0; i < 1000; ++i) {
+    for (Index j = std::max<Index>(i - 1, 0); j <= std::min<Index>(i + 1, 999); ++j)
+      traits.pattern.emplace_back(i, j);
+  }
+  BOOST_TEST(Differences(1000, traits).colours() == 3U);
+}
+
+BOOST_AUTO_TEST_CASE(random_models_agree_across_solvers_numberings_and_units) {
+  for (unsigned seed = 1; seed <= 12; ++seed) {
+    BOOST_TEST_CONTEXT("seed " << seed) {
+      const int reach = seed % 3 == 0 ? 1 : static_cast<int>(2 * seed);
+      std::vector<int> order(20 + 3 * seed);
+      std::iota(order.begin(), order.end(), 1);
+      Options options = fixed(suci_name(static_cast<int>(1 + seed % 6)), 0.5, 0.02, 1);
+      const Model model = random_model(seed, reach, order, 1, 1, 1);
+      const Run base = solve(model, options);
+      for (const Kind kind : {Kind::dense, Kind::banded, Kind::cholesky, Kind::lu,
+                              reach == 1 ? Kind::tridiagonal : Kind::automatic}) {
+        options.solver = kind;
+        BOOST_TEST(difference(base, solve(model, options)) < 1e-8);
+      }
+      options.solver = Kind::automatic;
+      std::shuffle(order.begin(), order.end(), std::mt19937(seed));
+      const double length = seed % 2 == 0 ? 1e-9 : 1e6;
+      const double time = seed % 4 < 2 ? 1e-3 : 60;
+      *options.dt *= time;
+      options.t_end *= time;
+      const State other =
+          solve(random_model(seed, reach, order, length, 1e-6 / length, time), options)
+              .states.back();
+      for (Index i = 0; i < model.dofs(); ++i)
+        BOOST_CHECK_SMALL(other.u[order[i] - 1] / length - base.states.back().u[i], 1e-8);
+    }
+  }
+}
+
+BOOST_AUTO_TEST_SUITE_END()

@@ -1,0 +1,122 @@
+#include <Eigen/Eigenvalues>
+
+#include "method/spectrum.hpp"
+#include "support/problems.hpp"
+
+using namespace suci;
+using namespace suci::test;
+
+BOOST_AUTO_TEST_SUITE(baselines)
+
+namespace {
+
+// The roots of the recurrence that really stepping a free oscillator obeys.
+Eigen::VectorXcd measured_roots(const Options& options, double omega, double damping, int count) {
+  Model model = free_oscillator(omega, damping);
+  model.v0[0] = 0.7 * omega;
+  const Run run = solve(model, options);
+  Eigen::MatrixXd before(count, 8);
+  Eigen::MatrixXd after(count, 8);
+  for (int i = 0; i < count; ++i) {
+    for (int j = 0; j < 8; ++j) {
+      before(i, j) = run.states[i + j].u[0];
+      after(i, j) = run.states[i + j + 1].u[0];
+    }
+  }
+  return Eigen::MatrixXd(before.transpose().fullPivHouseholderQr().solve(after.transpose()))
+      .eigenvalues();
+}
+
+}  // namespace
+
+BOOST_AUTO_TEST_CASE(each_has_its_known_order) {
+  const std::vector<std::tuple<std::string, double, int>> cases{{"newmark", 1, 2},
+                                                                {"newmark", 0.5, 1},
+                                                                {"hht", 0.8, 2},
+                                                                {"generalized-alpha", 0, 2},
+                                                                {"generalized-alpha", 0.6, 2},
+                                                                {"generalized-alpha", 1, 2},
+                                                                {"bathe", 0, 2},
+                                                                {"bathe", 0.6, 2},
+                                                                {"tarnow-simo", 1, 4}};
+  for (const auto& [name, rho, order] : cases) {
+    BOOST_TEST_CONTEXT(name << ", rho " << rho) {
+      for (const double seen : observed_orders(damped_oscillator(), fixed(name, rho, 0.005, 5),
+                                               damped_oscillator_solution)) {
+        BOOST_CHECK_SMALL(seen - order, 0.1);
+      }
+      BOOST_CHECK_SMALL(
+          observed_orders(pendulum(1.5), fixed(name, rho, 0.01, 5), pendulum_solution(1.5))[0] -
+              order,
+          0.1);
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(each_has_its_high_frequency_limit) {
+  for (const char* name : {"newmark", "hht", "generalized-alpha", "bathe", "tarnow-simo"}) {
+    for (const double rho : {0.5, 0.8, 1.0}) {
+      const Options options = fixed(name, rho, 1, 400);
+      const double limit = effective_rho(options.method);
+      BOOST_TEST_CONTEXT(name << ", rho " << rho) {
+        BOOST_CHECK_SMALL(Spectrum(options.method, 0).at(1e7).spectral_radius - limit, 2e-3);
+        // Repeated roots add a power of the step count, which 200 steps all but hide.
+        const Run run = solve(free_oscillator(1e5), options);
+        const auto size = [&](int step) {
+          return std::hypot(run.states[step].u[0], run.states[step].v[0] / 1e5);
+        };
+        BOOST_CHECK_SMALL(std::pow(size(400) / size(200), 1.0 / 200) - limit, 0.01);
+      }
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(spectra_match_real_stepping) {
+  for (const std::string name : {"suci1", "suci2", "suci3", "suci4", "suci5", "suci6", "newmark",
+                                 "hht", "generalized-alpha", "bathe", "tarnow-simo"}) {
+    for (const double damping : {0.0, 0.05}) {
+      for (const double omega : {0.5, 2.0, 8.0}) {
+        BOOST_TEST_CONTEXT(name << ", damping " << damping << ", omega dt " << omega) {
+          const Options options = fixed(name, 0.7, 1, 12);
+          const Response response = Spectrum(options.method, damping).at(omega);
+          const Eigen::VectorXcd roots = measured_roots(
+              options, omega, damping, name == "hht" || name == "generalized-alpha" ? 3 : 2);
+          BOOST_CHECK_SMALL(roots.cwiseAbs().maxCoeff() - response.spectral_radius, 1e-8);
+          if (omega > 1) continue;
+          Index principal = 0;
+          roots.imag().maxCoeff(&principal);
+          const double angle = omega * std::sqrt(1 - damping * damping);
+          BOOST_CHECK_SMALL(angle / std::arg(roots[principal]) - 1 - response.period_error, 1e-8);
+          const double kept =
+              std::pow(std::abs(roots[principal]) / std::exp(-damping * omega), 2 * M_PI / angle);
+          BOOST_CHECK_SMALL(1 - kept - response.amplitude_decay, 1e-8);
+        }
+      }
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(the_recommended_step_meets_the_trapezoidal_formula) {
+  const double step = Spectrum(fixed("suci1", 1, 1, 1).method, 0).largest_step(1e-3, 1e-3);
+  BOOST_CHECK_CLOSE(step / (2 * std::atan(step / 2)) - 1, 1e-3, 1e-3);
+}
+
+BOOST_AUTO_TEST_CASE(bathe_is_suci2_and_newmark_is_suci1) {
+  const auto run = [](const char* name, double rho) {
+    return solve(pendulum(1.9), fixed(name, rho, 0.1, 5));
+  };
+  BOOST_TEST(difference(run("bathe", 0.4), run("suci2", 0.4)) < 1e-9);
+  BOOST_TEST(difference(run("newmark", 1), run("suci1", 1)) < 1e-8);
+  BOOST_TEST(
+      solve(damped_oscillator(), fixed("tarnow-simo", 1, 0.1, 5)).statistics.factorizations == 2);
+}
+
+BOOST_AUTO_TEST_CASE(linear_acceleration_is_exact_for_a_cubic) {
+  Model model(1);
+  model.add_load(0, [](double t) { return 6 * t; });
+  Options options = fixed("newmark", {}, 0.5, 2);
+  options.method.beta = 1.0 / 6;
+  BOOST_CHECK_SMALL(solve(model, options).states.back().u[0] - 8, 1e-13);
+}
+
+BOOST_AUTO_TEST_SUITE_END()

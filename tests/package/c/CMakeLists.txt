@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.21)
+project(c_user C)
+find_package(suci 1.0 REQUIRED COMPONENTS lua petsc)
+add_executable(user ${EXAMPLES}/arkode_stepper.c)
+target_link_libraries(user PRIVATE suci::lua m)

@@ -1,0 +1,145 @@
+#include "io/text_file.hpp"
+#include "support/problems.hpp"
+
+using namespace suci;
+using namespace suci::test;
+
+BOOST_AUTO_TEST_SUITE(mbdyn_host)
+
+namespace {
+
+using Edits = std::vector<std::pair<std::string, std::string>>;
+
+struct Result {
+  Outcome outcome;
+  std::vector<Vector> rows;  // Of node 1: position, orientation matrix and velocities.
+  std::string log;
+};
+
+// Runs a bundled deck in the real MBDyn, after some replacements.
+Result run_deck(const std::string& name, double step, const Edits& edits = {}) {
+  const Folder folder;
+  std::string deck = read_bytes(source_path("plugin/mbdyn/decks/" + name + ".mbd"));
+  deck = replaced(deck, "    include: \"solver.inc\";\n",
+                  read_bytes(source_path("plugin/mbdyn/decks/solver.inc")));
+  deck = replaced(deck, "STEP = 0.05", text("STEP = ", step));
+  if (deck.find("../") != std::string::npos) deck = replaced(deck, "../../../", source_path(""));
+  for (const auto& [from, to] : edits) deck = replaced(deck, from, to);
+  folder.write("deck.mbd", deck);
+  Result result{run(folder, {"env", "LTDL_LIBRARY_PATH=" + binary_path("lib"), SUCI_MBDYN, "-f",
+                             "deck.mbd", "-o", "out"}),
+                {},
+                {}};
+  if (result.outcome.status != 0) return result;
+  result.log = folder.read("out.out");
+  std::istringstream motion(folder.read("out.mov"));
+  for (std::string line; std::getline(motion, line);) {
+    std::istringstream words(line);
+    int label = 0;
+    Vector row(18);
+    words >> label;
+    for (double& value : row) words >> value;
+    if (label == 1) result.rows.push_back(row);
+  }
+  return result;
+}
+
+Vector final_pose(const std::string& name, double step, const Edits& edits = {}) {
+  const Result result = run_deck(name, step, edits);
+  BOOST_REQUIRE_MESSAGE(result.outcome.status == 0, name << ": " << result.outcome.err);
+  return result.rows.back().head(12);
+}
+
+Edits own_method(const std::string& method) {
+  return {{"method, suci5", "method, none"}, {"implicit euler", method}};
+}
+
+}  // namespace
+
+BOOST_AUTO_TEST_CASE(rotations_and_rods_show_order_five) {
+  for (const std::string deck : {"tumbling_body", "elastic_pendulum"}) {
+    const Vector reference = final_pose(deck, 1.0 / 2000, own_method("DIRK54"));
+    for (const std::string method : {"suci5", "suci6"}) {
+      const auto error = [&](double step) {
+        return (final_pose(deck, step, {{"suci5", method}}) - reference).lpNorm<Eigen::Infinity>();
+      };
+      const double order = std::log2(error(0.05) / error(0.025));
+      BOOST_TEST_MESSAGE(deck << ", " << method << ": error " << error(0.05) << ", order "
+                              << order);
+      BOOST_TEST(order > 4.7, deck << ", " << method << ": " << order);
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(the_plastic_set_is_right) {
+  for (int s = 1; s <= 6; ++s) {
+    const Vector end = run_deck("plastic_spring", 0.001, {{"suci5", suci_name(s)}}).rows.at(1000);
+    // It swings with amplitude 0.05 and omega 10 about the set, from its turning point.
+    BOOST_CHECK_SMALL(end[0] - 0.05 * std::cos(10 * (1 - M_PI / 60 - std::sqrt(0.75) / 5)) - 0.075,
+                      2e-5);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(the_lua_element_agrees_with_suci_run) {
+  const Folder folder;
+  Columns columns =
+      parse_csv(test::suci(folder, {"run", model_path("chain"), "--set", "n=3", "--dofs", "1",
+                                    "--dt", "0.05", "--t-end", "2", "-o", "-"})
+                    .out);
+  const Result result = run_deck("lua_chain", 0.05);
+  BOOST_REQUIRE(result.rows.size() == 21U);
+  for (std::size_t k = 1; k <= 20; ++k)
+    BOOST_CHECK_CLOSE(result.rows[k][0], columns["u1"][k], 1e-6);
+  // Exact tangents leave one iteration a stage.
+  BOOST_TEST(number_after(result.outcome.out, "total iterations") == 20);
+}
+
+BOOST_AUTO_TEST_CASE(beams_joints_and_loops_agree_with_mbdyns_own_method) {
+  for (const std::string deck : {"cantilever", "four_bar", "pinned_pendulum"}) {
+    const Vector reference = final_pose(deck, 1.0 / 8000, own_method("ms, 0.6"));
+    const auto error = [&](double step) {
+      return (final_pose(deck, step) - reference).lpNorm<Eigen::Infinity>();
+    };
+    const double fine = error(0.0025);
+    const double order = std::log2(error(0.005) / fine);
+    BOOST_TEST_MESSAGE(deck << ": error " << fine << ", order " << order);
+    BOOST_TEST(fine < 2e-4, deck << ": " << fine);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(variable_steps_and_retries_work) {
+  const Result result =
+      run_deck("tumbling_body", 0.8,
+               {{"max iterations: 30;",
+                 "max iterations: 4; min time step: 1e-3; max time step: 1; output: iterations;"
+                 "strategy: factor, 0.5, 1, 1.3, 1, 3, 4;"},
+                {"END - STEP/100.", "3."}});
+  BOOST_REQUIRE_MESSAGE(result.outcome.status == 0, result.outcome.err);
+  BOOST_TEST(contains(result.outcome.out, "Step(1:1)"));
+  const double t = number_after(result.outcome.out, "End of simulation at time");
+  const std::string last = result.log.substr(result.log.rfind("Step "));
+  const double exact_t = std::stod(last.substr(last.find(' ', 5)));
+  BOOST_CHECK_CLOSE(exact_t, t, 1e-3);
+  const Vector reference =
+      final_pose("tumbling_body", exact_t / 400, {{"END = 1.", text("END = ", exact_t)}});
+  BOOST_TEST((result.rows.back().head(12) - reference).lpNorm<Eigen::Infinity>() < 1e-4);
+}
+
+BOOST_AUTO_TEST_CASE(bad_arguments_are_refused_by_name) {
+  const std::vector<std::array<std::string, 3>> cases{
+      {"rho, 0.", "rho, 1.5", "rho = 1.5"},
+      {"rho, 0.", "rh0, 0.", "unknown argument 'rh0'"},
+      {"suci5", "suci9", "unknown method 'suci9'"},
+      {"tuned", "\"0.5,0.5,0.7\"", "blow up"},
+      {"implicit euler", "ms, 0.6", "placeholder"},
+      {".lua\", 1, 1", ".lua\", 1, 4", "direction is 4"},
+      {".lua\", 1, 1", ".lua\"", "has 1 DOFs"},
+      {"spring.lua", "sprung.lua", "cannot be read"}};
+  for (const auto& [from, to, message] : cases) {
+    const Outcome outcome = run_deck("plastic_spring", 0.05, {{from, to}}).outcome;
+    BOOST_TEST(outcome.status > 0);
+    BOOST_TEST(contains(outcome.err, message));
+  }
+}
+
+BOOST_AUTO_TEST_SUITE_END()
