@@ -21,7 +21,7 @@ void RunArguments::declare(Command& command) {
                "Fail, and do not halve a fixed step, if Newton fails");
   command.option("--newton", "KIND", newton, "reuse (default), or paper: full Newton to 1e-8");
   command.option("--newton-tol", "E", newton_tolerance,
-                 "The most that Newton may leave (default 1e-9, relative)");
+                 "The most that Newton may leave (relative; default 1e-9 or less)");
   command.group("Output");
   command.option("-o,--output", "FILE", output, "Write the history as CSV; - is standard output");
   command.option("--output-dt", "H", output_dt, "Write rows at this interval, not at every step");
@@ -59,7 +59,7 @@ lua::Settings RunArguments::settings(const lua::Script& script) const {
   require(!newton || newton == "reuse" || newton == "paper", "--newton ", newton.value_or(""),
           ": choose reuse or paper");
   if (newton == "paper") options.newton = NewtonKind::paper;
-  options.newton_tolerance = newton_tolerance.value_or(options.newton_tolerance);
+  options.newton_tolerance = newton_tolerance;
   result.output.energy = options.energy = options.energy || energy || plot_kind == "energy";
   if (accelerations) result.choose_accelerations(*accelerations);
   if (output_dt) result.output.interval = output_dt;

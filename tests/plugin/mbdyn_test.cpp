@@ -63,9 +63,9 @@ BOOST_AUTO_TEST_CASE(rotations_and_rods_show_order_five) {
       const auto error = [&](double step) {
         return (final_pose(deck, step, {{"suci5", method}}) - reference).lpNorm<Eigen::Infinity>();
       };
-      const double order = std::log2(error(0.05) / error(0.025));
-      BOOST_TEST_MESSAGE(deck << ", " << method << ": error " << error(0.05) << ", order "
-                              << order);
+      const double coarse = error(0.05);
+      const double order = std::log2(coarse / error(0.025));
+      BOOST_TEST_MESSAGE(deck << ", " << method << ": error " << coarse << ", order " << order);
       BOOST_TEST(order > 4.7, deck << ", " << method << ": " << order);
     }
   }

@@ -105,7 +105,7 @@ Reference::Reference(const Model& model, const Options& options,
   fine.method = {};
   fine.method.name = "suci6";
   fine.rtol = fine.atol = fine.dt_min = std::nullopt;
-  fine.newton_tolerance = 1e-12;
+  fine.newton_tolerance.reset();
   // Where a trial's step is a multiple of this one, no interpolation enters its error.
   fine.dt = options.dt.value_or(options.t_end);
   while (*fine.dt > options.t_end / static_cast<double>(

@@ -28,8 +28,9 @@ struct Options {
   /// Whether a fixed step may be halved when Newton fails.
   bool subdivide = true;
   NewtonKind newton = NewtonKind::reuse;
-  /// The most that Newton may leave, relative to the velocities.
-  double newton_tolerance = 1e-9;
+  /// The most that Newton may leave, relative to the velocities. Unset: 1e-9, and less where the
+  /// method's own error is smaller still.
+  std::optional<double> newton_tolerance;
   LinearSolverKind solver = LinearSolverKind::automatic;
   /// Start from static equilibrium under F(0).
   bool static_start = false;

@@ -20,7 +20,7 @@ class Condensed final : public ModelSolver, private Tangents {
       : ModelSolver(system, std::move(assembly), options, statistics),
         dofs_(std::move(dofs)),
         count_(static_cast<Index>(dofs_.size())),
-        tolerance_(options.newton_tolerance / 100),
+        tolerance_(options.newton_tolerance.value_or(default_newton_tolerance) / 100),
         responses_(system.size(), count_),
         flexibility_(count_, count_),
         tangent_(count_, count_),

@@ -17,6 +17,8 @@ enum class Effort {
   careful    ///< New tangents at every iteration, with a line search.
 };
 
+constexpr double default_newton_tolerance = 1e-9;
+
 struct StageFailure {
   enum class Cause { not_finite, singular, diverged, misplaced_trust };
   Cause cause = Cause::diverged;

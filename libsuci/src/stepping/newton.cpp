@@ -33,7 +33,8 @@ class Newton final : public ModelSolver {
       : ModelSolver(system, std::move(assembly), options, statistics),
         paper_(options.newton == NewtonKind::paper),
         smooth_(system.forces().traits().smooth),
-        tolerance_(options.newton_tolerance),
+        sharpens_(order > 2 && !options.newton_tolerance),
+        tolerance_(options.newton_tolerance.value_or(default_newton_tolerance)),
         order_(order),
         length_norm_(system.forces().traits().reference_length * std::sqrt(weights_.sum())),
         tangent_u_(system.model().u0),
@@ -113,7 +114,7 @@ class Newton final : public ModelSolver {
   // The error that may be left. The first correction is the predictor's error, of fourth order in
   // dt, so a power of it follows the method's own error down as the step shrinks.
   double allowance(const Progress& first) const {
-    if (order_ <= 2) return tolerance_ * first.scale;
+    if (!sharpens_) return tolerance_ * first.scale;
     const double ratio = first.size / first.scale;
     const double root = std::sqrt(std::sqrt(ratio));
     double sharpened = 0.1 * ratio;  // Times root^(order - 3); pow would show in a small model.
@@ -248,6 +249,7 @@ class Newton final : public ModelSolver {
 
   bool paper_;
   bool smooth_;
+  bool sharpens_;
   double tolerance_;
   int order_;
   double length_norm_;

@@ -16,9 +16,10 @@ void validate(const Options& options) {
   }
   require(options.dt_min.value_or(0) <= options.dt_max.value_or(HUGE_VAL),
           "dt_min = ", options.dt_min.value_or(0), ": it must not exceed dt_max");
-  require(options.newton_tolerance > 0 && options.newton_tolerance <= 1e-2,
-          "newton_tolerance = ", options.newton_tolerance,
-          ": it must be positive and at most 0.01");
+  if (const auto tolerance = options.newton_tolerance) {
+    require(*tolerance > 0 && *tolerance <= 1e-2, "newton_tolerance = ", *tolerance,
+            ": it must be positive and at most 0.01");
+  }
   require(options.max_steps >= 1, "max_steps = ", options.max_steps, ": it must be at least 1");
   const double longest =
       is_adaptive(options) ? options.dt_max.value_or(options.t_end) : *options.dt;

@@ -37,13 +37,17 @@ enum class Op : std::int32_t {
   less,
   less_equal,
   // Three: the condition, then the values if true and if false.
-  select
+  select,
+  // Three, and only in programs: a product of the first two that goes straight on to the third.
+  multiply_add,
+  multiply_subtract,
+  multiply_multiply
 };
 
 constexpr int operand_count(Op op) {
   if (op <= Op::integer) return 0;
   if (op <= Op::tanh) return 1;
-  return op == Op::select ? 3 : 2;
+  return op >= Op::select ? 3 : 2;
 }
 
 struct Node {

@@ -45,6 +45,9 @@ SUCI_VECTORIZED void execute(const std::vector<Program::Instruction>& instructio
       case Op::fmod: each(n, r, [=](int i) { return std::fmod(x[i], y[i]); }); break;
       case Op::less: each(n, r, [=](int i) { return x[i] < y[i] ? 1.0 : 0.0; }); break;
       case Op::less_equal: each(n, r, [=](int i) { return x[i] <= y[i] ? 1.0 : 0.0; }); break;
+      case Op::multiply_add: each(n, r, [=](int i) { return x[i] * y[i] + z[i]; }); break;
+      case Op::multiply_subtract: each(n, r, [=](int i) { return x[i] * y[i] - z[i]; }); break;
+      case Op::multiply_multiply: each(n, r, [=](int i) { return x[i] * y[i] * z[i]; }); break;
       default:
         each(n, r, [=](int i) {
           const double if_true = y[i];
@@ -55,11 +58,40 @@ SUCI_VECTORIZED void execute(const std::vector<Program::Instruction>& instructio
   }
 }
 
+// Folds each product that is used only once into its user, which saves a pass over the block.
+// Those products are then no longer needed.
+std::vector<Node> fuse_products(const Graph& graph, const std::vector<int>& outputs,
+                                std::vector<bool>& needed) {
+  std::vector<Node> nodes = graph.nodes();
+  std::vector<int> uses(nodes.size());
+  for (const int node : outputs) ++uses[node];
+  for (std::size_t node = 0; node < nodes.size(); ++node) {
+    for (int k = 0; needed[node] && k < operand_count(nodes[node].op); ++k)
+      ++uses[nodes[node].operands[k]];
+  }
+  // From the end, so that a sum gets its product before that product swallows another.
+  for (std::size_t node = nodes.size(); node-- > 0;) {
+    const auto [op, operands] = nodes[node];
+    if (!needed[node] || (op != Op::add && op != Op::subtract && op != Op::multiply)) continue;
+    for (int k = 0; k < (op == Op::subtract ? 1 : 2); ++k) {
+      const Node product = nodes[operands[k]];
+      if (product.op != Op::multiply || uses[operands[k]] != 1) continue;
+      const Op fused = op == Op::add
+                           ? Op::multiply_add
+                           : (op == Op::subtract ? Op::multiply_subtract : Op::multiply_multiply);
+      nodes[node] = {fused, {product.operands[0], product.operands[1], operands[1 - k]}};
+      needed[operands[k]] = false;
+      break;
+    }
+  }
+  return nodes;
+}
+
 }  // namespace
 
 Program::Program(const Graph& graph, const std::vector<int>& outputs) {
-  const std::vector<Node>& nodes = graph.nodes();
-  const std::vector<bool> needed = graph.reachable(outputs);
+  std::vector<bool> needed = graph.reachable(outputs);
+  const std::vector<Node> nodes = fuse_products(graph, outputs, needed);
   const int count = static_cast<int>(nodes.size());
   constexpr int never = std::numeric_limits<int>::max();
   std::vector<int> last_use(count, 0);
