@@ -9,7 +9,7 @@ namespace suci::cli {
 class Table {
  public:
   struct Cell {
-    Cell(const std::string& words);  // NOLINT(google-explicit-constructor): rows are brace lists.
+    Cell(const std::string& words);
     /// `format` is for the printed table; CSV gets every digit. NaN leaves the cell blank.
     Cell(double value, const char* format);
 

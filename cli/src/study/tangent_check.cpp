@@ -72,7 +72,7 @@ void check_at(Force& force, State state, TangentMismatch& worst) {
 
 TangentMismatch check_tangents(Force& force, const State& start) {
   TangentMismatch worst;
-  std::mt19937 random(1);  // NOLINT(cert-msc51-cpp): the check must be repeatable.
+  std::mt19937 random(1);
   std::uniform_real_distribution<double> uniform(-1, 1);
   for (const double spread : {0.0, 0.01, 0.5}) {
     State state = start;

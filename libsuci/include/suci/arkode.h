@@ -21,8 +21,6 @@
 extern "C" {
 #endif
 
-/* NOLINTBEGIN(modernize-use-using): this header is C. */
-
 /* The cause of this thread's last failure. */
 SUCI_EXPORT const char* SUCIGetLastError(void);
 
@@ -59,8 +57,6 @@ typedef struct {
   double last_step;
   double current_time;
 } SUCIStepStats;
-
-/* NOLINTEND(modernize-use-using) */
 
 /* NULL on failure. The vectors need a contiguous local array: serial, OpenMP, MPI or MPI+X. The
  * defaults are suci5, rho = 0, M = I, F = 0, and adaptive steps with rtol = 1e-4, atol = 1e-9. */

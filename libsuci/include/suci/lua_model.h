@@ -10,7 +10,6 @@
 extern "C" {
 #endif
 
-/* NOLINTNEXTLINE(modernize-use-using): this header is C. */
 typedef struct {
   sunindextype dofs;
   /* Of the second-order Jacobian. The first-order one needs at most 2 * bandwidth + 1, and

@@ -49,7 +49,7 @@ class SUCI_EXPORT Force {
   virtual ForceTraits traits() const { return {}; }
   virtual Vector initial_history() const { return {}; }
   /// Writes the history that a step ending at `at` would leave. `next` starts as at.history.
-  virtual void next_history(const Point& /*at*/, VectorView /*next*/) {}  // NOLINT(performance-*)
+  virtual void next_history(const Point& /*at*/, VectorView /*next*/) {}
 };
 
 /// A function of time that is smooth between its breakpoints.

@@ -9,7 +9,7 @@ namespace {
 template <int width>
 SUCI_INLINE void eliminate(const double* block, std::ptrdiff_t height, int first, double* x) {
   const double* columns = block + first * height;
-  double known[width];  // NOLINT(modernize-avoid-c-arrays): it must stay in registers.
+  double known[width];
   for (int k = 0; k < width; ++k) {
     double value = x[first + k];
     for (int j = 0; j < k; ++j) value -= columns[j * height + first + k] * known[j];
@@ -40,7 +40,7 @@ SUCI_INLINE void recover(const double* block, std::ptrdiff_t height, int first, 
       s3 += columns[3 * height + i] * x[i];
     }
   }
-  const double sums[] = {s0, s1, s2, s3};  // NOLINT(modernize-avoid-c-arrays)
+  const double sums[] = {s0, s1, s2, s3};
   for (int k = width - 1; k >= 0; --k) {
     double value = x[first + k] - sums[k];
     for (int j = k + 1; j < width; ++j) value -= columns[k * height + first + j] * x[first + j];

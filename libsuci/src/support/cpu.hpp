@@ -30,7 +30,7 @@ class FlushSubnormals {
  private:
   unsigned saved_ = _mm_getcsr();
 #else
-  FlushSubnormals() {}  // NOLINT(modernize-use-equals-default): avoids unused-variable warnings
+  FlushSubnormals() {}  // Not defaulted: that would warn of an unused variable.
 #endif
 };
 
