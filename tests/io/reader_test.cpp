@@ -129,6 +129,7 @@ BOOST_AUTO_TEST_CASE(records_read_the_same_however_saved) {
       "\"t\",\"a\"\n\"0\",\"0,01\"\n\"0,02\",\"-0,25\"\n\"0,04\",\"3\"\n\"0,06\",\"-0,004\"\n"));
   check_record(record("0,01\n-0,25\n3\n-0,004\n", {0.02, {}}));
   check_record(record("0 9 0.01\n0.02 9 -0.25\n0.04 9 3\n0.06 9 -0.004\n", {{}, 3}));
+  check_record(record("#NOTE the station\nEl Centro, 1940\n0,.01\n.02,-.25\n.04,3\n.06,-.004\n"));
   BOOST_TEST(!record("time,ground (m/s2)\n0,1\n1,2\n").in_g);
 }
 
@@ -143,6 +144,9 @@ BOOST_AUTO_TEST_CASE(bad_records_are_refused_by_line) {
       {replaced(two_columns, ",3", ",n/a"), "r:4:"},
       {replaced(two_columns, ",0.01", ",x"), "r:2:"},
       {replaced(two_columns, "E-03\n", "E"), "r:5:"},
+      {replaced(two_columns, "0.04", "#DIV/0!"), "r:4:"},
+      {"t,a\nabout 0,1\n1,2\n2,3\n", "r:2:"},
+      {"t a\nn/a 1\n1 2\n2 3\n", "r:2:"},
       {"0\t1,234.5\n1\t2.5\n", "thousands"},
       {"0;1,234\n1;2,500\n", "decimals or thousands"},
       {"0.1\n0.2\n", "pass dt"},
@@ -150,6 +154,8 @@ BOOST_AUTO_TEST_CASE(bad_records_are_refused_by_line) {
   for (const auto& one : cases)
     BOOST_TEST(contains(refusal([&] { record(one.first); }), one.second));
   BOOST_TEST(contains(refusal([] { record("0,5\n1,7\n2,3\n", {0.1, {}}); }), "one number or two"));
+  for (const char* gap : {"#N/A\n1\n2\n", "1\n#VALUE!\n2\n", "1\n2\n#REF!\n"})
+    BOOST_TEST(contains(refusal([&] { record(gap, {0.1, {}}); }), "not a row of numbers"));
   BOOST_TEST(contains(refusal([] { ground_acceleration(record(at2), {}); }), "units of g"));
 }
 

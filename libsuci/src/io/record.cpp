@@ -118,8 +118,23 @@ void refuse_damaged_row(const TextFile& file, NumberReader& reader, std::size_t 
       std::string_view("0123456789+.").find(content[first]) != npos ||
       (content[first] == '-' && content.find_first_of("0123456789") <= first + 2);
   if ((starts_like_number && (after_data || reader.field_count() == columns)) ||
-      find_word(content, "nan") != npos || find_word(content, "inf") != npos) {
+      starts_with_missing_value(file[line].substr(first)) || find_word(content, "nan") != npos ||
+      find_word(content, "inf") != npos) {
     file.fail(line, file.quote(line), " is not a row of numbers");
+  }
+}
+
+// Where the times start late, a title that is laid out like a row may be the sample at the start.
+void refuse_lost_first_row(const TextFile& file, std::size_t title, std::size_t first) {
+  const auto separators = [&](std::size_t line) {
+    return std::count_if(file[line].begin(), file[line].end(),
+                         [](char c) { return c == ',' || c == ';' || c == '\t'; });
+  };
+  const std::string_view last_field = file[title].substr(file[title].find_last_of(",;\t") + 1);
+  if (separators(first) > 0 && separators(title) == separators(first) &&
+      parse_field(trimmed(last_field))) {
+    file.fail(title, file.quote(title),
+              " is not a row of numbers; if it is a title, start it with #");
   }
 }
 
@@ -156,9 +171,11 @@ Record read_columns(const TextFile& file, const RecordOptions& options) {
   std::size_t title = npos;
   std::size_t line = file.next_content(0);
   for (; line < file.size() && !reader.read(line); line = file.next_content(line + 1)) title = line;
-  if (line == file.size()) file.fail(line, "the file holds no row of numbers");
+  if (line == file.size()) file.fail(line, "no row holds only numbers; remove any column of text");
   const std::size_t first = line;
   const std::size_t columns = reader.values().size();
+  if (title != npos && !options.dt && reader.values()[0] > 0)
+    refuse_lost_first_row(file, title, first);
   if (title != npos) refuse_damaged_row(file, reader, title, false, columns);
   const std::size_t column = value_column(file, first, static_cast<int>(columns), options);
 

@@ -117,11 +117,19 @@ TextFile::TextFile(std::string bytes, std::string name)
   }
 }
 
+bool starts_with_missing_value(std::string_view line) {
+  const std::string cell = lower_case(line.substr(0, line.find_first_of(" \t,;\"")));
+  if (cell == "n/a" || cell == "na" || cell == "#n/a" || cell == "#nv") return true;
+  return cell.size() > 3 && cell[0] == '#' && (cell.back() == '!' || cell.back() == '?') &&
+         line[1] >= 'A' && line[1] <= 'Z' && line[2] >= 'A' && line[2] <= 'Z';
+}
+
 std::size_t TextFile::next_content(std::size_t line) const {
   for (; line < size(); ++line) {
     const auto first = lines_[line].find_first_not_of(" \t,;\"\f");
-    if (first != std::string_view::npos && lines_[line][first] != '%' && lines_[line][first] != '#')
-      break;
+    if (first == std::string_view::npos) continue;
+    const std::string_view content = lines_[line].substr(first);
+    if ((content[0] != '%' && content[0] != '#') || starts_with_missing_value(content)) break;
   }
   return std::min(line, size());
 }

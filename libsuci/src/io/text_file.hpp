@@ -16,6 +16,9 @@ std::string decode_text(std::string bytes, const std::string& name);
 
 std::string lower_case(std::string_view word);
 
+/// Such as n/a, or a spreadsheet's #DIV/0!, which must pass neither for a title nor a comment.
+bool starts_with_missing_value(std::string_view line);
+
 /// A data file as trimmed lines, counted from 0 here and from 1 in messages.
 class TextFile {
  public:
