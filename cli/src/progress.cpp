@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <cmath>
 #include <cstdio>
 
 namespace suci::cli {
@@ -15,7 +16,7 @@ void Progress::update(double t, double seconds) {
   next_update_ = seconds + 0.2;
   constexpr int width = 30;
   const double left = std::min(seconds * (t_end_ - t) / (t - t_start_), 3.6e8);
-  const auto whole = static_cast<long>(left + 0.5);
+  const long whole = std::lround(left);
   fmt::print(stderr, "\r[{:<{}}] {:3.0f}%  t = {:<10.5g} {}:{:02}:{:02} remaining\033[K",
              std::string(static_cast<std::size_t>(width * t / t_end_), '#'), width,
              100 * t / t_end_, t, whole / 3600, whole / 60 % 60, whole % 60);

@@ -188,8 +188,9 @@ class Comparison {
 
   double median_seconds(const Attempt& attempt) const {
     std::vector<double> seconds{attempt.trial->seconds};
-    while (static_cast<int>(seconds.size()) < arguments_.repeat.value_or(1))
-      seconds.push_back(attempt.run().seconds);
+    // One timing of a very short run is mostly noise.
+    const int repeat = arguments_.repeat.value_or(seconds[0] < 0.05 ? 5 : 1);
+    while (static_cast<int>(seconds.size()) < repeat) seconds.push_back(attempt.run().seconds);
     std::sort(seconds.begin(), seconds.end());
     return seconds[seconds.size() / 2];
   }
@@ -267,7 +268,7 @@ void add_compare(const Command& program) {
                  "Fixed steps (default 8, 4, 2 and 1 times the model's)");
   command.option("--rtol", "LIST", arguments->tolerances, "Tolerances for adaptive steps");
   command.option("--repeat", "N", arguments->repeat,
-                 "Report the median time of N runs (default 1)");
+                 "Report the median time of N runs (default 1, or 5 if they are very short)");
   arguments->report.declare(command, "Draw the work-precision diagram");
   command.action([arguments] {
     Comparison comparison(*arguments);

@@ -91,7 +91,8 @@ std::string whole_script(const std::string& path, const std::string& title,
       longest_name = std::max(longest_name, curve.name.size());
   }
   std::string script = fmt::format(
-      "set encoding utf8\nset terminal {}\nset grid linecolor rgb '#cccccc'\nset lmargin at screen "
+      "set encoding utf8\nset terminal {}\nset grid linetype 1 linecolor rgb '#e4e4e4'\nset "
+      "lmargin at screen "
       "0.12\n"
       "set rmargin at screen {}\nset multiplot layout {},1 title {}\n",
       terminal(path, panels.size()),
