@@ -23,6 +23,7 @@ suci_internal_library(
   src/model/validate.cpp
   src/output/recorder.cpp
   src/stepping/alpha_scheme.cpp
+  src/stepping/balance.cpp
   src/stepping/condensed.cpp
   src/stepping/consistency.cpp
   src/stepping/controller.cpp

@@ -151,6 +151,28 @@ BOOST_AUTO_TEST_CASE(a_static_start_does_not_ring) {
     BOOST_TEST((state.u - Eigen::Vector3d(0, 2, 4)).norm() < 1e-10);
 }
 
+BOOST_AUTO_TEST_CASE(a_static_start_closes_open_contacts) {
+  Options options = fixed("suci5", 1, 0.1, 1);
+  options.static_start = true;
+  const auto rest = [&](const std::string& parts) {
+    const Model model = lua_model(
+        "local m = suci.model { dofs = 2 } local function contact(d) return 100 * math.min(0, d + "
+        "0.5) end " +
+        parts + " return m");
+    return solve(model, options).states.back().u;
+  };
+  const std::vector<std::pair<std::string, Eigen::Vector2d>> cases{
+      {"m:spring(0, 1, contact) m:spring(1, 2, 10) m:load('all', -1)", {-0.52, -0.62}},
+      {"m:spring(0, 1, contact) m:spring(1, 2, contact) m:load('all', -1)", {-0.52, -1.03}},
+      {"m:spring(0, 1, function(d) return d ^ 3 end) m:spring(1, 2, 4) m:load(2, 8)", {2, 4}},
+      {"m:spring(0, 1, 4) m:spring(0, 2, contact) m:load(1, 2)", {0.5, 0}}};
+  for (const auto& [parts, expected] : cases)
+    BOOST_TEST((rest(parts) - expected).norm() < 1e-9, parts);
+  BOOST_CHECK_EXCEPTION(rest("m:spring(0, 1, contact) m:spring(1, 2, 10) m:load('all', 1)"),
+                        IntegrationError,
+                        [](const auto& error) { return contains(error.what(), "free to move"); });
+}
+
 BOOST_AUTO_TEST_CASE(rayleigh_damping_has_its_ratio_at_the_chosen_modes) {
   const int n = 300;
   const auto omega = [](int mode) { return 2 * std::sin((2 * mode - 1) * M_PI / (4 * n + 2)); };

@@ -1,117 +1,12 @@
 #include "stepping/consistency.hpp"
 
 #include <Eigen/IterativeLinearSolvers>
-#include <utility>
 
-#include "linear/linear_solver.hpp"
-#include "model/assembly.hpp"
+#include "stepping/balance.hpp"
 #include "support/text.hpp"
 
 namespace suci {
 namespace {
-
-constexpr MatrixWeights damping_only{0, 1, 0};
-constexpr MatrixWeights stiffness_only{0, 0, 1};
-
-using Indices = Eigen::Matrix<Index, Eigen::Dynamic, 1>;
-
-Eigen::Map<const Indices> pick(const std::vector<Index>& dofs) {
-  return {dofs.data(), static_cast<Index>(dofs.size())};
-}
-
-void require_finite(const Vector& values, double t) {
-  for (Index dof = 0; dof < values.size(); ++dof) {
-    if (std::isfinite(values[dof])) continue;
-    throw IntegrationError(
-        text("at t = ", t, ", in stage 0, a force is NaN or infinite at DOF ", dof + 1));
-  }
-}
-
-// Newton's method for R = F on some DOFs. Each has one unknown: its v where `by_velocity` is 1, and
-// its u where that is 0.
-class Balance {
- public:
-  Balance(System& system, std::vector<Index> dofs, Vector by_velocity, const char* goal)
-      : system_(system),
-        dofs_(std::move(dofs)),
-        by_velocity_(std::move(by_velocity)),
-        goal_(goal) {}
-
-  void solve(State& state) {
-    for (int iteration = 0; iteration < 100; ++iteration) {
-      factorize(state);
-      const Vector step = correction(state);
-      require_finite(step, state.t);
-      const double size = norm(step);
-      apply(step, state.v, state.u);
-      const Vector unknowns = (by_velocity_.array() > 0).select(state.v, state.u);
-      const double length = system_.forces().traits().reference_length;
-      const double scale = norm((unknowns.array().abs() + 1e-3 * length).matrix());
-      if (size <= 1e-12 * scale || system_.forces().traits().linear) return;
-      for (double share = 0.5; !(norm(correction(state)) < size); share /= 2) {
-        if (size <= 1e-8 * scale) return;  // What is left is rounding noise.
-        if (share < 1e-12) fail("Newton's method stalled", step);
-        apply(-share * step, state.v, state.u);
-      }
-    }
-    fail("Newton's method did not converge", correction(state));
-  }
-
-  /// The change of the unknowns that makes up for `excess`, by the last matrix.
-  Vector response(const Vector& excess) {
-    Vector local = -excess(pick(dofs_));
-    solver_.solve(local);
-    Vector result = Vector::Zero(system_.size());
-    result(pick(dofs_)) = local;
-    return result;
-  }
-
-  void apply(const Vector& step, Vector& higher, Vector& lower) const {
-    higher += by_velocity_.cwiseProduct(step);
-    lower += step - by_velocity_.cwiseProduct(step);
-  }
-
- private:
-  void factorize(const State& state) {
-    SparseMatrix matrix = tangent_matrix(system_, stiffness_only, state);
-    if (by_velocity_.any()) {
-      const Vector by_displacement = 1 - by_velocity_.array();
-      matrix =
-          SparseMatrix(matrix * by_displacement.asDiagonal()) +
-          SparseMatrix(tangent_matrix(system_, damping_only, state) * by_velocity_.asDiagonal());
-    }
-    matrix = submatrix(matrix, dofs_);
-    weights_ = matrix.diagonal().cwiseAbs();
-    solver_ = LinearSolver();
-    if (solver_.factorize(matrix)) return;
-    throw IntegrationError(
-        text("at t = ", state.t, ", ", goal_, ": the matrix is singular, worst at DOF ",
-             dofs_[weakest_row(matrix)] + 1, "; something there is free to move"));
-  }
-
-  Vector correction(const State& state) {
-    Vector excess(system_.size());
-    system_.imbalance(values_of(state), excess);
-    return response(excess);
-  }
-
-  double norm(const Vector& values) const {
-    return std::sqrt(weights_.dot(values(pick(dofs_)).cwiseAbs2()));
-  }
-
-  [[noreturn]] void fail(const char* cause, const Vector& step) const {
-    Index worst = 0;
-    step.cwiseAbs().maxCoeff(&worst);
-    throw IntegrationError(text(goal_, ": ", cause, ", worst at DOF ", worst + 1));
-  }
-
-  System& system_;
-  std::vector<Index> dofs_;
-  Vector by_velocity_;
-  const char* goal_;
-  LinearSolver solver_;
-  Vector weights_;
-};
 
 // A consistent mass matrix is well conditioned, so conjugate gradients spare a large factorization.
 Vector solve_mass(const SparseMatrix& mass, const Vector& force, const std::vector<Index>& dofs) {
@@ -134,7 +29,7 @@ Vector solve_mass(const SparseMatrix& mass, const Vector& force, const std::vect
 void solve_accelerations(System& system, State& state) {
   Vector excess(system.size());
   system.residual(values_of(state), excess);
-  require_finite(excess, state.t);
+  require_finite_forces(excess, state.t);
   const std::vector<Index> dofs = system.free_dofs(true);
   if (excess.isZero(0) || dofs.empty()) return;
   if (system.has_lumped_mass()) {
@@ -170,7 +65,7 @@ void solve_with_massless(System& system, const std::vector<Index>& massless, Sta
     if (damping[dof] == 0) undamped.push_back(dof);
   }
   Balance balance(system, massless, is_damped, "the massless DOFs cannot be balanced");
-  balance.solve(state);
+  balance.solve(state, false);
   solve_accelerations(system, state);
 
   const SparseMatrix K = tangent_matrix(system, stiffness_only, state);
@@ -193,7 +88,7 @@ void find_static_equilibrium(System& system, State& state) {
   }
   if (dofs.empty()) return;
   Balance(system, dofs, Vector::Zero(system.size()), "no static equilibrium was found")
-      .solve(resting);
+      .solve(resting, !system.forces().traits().linear);
   state.u = resting.u;
   system.commit(resting.v.data(), resting.u.data());
 }
