@@ -1,6 +1,10 @@
 #include "arkode/host.hpp"
 #include "method/catalog.hpp"
 
+#if SUCI_HAS_SUNSTEPPER
+#include <arkode/arkode_splittingstep.h>
+#endif
+
 using namespace suci;
 using namespace suci::test;
 
@@ -263,6 +267,24 @@ BOOST_AUTO_TEST_CASE(as_an_inner_stepper_it_keeps_the_outer_order) {
   BOOST_CHECK_CLOSE(error, multirate_error(0.125, make), 1.0);
 #endif
 }
+
+#if SUCI_HAS_SUNSTEPPER
+// Two equal parts commute, so their splitting is exact: it is one spring at twice the speed.
+BOOST_FIXTURE_TEST_CASE(as_a_sunstepper_it_serves_a_splitting_method, Host) {
+  std::array<SUNStepper, 2> parts{};
+  for (SUNStepper& part : parts)
+    BOOST_TEST(SUCIStepCreateSUNStepper(stepper(spring, 0, 0), &part) == ARK_SUCCESS);
+  N_Vector y = vector(2);
+  at(y) = 1;
+  void* memory = SplittingStepCreate(parts.data(), 2, 0, y, context);
+  ARKodeSetFixedStep(memory, 0.25);
+  double t = 0;
+  BOOST_TEST(ARKodeEvolve(memory, 1, y, &t, ARK_NORMAL) == ARK_SUCCESS);
+  BOOST_CHECK_SMALL(at(y) - std::cos(2), 1e-7);
+  ARKodeFree(&memory);
+  for (SUNStepper& part : parts) SUNStepper_Destroy(&part);
+}
+#endif
 
 BOOST_FIXTURE_TEST_CASE(the_example_hosts_give_the_exact_answers, Folder) {
   for (const std::string name : {"pendulum", "arkode_table", "arkode_stepper"}) {

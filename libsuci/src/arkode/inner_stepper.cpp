@@ -48,7 +48,6 @@ struct Split {
   SunStepper& stepper;
   Forcing forcing;
   double stop_time = HUGE_VAL;
-  OwnedVector start;
 };
 
 template <typename Body>
@@ -62,20 +61,18 @@ SUNErrCode with_split(SUNStepper outer, const Body& body) {
 
 void set_operations(SUNStepper outer) {
   SUNStepper_SetResetFn(outer, [](SUNStepper self, double t, N_Vector y) {
-    return with_split(self, [&](Split& split) {
-      reset(split.stepper, t, y);
-      if (!split.start) split.start = own(N_VClone(y));
-      N_VScale(1, y, split.start.get());
-    });
+    return with_split(self, [&](Split& split) { reset(split.stepper, t, y); });
   });
   SUNStepper_SetEvolveFn(outer, [](SUNStepper self, double t_out, N_Vector y, double* reached) {
     return with_split(self, [&](Split& split) {
-      require(split.start != nullptr, "reset the SUNStepper before it evolves");
       const double to = std::min(t_out, split.stop_time);
       require(to >= split.stepper.time(), "suci integrates forwards only");
-      split.stepper.problem.checked(y, "y", 2);
-      evolve(split.stepper, split.forcing, split.stepper.time(), to, split.start.get());
-      N_VScale(1, split.start.get(), y);
+      // Here y is only a result: the start is the stepper's own state.
+      const std::size_t size = split.stepper.problem.size();
+      double* values = split.stepper.problem.checked(y, "y", 2);
+      const ConstMotion start = split.stepper.interpolate(split.stepper.time());
+      std::copy_n(start.v, size, std::copy_n(start.u, size, values));
+      evolve(split.stepper, split.forcing, split.stepper.time(), to, y);
       if (to == split.stop_time) split.stop_time = HUGE_VAL;
       *reached = to;
     });
@@ -136,7 +133,7 @@ int SUCIStepCreateSUNStepper(void* stepper, SUNStepper* result) {
   return with<SunStepper>(stepper, [&](SunStepper& self) {
     suci::require(result != nullptr, "the result is NULL");
     if (SUNStepper_Create(self.context, result) != SUN_SUCCESS) throw std::bad_alloc();
-    SUNStepper_SetContent(*result, new Split{self, {}, HUGE_VAL, {}});
+    SUNStepper_SetContent(*result, new Split{self, {}, HUGE_VAL});
     set_operations(*result);
   });
 }

@@ -77,7 +77,7 @@ void PlainElements::add(const Element& element, int law, int parameters) {
   lua_State* state = callables_.state();
   const StackGuard guard(state);
   const int table = callables_.push();
-  auto place = static_cast<lua_Integer>(2 * elements_.size());
+  auto place = 2 * static_cast<lua_Integer>(elements_.size());
   for (const int value : {law, parameters}) {
     lua_pushvalue(state, value);
     lua_rawseti(state, table, ++place);
