@@ -1,0 +1,182 @@
+-- suci's time to a given accuracy, as ratios beside its peers. survey.lua finds the settings used here.
+local tools = require "tools"
+local row, shell = tools.row, tools.shell
+local repeats = 5
+
+local function figure(value) return ("%.3g"):format(value) end
+local function printed(output, name) return tonumber(output:match(name .. " ([%d.e+-]+)")) end
+
+-- A side is a name and a function that returns seconds and error. Sides take turns, so that a busy
+-- moment slows them alike. The first side is ours.
+local function race(title, bound, turns, sides)
+  tools.heading(title, "side", "error", "seconds", "time / the first row's")
+  local seconds, errors = {}, {}
+  for turn = 1, turns do
+    for k, side in ipairs(sides) do
+      seconds[k] = seconds[k] or {}
+      seconds[k][turn], errors[k] = side[2]()
+    end
+  end
+  for k, side in ipairs(sides) do
+    local reached = errors[k] and ("%.2e%s"):format(errors[k], errors[k] <= bound and "" or " (too large)")
+    local median = tools.median(seconds[k])
+    row(side[1], reached or "", figure(median), figure(median / tools.median(seconds[1])))
+  end
+end
+
+local function our_side(model, flags, reference)
+  return { ("`%s`"):format(flags), function()
+    local statistics, history = tools.run("%s %s", model, flags)
+    return statistics.wall_seconds, tools.global_error(history, reference)
+  end }
+end
+
+-- The last row of `suci compare`, whose time leaves out loading the model.
+local function compared(program, model, flags)
+  local output = shell("%s compare models/%s %s -o build/bench/compare.csv", program, model, flags)
+  local study = tools.csv "build/bench/compare.csv"
+  return study.seconds[#study.seconds], study.error[#study.error], output:match "SUNDIALS (%S+)"
+end
+
+local function add_arkode_sides(sides, model, table_name, flags)
+  for _, program in ipairs { "build/bin/suci", os.getenv "SUCI_SUNDIALS7" } do
+    local side = {}
+    side[2] = function()
+      local seconds, reached, version =
+        compared(program, model, ("--method suci5 --rho 1 --arkode %s %s"):format(table_name, flags))
+      side[1] = ("ARKODE %s, %s, `%s`"):format(version, table_name, flags:match "^%S+ %S+")
+      return seconds, reached
+    end
+    table.insert(sides, side)
+  end
+end
+
+local function fine_run(model, dt)
+  return tools.interpolant(select(2, tools.run("%s --method suci6 --rho 1 --dt %g", model, dt)))
+end
+
+local cases = {}
+
+function cases.chain()
+  local model = "chain.lua --set n=10000 --t-end 50.4"
+  local reference = fine_run(model, 0.004)
+  local function hand_loop(iterations)
+    return { ("hand-written SUCI6 loop, iterations a stage: %d"):format(iterations), function()
+      local output = shell("(build/bin/bench_hand_chain 10000 6 1 0.112 50.4 %d > build/bench/hand.csv)", iterations)
+      return printed(output, "seconds"), tools.global_error(tools.csv "build/bench/hand.csv", reference)
+    end }
+  end
+  local sides = {
+    our_side(model, "--method suci6 --rho 1 --dt 0.112 --newton-tol 1e-6", reference),
+    our_side(model, "--method suci6 --rho 1 --dt 0.112", reference),
+    hand_loop(1),
+    hand_loop(2),
+    our_side(model, "--method generalized-alpha --rho 1 --dt 0.00118 --newton-tol 1e-6", reference),
+  }
+  add_arkode_sides(sides, model, "esdirk547l2sa2", "--dt 0.123 --arkode-newton 1e-3 --arkode-predictor extrapolated")
+  race("Chain of 10,000 masses, to an error of 2e-7", 2e-7, repeats, sides)
+end
+
+function cases.pendulum()
+  local function exact(t) return tools.pendulum_angle(t) end
+  local flags = "--method suci5 --rho 1 --rtol 6e-9"
+  local sides = {
+    { ("`%s`, without set-up"):format(flags), function()
+      local statistics, history = tools.run("pendulum.lua %s", flags)
+      return statistics.wall_seconds - statistics.setup_seconds, tools.global_error(history, exact)
+    end },
+    our_side("pendulum.lua", flags, exact),
+  }
+  add_arkode_sides(sides, "pendulum.lua", "esdirk547l2sa2", "--dt 0.04 --repeat 5")
+  race("Pendulum, to an error of 1e-4", 1e-4, 3 * repeats, sides)
+end
+
+function cases.lattice()
+  local model = "lattice.lua --set side=100"
+  local reference = fine_run(model, 1 / 64)
+  local sides = { our_side(model, "--method suci6 --rho 1 --dt 0.125", reference) }
+  add_arkode_sides(sides, model, "esdirk547l2sa2", "--dt 0.115 --arkode-newton 1e-6 --arkode-predictor extrapolated")
+  race("Lattice of 20,000 DOFs, to an error of 1e-6", 1e-6, 3, sides)
+end
+
+-- Without the first step, which factorizes.
+local function seconds_a_step(statistics)
+  return (statistics.wall_seconds - statistics.setup_seconds - statistics.first_step_seconds) / (statistics.steps - 1)
+end
+
+function cases.wing()
+  local model, dt = "wing.lua --set size=23", 2.5e-5
+  shell "scripts/make-wing 23"
+  local whole = tools.run(model)
+  print(("\nThe wing, %d DOFs: %d steps in %.0f s, factorizations: %d, %.0f MB."):format(whole.dofs, whole.steps,
+    whole.wall_seconds, whole.factorizations, whole.peak_memory_bytes / 1e6))
+
+  race("Wing with free play, one sub-step", nil, 3, {
+    { "`--method suci5`", function() return seconds_a_step(tools.run("%s --t-end %g", model, 21 * dt)) / 5 end },
+    { "one CHOLMOD solve and one product with K", function()
+      return printed(shell("build/bin/bench_cholmod_solve build/wing/wing23 %g", 0.278 * dt), "seconds")
+    end },
+  })
+
+  local function calculix(steps)
+    shell("(lua5.4 models/wing/deck.lua 23 %g %d > build/bench/wing.inp)", dt, steps)
+    local output = shell "cd build/bench && bash -c 'TIMEFORMAT=\"seconds %%R\"; time ccx wing'"
+    assert(output:find "Job finished", output)
+    return printed(output, "\nseconds")
+  end
+  local function linear(method)
+    return { ("`--method %s`"):format(method), function()
+      return seconds_a_step(tools.run("%s --set linear=true --method %s --t-end %g", model, method, 21 * dt))
+    end }
+  end
+  race("Linear wing, one step", nil, 3, {
+    linear "suci5",
+    linear "suci1",
+    { "CalculiX `*DYNAMIC`", function() return (calculix(3) - calculix(1)) / 2 end },
+  })
+end
+
+function cases.scaling()
+  tools.heading("Chain, SUCI5 at dt = 0.02", "DOFs", "ns a DOF and step", "ratio", "bytes a DOF", "first step done (s)")
+  local smallest
+  for _, n in ipairs { 10000, 100000, 1000000 } do
+    local costs, starts, statistics = {}, {}, nil
+    for turn = 1, repeats do
+      statistics = tools.run("chain.lua --set n=%d --t-end 2", n)
+      costs[turn] = seconds_a_step(statistics) / n * 1e9
+      starts[turn] = statistics.setup_seconds + statistics.first_step_seconds
+    end
+    local cost = tools.median(costs)
+    smallest = smallest or cost
+    row(n, figure(cost), figure(cost / smallest), statistics.peak_memory_bytes // n, figure(tools.median(starts)))
+  end
+end
+
+function cases.threads()
+  for _, model in ipairs { "chain.lua --set n=100000 --t-end 10", "lattice.lua --set side=100 --dt 0.125" } do
+    local function on(threads)
+      return { ("`--threads %d`"):format(threads), function()
+        return tools.run("%s --threads %d", model, threads).wall_seconds
+      end }
+    end
+    race(("`%s`"):format(model), nil, repeats, { on(1), on(2) })
+  end
+end
+
+function cases.petsc()
+  local function side(name, flags)
+    return { name, function()
+      local output = shell("build/bin/example_petsc_wave -da_grid_x 1000 -ksp_type preonly -pc_type lu %s", flags)
+      return printed(output, "seconds"), printed(output, "error")
+    end }
+  end
+  local plugin = "-dll_append build/lib/libsuci_petsc.so -ts_type suci"
+  race("PETSc's wave on 1000 points, to an error of 1e-7", 1e-7, repeats, {
+    side("`suci`, dt = 0.05", plugin .. " -ts_dt 0.05"),
+    side("`alpha2`, dt = 0.0003", "-ts_type alpha2 -ts_dt 0.0003"),
+  })
+end
+
+for _, name in ipairs(#arg > 0 and arg or { "chain", "pendulum", "lattice", "wing", "scaling", "threads", "petsc" }) do
+  assert(cases[name], "there is no case " .. name)()
+end
