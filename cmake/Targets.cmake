@@ -51,4 +51,13 @@ function(suci_public_library component file_name)
   install(EXPORT suci-${component} NAMESPACE suci:: DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/suci)
 endfunction()
 
-set(SUCI_CXX_SYMBOLS _ZN4suci* _ZNK4suci* _ZTIN4suci* _ZTSN4suci* _ZTVN4suci*)
+# The same for classes and functions in namespace suci. Visibility alone is not enough, since GCC
+# ignores it for the functions that it compiles twice.
+function(suci_export_cxx target)
+  set(patterns _ZTIN4suci* _ZTSN4suci* _ZTVN4suci*)
+  foreach(name ${ARGN})
+    string(LENGTH ${name} length)
+    list(APPEND patterns _ZN4suci${length}${name}* _ZNK4suci${length}${name}*)
+  endforeach()
+  suci_export_only(${target} ${patterns})
+endfunction()

@@ -57,7 +57,8 @@ endif()
 suci_public_library(core suci $<TARGET_OBJECTS:suci_core_internal>)
 target_link_libraries(suci_core PUBLIC Eigen3::Eigen PRIVATE ${solver_libraries})
 target_compile_features(suci_core PUBLIC cxx_std_17)
-suci_export_only(suci_core ${SUCI_CXX_SYMBOLS})
+suci_export_cxx(suci_core Integrator Model add_rayleigh_damping integrate lowest_frequencies make_tableau
+                parse_nodes rayleigh_from_ratio sampled_signal)
 
 suci_internal_library(
   suci_io_internal
@@ -74,7 +75,7 @@ target_link_libraries(suci_io_internal PUBLIC suci_core_internal)
 
 suci_public_library(io suci_io $<TARGET_OBJECTS:suci_io_internal>)
 target_link_libraries(suci_io PUBLIC suci_core)
-suci_export_only(suci_io ${SUCI_CXX_SYMBOLS})
+suci_export_cxx(suci_io ground_acceleration read_calculix_dofs read_matrix read_record)
 
 if(SUCI_HAS_SUNDIALS)
   suci_public_library(
