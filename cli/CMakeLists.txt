@@ -14,6 +14,7 @@ suci_internal_library(
   src/files/plot.cpp
   src/files/report.cpp
   src/files/table.cpp
+  src/machine.cpp
   src/progress.cpp
   src/run_arguments.cpp
   src/signals.cpp

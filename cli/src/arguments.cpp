@@ -1,27 +1,15 @@
 #include "arguments.hpp"
 
-#include <dlfcn.h>
-
 #include <numeric>
 
 #include "linear/linear_solver.hpp"
+#include "machine.hpp"
 #include "method/catalog.hpp"
 
 namespace suci::cli {
 namespace {
 
 constexpr const char* nodes_help = "The free nodes: tuned (default), published, or C2,C3,...";
-
-// Element batches and the BLAS take turns, so each may have all the threads that were asked for.
-void limit_threads(int threads) {
-  const auto call = [](const char* name, int value) {
-    if (void* function = dlsym(RTLD_DEFAULT, name))
-      reinterpret_cast<void (*)(int)>(function)(value);
-  };
-  call("openblas_set_num_threads", threads);
-  // CHOLMOD would start four threads of its own.
-  if (threads == 1) call("omp_set_max_active_levels", 0);
-}
 
 }  // namespace
 

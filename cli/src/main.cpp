@@ -4,12 +4,14 @@
 #include <stdexcept>
 
 #include "commands/commands.hpp"
+#include "machine.hpp"
 #include "suci/error.hpp"
 
 int main(int argc, char** argv) {
   using namespace suci::cli;
   // A file over its size limit should give an error that we can report.
   std::signal(SIGXFSZ, SIG_IGN);
+  prefer_huge_pages();
   try {
     const int status = run_command_line(argc, argv, [](const Command& program) {
       for (const auto add :

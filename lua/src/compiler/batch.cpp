@@ -6,11 +6,17 @@
 
 #include "support/cpu.hpp"
 
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
 namespace suci::lua {
 namespace {
 
 // Below this, waking a thread costs more than it saves.
 constexpr int least_elements_per_thread = 4096;
+// A cheaper law is evaluated faster than its values travel between cores.
+constexpr int least_cost_for_threads = 80;
 
 SUCI_VECTORIZED void add_scaled(int count, double sign, const double* values, double* r) {
 #pragma omp simd
@@ -72,15 +78,16 @@ void Batch::compile_tangents() {
 }
 
 void Batch::finish() {
-  threads_ = std::clamp(count_ / least_elements_per_thread, 1, threads_);
-  if (threads_ > 1) thread_results_.assign(law_.dofs, std::vector<double>(count_));
   std::vector<int> outputs;
   for (const int force : law_.forces) {
     const Node& node = law_.graph.nodes()[force];
     outputs.push_back(node.op == Op::negate ? node.operands[0] : force);
     signs_.push_back(node.op == Op::negate ? -1 : 1);
   }
+  threads_ = std::clamp(count_ / least_elements_per_thread, 1, threads_);
   force_kernel_ = compile(outputs, threads_);
+  if (force_kernel_.program.cost() < least_cost_for_threads) threads_ = 1;
+  if (threads_ > 1) thread_results_.assign(law_.dofs, std::vector<double>(count_));
   history_kernel_ = compile(law_.next_states, 1);
   for (const int parameter : law_.length_parameters()) {
     double& length = traits_.reference_length;
@@ -157,6 +164,8 @@ void Batch::add_force(const Point& at, VectorView r) {
 // Threads evaluate, and one of them adds up in the serial order: the bits are those of one thread.
 void Batch::add_force_on_threads(const Point& at, double* r) {
 #ifdef _OPENMP
+  const int outer_levels = omp_get_max_active_levels();
+  omp_set_max_active_levels(1);
 #pragma omp parallel for num_threads(threads_) schedule(static, 1)
 #endif
   for (int thread = 0; thread < threads_; ++thread) {
@@ -171,6 +180,9 @@ void Batch::add_force_on_threads(const Point& at, double* r) {
       }
     }
   }
+#ifdef _OPENMP
+  omp_set_max_active_levels(outer_levels);
+#endif
   for (int block = 0; block < blocks(); ++block) {
     for (int k = 0; k < law_.dofs; ++k) scatter(k, block, &thread_results_[k][start_of(block)], r);
   }

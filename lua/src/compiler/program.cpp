@@ -141,6 +141,17 @@ Program::Workspace Program::make_workspace(int length,
   return workspace;
 }
 
+int Program::cost() const {
+  int total = 0;
+  for (const Instruction& instruction : instructions_) {
+    const Op op = instruction.op;
+    const bool calls_library =
+        (op >= Op::exp && op <= Op::tanh) || (op >= Op::power && op <= Op::fmod);
+    total += calls_library ? 40 : 1;
+  }
+  return total;
+}
+
 void Program::run(Workspace& workspace, int count) const {
   execute(instructions_, workspace, count);
 }

@@ -42,6 +42,8 @@ class Program {
   /// Integers and parameters are filled in.
   Workspace make_workspace(int length, const std::vector<double>& parameters) const;
   void run(Workspace& workspace, int count) const;
+  /// The work for one element, roughly, counted in additions.
+  int cost() const;
 
   const std::vector<Leaf>& leaves() const { return leaves_; }
   const std::vector<int>& output_slots() const { return output_slots_; }
