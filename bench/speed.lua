@@ -1,4 +1,4 @@
--- suci's time to a given accuracy, as ratios beside its peers. survey.lua finds the settings used here.
+-- suci's time to a given accuracy, as ratios beside its peers. docs/benchmarks.md explains the settings.
 local tools = require "tools"
 local row, shell = tools.row, tools.shell
 local repeats = 5
@@ -35,20 +35,25 @@ end
 local function compared(program, model, flags)
   local output = shell("%s compare models/%s %s -o build/bench/compare.csv", program, model, flags)
   local study = tools.csv "build/bench/compare.csv"
-  return study.seconds[#study.seconds], study.error[#study.error], output:match "SUNDIALS (%S+)"
+  return assert(tonumber(study.seconds[#study.seconds]), output), study.error[#study.error], output
 end
 
-local function add_arkode_sides(sides, model, table_name, flags)
-  for _, program in ipairs { "build/bin/suci", os.getenv "SUCI_SUNDIALS7" } do
-    local side = {}
-    side[2] = function()
-      local seconds, reached, version =
-        compared(program, model, ("--method suci5 --rho 1 --arkode %s %s"):format(table_name, flags))
-      side[1] = ("ARKODE %s, %s, `%s`"):format(version, table_name, flags:match "^%S+ %S+")
-      return seconds, reached
-    end
-    table.insert(sides, side)
+local function arkode_side(program, model, table_name, flags)
+  local side = {}
+  side[2] = function()
+    local seconds, reached, output =
+      compared(program, model, ("--method suci5 --rho 1 --arkode %s %s"):format(table_name, flags))
+    side[1] = ("ARKODE %s, %s, `%s`"):format(output:match "SUNDIALS (%S+)", table_name, flags:match "^%S+ %S+")
+    return seconds, reached
   end
+  return side
+end
+
+-- The two versions of ARKODE have different best settings.
+local function add_arkode_sides(sides, model, version_6, version_7)
+  table.insert(sides, arkode_side("build/bin/suci", model, table.unpack(version_6)))
+  local newer = os.getenv "SUCI_SUNDIALS7"
+  if newer then table.insert(sides, arkode_side(newer, model, table.unpack(version_7))) end
 end
 
 local function fine_run(model, dt)
@@ -57,45 +62,59 @@ end
 
 local cases = {}
 
+local extrapolated = " --arkode-predictor extrapolated"
+
 function cases.chain()
   local model = "chain.lua --set n=10000 --t-end 50.4"
   local reference = fine_run(model, 0.004)
-  local function hand_loop(iterations)
-    return { ("hand-written SUCI6 loop, iterations a stage: %d"):format(iterations), function()
-      local output = shell("(build/bin/bench_hand_chain 10000 6 1 0.112 50.4 %d > build/bench/hand.csv)", iterations)
+  local function ours(flags) return our_side(model, flags, reference) end
+  local function hand_loop(stages, rho, dt, iterations)
+    return { ("hand-written loop, iterations a stage: %d"):format(iterations), function()
+      local output = shell("(build/bin/bench_hand_chain 10000 %d %g %g 50.4 %d > build/bench/hand.csv)", stages, rho,
+        dt, iterations)
       return printed(output, "seconds"), tools.global_error(tools.csv "build/bench/hand.csv", reference)
     end }
   end
   local sides = {
-    our_side(model, "--method suci6 --rho 1 --dt 0.112 --newton-tol 1e-6", reference),
-    our_side(model, "--method suci6 --rho 1 --dt 0.112", reference),
-    hand_loop(1),
-    hand_loop(2),
-    our_side(model, "--method generalized-alpha --rho 1 --dt 0.00118 --newton-tol 1e-6", reference),
+    ours "--method suci6 --rho 1 --dt 0.112 --newton-tol 1e-5",
+    ours "--method suci6 --rho 1 --dt 0.112",
+    hand_loop(6, 1, 0.112, 1),
+    hand_loop(6, 1, 0.112, 2),
+    ours "--method generalized-alpha --rho 1 --dt 0.00119 --newton-tol 1e-5",
   }
-  add_arkode_sides(sides, model, "esdirk547l2sa2", "--dt 0.123 --arkode-newton 1e-3 --arkode-predictor extrapolated")
-  race("Chain of 10,000 masses, to an error of 2e-7", 2e-7, repeats, sides)
+  add_arkode_sides(sides, model, { "esdirk547l2sa2", "--dt 0.121 --arkode-newton 1e-2" .. extrapolated },
+    { "esdirk547l2sa", "--dt 0.117 --arkode-newton 1e-6" .. extrapolated })
+  race("Chain of 10,000 masses, to an error of 2e-7", 2e-7, 7, sides)
+  race("The same chain with the default method", math.huge, 7, { ours "--dt 0.12", hand_loop(5, 0, 0.12, 1) })
+  race("The same chain, to an error of 1e-2", 1e-2, 15, {
+    ours "--method suci5 --rho 1 --dt 2.1",
+    ours "--method generalized-alpha --rho 1 --dt 0.265",
+  })
 end
 
 function cases.pendulum()
   local function exact(t) return tools.pendulum_angle(t) end
-  local flags = "--method suci5 --rho 1 --rtol 6e-9"
+  local flags = "--method suci5 --rho 1 --rtol 7e-9"
   local sides = {
-    { ("`%s`, without set-up"):format(flags), function()
+    { ("`%s`"):format(flags), function()
       local statistics, history = tools.run("pendulum.lua %s", flags)
       return statistics.wall_seconds - statistics.setup_seconds, tools.global_error(history, exact)
     end },
-    our_side("pendulum.lua", flags, exact),
+    { "the same, with loading the model", our_side("pendulum.lua", flags, exact)[2] },
+    { "the same in `suci compare`: repeated, and with no CSV", function()
+      return compared("build/bin/suci", "pendulum.lua", flags .. " --arkode none")
+    end },
   }
-  add_arkode_sides(sides, "pendulum.lua", "esdirk547l2sa2", "--dt 0.04 --repeat 5")
-  race("Pendulum, to an error of 1e-4", 1e-4, 3 * repeats, sides)
+  add_arkode_sides(sides, "pendulum.lua", { "esdirk547l2sa2", "--rtol 1.6e-10" .. extrapolated },
+    { "esdirk547l2sa", "--rtol 2.5e-10 --arkode-predictor constant" })
+  race("Pendulum, to an error of 1e-4", 1e-4, 15, sides)
 end
 
 function cases.lattice()
   local model = "lattice.lua --set side=100"
-  local reference = fine_run(model, 1 / 64)
-  local sides = { our_side(model, "--method suci6 --rho 1 --dt 0.125", reference) }
-  add_arkode_sides(sides, model, "esdirk547l2sa2", "--dt 0.115 --arkode-newton 1e-6 --arkode-predictor extrapolated")
+  local sides = { our_side(model, "--method suci6 --rho 1 --dt 0.125", fine_run(model, 1 / 64)) }
+  local best = { "esdirk547l2sa", "--dt 0.1177 --arkode-newton 1e-6" .. extrapolated }
+  add_arkode_sides(sides, model, best, best)
   race("Lattice of 20,000 DOFs, to an error of 1e-6", 1e-6, 3, sides)
 end
 
@@ -153,7 +172,8 @@ function cases.scaling()
 end
 
 function cases.threads()
-  for _, model in ipairs { "chain.lua --set n=100000 --t-end 10", "lattice.lua --set side=100 --dt 0.125" } do
+  for _, model in ipairs { "../bench/costly_chain.lua", "chain.lua --set n=100000 --t-end 10",
+    "lattice.lua --set side=100 --dt 0.125" } do
     local function on(threads)
       return { ("`--threads %d`"):format(threads), function()
         return tools.run("%s --threads %d", model, threads).wall_seconds
@@ -172,8 +192,8 @@ function cases.petsc()
   end
   local plugin = "-dll_append build/lib/libsuci_petsc.so -ts_type suci"
   race("PETSc's wave on 1000 points, to an error of 1e-7", 1e-7, repeats, {
-    side("`suci`, dt = 0.05", plugin .. " -ts_dt 0.05"),
-    side("`alpha2`, dt = 0.0003", "-ts_type alpha2 -ts_dt 0.0003"),
+    side("`suci`, ρ∞ = 1, dt = 0.17", plugin .. " -ts_suci_rho 1 -ts_dt 0.17"),
+    side("`alpha2`, ρ∞ = 1, dt = 0.000265", "-ts_type alpha2 -ts_alpha_radius 1 -ts_dt 0.000265"),
   })
 end
 

@@ -1,4 +1,4 @@
--- Finds each side's best settings for speed.lua: all of ARKODE's tables, then adaptive steps.
+-- Ranks all of ARKODE's tables, with fixed and adaptive steps, to choose the peers of speed.lua.
 local tools = require "tools"
 local function compare(arguments) print(tools.shell("build/bin/suci compare models/%s", arguments)) end
 local best = " --arkode esdirk547l2sa2,esdirk547l2sa "

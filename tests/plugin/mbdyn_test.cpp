@@ -63,11 +63,28 @@ BOOST_AUTO_TEST_CASE(rotations_and_rods_show_order_five) {
       const auto error = [&](double step) {
         return (final_pose(deck, step, {{"suci5", method}}) - reference).lpNorm<Eigen::Infinity>();
       };
-      const double coarse = error(0.05);
-      const double order = std::log2(coarse / error(0.025));
-      BOOST_TEST_MESSAGE(deck << ", " << method << ": error " << coarse << ", order " << order);
+      const double order = std::log2(error(0.05) / error(0.025));
       BOOST_TEST(order > 4.7, deck << ", " << method << ": " << order);
     }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(at_one_step_it_is_more_accurate_than_mbdyns_default) {
+  for (const std::string deck : {"tumbling_body", "elastic_pendulum", "pinned_pendulum"}) {
+    const Vector reference = final_pose(deck, 1.0 / 8000, own_method("DIRK54"));
+    const auto measure = [&](const std::string& name, const Edits& edits) {
+      const auto error = [&](double step) {
+        return (final_pose(deck, step, edits) - reference).lpNorm<Eigen::Infinity>();
+      };
+      const double coarse = error(0.05);
+      BOOST_TEST_MESSAGE(deck << ", " << name << ": error " << coarse << ", order "
+                              << std::log2(coarse / error(0.025)));
+      return coarse;
+    };
+    const double multistep = measure("ms, 0.6", own_method("ms, 0.6"));
+    BOOST_TEST(measure("DIRK54", own_method("DIRK54")) < multistep);
+    for (const std::string method : {"suci5", "suci6"})
+      BOOST_TEST(measure(method, {{"suci5", method}}) < multistep);
   }
 }
 
