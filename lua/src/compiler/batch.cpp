@@ -32,7 +32,7 @@ Batch::Batch(Law law, int threads)
     : law_(std::move(law)),
       threads_(threads),
       dofs_(law_.dofs),
-      is_consecutive_(law_.dofs),
+      first_dofs_(law_.dofs),
       parameters_(law_.parameters.size()),
       initial_states_(law_.next_states.size()) {}
 
@@ -102,7 +102,7 @@ void Batch::finish() {
       const auto last = first + block_size(block);
       const bool consecutive =
           std::adjacent_find(first, last, [](int a, int b) { return b != a + 1; }) == last;
-      is_consecutive_[k].push_back(static_cast<char>(consecutive));
+      first_dofs_[k].push_back(consecutive ? std::optional(*first) : std::nullopt);
     }
   }
 }
@@ -130,10 +130,10 @@ void Batch::evaluate(const Program& program, Program::Workspace& workspace, cons
       continue;
     }
     const double* values = number % 2 == 0 ? at.u.data() : at.v.data();
-    const int* dofs = &dofs_[number / 2][start];
-    if (is_consecutive_[number / 2][block] != 0) {
-      workspace.slots[slot] = values + dofs[0];
+    if (const auto first = first_dofs_[number / 2][block]) {
+      workspace.slots[slot] = values + *first;
     } else {
+      const int* dofs = &dofs_[number / 2][start];
       double* gathered = workspace.own(slot);
       for (int i = 0; i < size; ++i) gathered[i] = values[dofs[i]];
       workspace.slots[slot] = gathered;
@@ -146,7 +146,8 @@ void Batch::scatter(int local_dof, int block, const double* values, double* r) c
   const int* dofs = &dofs_[local_dof][start_of(block)];
   const double sign = signs_[local_dof];
   const int size = block_size(block);
-  if (is_consecutive_[local_dof][block] != 0) return add_scaled(size, sign, values, r + dofs[0]);
+  if (const auto first = first_dofs_[local_dof][block])
+    return add_scaled(size, sign, values, r + *first);
   for (int i = 0; i < size; ++i) r[dofs[i]] += sign * values[i];
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "compiler/law.hpp"
@@ -52,8 +53,10 @@ class Batch final : public Force {
   ForceTraits traits_;
   // These hold one array for each local DOF, parameter or state.
   std::vector<std::vector<int>> dofs_;
-  std::vector<std::vector<char>> is_consecutive_;  // By block: such DOFs need no gathering.
-  std::vector<std::vector<double>> parameters_;    // Empty where all elements agree.
+  // By block, where its DOFs are consecutive and so need no gathering. Looking the first one up in
+  // dofs_ would cost a large model a cache miss for each block.
+  std::vector<std::vector<std::optional<int>>> first_dofs_;
+  std::vector<std::vector<double>> parameters_;  // Empty where all elements agree.
   std::vector<std::vector<double>> initial_states_;
   std::vector<double> signs_;  // A spring's two forces are one array, scattered with both signs.
   std::vector<TangentEntry> tangent_entries_;
