@@ -77,8 +77,8 @@ BOOST_AUTO_TEST_CASE(at_one_step_it_is_more_accurate_than_mbdyns_default) {
         return (final_pose(deck, step, edits) - reference).lpNorm<Eigen::Infinity>();
       };
       const double coarse = error(0.05);
-      BOOST_TEST_MESSAGE(deck << ", " << name << ": error " << coarse << ", order "
-                              << std::log2(coarse / error(0.025)));
+      const double order = std::log2(coarse / error(0.025));
+      BOOST_TEST_MESSAGE(deck << ", " << name << ": error " << coarse << ", order " << order);
       return coarse;
     };
     const double multistep = measure("ms, 0.6", own_method("ms, 0.6"));
