@@ -41,7 +41,10 @@ void prefer_huge_pages() {
   std::size_t size = std::size_t{1} << 30U;
   const std::unique_ptr<void, void (*)(void*)> block(std::malloc(size), std::free);
   void* start = block.get();
-  if (block && std::align(page, page, start, size) != nullptr) madvise(start, size, MADV_HUGEPAGE);
+  if (!block || std::align(page, page, start, size) == nullptr) return;
+  madvise(start, size, MADV_HUGEPAGE);
+  // A small model stays within this, and is spared the time and memory of a whole huge page.
+  madvise(start, std::size_t{2} << 20U, MADV_NOHUGEPAGE);
 #endif
 }
 
