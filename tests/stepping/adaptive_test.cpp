@@ -117,4 +117,32 @@ BOOST_AUTO_TEST_CASE(step_limits_hold) {
   BOOST_CHECK_THROW(solve(damped_oscillator(), options), IntegrationError);
 }
 
+BOOST_AUTO_TEST_CASE(a_blow_up_ends_the_run_however_small_dt_min_is) {
+  // u = 1 / (1 - t)^2.
+  Model model(1);
+  model.u0[0] = 1;
+  model.v0[0] = 2;
+  model.add_force([](const Point& at, VectorView r) { r[0] = -6 * at.u[0] * at.u[0]; });
+  Options fixed_step;
+  fixed_step.t_end = 2;
+  fixed_step.dt = 0.01;
+  for (Options options : {adaptive("suci5", 1e-6, 2), fixed_step}) {
+    options.dt_min = 1e-300;
+    Integrator integrator(model, options);
+    for (double t = 0; integrator.step(); t = integrator.state().t)
+      BOOST_REQUIRE(integrator.state().t > t);
+    BOOST_CHECK_SMALL(integrator.state().t - 1, 0.02);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_saved_step_that_cannot_advance_the_time_is_a_failure) {
+  Integrator integrator(pendulum(1), adaptive("suci5", 1e-6, 2));
+  BOOST_REQUIRE(integrator.step());
+  Snapshot snapshot = integrator.snapshot();
+  snapshot.at("planner.dt") = {1e-86};
+  snapshot.at("solver.hv") = snapshot.at("solver.hu") = {0};
+  integrator.restore(snapshot);
+  BOOST_TEST(contains(integrator.step().failure, "too short to advance"));
+}
+
 BOOST_AUTO_TEST_SUITE_END()

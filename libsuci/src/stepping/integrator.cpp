@@ -53,6 +53,7 @@ class Integrator::Implementation {
       throw failure(text("the limit of ", options.max_steps, " steps (max_steps) is reached"));
     }
     PlannedStep plan = planner_->plan(current.t);
+    if (!(plan.end > current.t)) throw failure("the step is too short to advance the time");
     State& start = starting_state(plan);
     for (;; plan = planner_->plan(current.t)) {
       std::optional<double> event_time;

@@ -40,7 +40,7 @@ class ModelSolver : public StageSolver {
  protected:
   ModelSolver(System& system, Assembly assembly, const Options& options, Statistics& statistics);
 
-  bool matches(const Stage& stage) const { return stage.hv == hv_ && stage.hu == hu_; }
+  bool matches(const Stage& stage) const { return hv_ != 0 && stage.hv == hv_ && stage.hu == hu_; }
   bool factorize(double hv, double hu, const double* v, const double* u, const Vector& history);
   /// Replaces a residual by the solution for it.
   void solve_in_place(Vector& values);

@@ -66,12 +66,19 @@ void StepPlanner::accept(const PlannedStep& step, double error) {
   if (!adaptive_) return;
   const double next = controller_.accept(step.dt, error);
   // A step that was cut short says nothing against the longer one.
-  dt_ = std::max(std::min(next >= step.dt ? std::max(next, dt_) : next, dt_max_), dt_min_);
+  dt_ = std::max(std::min(next >= step.dt ? std::max(next, dt_) : next, dt_max_),
+                 shortest_near(step));
+}
+
+// Whatever dt_min allows, a step must not be lost in the rounding of the time.
+double StepPlanner::shortest_near(const PlannedStep& step) const {
+  return std::max(dt_min_, time_tolerance(step.end, 0));
 }
 
 bool StepPlanner::shrink_to(const PlannedStep& step, double dt) {
-  if (std::min(step.dt, dt_) <= dt_min_) return false;
-  (adaptive_ ? dt_ : piece_) = std::max(dt, dt_min_);
+  const double shortest = shortest_near(step);
+  if (std::min(step.dt, dt_) <= shortest) return false;
+  (adaptive_ ? dt_ : piece_) = std::max(dt, shortest);
   return true;
 }
 
@@ -81,7 +88,7 @@ bool StepPlanner::reject(const PlannedStep& step, double error) {
 
 bool StepPlanner::retreat(const PlannedStep& step) {
   if (adaptive_) return shrink_to(step, controller_.retreat(step.dt));
-  return subdivide_ && step.dt > 1.5 * dt_min_ && shrink_to(step, step.dt / 2);
+  return subdivide_ && step.dt > 1.5 * shortest_near(step) && shrink_to(step, step.dt / 2);
 }
 
 void StepPlanner::archive(const Archive& archive) {

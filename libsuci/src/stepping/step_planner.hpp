@@ -34,6 +34,7 @@ class StepPlanner {
   void archive(const Archive& archive);
 
  private:
+  double shortest_near(const PlannedStep& step) const;
   bool shrink_to(const PlannedStep& step, double dt);
 
   const System& system_;
