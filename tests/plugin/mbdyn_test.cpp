@@ -50,6 +50,22 @@ Vector final_pose(const std::string& name, double step, const Edits& edits = {})
   return result.rows.back().head(12);
 }
 
+struct Convergence {
+  double coarse;  // The error at the given step.
+  double fine;    // At half of it.
+  double order;
+};
+
+Convergence halve_step(const std::string& name, double step, const Vector& reference,
+                       const Edits& edits = {}) {
+  const auto error = [&](double dt) {
+    return (final_pose(name, dt, edits) - reference).lpNorm<Eigen::Infinity>();
+  };
+  const double coarse = error(step);
+  const double fine = error(step / 2);
+  return {coarse, fine, std::log2(coarse / fine)};
+}
+
 Edits own_method(const std::string& method) {
   return {{"method, suci5", "method, none"}, {"implicit euler", method}};
 }
@@ -60,10 +76,7 @@ BOOST_AUTO_TEST_CASE(rotations_and_rods_show_order_five) {
   for (const std::string deck : {"tumbling_body", "elastic_pendulum"}) {
     const Vector reference = final_pose(deck, 1.0 / 2000, own_method("DIRK54"));
     for (const std::string method : {"suci5", "suci6"}) {
-      const auto error = [&](double step) {
-        return (final_pose(deck, step, {{"suci5", method}}) - reference).lpNorm<Eigen::Infinity>();
-      };
-      const double order = std::log2(error(0.05) / error(0.025));
+      const double order = halve_step(deck, 0.05, reference, {{"suci5", method}}).order;
       BOOST_TEST(order > 4.7, deck << ", " << method << ": " << order);
     }
   }
@@ -73,13 +86,10 @@ BOOST_AUTO_TEST_CASE(at_one_step_it_is_more_accurate_than_mbdyns_default) {
   for (const std::string deck : {"tumbling_body", "elastic_pendulum", "pinned_pendulum"}) {
     const Vector reference = final_pose(deck, 1.0 / 8000, own_method("DIRK54"));
     const auto measure = [&](const std::string& name, const Edits& edits) {
-      const auto error = [&](double step) {
-        return (final_pose(deck, step, edits) - reference).lpNorm<Eigen::Infinity>();
-      };
-      const double coarse = error(0.05);
-      const double order = std::log2(coarse / error(0.025));
-      BOOST_TEST_MESSAGE(deck << ", " << name << ": error " << coarse << ", order " << order);
-      return coarse;
+      const Convergence found = halve_step(deck, 0.05, reference, edits);
+      BOOST_TEST_MESSAGE(deck << ", " << name << ": error " << found.coarse << ", order "
+                              << found.order);
+      return found.coarse;
     };
     const double multistep = measure("ms, 0.6", own_method("ms, 0.6"));
     BOOST_TEST(measure("DIRK54", own_method("DIRK54")) < multistep);
@@ -114,13 +124,9 @@ BOOST_AUTO_TEST_CASE(the_lua_element_agrees_with_suci_run) {
 BOOST_AUTO_TEST_CASE(beams_joints_and_loops_agree_with_mbdyns_own_method) {
   for (const std::string deck : {"cantilever", "four_bar", "pinned_pendulum"}) {
     const Vector reference = final_pose(deck, 1.0 / 8000, own_method("ms, 0.6"));
-    const auto error = [&](double step) {
-      return (final_pose(deck, step) - reference).lpNorm<Eigen::Infinity>();
-    };
-    const double fine = error(0.0025);
-    const double order = std::log2(error(0.005) / fine);
-    BOOST_TEST_MESSAGE(deck << ": error " << fine << ", order " << order);
-    BOOST_TEST(fine < 2e-4, deck << ": " << fine);
+    const Convergence found = halve_step(deck, 0.005, reference);
+    BOOST_TEST_MESSAGE(deck << ": error " << found.fine << ", order " << found.order);
+    BOOST_TEST(found.fine < 2e-4, deck << ": " << found.fine);
   }
 }
 

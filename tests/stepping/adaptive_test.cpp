@@ -123,10 +123,7 @@ BOOST_AUTO_TEST_CASE(a_blow_up_ends_the_run_however_small_dt_min_is) {
   model.u0[0] = 1;
   model.v0[0] = 2;
   model.add_force([](const Point& at, VectorView r) { r[0] = -6 * at.u[0] * at.u[0]; });
-  Options fixed_step;
-  fixed_step.t_end = 2;
-  fixed_step.dt = 0.01;
-  for (Options options : {adaptive("suci5", 1e-6, 2), fixed_step}) {
+  for (Options options : {adaptive("suci5", 1e-6, 2), fixed("suci5", 0, 0.01, 2)}) {
     options.dt_min = 1e-300;
     Integrator integrator(model, options);
     for (double t = 0; integrator.step(); t = integrator.state().t)
