@@ -1,8 +1,8 @@
-# What is installed beside the targets, and the Debian package.
+# What is installed beside the targets, and the Debian packages.
 
 include(CMakePackageConfigHelpers)
 
-set(headers error.hpp export.h integrator.hpp io.hpp method.hpp model.hpp modes.hpp options.hpp suci.hpp types.hpp)
+set(headers error.hpp export.h integrator.hpp io.hpp method.hpp model.hpp modes.hpp options.hpp state.hpp suci.hpp types.hpp)
 set(suci_components core io)
 foreach(component arkode lua petsc)
   if(TARGET suci_${component})
@@ -56,7 +56,15 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
-  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox, libopenblas0")
-  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libeigen3-dev, libsundials-dev, petsc-dev, lua5.4")
+  # The PETSc plugin is a package of its own, so that only its users need PETSc and MPI.
+  set(CPACK_DEB_COMPONENT_INSTALL ON)
+  set(CPACK_DEBIAN_SUCI_PACKAGE_NAME suci)
+  set(CPACK_DEBIAN_PETSC_PACKAGE_NAME suci-petsc)
+  set(CPACK_DEBIAN_PETSC_DESCRIPTION "The SUCIn methods as a plugin for PETSc's TS.")
+  set(CPACK_DEBIAN_PETSC_PACKAGE_REPLACES "suci (<< ${PROJECT_VERSION})")
+  set(CPACK_DEBIAN_PETSC_PACKAGE_BREAKS "suci (<< ${PROJECT_VERSION})")
+  set(CPACK_DEBIAN_PETSC_PACKAGE_SUGGESTS "suci, petsc-dev")
+  set(CPACK_DEBIAN_SUCI_PACKAGE_RECOMMENDS "gnuplot-nox, libopenblas0")
+  set(CPACK_DEBIAN_SUCI_PACKAGE_SUGGESTS "libeigen3-dev, libsundials-dev, suci-petsc, lua5.4")
   include(CPack)
 endif()

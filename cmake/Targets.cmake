@@ -8,6 +8,7 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME suci)
 set(CMAKE_INSTALL_RPATH "$ORIGIN")
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
@@ -24,9 +25,13 @@ if(SUCI_SANITIZE)
 endif()
 
 # A static library with every internal symbol, for the project's own programs, plugins and tests.
+# Its users can include what is in internal/, and nothing in src/.
 function(suci_internal_library name)
   add_library(${name} STATIC ${ARGN})
-  target_include_directories(${name} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/src)
+  target_include_directories(${name} PRIVATE src)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/internal)
+    target_include_directories(${name} PUBLIC internal)
+  endif()
 endfunction()
 
 # Lets a library export only the symbols that match the patterns.
@@ -37,18 +42,25 @@ function(suci_export_only target)
   target_link_options(${target} PRIVATE "LINKER:--version-script=${script}")
 endfunction()
 
-# An installed, versioned shared library: the target suci::<component>.
-function(suci_public_library component file_name)
+# An installed, versioned shared library: the target suci::<component>. `abi` is the number in its
+# soname, which must rise whenever a program linked to the last release could not run with it.
+function(suci_public_library component file_name abi)
   set(target suci_${component})
   add_library(${target} SHARED ${ARGN})
   add_library(suci::${component} ALIAS ${target})
   set_target_properties(${target} PROPERTIES OUTPUT_NAME ${file_name} EXPORT_NAME ${component}
-                        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+                        VERSION ${abi}.${PROJECT_VERSION_MINOR}.${PROJECT_VERSION_PATCH} SOVERSION ${abi})
+  target_include_directories(${target} PRIVATE src)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/libsuci/include>
                                               $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
   target_link_options(${target} PRIVATE LINKER:--no-undefined)
-  install(TARGETS ${target} EXPORT suci-${component})
-  install(EXPORT suci-${component} NAMESPACE suci:: DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/suci)
+  set(package ${CMAKE_INSTALL_DEFAULT_COMPONENT_NAME})
+  if(component STREQUAL petsc)
+    set(package petsc)
+  endif()
+  install(TARGETS ${target} EXPORT suci-${component} COMPONENT ${package})
+  install(EXPORT suci-${component} NAMESPACE suci:: DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/suci
+          COMPONENT ${package})
 endfunction()
 
 # The same for classes and functions in namespace suci. Visibility alone is not enough, since GCC

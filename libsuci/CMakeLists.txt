@@ -1,60 +1,65 @@
 suci_internal_library(
   suci_core_internal
-  src/linear/banded.cpp
-  src/linear/dense.cpp
-  src/linear/linear_solver.cpp
-  src/linear/sparse.cpp
-  src/linear/tridiagonal.cpp
-  src/method/catalog.cpp
-  src/method/embedding.cpp
-  src/method/extended.cpp
-  src/method/order.cpp
-  src/method/spectrum.cpp
-  src/method/suci_family.cpp
-  src/model/assembly.cpp
-  src/model/continuation.cpp
-  src/model/differences.cpp
-  src/model/force_set.cpp
-  src/model/highest_frequency.cpp
-  src/model/model.cpp
-  src/model/modes.cpp
-  src/model/piecewise_signal.cpp
-  src/model/system.cpp
-  src/model/validate.cpp
-  src/output/recorder.cpp
-  src/stepping/alpha_scheme.cpp
-  src/stepping/balance.cpp
-  src/stepping/condensed.cpp
-  src/stepping/consistency.cpp
-  src/stepping/controller.cpp
-  src/stepping/energy_account.cpp
-  src/stepping/error_estimator.cpp
-  src/stepping/event_locator.cpp
-  src/stepping/integrator.cpp
-  src/stepping/kernels.cpp
-  src/stepping/model_solver.cpp
-  src/stepping/newton.cpp
-  src/stepping/stage_loop.cpp
-  src/stepping/step_planner.cpp
-  src/stepping/stepper.cpp
-  src/support/text.cpp)
+  src/core/driver/controller.cpp
+  src/core/driver/energy_account.cpp
+  src/core/driver/error_estimator.cpp
+  src/core/driver/event_locator.cpp
+  src/core/driver/integrator.cpp
+  src/core/driver/settings.cpp
+  src/core/driver/step_planner.cpp
+  src/core/driver/stepper.cpp
+  src/core/linear/banded.cpp
+  src/core/linear/dense.cpp
+  src/core/linear/linear_solver.cpp
+  src/core/linear/sparse.cpp
+  src/core/linear/tridiagonal.cpp
+  src/core/method/catalog.cpp
+  src/core/method/embedding.cpp
+  src/core/method/extended.cpp
+  src/core/method/order.cpp
+  src/core/method/spectrum.cpp
+  src/core/method/suci_family.cpp
+  src/core/model/assembly.cpp
+  src/core/model/continuation.cpp
+  src/core/model/differences.cpp
+  src/core/model/evaluator.cpp
+  src/core/model/force_set.cpp
+  src/core/model/highest_frequency.cpp
+  src/core/model/model.cpp
+  src/core/model/modes.cpp
+  src/core/model/piecewise_signal.cpp
+  src/core/model/system.cpp
+  src/core/model/validate.cpp
+  src/core/output/recorder.cpp
+  src/core/scheme/alpha_scheme.cpp
+  src/core/scheme/kernels.cpp
+  src/core/scheme/stage_loop.cpp
+  src/core/solver/balance.cpp
+  src/core/solver/condensed.cpp
+  src/core/solver/consistency.cpp
+  src/core/solver/line_search.cpp
+  src/core/solver/model_solver.cpp
+  src/core/solver/newton.cpp
+  src/core/solver/reuse_policy.cpp
+  src/core/solver/stage_equation.cpp
+  src/core/support/text.cpp)
 target_include_directories(suci_core_internal PUBLIC include)
 target_link_libraries(suci_core_internal PUBLIC Eigen3::Eigen)
 set(solver_libraries)
 if(SUCI_HAS_SUITESPARSE)
   set(solver_libraries ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY})
-  target_sources(suci_core_internal PRIVATE src/linear/suitesparse.cpp src/linear/supernodal.cpp)
+  target_sources(suci_core_internal PRIVATE src/core/linear/suitesparse.cpp src/core/linear/supernodal.cpp)
   target_include_directories(suci_core_internal SYSTEM PRIVATE ${SUITESPARSE_INCLUDE_DIR})
   target_link_libraries(suci_core_internal PRIVATE ${solver_libraries})
 else()
-  target_sources(suci_core_internal PRIVATE src/linear/eigen_sparse.cpp)
+  target_sources(suci_core_internal PRIVATE src/core/linear/eigen_sparse.cpp)
 endif()
 if(SUCI_HAS_SPECTRA)
-  set_source_files_properties(src/model/modes.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_WITH_SPECTRA)
+  set_source_files_properties(src/core/model/modes.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_WITH_SPECTRA)
   target_include_directories(suci_core_internal SYSTEM PRIVATE ${SPECTRA_INCLUDE_DIR})
 endif()
 
-suci_public_library(core suci $<TARGET_OBJECTS:suci_core_internal>)
+suci_public_library(core suci 1 $<TARGET_OBJECTS:suci_core_internal>)
 target_link_libraries(suci_core PUBLIC Eigen3::Eigen PRIVATE ${solver_libraries})
 target_compile_features(suci_core PUBLIC cxx_std_17)
 suci_export_cxx(suci_core Integrator Model add_rayleigh_damping integrate lowest_frequencies make_tableau
@@ -73,13 +78,13 @@ suci_internal_library(
   src/io/text_file.cpp)
 target_link_libraries(suci_io_internal PUBLIC suci_core_internal)
 
-suci_public_library(io suci_io $<TARGET_OBJECTS:suci_io_internal>)
+suci_public_library(io suci_io 1 $<TARGET_OBJECTS:suci_io_internal>)
 target_link_libraries(suci_io PUBLIC suci_core)
 suci_export_cxx(suci_io ground_acceleration read_calculix_dofs read_matrix read_record)
 
 if(SUCI_HAS_SUNDIALS)
   suci_public_library(
-    arkode suci_arkode
+    arkode suci_arkode 1
     src/arkode/inner_stepper.cpp
     src/arkode/problem.cpp
     src/arkode/stepper_api.cpp

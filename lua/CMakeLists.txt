@@ -1,40 +1,41 @@
 foreach(name frontend sandbox)
-  file(READ src/${name}.lua ${name})
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/${name}.lua)
+  file(READ src/lua/${name}.lua ${name})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/lua/${name}.lua)
 endforeach()
-configure_file(src/embedded.cpp.in embedded.cpp @ONLY)
+configure_file(src/lua/embedded.cpp.in embedded.cpp @ONLY)
 
 # It links no Lua: the module takes that of its interpreter, and each program brings its own.
 suci_internal_library(
   suci_lua_internal
   ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp
-  src/bindings/matrix_value.cpp
-  src/bindings/natives.cpp
-  src/bindings/run.cpp
-  src/bindings/stack.cpp
-  src/compiler/batch.cpp
-  src/compiler/bytecode.cpp
-  src/compiler/graph.cpp
-  src/compiler/law.cpp
-  src/compiler/program.cpp
-  src/compiler/record.cpp
-  src/compiler/side_effects.cpp
-  src/compiler/symbols.cpp
-  src/model/builder.cpp
-  src/model/callbacks.cpp
-  src/model/elements.cpp
-  src/model/plain_forces.cpp
-  src/model/settings.cpp
-  src/script.cpp)
+  src/lua/bindings/matrix_value.cpp
+  src/lua/bindings/natives.cpp
+  src/lua/bindings/run.cpp
+  src/lua/bindings/stack.cpp
+  src/lua/compiler/batch.cpp
+  src/lua/compiler/bytecode.cpp
+  src/lua/compiler/graph.cpp
+  src/lua/compiler/law.cpp
+  src/lua/compiler/program.cpp
+  src/lua/compiler/record.cpp
+  src/lua/compiler/side_effects.cpp
+  src/lua/compiler/symbols.cpp
+  src/lua/model/builder.cpp
+  src/lua/model/callbacks.cpp
+  src/lua/model/elements.cpp
+  src/lua/model/plain_forces.cpp
+  src/lua/model/settings.cpp
+  src/lua/script.cpp)
 target_include_directories(suci_lua_internal SYSTEM PUBLIC ${LUA_INCLUDE_DIR})
-set_source_files_properties(src/bindings/natives.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_VERSION="${PROJECT_VERSION}")
-set_source_files_properties(src/compiler/program.cpp src/compiler/batch.cpp PROPERTIES COMPILE_OPTIONS -funroll-loops)
+set_source_files_properties(src/lua/bindings/natives.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(src/lua/compiler/program.cpp src/lua/compiler/batch.cpp PROPERTIES COMPILE_OPTIONS -funroll-loops)
 target_link_libraries(suci_lua_internal PUBLIC suci_io_internal)
 if(SUCI_HAS_OPENMP)
   target_link_libraries(suci_lua_internal PRIVATE OpenMP::OpenMP_CXX)
 endif()
 
-add_library(suci_lua_module MODULE src/module.cpp)
+add_library(suci_lua_module MODULE src/lua/module.cpp)
+target_include_directories(suci_lua_module PRIVATE src)
 target_link_libraries(suci_lua_module PRIVATE suci_lua_internal)
 set_target_properties(suci_lua_module PROPERTIES OUTPUT_NAME suci PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/lua/5.4)
 # It must outlive lua_close: math functions and finalizers point into it.
@@ -43,7 +44,7 @@ suci_export_only(suci_lua_module luaopen_suci)
 install(TARGETS suci_lua_module DESTINATION ${CMAKE_INSTALL_LIBDIR}/lua/5.4)
 
 if(SUCI_HAS_SUNDIALS)
-  suci_public_library(lua suci_lua src/c_api.cpp)
+  suci_public_library(lua suci_lua 1 src/lua/c_api.cpp)
   target_link_libraries(suci_lua PUBLIC suci_arkode PRIVATE suci_lua_internal suci_host_model ${LUA_LIBRARY})
   suci_export_only(suci_lua SUCI*)
 endif()

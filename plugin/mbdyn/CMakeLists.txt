@@ -1,5 +1,5 @@
 # The part that needs no MBDyn, which the ordinary tests cover.
-suci_internal_library(suci_mbdyn_internal src/module_arguments.cpp src/first_order_loop.cpp src/lua_law.cpp)
+suci_internal_library(suci_mbdyn_internal src/mbdyn_module/module_arguments.cpp src/mbdyn_module/first_order_loop.cpp src/mbdyn_module/lua_law.cpp)
 target_link_libraries(suci_mbdyn_internal PUBLIC suci_lua_internal ${LUA_LIBRARY})
 
 set(MBDYN_SOURCE_DIR "" CACHE PATH "Your MBDyn source folder, for libmodule-suci")
@@ -17,7 +17,7 @@ if(NOT loads_modules)
 endif()
 message(STATUS "suci: MBDYN is on")
 
-add_library(suci_mbdyn MODULE src/element.cpp src/integrator.cpp src/module.cpp)
+add_library(suci_mbdyn MODULE src/mbdyn_module/element.cpp src/mbdyn_module/integrator.cpp src/mbdyn_module/module.cpp)
 set_target_properties(suci_mbdyn PROPERTIES OUTPUT_NAME module-suci CXX_VISIBILITY_PRESET default)
 set(folders include libraries/libmbc libraries/libmbutil libraries/libmbmath libraries/libmbwrap mbdyn mbdyn/base
             mbdyn/struct mbdyn/aero mbdyn/elec mbdyn/thermo mbdyn/hydr)
@@ -26,6 +26,7 @@ target_include_directories(suci_mbdyn SYSTEM PRIVATE "${MBDYN_BUILD_DIR}/include
 if(SUITESPARSE_INCLUDE_DIR)
   target_include_directories(suci_mbdyn SYSTEM PRIVATE ${SUITESPARSE_INCLUDE_DIR})
 endif()
+target_include_directories(suci_mbdyn PRIVATE src)
 target_link_libraries(suci_mbdyn PRIVATE suci_mbdyn_internal)
 # MBDyn closes its modules before it deletes the integrator.
 target_link_options(suci_mbdyn PRIVATE LINKER:-z,nodelete)

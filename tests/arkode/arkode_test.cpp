@@ -1,5 +1,5 @@
 #include "arkode/host.hpp"
-#include "method/catalog.hpp"
+#include "suci/internal/methods.hpp"
 
 #if SUCI_HAS_SUNSTEPPER
 #include <arkode/arkode_splittingstep.h>

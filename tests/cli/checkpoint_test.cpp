@@ -1,11 +1,10 @@
-#include "io/checkpoint.hpp"
-
 #include <csignal>
 #include <filesystem>
 #include <random>
 #include <thread>
 
 #include "io/text_file.hpp"
+#include "suci/internal/files.hpp"
 #include "support/files.hpp"
 
 using namespace suci;

@@ -1,6 +1,6 @@
 #include <filesystem>
 
-#include "files/history_plot.hpp"
+#include "cli/files/history_plot.hpp"
 #include "io/text_file.hpp"
 #include "support/problems.hpp"
 

@@ -1,6 +1,6 @@
-#include "io/checkpoint.hpp"
-
 #include "fuzz.hpp"
+#include "suci/integrator.hpp"
+#include "suci/internal/files.hpp"
 
 namespace {
 

@@ -1,5 +1,5 @@
-#include "io/checkpoint.hpp"
 #include "io/readers.hpp"
+#include "suci/internal/files.hpp"
 #include "support/files.hpp"
 
 using namespace suci;

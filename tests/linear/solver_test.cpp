@@ -2,9 +2,9 @@
 #include <numeric>
 #include <random>
 
-#include "linear/linear_solver.hpp"
-#include "linear/sparse.hpp"
-#include "model/differences.hpp"
+#include "core/linear/linear_solver.hpp"
+#include "core/model/differences.hpp"
+#include "suci/internal/sparse.hpp"
 #include "support/problems.hpp"
 
 using namespace suci;

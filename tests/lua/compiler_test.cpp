@@ -1,6 +1,6 @@
 #include <random>
 
-#include "model/assembly.hpp"
+#include "core/model/assembly.hpp"
 #include "support/problems.hpp"
 
 using namespace suci;

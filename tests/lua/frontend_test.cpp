@@ -114,18 +114,6 @@ BOOST_AUTO_TEST_CASE(lua_memory_is_limited) {
   BOOST_TEST(contains(refusal([&] { lua::Script(path, {{}, false, 20}).dofs(); }), "--lua-memory"));
 }
 
-namespace {
-
-Outcome stock_lua(const Folder& folder, const Arguments& arguments) {
-  Arguments command{"env", "LUA_CPATH=" + binary_path("lib/lua/5.4/?.so")};
-#ifdef SUCI_SANITIZER_RUNTIME
-  command = command + Arguments{"LD_PRELOAD=" SUCI_SANITIZER_RUNTIME};
-#endif
-  return run(folder, command + Arguments{"lua5.4"} + arguments);
-}
-
-}  // namespace
-
 BOOST_AUTO_TEST_CASE(the_stock_interpreter_runs_models_and_survives_errors) {
   const Folder folder;
   const Outcome outcome =

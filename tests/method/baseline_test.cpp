@@ -1,6 +1,6 @@
 #include <Eigen/Eigenvalues>
 
-#include "method/spectrum.hpp"
+#include "suci/internal/methods.hpp"
 #include "support/problems.hpp"
 
 using namespace suci;

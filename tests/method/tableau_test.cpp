@@ -1,6 +1,5 @@
-#include "method/catalog.hpp"
-#include "method/order.hpp"
-#include "method/spectrum.hpp"
+#include "core/method/order.hpp"
+#include "suci/internal/methods.hpp"
 #include "support/problems.hpp"
 
 using namespace suci;

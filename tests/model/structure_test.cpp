@@ -1,7 +1,7 @@
 #include <Eigen/Eigenvalues>
 
-#include "linear/sparse.hpp"
-#include "model/highest_frequency.hpp"
+#include "core/model/highest_frequency.hpp"
+#include "suci/internal/sparse.hpp"
 #include "suci/io.hpp"
 #include "support/problems.hpp"
 

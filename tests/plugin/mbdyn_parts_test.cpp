@@ -1,7 +1,7 @@
-#include "first_order_loop.hpp"
-#include "lua_law.hpp"
-#include "method/catalog.hpp"
-#include "module_arguments.hpp"
+#include "mbdyn_module/first_order_loop.hpp"
+#include "mbdyn_module/lua_law.hpp"
+#include "mbdyn_module/module_arguments.hpp"
+#include "suci/internal/methods.hpp"
 #include "support/problems.hpp"
 
 using namespace suci;

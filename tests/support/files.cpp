@@ -77,6 +77,14 @@ Arguments suci_command(const Arguments& arguments) {
   return Arguments{binary_path("bin/suci")} + arguments;
 }
 
+Outcome stock_lua(const Folder& folder, const Arguments& arguments) {
+  Arguments command{"env", "LUA_CPATH=" + binary_path("lib/lua/5.4/?.so")};
+#ifdef SUCI_SANITIZER_RUNTIME
+  command = command + Arguments{"LD_PRELOAD=" SUCI_SANITIZER_RUNTIME};
+#endif
+  return run(folder, command + Arguments{"lua5.4"} + arguments);
+}
+
 Arguments operator+(Arguments first, const Arguments& second) {
   first.insert(first.end(), second.begin(), second.end());
   return first;

@@ -61,6 +61,8 @@ Arguments suci_command(const Arguments& arguments);
 inline Outcome suci(const Folder& folder, const Arguments& arguments) {
   return run(folder, suci_command(arguments));
 }
+/// Runs lua5.4 with the module at hand.
+Outcome stock_lua(const Folder& folder, const Arguments& arguments);
 Arguments operator+(Arguments first, const Arguments& second);
 
 /// Columns by name. A cell that is no number gives NaN.

@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "script.hpp"
+#include "suci/internal/script.hpp"
 #include "suci/suci.hpp"
 #include "support/files.hpp"
 

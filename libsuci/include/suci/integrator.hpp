@@ -9,15 +9,9 @@
 #include "suci/error.hpp"
 #include "suci/model.hpp"
 #include "suci/options.hpp"
+#include "suci/state.hpp"
 
 namespace suci {
-
-struct State {
-  double t = 0;
-  Vector u;
-  Vector v;
-  Vector a;
-};
 
 struct StepResult {
   /// Empty after an accepted step. Otherwise the cause, with the time, stage and DOF (from 1).
@@ -36,9 +30,6 @@ struct Energy {
   double external_work = 0;  ///< Includes the work of imposed motions and event actions.
   double balance = 0;        ///< Gain in kinetic energy + internal work - external work.
 };
-
-/// All that an integrator needs to go on exactly as it would have. Treat it as opaque.
-using Snapshot = std::map<std::string, std::vector<double>>;
 
 /// Advances a model step by step. Integrators that share no Force can run on separate threads.
 class SUCI_EXPORT Integrator {

@@ -1,6 +1,6 @@
 #include "arkode/problem.hpp"
 
-#include "model/continuation.hpp"
+#include "suci/internal/continuation.hpp"
 
 namespace suci::arkode {
 

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "arkode/boundary.hpp"
-#include "stepping/kernels.hpp"
+#include "core/scheme/kernels.hpp"
+#include "suci/internal/c_boundary.hpp"
 
 namespace suci::arkode {
 

@@ -1,5 +1,5 @@
 #include "arkode/sun_stepper.hpp"
-#include "method/catalog.hpp"
+#include "suci/internal/methods.hpp"
 
 using suci::require;
 using suci::arkode::SunStepper;

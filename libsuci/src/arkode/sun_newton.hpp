@@ -1,7 +1,7 @@
 #pragma once
 
 #include "arkode/problem.hpp"
-#include "stepping/stage_loop.hpp"
+#include "suci/internal/stage_loop.hpp"
 
 namespace suci::arkode {
 

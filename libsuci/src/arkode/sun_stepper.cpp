@@ -2,10 +2,10 @@
 
 #include <utility>
 
-#include "method/catalog.hpp"
-#include "model/continuation.hpp"
-#include "support/cpu.hpp"
-#include "support/roots.hpp"
+#include "core/support/roots.hpp"
+#include "suci/internal/continuation.hpp"
+#include "suci/internal/cpu.hpp"
+#include "suci/internal/methods.hpp"
 
 namespace suci::arkode {
 namespace {

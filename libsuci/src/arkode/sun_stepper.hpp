@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "arkode/sun_newton.hpp"
-#include "stepping/controller.hpp"
+#include "core/driver/controller.hpp"
 
 namespace suci::arkode {
 

@@ -1,5 +1,5 @@
-#include "arkode/boundary.hpp"
-#include "method/catalog.hpp"
+#include "suci/internal/c_boundary.hpp"
+#include "suci/internal/methods.hpp"
 
 namespace {
 

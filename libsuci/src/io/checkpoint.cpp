@@ -1,5 +1,3 @@
-#include "io/checkpoint.hpp"
-
 #include <fcntl.h>
 #include <unistd.h>
 
@@ -7,7 +5,8 @@
 #include <filesystem>
 #include <system_error>
 
-#include "support/text.hpp"
+#include "suci/internal/files.hpp"
+#include "suci/internal/text.hpp"
 
 namespace suci {
 namespace {

@@ -15,7 +15,4 @@ SparseMatrix parse_calculix_matrix(const TextFile& file, std::optional<Index> si
 std::vector<NodeDof> parse_calculix_dofs(const TextFile& file);
 Record parse_record(const TextFile& file, const RecordOptions& options);
 
-/// The .dof file beside a CalculiX matrix, if the path is one and it exists.
-std::optional<std::string> calculix_dof_path(const std::string& matrix_path);
-
 }  // namespace suci

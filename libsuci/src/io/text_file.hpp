@@ -4,17 +4,9 @@
 #include <string_view>
 #include <vector>
 
-#include "support/text.hpp"
+#include "suci/internal/files.hpp"
 
 namespace suci {
-
-std::string read_bytes(const std::string& path);
-
-/// UTF-8 with plain line feeds, from UTF-8, UTF-16 or UTF-32 with any line ends. Bytes of a legacy
-/// code page pass unchanged.
-std::string decode_text(std::string bytes, const std::string& name);
-
-std::string lower_case(std::string_view word);
 
 /// Such as n/a, or a spreadsheet's #DIV/0!, which must pass neither for a title nor a comment.
 bool starts_with_missing_value(std::string_view line);

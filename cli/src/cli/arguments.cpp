@@ -1,0 +1,122 @@
+#include "cli/arguments.hpp"
+
+#include <numeric>
+
+#include "cli/machine.hpp"
+#include "suci/internal/methods.hpp"
+#include "suci/internal/settings.hpp"
+
+namespace suci::cli {
+namespace {
+
+constexpr const char* nodes_help = "The free nodes: tuned (default), published, or C2,C3,...";
+
+}  // namespace
+
+void MethodArguments::declare(Command& command) {
+  command.group("Method");
+  command.option("--method", "NAME", name, text(method_names, " (default suci5)"));
+  command.option("--rho", "R", rho,
+                 "High-frequency damping, from 0 (most, the default) to 1 (none)");
+  command.option("--nodes", "NODES", nodes, nodes_help);
+  command.option("--beta", "B", beta, "Newmark's beta");
+  command.option("--gamma", "G", gamma, "Newmark's gamma");
+}
+
+void MethodArguments::apply(Method& method) const {
+  method.name = name.value_or(method.name);
+  if (rho) method.rho = rho;
+  if (nodes) method.nodes = parse_nodes(*nodes);
+  method.beta = beta;
+  method.gamma = gamma;
+  if (!alpha_parameters(method)) make_tableau(method);
+  if (rho && *rho != effective_rho(method))
+    notice(method.name + " has no damping dial, so --rho has no effect");
+}
+
+void MethodListArguments::declare(Command& command, const std::string& default_help) {
+  command.group("Methods");
+  command.option("--method", "LIST", names,
+                 text("Any of ", method_names, " (default ", default_help, ")"));
+  command.option("--rho", "LIST", rhos,
+                 "Values of high-frequency damping, from 0 (most) to 1 (none)");
+  command.option("--nodes", "NODES", nodes, nodes_help);
+}
+
+std::vector<Method> MethodListArguments::methods(const std::vector<std::string>& default_names,
+                                                 const Method& base) const {
+  std::vector<Method> result;
+  for (const std::string& name : names.empty() ? default_names : names) {
+    for (std::size_t k = 0; k < std::max<std::size_t>(rhos.size(), 1); ++k) {
+      Method method = base;
+      method.name = name;
+      if (!rhos.empty()) method.rho = rhos[k];
+      if (nodes) method.nodes = parse_nodes(*nodes);
+      if (!alpha_parameters(method)) make_tableau(method);
+      if (result.empty() || describe(method) != describe(result.back())) result.push_back(method);
+    }
+  }
+  return result;
+}
+
+void ModelArguments::declare(Command& command) {
+  command.positional("MODEL.lua", path, "The model file");
+  command.group("Model");
+  command.repeated("--set", "NAME=VALUE", assignments,
+                   "Set a suci.param of the model; may be repeated");
+  command.option("--t-end", "T", t_end, "The final time");
+  command.option("--dofs", "LIST", dofs, "The DOFs to report, such as 1,5 or all");
+  command.flag("--static", static_start, "Start from static equilibrium");
+  command.option("--solver", "KIND", solver,
+                 "auto (default), dense, tridiagonal, banded, cholesky or lu");
+  command.option("--threads", "N", threads,
+                 "Threads for large element batches and the BLAS (default 1)");
+  command.flag("--trusted", trusted,
+               "Let the model run commands, write files and load native code");
+  command.option("--lua-memory", "MIB", lua_memory, "The limit on Lua's memory (default 2048)");
+}
+
+lua::Script ModelArguments::load() const {
+  require(threads.value_or(1) <= 256, "--threads: at most 256 can be used");
+  limit_threads(threads.value_or(1));
+  lua::ScriptOptions options;
+  options.trusted = trusted;
+  options.memory_mib = lua_memory.value_or(options.memory_mib);
+  for (const std::string& assignment : assignments) options.set(assignment);
+  return {path, options};
+}
+
+lua::Settings ModelArguments::settings(const lua::Script& script) const {
+  lua::Settings result = script.settings();
+  if (t_end) require_positive("--t-end", *t_end);
+  result.options.t_end = t_end.value_or(result.options.t_end);
+  result.options.static_start |= static_start;
+  if (solver) result.options.solver = parse_solver_kind(*solver);
+  std::vector<Index>& chosen = result.output.dofs;
+  if (dofs == std::vector<std::string>{"all"}) {
+    chosen.resize(script.dofs());
+    std::iota(chosen.begin(), chosen.end(), 0);
+  } else if (!dofs.empty()) {
+    chosen.clear();
+    for (const std::string& word : dofs) {
+      const double dof = parse_number(word).value_or(0);
+      require(dof >= 1 && dof <= static_cast<double>(script.dofs()) && dof == std::floor(dof),
+              "--dofs: DOF ", word, " is out of range; the DOFs of ", path, " are 1 to ",
+              script.dofs());
+      chosen.push_back(static_cast<Index>(dof) - 1);
+    }
+  }
+  return result;
+}
+
+lua::BuiltModel ModelArguments::build(const lua::Script& script, const Options& options) const {
+  lua::BuiltModel built = script.build(options, {threads.value_or(1), true});
+  for (const std::string& message : built.notices) notice(message);
+  return built;
+}
+
+void ModelArguments::require_end(const Options& options) const {
+  require(options.t_end > 0, path, ": no final time is set: give t_end in suci.model, or --t-end");
+}
+
+}  // namespace suci::cli

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "cli/command_line.hpp"
+#include "suci/internal/script.hpp"
+
+// The options that several subcommands share. Flags win over the model's own settings.
+namespace suci::cli {
+
+constexpr const char* method_names =
+    "suci1..suci6, newmark, hht, generalized-alpha, bathe or tarnow-simo";
+
+struct MethodArguments {
+  std::optional<std::string> name;
+  std::optional<double> rho;
+  std::optional<std::string> nodes;
+  std::optional<double> beta;
+  std::optional<double> gamma;
+
+  void declare(Command& command);
+  void apply(Method& method) const;
+};
+
+/// Every combination of some methods and some values of rho.
+struct MethodListArguments {
+  std::vector<std::string> names;
+  std::vector<double> rhos;
+  std::optional<std::string> nodes;
+
+  void declare(Command& command, const std::string& default_help);
+  /// `base` gives what no flag does.
+  std::vector<Method> methods(const std::vector<std::string>& default_names,
+                              const Method& base) const;
+};
+
+struct ModelArguments {
+  std::string path;
+  std::vector<std::string> assignments;
+  std::optional<double> t_end;
+  std::vector<std::string> dofs;
+  std::optional<std::string> solver;
+  std::optional<int> threads;
+  std::optional<double> lua_memory;
+  bool static_start = false;
+  bool trusted = false;
+
+  void declare(Command& command);
+  lua::Script load() const;
+  lua::Settings settings(const lua::Script& script) const;
+  /// Prints the model's notices.
+  lua::BuiltModel build(const lua::Script& script, const Options& options) const;
+  void require_end(const Options& options) const;
+};
+
+}  // namespace suci::cli

@@ -1,0 +1,113 @@
+#include <fmt/format.h>
+
+#include "cli/arguments.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/study/tangent_check.hpp"
+#include "suci/internal/evaluator.hpp"
+#include "suci/internal/sparse.hpp"
+#include "suci/modes.hpp"
+
+namespace suci::cli {
+namespace {
+
+constexpr double largest_tangent_error = 1e-4;
+
+void line(const std::string& label, const std::string& content) {
+  fmt::print("{:<19}{}\n", label, content);
+}
+
+void print_structure(Evaluator& system) {
+  const SparseMatrix& sum =
+      system.matrix({1, 1, 1}, system.model().u0.data(), system.model().v0.data());
+  const auto size = static_cast<double>(system.size());
+  line("DOFs",
+       fmt::format("{} ({} fixed or prescribed)", system.size(), system.held_dofs().size()));
+  line("kind", system.is_linear() ? "linear" : "nonlinear");
+  line("sparsity",
+       fmt::format("{} nonzeros ({:.3g} % of the matrix), bandwidth {}, {}", sum.nonZeros(),
+                   100 * static_cast<double>(sum.nonZeros()) / (size * size), bandwidth(sum),
+                   is_symmetric(sum) ? "symmetric" : "not symmetric"));
+  line("mass", system.has_lumped_mass() ? "lumped" : "consistent");
+  const std::vector<Index> massless = system.massless_dofs();
+  std::string listed;
+  for (std::size_t k = 0; k < std::min<std::size_t>(massless.size(), 12); ++k)
+    listed += text(k == 0 ? ": " : ", ", massless[k] + 1);
+  line("massless DOFs", massless.empty()
+                            ? "none"
+                            : text(massless.size(), listed, massless.size() > 12 ? ", ..." : ""));
+}
+
+void print_laws(const lua::BuiltModel& built) {
+  for (const lua::LawUse& use : built.laws) {
+    line("law", fmt::format("{}: {} (elements: {})", use.origin,
+                            use.refusal.empty() ? "compiled" : "plain Lua, because " + use.refusal,
+                            use.elements));
+  }
+  if (built.batches > 0) line("compiled batches", text(built.batches));
+}
+
+void print_frequencies(Evaluator& system, std::optional<double> dt) {
+  const auto show = [&](const char* label, const char* prefix, double omega) {
+    line(label, fmt::format("{}{:.6g} Hz ({:.6g} rad/s){}", prefix, omega / (2 * M_PI), omega,
+                            dt ? fmt::format(", omega dt = {:.3g}", omega * *dt) : ""));
+  };
+  try {
+    show("lowest frequency", "", lowest_frequencies(system.model(), 1)[0]);
+    show("highest frequency", "about ", system.highest_frequency());
+  } catch (const std::runtime_error& error) {
+    line("frequencies", text("not found: ", error.what()));
+  }
+}
+
+// The cause, if one is wrong.
+std::string print_tangents(const lua::BuiltModel& built, const State& start) {
+  std::string fault;
+  for (const auto& [origin, force] : built.hand_written) {
+    const TangentMismatch worst = check_tangents(*force, start);
+    const std::string entry =
+        fmt::format("{}({}, {}) is {:.8g}, and differences give {:.8g}", worst.matrix,
+                    worst.row + 1, worst.column + 1, worst.given, worst.differenced);
+    if (worst.error > largest_tangent_error) fault = origin + ": a tangent is wrong: " + entry;
+    line("tangents", worst.error > largest_tangent_error
+                         ? origin + ": WRONG; at worst, " + entry
+                         : fmt::format("{}: agree with differences in {} columns", origin,
+                                       worst.columns_tested));
+  }
+  return fault;
+}
+
+int check(const ModelArguments& arguments) {
+  const lua::Script script = arguments.load();
+  Options options = arguments.settings(script).options;
+  const std::optional<double> dt = options.dt;
+  if (options.t_end == 0) options.t_end = 1;
+  const lua::BuiltModel built = script.build(options);
+  Evaluator system(built.model, options.t_end);
+  line("model", arguments.path);
+  print_structure(system);
+  print_laws(built);
+  print_frequencies(system, dt);
+  const std::string fault = print_tangents(built, system.given_state());
+  std::fflush(stdout);
+  if (!fault.empty()) throw InputError(fault);
+
+  // The solver depends on the values as well as the pattern, so take a step to see it.
+  if (!options.dt && !options.rtol && !options.atol) options.dt = 1e-3 * options.t_end;
+  Integrator integrator(built.model, options);
+  if (const StepResult step = integrator.step(); !step) throw IntegrationError(step.failure);
+  line("solver", integrator.solver_name());
+  return success;
+}
+
+}  // namespace
+
+void add_check(const Command& program) {
+  const auto arguments = std::make_shared<ModelArguments>();
+  Command command =
+      program.subcommand("check", "Describe a model, and test its hand-written tangents",
+                         "  suci check models/chain_tangents.lua");
+  arguments->declare(command);
+  command.action([arguments] { return check(*arguments); });
+}
+
+}  // namespace suci::cli

@@ -1,0 +1,220 @@
+#include <fmt/format.h>
+
+#include <filesystem>
+
+#include "cli/commands/commands.hpp"
+#include "cli/files/checkpoint_file.hpp"
+#include "cli/files/history_plot.hpp"
+#include "cli/files/output_file.hpp"
+#include "cli/progress.hpp"
+#include "cli/run_arguments.hpp"
+#include "cli/signals.hpp"
+#include "cli/summary.hpp"
+#include "suci/internal/methods.hpp"
+
+namespace suci::cli {
+namespace {
+
+constexpr int most_events_shown = 10;
+
+// One `suci run`. No file is touched until the model has loaded and its first state is found.
+class Run {
+ public:
+  explicit Run(const RunArguments& arguments)
+      : arguments_(arguments),
+        script_(arguments.model.load()),
+        settings_(arguments.settings(script_)),
+        integrator_(build(), settings_.options),
+        recorder_(integrator_, settings_.output, [this](const Recorder::Row& row) { take(row); }) {
+    if (arguments.plot)
+      plot_.emplace(arguments.plot_kind.value_or("history"), settings_.output,
+                    settings_.options.t_end);
+    if (arguments.checkpoint) {
+      identity_ = identify(script_.files(), arguments.model.assignments, settings_);
+      identity_["history file"] =
+          arguments.output ? (arguments.output == "-" ? "standard output" : "written") : "none";
+      identity_["events file"] = arguments.events ? "written" : "none";
+    }
+  }
+
+  int execute() {
+    std::string failure;
+    {
+      const StopSignals signals(script_);
+      arguments_.resume ? resume() : start();
+      times_.setup = clock_.seconds();
+      failure = advance();
+    }
+    const int signal = StopSignals::received();
+    // A resumed run will write the row that differencing holds back.
+    if (integrator_.done() || !arguments_.checkpoint) recorder_.finish();
+    for (auto* file : {&history_, &events_}) {
+      if (*file) (*file)->keep(integrator_.done());
+    }
+    times_.total = clock_.seconds();
+    report();
+    if (signal != 0 && !integrator_.done()) {
+      notice(text("stopped by a signal at t = ", integrator_.state().t,
+                  arguments_.checkpoint ? "; add --resume to go on" : ""));
+      return 128 + signal;
+    }
+    if (!failure.empty()) throw IntegrationError(failure);
+    return success;
+  }
+
+ private:
+  Model build() {
+    lua::BuiltModel built = arguments_.model.build(script_, settings_.options);
+    script_.release_description();
+    if (arguments_.checkpoint && built.has_side_effects) {
+      notice(
+          "a load or event changes Lua variables, which a checkpoint does not save: a resumed run "
+          "starts them afresh");
+    }
+    return std::move(built.model);
+  }
+
+  void take(const Recorder::Row& row) {
+    if (history_) history_->write_row(row);
+    if (plot_) plot_->add(row);
+  }
+
+  void open_files(OutputFile::Mode mode) {
+    if (arguments_.output) history_.emplace(*arguments_.output, mode);
+    if (arguments_.events) events_.emplace(*arguments_.events, mode);
+  }
+
+  void start() {
+    if (arguments_.checkpoint) refuse_to_overwrite(*arguments_.checkpoint);
+    open_files(arguments_.checkpoint ? OutputFile::Mode::resumable : OutputFile::Mode::fresh);
+    if (history_) history_->write(fmt::format("{}\n", fmt::join(recorder_.columns(), ",")));
+    if (events_) events_->write("t,event\n");
+    recorder_.start();
+    save();
+  }
+
+  void resume() {
+    const Checkpoint checkpoint = read_matching_checkpoint(*arguments_.checkpoint, identity_);
+    try {
+      integrator_.restore(checkpoint.values);
+    } catch (const InputError& error) {
+      throw InputError(*arguments_.checkpoint + ": " + error.what());
+    }
+    open_files(OutputFile::Mode::resumed);
+    archive_outputs(Archive::loading(checkpoint.values));
+    if (!plot_ || !history_) return;
+    history_->replay([this](std::string_view line) {
+      Recorder::Row row;
+      for (const auto field : split(line, ',')) row.push_back(parse_number(field).value_or(NAN));
+      if (!std::isnan(row[0])) plot_->add(row);
+    });
+  }
+
+  void archive_outputs(const Archive& archive) {
+    recorder_.archive(archive.section("recorder"));
+    if (history_) history_->archive(archive.section("history_file"));
+    if (events_) events_->archive(archive.section("events_file"));
+  }
+
+  void save() {
+    if (!arguments_.checkpoint) return;
+    Checkpoint checkpoint{identity_, integrator_.snapshot()};
+    checkpoint.values["run.finished"] = {integrator_.done() ? 1.0 : 0.0};
+    archive_outputs(Archive::saving(checkpoint.values));
+    write_atomically(*arguments_.checkpoint, encode_checkpoint(checkpoint));
+  }
+
+  // Steps until the end, a signal or a failure, which it returns.
+  std::string advance() {
+    Progress progress(integrator_.state().t, settings_.options.t_end, !arguments_.quiet);
+    const Stopwatch stepping;
+    const double save_interval = arguments_.checkpoint_every.value_or(60);
+    double next_save = save_interval;
+    double next_flush = 1;
+    while (!integrator_.done() && StopSignals::received() == 0) {
+      StepResult step;
+      try {
+        step = integrator_.step();
+      } catch (const InputError&) {
+        // A signal broke into the model's code in mid-step, so the last checkpoint must stand.
+        if (StopSignals::received() != 0) return {};
+        throw;
+      }
+      if (!step) return step.failure;
+      recorder_.after_step(step);
+      if (!step.events.empty()) log_events(step, progress);
+      const double seconds = stepping.seconds();
+      if (times_.first_step == 0) times_.first_step = seconds;
+      progress.update(integrator_.state().t, seconds);
+      if (seconds >= next_save) {
+        save();
+        next_save = stepping.seconds() + save_interval;
+      }
+      if (seconds >= next_flush && history_) {
+        history_->flush();
+        next_flush = seconds + 1;
+      }
+    }
+    save();
+    return {};
+  }
+
+  void log_events(const StepResult& step, Progress& progress) {
+    for (const std::size_t index : step.events) {
+      const Event& event = integrator_.model().events[index];
+      if (events_)
+        events_->write(fmt::format("{},{}\n", integrator_.state().t, csv_text(event.name)));
+      if (arguments_.quiet || (++events_seen_ > most_events_shown && !event.stop)) continue;
+      progress.clear();
+      fmt::print(stderr, "t = {:.12g}: {}{}{}\n", integrator_.state().t, event.name,
+                 event.stop ? ", which stops the run" : "",
+                 events_seen_ == most_events_shown ? " (--events FILE lists any later ones)" : "");
+    }
+  }
+
+  void report() const {
+    const Options& options = settings_.options;
+    if (const auto count = integrator_.statistics().subdivided_steps) {
+      notice(text("steps subdivided because Newton failed: ", count,
+                  " (--no-subdivide forbids this)"));
+    }
+    if (!arguments_.quiet) {
+      std::fputs(summary(integrator_, options, recorder_, times_).c_str(), stderr);
+      if (!history_ && !plot_)
+        std::fputs("add -o FILE.csv to keep the history, or --plot FILE.svg to see it\n", stderr);
+    }
+    if (arguments_.stats)
+      write_file(*arguments_.stats, statistics_json(integrator_, options, times_));
+    if (plot_) {
+      const std::string name = std::filesystem::path(arguments_.model.path).filename();
+      draw(*arguments_.plot, name + ": " + describe(options.method), plot_->panels());
+    }
+  }
+
+  const RunArguments& arguments_;
+  Stopwatch clock_;
+  lua::Script script_;
+  lua::Settings settings_;
+  Integrator integrator_;
+  Recorder recorder_;
+  Identity identity_;
+  std::optional<HistoryPlot> plot_;
+  std::optional<OutputFile> history_;
+  std::optional<OutputFile> events_;
+  RunTimes times_;
+  std::int64_t events_seen_ = 0;
+};
+
+}  // namespace
+
+void add_run(const Command& program) {
+  const auto arguments = std::make_shared<RunArguments>();
+  Command command = program.subcommand(
+      "run", "Integrate a model",
+      "  suci run models/chain.lua --set n=10000 -o chain.csv\n"
+      "  suci run models/pendulum.lua --method suci6 --rtol 1e-10 --plot pendulum.svg");
+  arguments->declare(command);
+  command.action([arguments] { return Run(*arguments).execute(); });
+}
+
+}  // namespace suci::cli

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "suci/internal/files.hpp"
+#include "suci/internal/script.hpp"
+
+namespace suci::cli {
+
+using Identity = std::map<std::string, std::string>;
+
+/// What decides a run's bytes: its files, parameters, method, steps and columns.
+Identity identify(const std::vector<std::string>& files, std::vector<std::string> assignments,
+                  const lua::Settings& settings);
+
+/// Reads a checkpoint, and refuses one of another run by naming what differs.
+Checkpoint read_matching_checkpoint(const std::string& path, const Identity& identity);
+
+/// Throws InputError if a new run would replace something of value at this path.
+void refuse_to_overwrite(const std::string& path);
+
+}  // namespace suci::cli

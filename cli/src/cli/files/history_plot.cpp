@@ -1,0 +1,106 @@
+#include "cli/files/history_plot.hpp"
+
+#include <utility>
+
+#include "cli/command_line.hpp"
+
+namespace suci::cli {
+namespace {
+
+constexpr std::size_t most_dofs_drawn = 7;
+constexpr std::size_t slice_count = 1500;
+constexpr std::size_t most_orbit_points = 20'000;
+
+}  // namespace
+
+HistoryPlot::HistoryPlot(std::string kind, const OutputOptions& output, double t_end)
+    : kind_(std::move(kind)), t_end_(t_end) {
+  require(kind_ == "history" || kind_ == "phase" || kind_ == "energy", "--plot-kind ", kind_,
+          ": choose history, phase or energy");
+  const auto follow = [this](std::size_t column) {
+    tracks_.push_back(
+        {column, std::vector<std::array<XY, 2>>(slice_count), std::vector<bool>(slice_count)});
+  };
+  if (kind_ == "energy") {
+    for (std::size_t k = 0; k < 4; ++k)
+      follow(1 + 3 * output.dofs.size() + output.reactions.size() + k);
+    return;
+  }
+  const std::size_t drawn = std::min(output.dofs.size(), most_dofs_drawn);
+  if (drawn < output.dofs.size())
+    notice(text("the plot shows the first ", drawn, " DOFs; choose others with --dofs"));
+  for (std::size_t k = 0; k < drawn; ++k) names_.push_back(text("DOF ", output.dofs[k] + 1));
+  if (kind_ == "phase") orbits_.resize(drawn);
+  for (std::size_t k = 0; kind_ == "history" && k < 3 * drawn; ++k) follow(1 + k);
+}
+
+void HistoryPlot::add(const Recorder::Row& row) {
+  const std::size_t slice =
+      std::min(static_cast<std::size_t>(row[0] / t_end_ * slice_count), slice_count - 1);
+  for (Track& track : tracks_) {
+    const XY point{row[0], row[track.column]};
+    auto& [lowest, highest] = track.slices[slice];
+    if (!track.filled[slice] || point[1] < lowest[1]) lowest = point;
+    if (!track.filled[slice] || point[1] >= highest[1]) highest = point;
+    track.filled[slice] = true;
+  }
+  if (!orbits_.empty()) add_to_orbits(row);
+  ++rows_;
+}
+
+void HistoryPlot::add_to_orbits(const Recorder::Row& row) {
+  const bool full = orbits_[0].points.size() == most_orbit_points;
+  if (full) stride_ *= 2;
+  for (std::size_t k = 0; k < orbits_.size(); ++k) {
+    auto& [points, extremes] = orbits_[k];
+    const XY point{row[1 + 3 * k], row[2 + 3 * k]};
+    for (std::size_t i = 0; full && i < points.size() / 2; ++i) points[i] = points[2 * i];
+    if (full) points.resize(points.size() / 2);
+    if (rows_ % stride_ == 0) points.push_back(point);
+    for (std::size_t axis = 0; axis < 2; ++axis) {
+      if (rows_ == 0 || point[axis] < extremes[axis][axis]) extremes[axis] = point;
+      if (rows_ == 0 || point[axis] > extremes[axis + 2][axis]) extremes[axis + 2] = point;
+    }
+  }
+}
+
+Curve HistoryPlot::curve(std::size_t track, const std::string& name) const {
+  Curve result{name, {}};
+  for (std::size_t slice = 0; slice < slice_count; ++slice) {
+    if (!tracks_[track].filled[slice]) continue;
+    const auto& [lowest, highest] = tracks_[track].slices[slice];
+    result.points.push_back(std::min(lowest, highest));
+    if (lowest != highest) result.points.push_back(std::max(lowest, highest));
+  }
+  return result;
+}
+
+std::vector<Panel> HistoryPlot::panels() const {
+  if (kind_ == "energy") {
+    return {{"time t",
+             "energy",
+             {curve(0, "kinetic"), curve(1, "internal work"), curve(2, "external work")}},
+            {"time t", "energy balance", {curve(3, "balance")}}};
+  }
+  if (kind_ == "phase") {
+    Panel panel{"displacement u", "velocity v", {}};
+    for (std::size_t k = 0; k < orbits_.size(); ++k) {
+      // Lines between thinned points would cut across the orbit.
+      Curve orbit{names_[k], orbits_[k].points,
+                  stride_ > 1 ? Curve::Style::dots : Curve::Style::line};
+      if (stride_ > 1)
+        orbit.points.insert(orbit.points.end(), orbits_[k].extremes.begin(),
+                            orbits_[k].extremes.end());
+      panel.curves.push_back(std::move(orbit));
+    }
+    return {panel};
+  }
+  std::vector<Panel> result{{"time t", "displacement u", {}},
+                            {"time t", "velocity v", {}},
+                            {"time t", "acceleration a", {}}};
+  for (std::size_t track = 0; track < tracks_.size(); ++track)
+    result[track % 3].curves.push_back(curve(track, names_[track / 3]));
+  return result;
+}
+
+}  // namespace suci::cli

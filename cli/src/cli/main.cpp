@@ -1,0 +1,37 @@
+#include <csignal>
+#include <cstdio>
+#include <new>
+#include <stdexcept>
+
+#include "cli/commands/commands.hpp"
+#include "cli/machine.hpp"
+#include "suci/error.hpp"
+
+int main(int argc, char** argv) {
+  using namespace suci::cli;
+  // A file over its size limit should give an error that we can report.
+  std::signal(SIGXFSZ, SIG_IGN);
+  prefer_huge_pages();
+  try {
+    const int status = run_command_line(argc, argv, [](const Command& program) {
+      for (const auto add :
+           {add_run, add_check, add_converge, add_compare, add_spectrum, add_tableau})
+        add(program);
+    });
+    if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
+      throw std::runtime_error("standard output cannot be written");
+    return status;
+  } catch (const suci::InputError& error) {
+    notice(error.what());
+    return bad_input;
+  } catch (const suci::IntegrationError& error) {
+    notice(std::string("the integration failed: ") + error.what());
+    return integration_failed;
+  } catch (const std::bad_alloc&) {
+    notice("there is not enough memory for this model");
+    return bad_input;
+  } catch (const std::exception& error) {
+    notice(error.what());
+    return output_failed;
+  }
+}

@@ -1,0 +1,86 @@
+#include "cli/run_arguments.hpp"
+
+#include "cli/files/output_file.hpp"
+#include "cli/files/plot.hpp"
+#include "suci/internal/settings.hpp"
+
+namespace suci::cli {
+
+void RunArguments::declare(Command& command) {
+  model.declare(command);
+  method.declare(command);
+  command.group("Steps");
+  command.option("--dt", "H", dt, "A fixed step");
+  command.option("--rtol", "R", rtol, "Adaptive steps, with this relative tolerance on u");
+  command.option("--atol", "A", atol, "The absolute tolerance on u (default rtol / 1000)");
+  command.option("--dt-first", "H", dt_first, "The first adaptive step (default automatic)");
+  command.option("--dt-min", "H", dt_min, "The shortest step");
+  command.option("--dt-max", "H", dt_max, "The longest adaptive step");
+  command.option("--max-steps", "N", max_steps, "The most steps (default 1e10)");
+  command.flag("--no-subdivide", no_subdivide,
+               "Fail, and do not halve a fixed step, if Newton fails");
+  command.option("--newton", "KIND", newton, "reuse (default), or paper: full Newton to 1e-8");
+  command.option("--newton-tol", "E", newton_tolerance,
+                 "The most that Newton may leave (relative; default 1e-9 or less)");
+  command.group("Output");
+  command.option("-o,--output", "FILE", output, "Write the history as CSV; - is standard output");
+  command.option("--output-dt", "H", output_dt, "Write rows at this interval, not at every step");
+  command.flag("--energy", energy, "Add columns for the energy balance");
+  command.option("--accelerations", "KIND", accelerations,
+                 "direct (default), or differenced from u");
+  command.option("--events", "FILE", events, "Write the events as CSV");
+  command.option("--plot", "FILE", plot, "Draw a plot (.svg, .png or .pdf)");
+  command.option("--plot-kind", "KIND", plot_kind, "history (default), phase or energy");
+  command.option("--stats", "FILE", stats, "Write the work done as JSON");
+  command.flag("-q,--quiet", quiet, "No summary and no progress bar");
+  command.group("Restart");
+  command.option("--checkpoint", "FILE", checkpoint,
+                 "Save the run at intervals, and on SIGINT or SIGTERM");
+  command.option("--checkpoint-every", "S", checkpoint_every,
+                 "Seconds between checkpoints (default 60)");
+  command.flag("--resume", resume, "Go on from the checkpoint; give the other flags as before");
+}
+
+lua::Settings RunArguments::settings(const lua::Script& script) const {
+  lua::Settings result = model.settings(script);
+  Options& options = result.options;
+  method.apply(options.method);
+  require(!dt || !(rtol || atol),
+          "give --dt for a fixed step or --rtol and --atol for adaptive ones, not both (see "
+          "--dt-first)");
+  result.choose_steps(dt, rtol, atol);
+  require(is_adaptive(options) || !(dt_first || dt_max),
+          "--dt-first and --dt-max need adaptive steps: give --rtol");
+  if (dt_first) options.dt = dt_first;
+  options.dt_min = dt_min;
+  options.dt_max = dt_max;
+  if (max_steps) options.max_steps = static_cast<std::int64_t>(std::clamp(*max_steps, 0.0, 1e15));
+  options.subdivide = !no_subdivide;
+  require(!newton || newton == "reuse" || newton == "paper", "--newton ", newton.value_or(""),
+          ": choose reuse or paper");
+  if (newton == "paper") options.newton = NewtonKind::paper;
+  options.newton_tolerance = newton_tolerance;
+  result.output.energy = options.energy = options.energy || energy || plot_kind == "energy";
+  if (accelerations) result.choose_accelerations(*accelerations);
+  if (output_dt) result.output.interval = output_dt;
+
+  model.require_end(options);
+  require(options.dt || is_adaptive(options), model.path,
+          ": no step is set: give dt or rtol in suci.model, or --dt or --rtol");
+  validate(options);
+  if (const auto interval = result.output.interval) {
+    require_positive("--output-dt", *interval);
+    require(options.t_end / *interval <= static_cast<double>(Options().max_steps), "--output-dt ",
+            *interval, " gives more rows than the limit of ", Options().max_steps);
+  }
+  require(plot || !plot_kind, "--plot-kind needs --plot FILE");
+  require(checkpoint || !(resume || checkpoint_every),
+          "--resume and --checkpoint-every need --checkpoint FILE");
+  require(checkpoint != "-" && checkpoint_every.value_or(0) >= 0,
+          "a checkpoint needs a file, and an interval of at least 0");
+  if (plot) check_plot_name(*plot);
+  check_outputs({output, events, plot, stats, checkpoint}, script.files());
+  return result;
+}
+
+}  // namespace suci::cli

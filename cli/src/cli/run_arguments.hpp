@@ -1,0 +1,25 @@
+#pragma once
+
+#include "cli/arguments.hpp"
+
+namespace suci::cli {
+
+struct RunArguments {
+  ModelArguments model;
+  MethodArguments method;
+  std::optional<double> dt, rtol, atol, dt_first, dt_min, dt_max, max_steps, newton_tolerance,
+      output_dt;
+  std::optional<double> checkpoint_every;
+  std::optional<std::string> newton, accelerations, output, events, plot, plot_kind, stats,
+      checkpoint;
+  bool no_subdivide = false;
+  bool energy = false;
+  bool quiet = false;
+  bool resume = false;
+
+  void declare(Command& command);
+  /// The model's settings under these flags, checked.
+  lua::Settings settings(const lua::Script& script) const;
+};
+
+}  // namespace suci::cli

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "suci/internal/script.hpp"
+
+namespace suci::cli {
+
+/// While it lives, SIGINT and SIGTERM ask the run to stop after its step, and break a model's
+/// endless loop. A second signal ends the program at once.
+class StopSignals {
+ public:
+  explicit StopSignals(const lua::Script& script);
+  StopSignals(const StopSignals&) = delete;
+  StopSignals& operator=(const StopSignals&) = delete;
+  ~StopSignals();
+
+  /// The signal's number, or 0.
+  static int received();
+};
+
+}  // namespace suci::cli

@@ -1,0 +1,69 @@
+#include "cli/summary.hpp"
+
+#include <fmt/format.h>
+#include <sys/resource.h>
+
+#include <nlohmann/json.hpp>
+
+#include "cli/files/table.hpp"
+#include "suci/internal/methods.hpp"
+#include "suci/internal/settings.hpp"
+
+namespace suci::cli {
+namespace {
+
+constexpr std::size_t most_peaks_of_a_kind = 4;
+
+// For each of u, v, a and the reactions, the columns with the largest peaks.
+Table peak_table(const Recorder& recorder) {
+  const std::vector<std::string> names = recorder.columns();
+  const Recorder::Row& peaks = recorder.peaks();
+  Table table({"column", "peak", "at_t"});
+  for (const char kind : {'u', 'v', 'a', 'r'}) {
+    std::vector<std::size_t> columns;
+    for (std::size_t k = 0; k < names.size(); ++k) {
+      if (names[k][0] == kind) columns.push_back(k);
+    }
+    std::stable_sort(columns.begin(), columns.end(),
+                     [&](auto a, auto b) { return std::abs(peaks[a]) > std::abs(peaks[b]); });
+    columns.resize(std::min(columns.size(), most_peaks_of_a_kind));
+    for (const std::size_t k : columns)
+      table.add({names[k], {peaks[k], "{:.6g}"}, {recorder.peak_times()[k], "{:.6g}"}});
+  }
+  return table;
+}
+
+}  // namespace
+
+std::string summary(const Integrator& integrator, const Options& options, const Recorder& recorder,
+                    const RunTimes& times) {
+  const Statistics& counts = integrator.statistics();
+  return fmt::format(
+             "{}; DOFs: {}; solver: {}\nreached t = {:.10g} in {:.3g} s\n"
+             "steps: {} ({} rejected); Newton iterations: {}; solves: {}; factorizations: {}{}\n",
+             describe(options.method), integrator.model().dofs(), integrator.solver_name(),
+             integrator.state().t, times.total, counts.steps, counts.rejected_steps,
+             counts.newton_iterations, counts.linear_solves, counts.factorizations,
+             counts.events > 0 ? fmt::format("; events: {}", counts.events) : "") +
+         peak_table(recorder).aligned();
+}
+
+std::string statistics_json(const Integrator& integrator, const Options& options,
+                            const RunTimes& times) {
+  nlohmann::ordered_json json;
+  for (const auto& [name, member] : statistics_fields) json[name] = integrator.statistics().*member;
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  json["wall_seconds"] = times.total;
+  json["setup_seconds"] = times.setup;
+  json["first_step_seconds"] = times.first_step;
+  json["peak_memory_bytes"] = usage.ru_maxrss * 1024;
+  json["t"] = integrator.state().t;
+  json["finished"] = integrator.done();
+  json["dofs"] = integrator.model().dofs();
+  json["method"] = describe(options.method);
+  json["solver"] = integrator.solver_name();
+  return json.dump(2) + "\n";
+}
+
+}  // namespace suci::cli

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "suci/internal/recorder.hpp"
+
+namespace suci::cli {
+
+struct RunTimes {
+  double setup = 0;  ///< Until the first step.
+  double first_step = 0;
+  double total = 0;
+};
+
+/// A few lines for people: the method, the work done, and the peaks with their times.
+std::string summary(const Integrator& integrator, const Options& options, const Recorder& recorder,
+                    const RunTimes& times);
+
+/// The JSON of --stats.
+std::string statistics_json(const Integrator& integrator, const Options& options,
+                            const RunTimes& times);
+
+}  // namespace suci::cli

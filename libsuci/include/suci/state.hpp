@@ -1,0 +1,21 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "suci/types.hpp"
+
+namespace suci {
+
+struct State {
+  double t = 0;
+  Vector u;
+  Vector v;
+  Vector a;
+};
+
+/// All that an integrator needs to go on exactly as it would have. Treat it as opaque.
+using Snapshot = std::map<std::string, std::vector<double>>;
+
+}  // namespace suci

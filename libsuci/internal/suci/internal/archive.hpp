@@ -1,0 +1,73 @@
+#pragma once
+
+#include <string>
+#include <type_traits>
+#include <utility>
+
+#include "suci/internal/text.hpp"
+#include "suci/state.hpp"
+
+namespace suci {
+
+/// Moves named values into or out of a snapshot, so that one list of fields serves both ways.
+/// The names are part of the checkpoint format.
+class Archive {
+ public:
+  static Archive saving(Snapshot& target) { return {&target, nullptr, ""}; }
+  static Archive loading(const Snapshot& source) { return {nullptr, &source, ""}; }
+
+  bool is_loading() const { return source_ != nullptr; }
+  Archive section(const std::string& name) const {
+    return {target_, source_, prefix_ + name + "."};
+  }
+
+  template <typename Number>
+  void number(const std::string& name, Number& value) const {
+    auto wide = static_cast<double>(value);
+    array(name, &wide, 1);
+    if constexpr (std::is_integral_v<Number>) {
+      require(wide >= 0 && wide < (sizeof(Number) < 8 ? 2e9 : 9e15), "the saved '", prefix_, name,
+              "' is out of range");
+    }
+    value = static_cast<Number>(wide);
+  }
+
+  /// A vector whose size the model fixes.
+  template <typename Values>
+  void vector(const std::string& name, Values& values) const {
+    array(name, values.data(), static_cast<std::size_t>(values.size()));
+  }
+
+  /// A list of any length.
+  void list(const std::string& name, std::vector<double>& values) const {
+    if (is_loading()) values.resize(find(name).size());
+    vector(name, values);
+  }
+
+ private:
+  Archive(Snapshot* target, const Snapshot* source, std::string prefix)
+      : target_(target), source_(source), prefix_(std::move(prefix)) {}
+
+  const std::vector<double>& find(const std::string& name) const {
+    const auto found = source_->find(prefix_ + name);
+    require(found != source_->end(), "the saved state lacks '", prefix_, name, "'");
+    return found->second;
+  }
+
+  void array(const std::string& name, double* values, std::size_t size) const {
+    if (!is_loading()) {
+      (*target_)[prefix_ + name].assign(values, values + size);
+      return;
+    }
+    const auto& saved = find(name);
+    require(saved.size() == size, "the saved '", prefix_, name, "' has ", saved.size(),
+            " values, but this model needs ", size);
+    std::copy(saved.begin(), saved.end(), values);
+  }
+
+  Snapshot* target_;
+  const Snapshot* source_;
+  std::string prefix_;
+};
+
+}  // namespace suci

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "suci/model.hpp"
+#include "suci/state.hpp"
+
+namespace suci {
+
+class Assembly;
+class System;
+
+/// The weights of M, dR/dv and dR/du in a matrix.
+struct MatrixWeights {
+  double mass = 0;
+  double damping = 0;
+  double stiffness = 0;
+};
+
+/// A model's forces and matrices, for code that inspects it or integrates it by other means.
+class Evaluator {
+ public:
+  /// Loads are not evaluated after t_end.
+  Evaluator(Model model, double t_end);
+  ~Evaluator();
+
+  const Model& model() const;
+  Index size() const { return model().dofs(); }
+  /// The state at t = 0, as given, with a = 0.
+  State given_state() const;
+  bool is_linear() const;
+  bool is_smooth() const;
+  bool is_damped() const;
+  bool has_history() const;
+  bool has_lumped_mass() const;
+  /// The fixed and imposed DOFs.
+  const std::vector<Index>& held_dofs() const;
+  std::vector<Index> massless_dofs() const;
+  double highest_frequency();
+
+  /// f = F(t) - R(v, u).
+  void net_force(double t, const double* u, const double* v, double* f);
+  /// Valid until the next call. Its pattern can only grow.
+  const SparseMatrix& matrix(const MatrixWeights& weights, const double* u, const double* v);
+  const SparseMatrix& pattern() const;
+  /// Makes the history that of an accepted step that ends at this state.
+  void commit(const double* u, const double* v);
+
+ protected:
+  std::unique_ptr<System> system_;
+  std::unique_ptr<Assembly> assembly_;
+};
+
+}  // namespace suci

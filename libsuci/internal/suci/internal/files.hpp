@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "suci/internal/text.hpp"
+#include "suci/io.hpp"
+#include "suci/state.hpp"
+
+// Files as bytes and text, and the checkpoint format.
+namespace suci {
+
+std::string read_bytes(const std::string& path);
+
+/// UTF-8 with plain line feeds, from UTF-8, UTF-16 or UTF-32 with any line ends. Bytes of a legacy
+/// code page pass unchanged.
+std::string decode_text(std::string bytes, const std::string& name);
+
+std::string lower_case(std::string_view word);
+
+/// The .dof file beside a CalculiX matrix, if the path is one and it exists.
+std::optional<std::string> calculix_dof_path(const std::string& matrix_path);
+
+/// 64-bit FNV-1a, which can go on from an earlier value.
+std::uint64_t checksum(std::string_view bytes, std::uint64_t state = 14695981039346656037ULL);
+
+struct Checkpoint {
+  /// What must be the same in the run that resumes, by name.
+  std::map<std::string, std::string> identity;
+  Snapshot values;
+};
+
+std::string encode_checkpoint(const Checkpoint& checkpoint);
+/// Throws InputError, naming the file, if it is no checkpoint, damaged, or of a later format.
+Checkpoint decode_checkpoint(std::string_view bytes, const std::string& name);
+
+/// Replaces a file so that a crash at any moment leaves either the old content or the new.
+void write_atomically(const std::string& path, std::string_view bytes);
+
+}  // namespace suci

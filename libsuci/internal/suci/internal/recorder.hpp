@@ -1,0 +1,58 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "suci/integrator.hpp"
+#include "suci/internal/archive.hpp"
+
+namespace suci {
+
+struct OutputOptions {
+  std::vector<Index> dofs;
+  std::vector<Index> reactions;
+  std::optional<double> interval;  ///< Unset: a row for every step.
+  bool energy = false;
+  bool differenced = false;  ///< Report a as the second difference of u.
+};
+
+/// Turns a run into rows: t, then u, v and a of each DOF, the reactions, and the energy account.
+/// It holds at most four rows, whatever the length of the run.
+class Recorder {
+ public:
+  using Row = std::vector<double>;
+
+  Recorder(Integrator& integrator, OutputOptions options, std::function<void(const Row&)> sink);
+
+  std::vector<std::string> columns() const;
+  void start();
+  void after_step(const StepResult& step);
+  /// Passes on any row held back for differencing.
+  void finish();
+
+  /// For each column, the value of largest size so far, and its time.
+  const Row& peaks() const { return peaks_; }
+  const Row& peak_times() const { return peak_times_; }
+  void archive(const Archive& archive);
+
+ private:
+  void record(const State& state);
+  void emit(const Row& row);
+  void emit_differenced(std::size_t place, std::size_t first);
+
+  Integrator& integrator_;
+  OutputOptions options_;
+  std::function<void(const Row&)> sink_;
+  std::int64_t next_sample_ = 1;
+  State sample_;
+  Vector imbalance_;
+  Row row_;
+  std::deque<Row> recent_;
+  Row peaks_;
+  Row peak_times_;
+};
+
+}  // namespace suci

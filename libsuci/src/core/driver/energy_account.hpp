@@ -1,0 +1,55 @@
+#pragma once
+
+#include <array>
+
+#include "core/model/system.hpp"
+#include "suci/integrator.hpp"
+#include "suci/internal/archive.hpp"
+
+namespace suci {
+
+/// Integrates work with the method's own weights, so that it has the method's order. The work of
+/// the linear stiffness needs no quadrature: it is the gain in u'Ku / 2.
+class EnergyAccount {
+ public:
+  EnergyAccount(System& system, const State& start);
+
+  void begin_step(double dt);
+  /// Adds a solved stage. The system's time must be set to it.
+  void add_stage(const ConstMotion& motion, double weight);
+  void accept(double t_start);
+  /// Books a sudden change of the state, at the end of the last step, as external work.
+  void add_jump(const State& before, const State& after);
+  /// `at_end` includes the jumps at the end of the step.
+  Energy at(const State& state, bool at_end) const;
+  /// Moves the end of the accepted step back to t.
+  void truncate(double t);
+  void archive(const Archive& archive);
+
+ private:
+  using Pair = Eigen::Array<double, 2, 1, Eigen::DontAlign>;  // Internal, external.
+  struct Step {
+    double t = 0;
+    double dt = 1;
+    Pair work = Pair::Zero();
+    Pair first_power = Pair::Zero();
+    Pair last_power = Pair::Zero();
+  };
+
+  double kinetic(const State& state) const;
+  double elastic(const State& state) const;
+  Pair work_until(double t) const;
+
+  System& system_;
+  SparseMatrix symmetric_stiffness_;
+  Vector scratch_;
+  double first_kinetic_;
+  double first_elastic_;
+  Pair before_step_ = Pair::Zero();
+  Pair total_ = Pair::Zero();
+  Step trial_;
+  Step accepted_;
+  bool has_stages_ = false;
+};
+
+}  // namespace suci

@@ -1,0 +1,77 @@
+#include "core/driver/step_planner.hpp"
+
+namespace suci {
+
+StepPlanner::StepPlanner(const System& system, const Options& options, double first_dt,
+                         int embedded_order)
+    : system_(system),
+      adaptive_(is_adaptive(options)),
+      subdivide_(options.subdivide),
+      t_end_(options.t_end),
+      dt_min_(options.dt_min.value_or(adaptive_ ? 1e-14 * t_end_ : first_dt / 1024)),
+      dt_max_(options.dt_max.value_or(t_end_)),
+      dt_(adaptive_ ? std::min(std::max(first_dt, dt_min_), dt_max_) : first_dt),
+      controller_{embedded_order} {}
+
+PlannedStep StepPlanner::plan(double t) const {
+  const double slack = time_tolerance(t + std::min(dt_, t_end_), std::min(dt_, t_end_));
+  double stop = system_.next_stop(t + slack);
+  if (t_end_ - stop <= slack) stop = t_end_;
+  double end = t + dt_;
+  if (!adaptive_) {
+    end = (std::floor((t + slack) / dt_) + 1) * dt_;
+  } else if (stop - t < 4 * dt_) {
+    // Equal parts leave no sliver, and share a factorization.
+    end = t + (stop - t) / std::max(std::ceil((stop - t - slack) / dt_), 1.0);
+  }
+  if (end >= stop - slack) end = stop;
+  const bool partial = piece_ > 0 && t + 1.001 * piece_ < end;
+  if (partial) end = t + piece_;
+  // A step that differs by rounding alone must not cost a factorization.
+  for (const double known : {dt_, last_dt_}) {
+    if (std::abs(end - t - known) <= std::min(slack, 1e-3 * known)) return {known, end, partial};
+  }
+  return {end - t, end, partial};
+}
+
+void StepPlanner::accept(const PlannedStep& step, double error) {
+  last_dt_ = step.dt;
+  if (!step.partial) piece_ = 0;
+  if (!adaptive_) return;
+  const double next = controller_.accept(step.dt, error);
+  // A step that was cut short says nothing against the longer one.
+  dt_ = std::max(std::min(next >= step.dt ? std::max(next, dt_) : next, dt_max_),
+                 shortest_near(step));
+}
+
+// Whatever dt_min allows, a step must not be lost in the rounding of the time.
+double StepPlanner::shortest_near(const PlannedStep& step) const {
+  return std::max(dt_min_, time_tolerance(step.end, 0));
+}
+
+bool StepPlanner::shrink_to(const PlannedStep& step, double dt) {
+  const double shortest = shortest_near(step);
+  if (std::min(step.dt, dt_) <= shortest) return false;
+  (adaptive_ ? dt_ : piece_) = std::max(dt, shortest);
+  return true;
+}
+
+bool StepPlanner::reject(const PlannedStep& step, double error) {
+  return shrink_to(step, controller_.reject(step.dt, error));
+}
+
+bool StepPlanner::retreat(const PlannedStep& step) {
+  if (adaptive_) return shrink_to(step, controller_.retreat(step.dt));
+  return subdivide_ && step.dt > 1.5 * shortest_near(step) && shrink_to(step, step.dt / 2);
+}
+
+void StepPlanner::archive(const Archive& archive) {
+  archive.number("dt", dt_);
+  archive.number("last_dt", last_dt_);
+  archive.number("piece", piece_);
+  archive.number("last_error", controller_.last_error);
+  archive.number("after_rejection", controller_.after_rejection);
+  require_positive("the saved dt", dt_);
+}
+
+}  // namespace suci

@@ -1,0 +1,92 @@
+#include "core/driver/stepper.hpp"
+
+namespace suci {
+
+Stepper::Stepper(System& system, const Options& options, Statistics& statistics)
+    : system_(system),
+      first_guess_(options.newton == NewtonKind::paper ? Guess::last : Guess::extrapolated) {
+  int order = 2;
+  bool goes_backwards = false;
+  if (const auto parameters = alpha_parameters(options.method)) {
+    alpha_.emplace(*parameters, system.size());
+  } else {
+    const Tableau& tableau = loop_.emplace(make_tableau(options.method), system.size()).tableau();
+    order = tableau.linear_order;
+    for (std::size_t i = 0; i < tableau.c.size(); ++i) goes_backwards |= tableau.A[i][i] < 0;
+  }
+  solvers_[0] = make_model_solver(system, options, order, statistics);
+  if (goes_backwards) solvers_[1] = make_model_solver(system, options, order, statistics);
+}
+
+bool Stepper::attempt(const State* before, const State& start, double dt, State& end,
+                      EnergyAccount* energy) {
+  request_ = {start.t, dt, values_of(start), motion_of(end)};
+  joined_ = before != nullptr;
+  energy_ = energy;
+  if (joined_ && std::abs(start.t - before->t - dt) < 0.01 * dt) {
+    request_.earlier_a = before->a.data();
+  }
+  if (!solvers_[0]->needs_guess()) {
+    return advance(Effort::quick, Guess::zero) || advance(Effort::careful, Guess::zero);
+  }
+  if (advance(Effort::quick, first_guess_)) return true;
+  if (failure_.cause == StageFailure::Cause::misplaced_trust &&
+      advance(Effort::verified, first_guess_)) {
+    return true;
+  }
+  return advance(Effort::careful, Guess::coasting) || advance(Effort::careful, Guess::last);
+}
+
+bool Stepper::advance(Effort effort, Guess guess) {
+  request_.guess = guess;
+  for (const auto& solver : solvers_) {
+    if (solver) solver->begin_step(effort);
+  }
+  if (energy_ != nullptr) {
+    energy_->begin_step(request_.dt);
+    system_.set_time(request_.t);
+    energy_->add_stage(request_.start, weight(0));
+  }
+  return loop_ ? loop_->advance(request_, *this) : alpha_->advance(request_, joined_, *this);
+}
+
+bool Stepper::solve(const Stage& stage) {
+  system_.set_time(stage.t);
+  system_.impose(stage.motion);
+  ModelSolver& solver = *solvers_[stage.hv < 0 ? 1 : 0];
+  if (!solver.solve(stage)) {
+    failure_ = solver.failure();
+    failed_stage_ = stage.index;
+    return false;
+  }
+  if (energy_ != nullptr) energy_->add_stage(values_of(stage.motion), weight(stage.index));
+  return true;
+}
+
+void Stepper::accept() {
+  if (alpha_) alpha_->accept(request_);
+}
+
+void Stepper::estimate_error(Vector& in_u, Vector& in_v) {
+  loop_->estimate_error(request_, in_u.data(), in_v.data());
+  system_.clear_held(in_u.data());
+  system_.clear_held(in_v.data());
+}
+
+std::string Stepper::failure() const {
+  const char* cause = "Newton's method did not converge";
+  if (failure_.cause == StageFailure::Cause::not_finite) {
+    cause = "a force or the motion became NaN or infinite";
+  }
+  if (failure_.cause == StageFailure::Cause::singular) cause = "Newton's matrix is singular";
+  return text(cause, " in stage ", failed_stage_, " of a step of ", request_.dt, ", worst at DOF ",
+              failure_.dof + 1);
+}
+
+void Stepper::archive(const Archive& archive) {
+  if (alpha_) alpha_->archive(archive.section("alpha"));
+  solvers_[0]->archive(archive.section("solver"));
+  if (solvers_[1]) solvers_[1]->archive(archive.section("backward_solver"));
+}
+
+}  // namespace suci

@@ -1,0 +1,70 @@
+#include "core/linear/linear_solver.hpp"
+
+#include "suci/internal/sparse.hpp"
+#include "suci/internal/text.hpp"
+
+namespace suci {
+namespace {
+
+constexpr Index largest_small_matrix = 16;
+constexpr Index widest_narrow_band = 12;
+
+}  // namespace
+
+LinearSolverKind parse_solver_kind(const std::string& name) {
+  const std::vector<std::string> names{"auto", "dense", "tridiagonal", "banded", "cholesky", "lu"};
+  const auto found = std::find(names.begin(), names.end(), name);
+  if (found == names.end()) {
+    throw InputError("unknown solver '" + name + "'" + suggestion(name, names));
+  }
+  return static_cast<LinearSolverKind>(found - names.begin());
+}
+
+LinearSolverKind LinearSolver::choose(const SparseMatrix& matrix) const {
+  if (kind_ != LinearSolverKind::automatic) return kind_;
+  const Index size = matrix.rows();
+  const Index width = bandwidth(matrix);
+  if (width <= 1) return LinearSolverKind::tridiagonal;
+  if (size <= largest_small_matrix || 2 * matrix.nonZeros() > size * size) {
+    return LinearSolverKind::dense;
+  }
+  return width <= widest_narrow_band ? LinearSolverKind::banded : LinearSolverKind::cholesky;
+}
+
+std::unique_ptr<Factorization> LinearSolver::analyse(LinearSolverKind kind,
+                                                     const SparseMatrix& matrix) {
+  ++analyses_;
+  switch (kind) {
+    case LinearSolverKind::tridiagonal:
+      require(bandwidth(matrix) <= 1, "solver = tridiagonal, but the matrix couples DOFs that are ",
+              bandwidth(matrix), " apart");
+      return make_tridiagonal(matrix);
+    case LinearSolverKind::banded: return make_banded(matrix, bandwidth(matrix));
+    case LinearSolverKind::dense: return make_dense_lu(matrix);
+    case LinearSolverKind::cholesky: return make_sparse_cholesky(matrix);
+    default: return make_sparse_lu(matrix);
+  }
+}
+
+bool LinearSolver::factorize(const SparseMatrix& matrix) {
+  if (matrix.nonZeros() != entries_) {
+    entries_ = matrix.nonZeros();
+    chosen_ = choose(matrix);
+    current_ = nullptr;
+    preferred_.reset();
+    fallback_.reset();
+  }
+  if (chosen_ != LinearSolverKind::cholesky || is_symmetric(matrix)) {
+    if (!preferred_) preferred_ = analyse(chosen_, matrix);
+    current_ = preferred_.get();
+    if (current_->factorize(matrix)) return true;
+  }
+  if (chosen_ == LinearSolverKind::dense || chosen_ == LinearSolverKind::lu) return false;
+  const bool small = matrix.rows() <= largest_small_matrix;
+  if (!fallback_)
+    fallback_ = analyse(small ? LinearSolverKind::dense : LinearSolverKind::lu, matrix);
+  current_ = fallback_.get();
+  return current_->factorize(matrix);
+}
+
+}  // namespace suci

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "suci/internal/settings.hpp"
+#include "suci/types.hpp"
+
+namespace suci {
+
+/// A factorization for matrices of one pattern, which its constructor analyses.
+class Factorization {
+ public:
+  virtual ~Factorization() = default;
+  /// False if the matrix is singular, or needs pivoting that this kind does not do.
+  virtual bool factorize(const SparseMatrix& matrix) = 0;
+  virtual void solve(double* right_side) = 0;
+  /// About how many Newton iterations one factorization costs.
+  virtual double cost() const = 0;
+  virtual std::string name() const = 0;
+};
+
+std::unique_ptr<Factorization> make_dense_lu(const SparseMatrix& pattern);
+std::unique_ptr<Factorization> make_tridiagonal(const SparseMatrix& pattern);
+std::unique_ptr<Factorization> make_banded(const SparseMatrix& pattern, Index bandwidth);
+// These two come from SuiteSparse, or from Eigen in a build without it.
+std::unique_ptr<Factorization> make_sparse_cholesky(const SparseMatrix& pattern);
+std::unique_ptr<Factorization> make_sparse_lu(const SparseMatrix& pattern);
+
+/// Solves with a compressed matrix whose pattern can only grow. It tries the fastest kind for the
+/// structure, and turns to LU for any matrix that this kind refuses. The choice depends on that
+/// matrix alone, so a resumed run makes the same one.
+class LinearSolver {
+ public:
+  explicit LinearSolver(LinearSolverKind kind = LinearSolverKind::automatic) : kind_(kind) {}
+
+  /// False if the matrix is singular.
+  bool factorize(const SparseMatrix& matrix);
+  void solve(Vector& right_side) { current_->solve(right_side.data()); }
+  double cost() const { return current_->cost(); }
+  std::string name() const { return current_ != nullptr ? current_->name() : "none yet"; }
+  int analyses() const { return analyses_; }
+
+ private:
+  LinearSolverKind choose(const SparseMatrix& matrix) const;
+  std::unique_ptr<Factorization> analyse(LinearSolverKind kind, const SparseMatrix& matrix);
+
+  LinearSolverKind kind_;
+  LinearSolverKind chosen_ = LinearSolverKind::automatic;
+  Index entries_ = -1;
+  int analyses_ = 0;
+  std::unique_ptr<Factorization> preferred_;
+  std::unique_ptr<Factorization> fallback_;
+  Factorization* current_ = nullptr;
+};
+
+}  // namespace suci

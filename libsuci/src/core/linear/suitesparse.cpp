@@ -1,0 +1,156 @@
+#include <cholmod.h>
+#include <umfpack.h>
+
+#include <algorithm>
+#include <array>
+#include <limits>
+#include <new>
+#include <vector>
+
+#include "core/linear/linear_solver.hpp"
+#include "core/linear/pivot.hpp"
+#include "core/linear/supernodal.hpp"
+
+namespace suci {
+namespace {
+
+class Cholmod final : public Factorization {
+ public:
+  explicit Cholmod(const SparseMatrix& pattern) : permuted_(pattern.rows()), work_(pattern.rows()) {
+    cholmod_start(&common_);
+    common_.print = 0;
+    common_.supernodal = CHOLMOD_SUPERNODAL;
+    common_.quick_return_if_not_posdef = 1;
+    cholmod_sparse view = lower_triangle(pattern);
+    factor_ = cholmod_analyze(&view, &common_);
+    if (factor_ == nullptr) throw std::bad_alloc();
+    cost_ = 10 + common_.fl / (20 * common_.lnz);
+  }
+  Cholmod(const Cholmod&) = delete;
+  Cholmod& operator=(const Cholmod&) = delete;
+  ~Cholmod() override {
+    cholmod_free_factor(&factor_, &common_);
+    cholmod_finish(&common_);
+  }
+
+  bool factorize(const SparseMatrix& matrix) override {
+    cholmod_sparse view = lower_triangle(matrix);
+    cholmod_factorize(&view, factor_, &common_);
+    if (common_.status < CHOLMOD_OK) throw std::bad_alloc();
+    return factor_->minor == factor_->n && has_safe_pivots(matrix);
+  }
+
+  void solve(double* right_side) override {
+    const int* order = integers(factor_->Perm);
+    for (std::size_t i = 0; i < factor_->n; ++i) permuted_[i] = right_side[order[i]];
+    substitute(supernodes(), permuted_.data(), work_.data());
+    for (std::size_t i = 0; i < factor_->n; ++i) right_side[order[i]] = permuted_[i];
+  }
+
+  double cost() const override { return cost_; }
+  std::string name() const override { return "sparse Cholesky (CHOLMOD)"; }
+
+ private:
+  static cholmod_sparse lower_triangle(const SparseMatrix& matrix) {
+    cholmod_sparse view{};
+    view.nrow = view.ncol = matrix.rows();
+    view.nzmax = matrix.nonZeros();
+    view.p = const_cast<int*>(matrix.outerIndexPtr());
+    view.i = const_cast<int*>(matrix.innerIndexPtr());
+    view.x = const_cast<double*>(matrix.valuePtr());
+    view.stype = -1;
+    view.itype = CHOLMOD_INT;
+    view.xtype = CHOLMOD_REAL;
+    view.dtype = CHOLMOD_DOUBLE;
+    view.sorted = view.packed = 1;
+    return view;
+  }
+
+  static const int* integers(const void* array) { return static_cast<const int*>(array); }
+
+  Supernodes supernodes() const {
+    return {factor_->nsuper,       integers(factor_->super),
+            integers(factor_->pi), integers(factor_->px),
+            integers(factor_->s),  static_cast<const double*>(factor_->x)};
+  }
+
+  // A singular matrix can leave a pivot that is positive by rounding alone.
+  bool has_safe_pivots(const SparseMatrix& matrix) const {
+    const Supernodes factor = supernodes();
+    for (std::size_t node = 0; node < factor.count; ++node) {
+      const double* root = factor.values + factor.value_starts[node];
+      for (int j = factor.first_columns[node]; j < factor.first_columns[node + 1]; ++j) {
+        const int dof = integers(factor_->Perm)[j];
+        if (!is_safe_pivot(*root * *root, matrix.coeff(dof, dof), 0)) return false;
+        root += factor.row_starts[node + 1] - factor.row_starts[node] + 1;
+      }
+    }
+    return true;
+  }
+
+  cholmod_common common_{};
+  cholmod_factor* factor_ = nullptr;
+  std::vector<double> permuted_;
+  std::vector<double> work_;
+  double cost_ = 0;
+};
+
+class Umfpack final : public Factorization {
+ public:
+  explicit Umfpack(const SparseMatrix& pattern)
+      : right_side_(pattern.rows()), work_(pattern.rows()), integer_work_(pattern.rows()) {
+    umfpack_di_defaults(control_.data());
+    control_[UMFPACK_IRSTEP] = 0;
+    control_[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
+    const int size = static_cast<int>(pattern.rows());
+    if (umfpack_di_symbolic(size, size, pattern.outerIndexPtr(), pattern.innerIndexPtr(), nullptr,
+                            &symbolic_, control_.data(), nullptr) != UMFPACK_OK) {
+      throw std::bad_alloc();
+    }
+  }
+  Umfpack(const Umfpack&) = delete;
+  Umfpack& operator=(const Umfpack&) = delete;
+  ~Umfpack() override {
+    umfpack_di_free_numeric(&numeric_);
+    umfpack_di_free_symbolic(&symbolic_);
+  }
+
+  bool factorize(const SparseMatrix& matrix) override {
+    umfpack_di_free_numeric(&numeric_);
+    std::array<double, UMFPACK_INFO> report{};
+    const int status =
+        umfpack_di_numeric(matrix.outerIndexPtr(), matrix.innerIndexPtr(), matrix.valuePtr(),
+                           symbolic_, &numeric_, control_.data(), report.data());
+    if (status == UMFPACK_ERROR_out_of_memory) throw std::bad_alloc();
+    return status == UMFPACK_OK && report[UMFPACK_RCOND] > std::numeric_limits<double>::epsilon();
+  }
+
+  void solve(double* x) override {
+    std::copy_n(x, right_side_.size(), right_side_.begin());
+    umfpack_di_wsolve(UMFPACK_A, nullptr, nullptr, nullptr, x, right_side_.data(), numeric_,
+                      control_.data(), nullptr, integer_work_.data(), work_.data());
+  }
+
+  double cost() const override { return 30; }
+  std::string name() const override { return "sparse LU (UMFPACK)"; }
+
+ private:
+  std::array<double, UMFPACK_CONTROL> control_{};
+  void* symbolic_ = nullptr;
+  void* numeric_ = nullptr;
+  std::vector<double> right_side_;
+  std::vector<double> work_;
+  std::vector<int> integer_work_;
+};
+
+}  // namespace
+
+std::unique_ptr<Factorization> make_sparse_cholesky(const SparseMatrix& pattern) {
+  return std::make_unique<Cholmod>(pattern);
+}
+
+std::unique_ptr<Factorization> make_sparse_lu(const SparseMatrix& pattern) {
+  return std::make_unique<Umfpack>(pattern);
+}
+
+}  // namespace suci

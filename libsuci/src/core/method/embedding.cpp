@@ -1,0 +1,76 @@
+#include "core/method/embedding.hpp"
+
+#include <algorithm>
+#include <array>
+#include <complex>
+
+#include "core/method/extended.hpp"
+
+namespace suci {
+namespace {
+
+using namespace extended;
+
+// The estimate for a mode that the step cannot resolve, as a share of the mode's amplitude.
+constexpr double unresolved_share = 0.5;
+
+// The stages of y' = z y from y = 1, as z goes to infinity.
+Row stiff_stages(const Matrix& A) {
+  Row y(A.size(), 0);
+  y[0] = 1;
+  for (std::size_t i = 1; i < A.size(); ++i) y[i] = -dot(A[i], y) / A[i][i];
+  return y;
+}
+
+// The estimate that the weight differences give for y' = z y.
+std::complex<double> response(const Tableau& tableau, const Row& differences,
+                              std::complex<double> z) {
+  std::array<std::complex<double>, 7> y{};
+  std::complex<double> sum;
+  for (std::size_t i = 0; i < differences.size(); ++i) {
+    std::complex<double> known;
+    for (std::size_t j = 0; j < i; ++j) known += tableau.A[i][j] * y[j];
+    y[i] = (1.0 + z * known) / (1.0 - z * tableau.A[i][i]);
+    sum += static_cast<double>(differences[i]) * y[i];
+  }
+  return z * sum;
+}
+
+}  // namespace
+
+std::vector<double> embedded_weights(const Tableau& tableau) {
+  const Matrix A = widen(tableau.A);
+  const Row c(tableau.c.begin(), tableau.c.end());
+  const int order = std::array{0, 0, 1, 2, 3, 3, 4}[c.size() - 1];
+
+  // The differences from b must not disturb these conditions. Stage order 2 implies the rest.
+  Matrix conditions{stiff_stages(A)};
+  for (int k = 0; k < order; ++k) conditions.push_back(power(c, k));
+  if (order == 4) conditions.push_back(times(A, power(c, 2)));
+  Row targets(conditions.size(), 0);
+
+  // They must miss the next linear condition, or linear models would show no error.
+  Row next(c.size(), 1);
+  for (int k = 0; k < order; ++k) next = times(A, next);
+  conditions.push_back(next);
+  targets.push_back(1);
+  const Row differences = shortest_solution(conditions, targets);
+
+  double largest = 0;
+  for (int octave = -2; octave < 12; ++octave) {
+    const double frequency = std::ldexp(1.0, octave);
+    largest = std::max(largest, std::abs(response(tableau, differences, {0, frequency})));
+  }
+  // The sign keeps the embedded method's own limit at infinite frequency within 1.
+  const double limit = response(tableau, differences, -1e4).real();
+  const bool same_sign = limit * stiff_stages(A).back() > 1e-9;
+  const double scale = (same_sign ? -1 : 1) * unresolved_share / largest;
+
+  std::vector<double> weights(c.size());
+  for (std::size_t i = 0; i < c.size(); ++i) {
+    weights[i] = static_cast<double>(A.back()[i] + scale * differences[i]);
+  }
+  return weights;
+}
+
+}  // namespace suci

@@ -1,0 +1,69 @@
+#include "core/method/order.hpp"
+
+#include <cmath>
+
+#include "core/method/extended.hpp"
+
+namespace suci {
+namespace {
+
+using namespace extended;
+
+constexpr int highest_order = 8;
+
+bool holds(Real elementary_weight, Real density) {
+  return std::abs(elementary_weight * density - 1) < 1e-8L;
+}
+
+struct Tree {
+  int order;
+  Real density;
+  Row stage_weights;
+  Row as_branch;            // A * stage_weights: its factor in a tree that it is grafted on.
+  std::size_t last_branch;  // Branches are grafted in rising order, so each tree is made once.
+};
+
+}  // namespace
+
+int nonlinear_order(const Coefficients& A, const std::vector<double>& weights) {
+  const Matrix matrix = widen(A);
+  const Row b(weights.begin(), weights.end());
+  const Row ones(b.size(), 1);
+  if (!holds(dot(b, ones), 1)) return 0;
+  std::vector<Tree> trees{{1, 1, ones, times(matrix, ones), 0}};
+  for (int order = 2; order <= highest_order; ++order) {
+    const std::size_t known = trees.size();
+    for (std::size_t trunk = 0; trunk < known; ++trunk) {
+      for (std::size_t branch = trees[trunk].last_branch; branch < known; ++branch) {
+        if (trees[trunk].order + trees[branch].order != order) continue;
+        const Row product = times(trees[trunk].stage_weights, trees[branch].as_branch);
+        const Real density =
+            trees[trunk].density / trees[trunk].order * trees[branch].density * order;
+        if (!holds(dot(b, product), density)) return order - 1;
+        trees.push_back({order, density, product, times(matrix, product), branch});
+      }
+    }
+  }
+  return highest_order;
+}
+
+int linear_order(const Coefficients& A, const std::vector<double>& weights) {
+  const Matrix matrix = widen(A);
+  const Row b(weights.begin(), weights.end());
+  const Row c = times(matrix, Row(b.size(), 1));
+  // Only the trees b A^k c^j are left: a stem with a tuft of leaves.
+  for (int order = 1; order <= highest_order; ++order) {
+    for (int leaves = 0; leaves < order; ++leaves) {
+      Row product = power(c, leaves);
+      Real density = leaves + 1;
+      for (int size = leaves + 2; size <= order; ++size) {
+        product = times(matrix, product);
+        density *= size;
+      }
+      if (!holds(dot(b, product), density)) return order - 1;
+    }
+  }
+  return highest_order;
+}
+
+}  // namespace suci

@@ -1,0 +1,108 @@
+#include "core/model/assembly.hpp"
+
+#include "core/model/validate.hpp"
+
+namespace suci {
+
+Assembly::Assembly(System& system, bool with_forces) : system_(system), with_forces_(with_forces) {
+  const Model& model = system.model();
+  matrix_ = diagonal_matrix(Vector::Zero(system.size()));
+  for (const SparseMatrix* part : {&model.mass, &model.damping, &model.stiffness}) {
+    if (bandwidth(*part) > 0) matrix_ += *part;
+  }
+  if (with_forces) {
+    ForceSet& forces = system.forces();
+    forces.add_tangents(model.v0.data(), model.u0.data(), forces.initial_history(), *this);
+    grow();
+  }
+}
+
+void Assembly::add(Index row, Index column, double by_velocity, double by_displacement) {
+  const Index size = system_.size();
+  if (row < 0 || row >= size || column < 0 || column >= size) {
+    require_dof("a tangent's row", row, size);
+    require_dof("a tangent's column", column, size);
+  }
+  if (reported_ == places_.size()) places_.push_back(-1);
+  int& place = places_[reported_++];
+  const int* starts = matrix_.outerIndexPtr() + column;
+  if (place < starts[0] || place >= starts[1] || matrix_.innerIndexPtr()[place] != row) {
+    place = find_entry(matrix_, row, column);
+  }
+  const double value = weights_.damping * by_velocity + weights_.stiffness * by_displacement;
+  if (place >= 0) {
+    matrix_.valuePtr()[place] += value;
+  } else {
+    missing_.emplace_back(row, column, value);
+  }
+}
+
+void Assembly::add_linear(const SparseMatrix& part, double weight) {
+  if (weight == 0 || part.nonZeros() == 0) return;
+  for (Index column = 0; column < part.cols(); ++column) {
+    int place = matrix_.outerIndexPtr()[column];
+    for (SparseMatrix::InnerIterator entry(part, column); entry; ++entry) {
+      while (matrix_.innerIndexPtr()[place] != entry.row()) ++place;
+      matrix_.valuePtr()[place] += weight * entry.value();
+    }
+  }
+}
+
+void Assembly::grow() {
+  if (missing_.empty()) return;
+  const SparseMatrix extra = from_triplets(matrix_.rows(), matrix_.cols(), missing_);
+  Triplets().swap(missing_);
+  matrix_ += extra;
+}
+
+const SparseMatrix& Assembly::assemble(const MatrixWeights& weights, const double* v,
+                                       const double* u, const Vector& history) {
+  weights_ = weights;
+  reported_ = 0;
+  missing_.clear();
+  matrix_.coeffs().setZero();
+  add_linear(system_.model().mass, weights.mass);
+  add_linear(system_.model().damping, weights.damping);
+  add_linear(system_.model().stiffness, weights.stiffness);
+  if (with_forces_ && (weights.damping != 0 || weights.stiffness != 0)) {
+    system_.forces().add_tangents(v, u, history, *this);
+  }
+  for (const auto& entry : missing_) {
+    late_entries_.push_back(entry.row());
+    late_entries_.push_back(entry.col());
+  }
+  grow();
+  return matrix_;
+}
+
+const SparseMatrix& Assembly::isolate_held() {
+  if (system_.held().empty()) return matrix_;
+  for (Index column = 0; column < matrix_.cols(); ++column) {
+    for (SparseMatrix::InnerIterator entry(matrix_, column); entry; ++entry) {
+      if (system_.is_held(column) || system_.is_held(entry.row())) {
+        entry.valueRef() = entry.row() == column ? 1 : 0;
+      }
+    }
+  }
+  return matrix_;
+}
+
+void Assembly::restore_late_entries(const std::vector<double>& entries) {
+  const auto index = [this](double value) {
+    const bool valid = value >= 0 && value < static_cast<double>(system_.size());
+    const Index dof = valid ? static_cast<Index>(value) : -1;
+    require_dof("a saved matrix entry", dof, system_.size());
+    return dof;
+  };
+  for (std::size_t k = 0; k + 1 < entries.size(); k += 2) {
+    missing_.emplace_back(index(entries[k]), index(entries[k + 1]), 0);
+  }
+  late_entries_ = entries;
+  grow();
+}
+
+SparseMatrix tangent_matrix(System& system, const MatrixWeights& weights, const State& at) {
+  return Assembly(system).assemble(weights, at.v.data(), at.u.data(), system.history());
+}
+
+}  // namespace suci

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <vector>
+
+#include "core/model/system.hpp"
+#include "suci/internal/evaluator.hpp"
+#include "suci/internal/sparse.hpp"
+
+namespace suci {
+
+/// Assembles weighted sums of a system's matrices into one pattern, which grows if a force reports
+/// a new entry. Held DOFs are left as the model has them, until `isolate_held`.
+class Assembly final : private Tangents {
+ public:
+  /// The pattern starts from the tangents at u0 and v0. Without forces, it is the linear part's.
+  explicit Assembly(System& system, bool with_forces = true);
+
+  const SparseMatrix& assemble(const MatrixWeights& weights, const double* v, const double* u,
+                               const Vector& history);
+  /// Gives the held DOFs the rows and columns of the identity.
+  const SparseMatrix& isolate_held();
+  const SparseMatrix& matrix() const { return matrix_; }
+
+  /// The entries that came after the first pattern, as row, column, row, column...
+  const std::vector<double>& late_entries() const { return late_entries_; }
+  void restore_late_entries(const std::vector<double>& entries);
+
+ private:
+  void add(Index row, Index column, double by_velocity, double by_displacement) override;
+  void add_linear(const SparseMatrix& part, double weight);
+  void grow();
+
+  System& system_;
+  bool with_forces_;
+  MatrixWeights weights_;
+  SparseMatrix matrix_;
+  std::vector<int> places_;  // Where the k-th entry reported went last time.
+  std::size_t reported_ = 0;
+  Triplets missing_;
+  std::vector<double> late_entries_;
+};
+
+/// One matrix at a state, for set-up work.
+SparseMatrix tangent_matrix(System& system, const MatrixWeights& weights, const State& at);
+
+}  // namespace suci

@@ -1,0 +1,43 @@
+#include "suci/internal/evaluator.hpp"
+
+#include "core/model/assembly.hpp"
+#include "core/model/highest_frequency.hpp"
+
+namespace suci {
+
+Evaluator::Evaluator(Model model, double t_end)
+    : system_(std::make_unique<System>(std::move(model), t_end)),
+      assembly_(std::make_unique<Assembly>(*system_)) {}
+Evaluator::~Evaluator() = default;
+
+const Model& Evaluator::model() const { return system_->model(); }
+State Evaluator::given_state() const { return system_->given_state(); }
+bool Evaluator::is_linear() const { return system_->forces().traits().linear; }
+bool Evaluator::is_smooth() const { return system_->forces().traits().smooth; }
+bool Evaluator::has_history() const { return system_->history().size() > 0; }
+bool Evaluator::has_lumped_mass() const { return system_->has_lumped_mass(); }
+const std::vector<Index>& Evaluator::held_dofs() const { return system_->held(); }
+std::vector<Index> Evaluator::massless_dofs() const { return system_->free_dofs(false); }
+double Evaluator::highest_frequency() { return suci::highest_frequency(*system_); }
+const SparseMatrix& Evaluator::pattern() const { return assembly_->matrix(); }
+void Evaluator::commit(const double* u, const double* v) { system_->commit(v, u); }
+
+bool Evaluator::is_damped() const {
+  return system_->forces().traits().uses_velocity || model().damping.nonZeros() > 0;
+}
+
+void Evaluator::net_force(double t, const double* u, const double* v, double* f) {
+  system_->enter_instant(t);
+  VectorView force(f, size());
+  force.setZero();
+  system_->add_internal_force(v, u, f);
+  force = -force;
+  system_->add_loads(1, f);
+}
+
+const SparseMatrix& Evaluator::matrix(const MatrixWeights& weights, const double* u,
+                                      const double* v) {
+  return assembly_->assemble(weights, v, u, system_->history());
+}
+
+}  // namespace suci

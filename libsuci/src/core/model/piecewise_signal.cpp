@@ -1,0 +1,70 @@
+#include "core/model/piecewise_signal.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace suci {
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+}  // namespace
+
+PiecewiseSignal::PiecewiseSignal(Signal signal, const std::vector<double>& model_breakpoints,
+                                 double t_end)
+    : signal_(std::move(signal)), t_end_(t_end) {
+  auto& times = signal_.breakpoints;
+  times.insert(times.end(), model_breakpoints.begin(), model_breakpoints.end());
+  std::sort(times.begin(), times.end());
+}
+
+void PiecewiseSignal::enter_step(double from, double to) {
+  from_ = from;
+  to_ = to;
+  sampled_ = false;
+  const auto& times = signal_.breakpoints;
+  const auto next = std::upper_bound(times.begin(), times.end(), (from + to) / 2);
+  piece_start_ = next == times.begin() ? -infinity : *(next - 1);
+  piece_end_ = next == times.end() ? infinity : *next;
+}
+
+double PiecewiseSignal::value(double t) {
+  const double dt = to_ - from_;
+  const double slack = 2 * time_tolerance(t, dt);
+  if (t > std::min(piece_end_, t_end_) + slack || t < std::max(piece_start_, 0.0) - slack) {
+    return fitted(t, 0);
+  }
+  t = std::min(std::max(t, piece_start_ + breakpoint_margin(t, dt)),
+               piece_end_ - breakpoint_margin(t, dt));
+  return signal_.value(std::clamp(t, 0.0, t_end_));
+}
+
+double PiecewiseSignal::fitted(double t, int derivative) {
+  if (!sampled_) {
+    continuation_ = {from_, to_, signal_.piecewise_linear ? 1 : Continuation::highest_degree};
+    for (int i = 0; i < continuation_.samples(); ++i) {
+      samples_[i] = signal_.value(continuation_.sample_time(i));
+    }
+    sampled_ = true;
+  }
+  // Differences from the first sample keep a constant exact.
+  const auto weights = continuation_.weights(t, derivative);
+  double sum = derivative == 0 ? samples_[0] : 0;
+  for (int i = 1; i < continuation_.samples(); ++i) sum += weights[i] * (samples_[i] - samples_[0]);
+  return sum;
+}
+
+bool PiecewiseSignal::starts_piece() const {
+  return from_ > 0 && from_ - piece_start_ <= 2 * time_tolerance(from_, to_ - from_);
+}
+
+bool PiecewiseSignal::jumps() {
+  if (!starts_piece()) return false;
+  const double before =
+      signal_.value(std::max(piece_start_ - breakpoint_margin(from_, to_ - from_), 0.0));
+  const double after = value(from_);
+  const double size = std::max({std::abs(before), std::abs(after), std::abs(value(to_))});
+  return std::abs(after - before) > 1e-9 * size;
+}
+
+}  // namespace suci

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <vector>
+
+#include "suci/internal/continuation.hpp"
+#include "suci/model.hpp"
+
+namespace suci {
+
+/// Shows a step only the smooth piece of a signal that it lies in, and continues that piece beyond
+/// its ends. The signal is never evaluated before 0 or after the final time.
+class PiecewiseSignal {
+ public:
+  PiecewiseSignal(Signal signal, const std::vector<double>& model_breakpoints, double t_end);
+
+  void enter_step(double from, double to);
+  double value(double t);
+  /// The value, or its first or second derivative, from samples within the step.
+  double fitted(double t, int derivative);
+  /// Whether the step starts on a breakpoint.
+  bool starts_piece() const;
+  /// Whether the value jumps there.
+  bool jumps();
+
+ private:
+  Signal signal_;
+  double t_end_;
+  double from_ = 0;
+  double to_ = 0;
+  double piece_start_ = 0;  // Infinite where no breakpoint bounds the piece.
+  double piece_end_ = 0;
+  bool sampled_ = false;
+  Continuation continuation_;
+  Continuation::Values samples_{};
+};
+
+}  // namespace suci

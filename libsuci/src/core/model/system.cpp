@@ -1,0 +1,222 @@
+#include "core/model/system.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/model/validate.hpp"
+#include "suci/internal/cpu.hpp"
+#include "suci/internal/sparse.hpp"
+
+namespace suci {
+namespace {
+
+Model prepared(Model model) {
+  validate(model);
+  for (SparseMatrix* matrix : {&model.mass, &model.damping, &model.stiffness}) {
+    matrix->prune([](Index /*row*/, Index /*column*/, double value) { return value != 0; });
+  }
+  return model;
+}
+
+SparseMatrix transpose_unless_equal(const SparseMatrix& matrix) {
+  bool equal = true;
+  for_each_entry(matrix, [&](Index i, Index j, double value) {
+    equal = equal && (i == j || value == matrix.coeff(j, i));
+  });
+  return equal ? SparseMatrix() : SparseMatrix(matrix.transpose());
+}
+
+// y += rows' * x, with four partial sums a row so that the additions overlap.
+void add_rows(const SparseMatrix& rows, const double* x, double* y) {
+  const int* starts = rows.outerIndexPtr();
+  const int* columns = rows.innerIndexPtr();
+  const double* values = rows.valuePtr();
+  // Only rows with entries: one spring in a long chain must not cost a pass over every DOF.
+  const int* first = std::upper_bound(starts, starts + rows.cols(), 0) - 1;
+  for (Index row = first - starts; starts[row] < starts[rows.cols()]; ++row) {
+    std::array<double, 4> sums{};
+    int k = starts[row];
+    for (; k + 4 <= starts[row + 1]; k += 4) {
+      for (int lane = 0; lane < 4; ++lane) sums[lane] += values[k + lane] * x[columns[k + lane]];
+    }
+    for (; k < starts[row + 1]; ++k) sums[0] += values[k] * x[columns[k]];
+    y[row] += (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  }
+}
+
+inline void add_product(const SparseMatrix& matrix, const SparseMatrix& transpose, const double* x,
+                        double* y) {
+  if (matrix.data().size() > 0) add_rows(transpose.rows() > 0 ? transpose : matrix, x, y);
+}
+
+// result = diagonal * a - amplitude * shape, in one pass.
+SUCI_VECTORIZED void inertia_less_load(std::size_t size, const double* diagonal, const double* a,
+                                       double amplitude, const double* shape, double* result) {
+#pragma omp simd
+  for (std::size_t i = 0; i < size; ++i) result[i] = diagonal[i] * a[i] - amplitude * shape[i];
+}
+
+}  // namespace
+
+System::System(Model model, double t_end)
+    : model_(prepared(std::move(model))),
+      size_(model_.dofs()),
+      t_end_(t_end),
+      forces_(model_),
+      history_(forces_.initial_history()),
+      mass_diagonal_(model_.mass.diagonal()),
+      lumped_(bandwidth(model_.mass) == 0),
+      mass_rows_(transpose_unless_equal(model_.mass)),
+      damping_rows_(transpose_unless_equal(model_.damping)),
+      stiffness_rows_(transpose_unless_equal(model_.stiffness)),
+      is_held_(size_),
+      breakpoints_(model_.breakpoints) {
+  const auto activate = [&](const Signal& signal) {
+    breakpoints_.insert(breakpoints_.end(), signal.breakpoints.begin(), signal.breakpoints.end());
+    return PiecewiseSignal(signal, model_.breakpoints, t_end);
+  };
+  for (const Index dof : model_.fixed) is_held_[dof] = true;
+  for (const ImposedMotion& motion : model_.imposed) {
+    is_held_[motion.dof] = true;
+    motions_.push_back({{activate(motion.u), activate(motion.v), activate(motion.a)}});
+  }
+  for (Index dof = 0; dof < size_; ++dof) {
+    if (is_held_[dof]) held_.push_back(dof);
+  }
+  for (const Load& load : model_.loads) {
+    ActiveLoad active{activate(load.signal), {}};
+    if (4 * load.shape.nonZeros() > size_) active.full_shape = load.shape;
+    for (SparseVector::InnerIterator entry(load.shape); entry; ++entry) {
+      if (entry.value() != 0 && mass_diagonal_[entry.index()] == 0) active.on_massless_dofs = true;
+    }
+    loads_.push_back(std::move(active));
+  }
+  std::sort(breakpoints_.begin(), breakpoints_.end());
+}
+
+std::vector<Index> System::free_dofs(bool with_mass) const {
+  std::vector<Index> dofs;
+  for (Index dof = 0; dof < size_; ++dof) {
+    if (!is_held_[dof] && (mass_diagonal_[dof] != 0) == with_mass) dofs.push_back(dof);
+  }
+  return dofs;
+}
+
+State System::given_state() const { return {0, model_.u0, model_.v0, Vector::Zero(size_)}; }
+
+double System::next_stop(double t) const {
+  const auto next = std::upper_bound(breakpoints_.begin(), breakpoints_.end(), t);
+  return next == breakpoints_.end() ? t_end_ : std::min(*next, t_end_);
+}
+
+void System::enter_step(double from, double to) {
+  for (ActiveLoad& load : loads_) load.signal.enter_step(from, to);
+  for (ActiveMotion& motion : motions_) {
+    for (PiecewiseSignal& signal : motion.signals) signal.enter_step(from, to);
+  }
+}
+
+bool System::step_starts_with_jump() {
+  for (ActiveLoad& load : loads_) {
+    // Without mass, a kink in the load is a jump in the velocity.
+    if (load.on_massless_dofs ? load.signal.starts_piece() : load.signal.jumps()) return true;
+  }
+  for (ActiveMotion& motion : motions_) {
+    for (PiecewiseSignal& signal : motion.signals) {
+      if (signal.jumps()) return true;
+    }
+  }
+  return false;
+}
+
+void System::set_time(double t) {
+  time_ = t;
+  for (ActiveLoad& load : loads_) load.amplitude = load.signal.value(t);
+  for (ActiveMotion& motion : motions_) {
+    for (int k = 0; k < 3; ++k) motion.values[k] = motion.signals[k].value(t);
+  }
+}
+
+void System::enter_instant(double t) {
+  enter_step(t, t);
+  set_time(t);
+}
+
+void System::commit(const double* v, const double* u) {
+  forces_.next_history(v, u, history_, next_history_);
+  history_.swap(next_history_);
+}
+
+void System::impose(const Motion& motion) const {
+  for (const Index dof : model_.fixed) {
+    motion.u[dof] = model_.u0[dof];
+    motion.v[dof] = motion.a[dof] = 0;
+  }
+  for (std::size_t i = 0; i < motions_.size(); ++i) {
+    const Index dof = model_.imposed[i].dof;
+    motion.u[dof] = motions_[i].values[0];
+    motion.v[dof] = motions_[i].values[1];
+    motion.a[dof] = motions_[i].values[2];
+  }
+}
+
+void System::linear_imbalance(const ConstMotion& motion, Vector& r, bool inertia) {
+  std::size_t load = 0;
+  if (!lumped_) {
+    r.setZero();
+    if (inertia || !motions_.empty()) add_product(model_.mass, mass_rows_, motion.a, r.data());
+  } else if (!loads_.empty() && loads_[0].adds_in_full(loads_[0].amplitude)) {
+    inertia_less_load(size_, mass_diagonal_.data(), motion.a, loads_[0].amplitude,
+                      loads_[0].full_shape.data(), r.data());
+    load = 1;
+  } else {
+    r = mass_diagonal_.cwiseProduct(ConstVectorView(motion.a, size_));
+  }
+  for (; load < loads_.size(); ++load) add_load(load, -loads_[load].amplitude, r.data());
+  add_product(model_.damping, damping_rows_, motion.v, r.data());
+  add_product(model_.stiffness, stiffness_rows_, motion.u, r.data());
+}
+
+void System::imbalance(const ConstMotion& motion, Vector& r) {
+  linear_imbalance(motion, r, true);
+  forces_.add_force(motion.v, motion.u, history_, r.data());
+}
+
+void System::residual(const ConstMotion& motion, Vector& r) {
+  imbalance(motion, r);
+  clear_held(r.data());
+}
+
+void System::clear_held(double* values) const {
+  for (const Index dof : held_) values[dof] = 0;
+}
+
+void System::add_internal_force(const double* v, const double* u, double* r) {
+  add_product(model_.damping, damping_rows_, v, r);
+  add_product(model_.stiffness, stiffness_rows_, u, r);
+  forces_.add_force(v, u, history_, r);
+}
+
+void System::add_load(std::size_t load, double amplitude, double* f) const {
+  if (loads_[load].adds_in_full(amplitude)) {
+    VectorView(f, size_) += amplitude * loads_[load].full_shape;
+    return;
+  }
+  for (SparseVector::InnerIterator entry(model_.loads[load].shape); entry; ++entry) {
+    f[entry.index()] += amplitude * entry.value();
+  }
+}
+
+void System::add_loads(double scale, double* f) const {
+  for (std::size_t i = 0; i < loads_.size(); ++i) add_load(i, scale * loads_[i].amplitude, f);
+}
+
+Vector System::load_derivative(int order) {
+  Vector result = Vector::Zero(size_);
+  for (std::size_t i = 0; i < loads_.size(); ++i) {
+    add_load(i, loads_[i].signal.fitted(time_, order), result.data());
+  }
+  return result;
+}
+
+}  // namespace suci

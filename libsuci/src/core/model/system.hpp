@@ -1,0 +1,96 @@
+#pragma once
+
+#include <vector>
+
+#include "core/model/force_set.hpp"
+#include "core/model/piecewise_signal.hpp"
+#include "suci/internal/motion.hpp"
+
+namespace suci {
+
+/// A checked model, made ready for evaluation over the times 0 to t_end.
+class System {
+ public:
+  System(Model model, double t_end);
+
+  Index size() const { return size_; }
+  const Model& model() const { return model_; }
+  ForceSet& forces() { return forces_; }
+  /// The state of the forces after the last accepted step.
+  Vector& history() { return history_; }
+  const Vector& mass_diagonal() const { return mass_diagonal_; }
+  bool has_lumped_mass() const { return lumped_; }
+  /// The fixed and imposed DOFs.
+  const std::vector<Index>& held() const { return held_; }
+  bool is_held(Index dof) const { return is_held_[dof]; }
+  /// The free DOFs with mass, and those without.
+  std::vector<Index> free_dofs(bool with_mass) const;
+  /// The model's state at t = 0, as given, with a = 0.
+  State given_state() const;
+
+  /// The first breakpoint after t, or the final time.
+  double next_stop(double t) const;
+  /// Picks the smooth piece of every signal for the times that follow.
+  void enter_step(double from, double to);
+  /// Whether the state may be discontinuous at the start of the step entered.
+  bool step_starts_with_jump();
+  /// Evaluates the loads and imposed motions, for the calls below.
+  void set_time(double t);
+  /// The same for a host that tells nothing of its steps: each signal is taken just as it is at t.
+  void enter_instant(double t);
+  /// Makes the history that of an accepted step that ends at this state.
+  void commit(const double* v, const double* u);
+
+  void impose(const Motion& motion) const;
+  /// r = M a + C v + K u - F, in every row. `inertia` false means that a is zero at free DOFs.
+  void linear_imbalance(const ConstMotion& motion, Vector& r, bool inertia);
+  /// r = M a + R - F, in every row.
+  void imbalance(const ConstMotion& motion, Vector& r);
+  /// The same, but zero in the rows of held DOFs.
+  void residual(const ConstMotion& motion, Vector& r);
+  void clear_held(double* values) const;
+  /// r += R.
+  void add_internal_force(const double* v, const double* u, double* r);
+  /// f += scale * F.
+  void add_loads(double scale, double* f) const;
+  /// The first or second derivative of F at the time set.
+  Vector load_derivative(int order);
+
+ private:
+  struct ActiveLoad {
+    PiecewiseSignal signal;
+    Vector full_shape;  // Kept where most DOFs are loaded, since it is faster to add.
+    bool on_massless_dofs = false;
+    double amplitude = 0;
+
+    // A NaN must reach only the DOFs that are loaded, so that the failure names one of them.
+    bool adds_in_full(double size) const { return full_shape.size() > 0 && std::isfinite(size); }
+  };
+  struct ActiveMotion {
+    std::array<PiecewiseSignal, 3> signals;
+    std::array<double, 3> values{};
+  };
+
+  void add_load(std::size_t load, double amplitude, double* f) const;
+
+  Model model_;
+  Index size_;
+  double t_end_;
+  double time_ = 0;
+  ForceSet forces_;
+  Vector history_;
+  Vector next_history_;
+  Vector mass_diagonal_;
+  bool lumped_;
+  // Transposes, whose products run row by row. They stay empty for symmetric matrices.
+  SparseMatrix mass_rows_;
+  SparseMatrix damping_rows_;
+  SparseMatrix stiffness_rows_;
+  std::vector<Index> held_;
+  std::vector<bool> is_held_;
+  std::vector<ActiveLoad> loads_;
+  std::vector<ActiveMotion> motions_;
+  std::vector<double> breakpoints_;
+};
+
+}  // namespace suci

@@ -1,0 +1,113 @@
+#include "suci/internal/recorder.hpp"
+
+#include <utility>
+
+#include "suci/internal/continuation.hpp"
+
+namespace suci {
+
+Recorder::Recorder(Integrator& integrator, OutputOptions options,
+                   std::function<void(const Row&)> sink)
+    : integrator_(integrator), options_(std::move(options)), sink_(std::move(sink)) {
+  row_.resize(1 + 3 * options_.dofs.size() + options_.reactions.size() + (options_.energy ? 4 : 0));
+  peaks_ = peak_times_ = row_;
+}
+
+std::vector<std::string> Recorder::columns() const {
+  std::vector<std::string> names{"t"};
+  for (const Index dof : options_.dofs) {
+    for (const char* quantity : {"u", "v", "a"})
+      names.push_back(quantity + std::to_string(dof + 1));
+  }
+  for (const Index dof : options_.reactions) names.push_back("r" + std::to_string(dof + 1));
+  if (options_.energy)
+    names.insert(names.end(), {"kinetic", "internal_work", "external_work", "balance"});
+  return names;
+}
+
+void Recorder::start() { record(integrator_.state()); }
+
+void Recorder::after_step(const StepResult& step) {
+  const State& end = integrator_.state();
+  bool at_end = integrator_.done() || (!options_.interval && !step.partial);
+  while (options_.interval) {
+    const double t = static_cast<double>(next_sample_) * *options_.interval;
+    const double slack = time_tolerance(end.t, std::min(*options_.interval, end.t));
+    if (t > end.t + slack) break;
+    ++next_sample_;
+    if (t >= end.t - slack) {
+      at_end = true;
+    } else {
+      integrator_.interpolate(t, sample_);
+      record(sample_);
+    }
+  }
+  if (at_end) record(end);
+}
+
+void Recorder::record(const State& state) {
+  auto cell = row_.begin();
+  *cell++ = state.t;
+  for (const Index dof : options_.dofs) {
+    for (const double value : {state.u[dof], state.v[dof], state.a[dof]}) *cell++ = value;
+  }
+  if (!options_.reactions.empty()) integrator_.reactions(state, imbalance_);
+  for (const Index dof : options_.reactions) *cell++ = imbalance_[dof];
+  if (options_.energy) {
+    const Energy e = integrator_.energy(state);
+    for (const double value : {e.kinetic, e.internal_work, e.external_work, e.balance})
+      *cell++ = value;
+  }
+  if (!options_.differenced) return emit(row_);
+  if (recent_.size() == 4) recent_.pop_front();
+  recent_.push_back(row_);
+  if (recent_.size() == 1) emit(row_);
+  if (recent_.size() >= 3) emit_differenced(recent_.size() - 2, recent_.size() - 3);
+}
+
+void Recorder::finish() {
+  if (recent_.size() == 2) emit(recent_.back());
+  if (recent_.size() > 2) emit_differenced(recent_.size() - 1, 0);
+  recent_.clear();
+}
+
+// Emits a row with a from the polynomial through the rows from `first` on.
+void Recorder::emit_differenced(std::size_t place, std::size_t first) {
+  row_ = recent_[place];
+  for (std::size_t k = 0; k < options_.dofs.size(); ++k) row_[3 + 3 * k] = 0;
+  for (std::size_t i = first; i < recent_.size(); ++i) {
+    double denominator = 1;
+    double offsets = 0;
+    for (std::size_t j = first; j < recent_.size(); ++j) {
+      if (j == i) continue;
+      denominator *= recent_[i][0] - recent_[j][0];
+      offsets += row_[0] - recent_[j][0];
+    }
+    const double weight = 2 * (recent_.size() - first == 3 ? 1 : offsets) / denominator;
+    for (std::size_t u = 1; u < 3 * options_.dofs.size(); u += 3) {
+      row_[u + 2] += weight * (recent_[i][u] - row_[u]);
+    }
+  }
+  emit(row_);
+}
+
+void Recorder::emit(const Row& row) {
+  for (std::size_t column = 0; column < row.size(); ++column) {
+    if (std::abs(row[column]) <= std::abs(peaks_[column])) continue;
+    peaks_[column] = row[column];
+    peak_times_[column] = row[0];
+  }
+  sink_(row);
+}
+
+void Recorder::archive(const Archive& archive) {
+  archive.number("next_sample", next_sample_);
+  archive.vector("peaks", peaks_);
+  archive.vector("peak_times", peak_times_);
+  std::size_t held = recent_.size();
+  archive.number("held_rows", held);
+  recent_.resize(std::min<std::size_t>(held, 4), row_);
+  for (std::size_t i = 0; i < recent_.size(); ++i) archive.vector(text("row", i), recent_[i]);
+}
+
+}  // namespace suci

@@ -1,0 +1,92 @@
+#include "core/scheme/kernels.hpp"
+
+#include "suci/internal/cpu.hpp"
+
+namespace suci {
+namespace {
+
+template <int count>
+SUCI_INLINE void sum_stages(std::size_t size, const StageSums& given, const double* u0,
+                            const double* v0, const Motion stage) {
+  const StageSums sums = given;  // A copy cannot alias the results, so it stays in registers.
+#pragma omp simd
+  for (std::size_t i = 0; i < size; ++i) {
+    double u = sums.drift * v0[i];
+    double v = 0;
+    double a = 0;
+#pragma GCC unroll 8
+    for (int j = 0; j < count; ++j) {
+      const double earlier = sums.accelerations[j][i];
+      u += sums.into_u[j] * earlier;
+      v += sums.into_v[j] * earlier;
+      a += sums.into_a[j] * earlier;
+    }
+    stage.u[i] = u0[i] + u;
+    stage.v[i] = v0[i] + v;
+    stage.a[i] = a;
+  }
+}
+
+}  // namespace
+
+SUCI_VECTORIZED void start_stage(std::size_t size, const StageSums& sums, const double* u0,
+                                 const double* v0, const Motion& stage) {
+  switch (sums.count) {
+    case 1: return sum_stages<1>(size, sums, u0, v0, stage);
+    case 2: return sum_stages<2>(size, sums, u0, v0, stage);
+    case 3: return sum_stages<3>(size, sums, u0, v0, stage);
+    case 4: return sum_stages<4>(size, sums, u0, v0, stage);
+    case 5: return sum_stages<5>(size, sums, u0, v0, stage);
+    case 6: return sum_stages<6>(size, sums, u0, v0, stage);
+    default: return sum_stages<StageSums::capacity>(size, sums, u0, v0, stage);
+  }
+}
+
+SUCI_VECTORIZED Squares correct_stage(std::size_t size, const double* increment, double length,
+                                      double hv, double hu, const double* weights,
+                                      const Motion& stage) {
+  const Motion to = stage;
+  double increments = 0;
+  double displacements = 0;
+  double velocities = 0;
+  double accelerations = 0;
+#pragma omp simd reduction(+ : increments, displacements, velocities, accelerations)
+  for (std::size_t i = 0; i < size; ++i) {
+    const double change = length * increment[i];
+    const double u = to.u[i] + hu * change;
+    const double v = to.v[i] + hv * change;
+    const double a = to.a[i] + change;
+    to.u[i] = u;
+    to.v[i] = v;
+    to.a[i] = a;
+    increments += weights[i] * change * change;
+    displacements += weights[i] * u * u;
+    velocities += weights[i] * v * v;
+    accelerations += weights[i] * a * a;
+  }
+  return {increments, displacements, velocities, accelerations};
+}
+
+SUCI_VECTORIZED void interpolate_quintic(std::size_t size, const ConstMotion& start,
+                                         const ConstMotion& end, double dt, double fraction,
+                                         const Motion& result) {
+  const double t = fraction * dt;
+  const double x = fraction;
+  const double rate = 1 / dt;
+  for (std::size_t i = 0; i < size; ++i) {
+    // What the end adds to the Taylor polynomial of the start, each as an acceleration.
+    const double by_u = ((end.u[i] - start.u[i]) * rate - start.v[i]) * rate - start.a[i] / 2;
+    const double by_v = (end.v[i] - start.v[i]) * rate - start.a[i];
+    const double by_a = end.a[i] - start.a[i];
+    const double cubic = 10 * by_u - 4 * by_v + by_a / 2;
+    const double quartic = -15 * by_u + 7 * by_v - by_a;
+    const double quintic = 6 * by_u - 3 * by_v + by_a / 2;
+    result.u[i] = start.u[i] + t * start.v[i] +
+                  t * t * (start.a[i] / 2 + x * (cubic + x * (quartic + x * quintic)));
+    result.v[i] =
+        start.v[i] + t * (start.a[i] + x * (3 * cubic + x * (4 * quartic + x * 5 * quintic)));
+    result.a[i] = start.a[i] + x * (6 * cubic + x * (12 * quartic + x * 20 * quintic));
+  }
+}
+
+}  // namespace suci

@@ -1,0 +1,130 @@
+#include "core/solver/balance.hpp"
+
+#include <utility>
+
+#include "suci/internal/text.hpp"
+
+namespace suci {
+
+void require_finite_forces(const Vector& values, double t) {
+  for (Index dof = 0; dof < values.size(); ++dof) {
+    if (std::isfinite(values[dof])) continue;
+    throw IntegrationError(
+        text("at t = ", t, ", in stage 0, a force is NaN or infinite at DOF ", dof + 1));
+  }
+}
+
+Balance::Balance(System& system, std::vector<Index> dofs, Vector by_velocity, const char* goal)
+    : system_(system), dofs_(std::move(dofs)), by_velocity_(std::move(by_velocity)), goal_(goal) {}
+
+void Balance::solve(State& state, bool may_slide) {
+  const auto largest_excess = [&] { return excess(state)(pick(dofs_)).lpNorm<Eigen::Infinity>(); };
+  const double negligible = may_slide ? 1e-12 * largest_excess() : 0;
+  for (int iteration = 0; iteration < 100; ++iteration) {
+    const SparseMatrix matrix = tangent(state);
+    if (factorize(matrix)) {
+      if (correct(state)) return;
+    } else if (may_slide && largest_excess() <= negligible) {
+      return;  // A loose part without a load may rest where it is.
+    } else if (!may_slide || !slide(state, matrix)) {
+      throw IntegrationError(
+          text("at t = ", state.t, ", ", goal_, ": the matrix is singular, worst at DOF ",
+               dofs_[weakest_row(matrix)] + 1, "; something there is free to move"));
+    }
+  }
+  fail("Newton's method did not converge", response(excess(state)));
+}
+
+// One damped Newton step. True if it was the last that is needed.
+bool Balance::correct(State& state) {
+  const Vector step = response(excess(state));
+  require_finite_forces(step, state.t);
+  const double size = norm(step);
+  apply(step, state.v, state.u);
+  const Vector unknowns = (by_velocity_.array() > 0).select(state.v, state.u);
+  const double length = system_.forces().traits().reference_length;
+  const double scale = norm((unknowns.array().abs() + 1e-3 * length).matrix());
+  if (size <= 1e-12 * scale || system_.forces().traits().linear) return true;
+  for (double share = 0.5; !(norm(response(excess(state))) < size); share /= 2) {
+    if (size <= 1e-8 * scale) return true;  // What is left is rounding noise.
+    if (share < 1e-12) fail("Newton's method stalled", step);
+    apply(-share * step, state.v, state.u);
+  }
+  return false;
+}
+
+// Very soft springs to the ground give a direction. The state moves along it to where the forces
+// first push back. False if they never do.
+bool Balance::slide(State& state, const SparseMatrix& singular) {
+  const double stiffest = singular.diagonal().cwiseAbs().maxCoeff();
+  SparseMatrix springs(singular.rows(), singular.cols());
+  springs.setIdentity();
+  if (!factorize(singular + (stiffest > 0 ? 1e-8 * stiffest : 1) * springs)) return false;
+  const Vector direction = response(excess(state));
+  const State start = state;
+  const auto pushes_back = [&](double distance) {
+    state = start;
+    apply(distance * direction, state.v, state.u);
+    return !(direction.dot(excess(state)) < 0);
+  };
+  // Further out than this, rounding would swallow the deformation and seem to push back.
+  const double furthest = stiffest > 0 ? 1e3 : 1e30;
+  double near = 1e-30;
+  double far = 1;
+  for (; !pushes_back(far); far *= 2) {
+    if (far > furthest) return false;
+    near = far;
+  }
+  for (int halving = 0; halving < 60; ++halving) {
+    const double middle = std::sqrt(near * far);
+    (pushes_back(middle) ? far : near) = middle;
+  }
+  return pushes_back(far);
+}
+
+Vector Balance::response(const Vector& excess) {
+  Vector local = -excess(pick(dofs_));
+  solver_.solve(local);
+  Vector result = Vector::Zero(system_.size());
+  result(pick(dofs_)) = local;
+  return result;
+}
+
+void Balance::apply(const Vector& step, Vector& higher, Vector& lower) const {
+  higher += by_velocity_.cwiseProduct(step);
+  lower += step - by_velocity_.cwiseProduct(step);
+}
+
+SparseMatrix Balance::tangent(const State& state) const {
+  SparseMatrix matrix = tangent_matrix(system_, stiffness_only, state);
+  if (by_velocity_.any()) {
+    const Vector by_displacement = 1 - by_velocity_.array();
+    matrix = SparseMatrix(matrix * by_displacement.asDiagonal()) +
+             SparseMatrix(tangent_matrix(system_, damping_only, state) * by_velocity_.asDiagonal());
+  }
+  return submatrix(matrix, dofs_);
+}
+
+bool Balance::factorize(const SparseMatrix& matrix) {
+  weights_ = matrix.diagonal().cwiseAbs();
+  solver_ = LinearSolver();
+  return solver_.factorize(matrix);
+}
+
+Vector Balance::excess(const State& state) const {
+  Vector result(system_.size());
+  system_.imbalance(values_of(state), result);
+  return result;
+}
+
+double Balance::norm(const Vector& values) const {
+  return std::sqrt(weights_.dot(values(pick(dofs_)).cwiseAbs2()));
+}
+
+void Balance::fail(const char* cause, const Vector& step) const {
+  Index worst = 0;
+  step.cwiseAbs().maxCoeff(&worst);
+  throw IntegrationError(text(goal_, ": ", cause, ", worst at DOF ", worst + 1));
+}
+
+}  // namespace suci

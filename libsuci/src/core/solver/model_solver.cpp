@@ -1,0 +1,95 @@
+#include "core/solver/model_solver.hpp"
+
+#include <utility>
+
+namespace suci {
+namespace {
+
+// Condensing costs one solve per nonlinear DOF, and a dense column of the model's size for each.
+constexpr Index most_condensed_dofs = 64;
+constexpr Index least_dofs_per_condensed = 12;
+
+bool suits_condensing(System& system) {
+  const auto& support = system.forces().traits().support;
+  const auto count = static_cast<Index>(support.size());
+  if (count == 0 || count > most_condensed_dofs) return false;
+  // The linear part must be regular on its own: each of these DOFs has mass, or is tied to some.
+  const SparseMatrix& stiffness = system.model().stiffness;
+  const auto is_supported = [&](Index dof) {
+    if (system.is_held(dof) || system.mass_diagonal()[dof] > 0) return true;
+    for (SparseMatrix::InnerIterator entry(stiffness, dof); entry; ++entry) {
+      if (system.mass_diagonal()[entry.row()] > 0) return true;
+    }
+    return false;
+  };
+  return count * least_dofs_per_condensed <= system.size() &&
+         std::all_of(support.begin(), support.end(), is_supported);
+}
+
+}  // namespace
+
+ModelSolver::ModelSolver(System& system, Assembly assembly, const Options& options,
+                         Statistics& statistics)
+    : system_(system),
+      assembly_(std::move(assembly)),
+      solver_(options.solver),
+      statistics_(statistics),
+      increment_(system.size()),
+      weights_(system.mass_diagonal()) {}
+
+bool ModelSolver::factorize(double hv, double hu, const double* v, const double* u,
+                            const Vector& history) {
+  hv_ = hu_ = 0;
+  assembly_.assemble({1, hv, hu}, v, u, history);
+  const SparseMatrix& matrix = assembly_.isolate_held();
+  if (!matrix.coeffs().allFinite()) {
+    increment_ = matrix * Vector::Zero(system_.size());
+    return fail_at_first_non_finite(increment_);
+  }
+  const int analyses = solver_.analyses();
+  const bool regular = solver_.factorize(matrix);
+  ++statistics_.factorizations;
+  statistics_.symbolic_analyses += solver_.analyses() - analyses;
+  if (!regular) return fail(StageFailure::Cause::singular, weakest_row(matrix));
+  for (Index dof = 0; dof < system_.size(); ++dof) {
+    if (system_.mass_diagonal()[dof] == 0) weights_[dof] = std::abs(matrix.coeff(dof, dof));
+  }
+  system_.clear_held(weights_.data());
+  hv_ = hv;
+  hu_ = hu;
+  return true;
+}
+
+void ModelSolver::solve_in_place(Vector& values) {
+  solver_.solve(values);
+  ++statistics_.linear_solves;
+}
+
+bool ModelSolver::fail(StageFailure::Cause cause, Index dof) {
+  failure_ = {cause, dof};
+  return false;
+}
+
+bool ModelSolver::fail_at_first_non_finite(const Vector& values) {
+  Index worst = 0;
+  for (Index dof = 0; dof < values.size() && std::isfinite(values[worst]); ++dof) {
+    if (!(std::abs(values[dof]) <= std::abs(values[worst]))) worst = dof;
+  }
+  return fail(StageFailure::Cause::not_finite, worst);
+}
+
+std::unique_ptr<ModelSolver> make_model_solver(System& system, const Options& options, int order,
+                                               Statistics& statistics) {
+  const ForceTraits& traits = system.forces().traits();
+  if (options.newton == NewtonKind::reuse && !traits.linear && suits_condensing(system)) {
+    return make_condensed_solver(system, Assembly(system, false), traits.support, options,
+                                 statistics);
+  }
+  Assembly assembly(system);  // This shows whether the tangents are exact, and so the trait.
+  if (traits.linear) {
+    return make_condensed_solver(system, std::move(assembly), {}, options, statistics);
+  }
+  return make_newton_solver(system, std::move(assembly), options, order, statistics);
+}
+
+}  // namespace suci

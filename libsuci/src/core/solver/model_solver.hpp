@@ -1,0 +1,80 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "core/linear/linear_solver.hpp"
+#include "core/model/assembly.hpp"
+#include "core/scheme/kernels.hpp"
+#include "suci/internal/archive.hpp"
+
+namespace suci {
+
+/// How hard a step is tried. Each failure moves it one rung up.
+enum class Effort {
+  quick,     ///< Reuses the factorization, and may trust a known contraction rate.
+  verified,  ///< Reuses the factorization, and measures the rate at every stage.
+  careful    ///< New tangents at every iteration, with a line search.
+};
+
+constexpr double default_newton_tolerance = 1e-9;
+
+struct StageFailure {
+  enum class Cause { not_finite, singular, diverged, misplaced_trust };
+  Cause cause = Cause::diverged;
+  Index dof = 0;
+};
+
+/// A stage solver for our own models, with the parts that its two kinds share.
+class ModelSolver : public StageSolver {
+ public:
+  virtual void begin_step(Effort effort) { effort_ = effort; }
+  /// A direct solver needs no guess, and gains nothing from a smaller step.
+  virtual bool needs_guess() const = 0;
+  virtual bool is_direct() const { return false; }
+  virtual std::string name() const { return solver_.name(); }
+  virtual void archive(const Archive& archive) = 0;
+
+  const StageFailure& failure() const { return failure_; }
+
+ protected:
+  ModelSolver(System& system, Assembly assembly, const Options& options, Statistics& statistics);
+
+  bool matches(const Stage& stage) const { return hv_ != 0 && stage.hv == hv_ && stage.hu == hu_; }
+  bool factorize(double hv, double hu, const double* v, const double* u, const Vector& history);
+  /// Replaces a residual by the solution for it.
+  void solve_in_place(Vector& values);
+  /// These record the failure, and return false.
+  bool fail(StageFailure::Cause cause, Index dof);
+  bool fail_at_first_non_finite(const Vector& values);
+
+  System& system_;
+  Assembly assembly_;
+  LinearSolver solver_;
+  Statistics& statistics_;
+  Effort effort_ = Effort::quick;
+  double hv_ = 0;  // Of the factorization; 0 if there is none.
+  double hu_ = 0;
+  Vector increment_;
+  // The masses, which make a norm of velocities an energy, whatever unit each DOF has.
+  Vector weights_;
+
+ private:
+  StageFailure failure_;
+};
+
+/// Newton's method on the whole model.
+std::unique_ptr<ModelSolver> make_newton_solver(System& system, Assembly assembly,
+                                                const Options& options, int order,
+                                                Statistics& statistics);
+
+/// One solve a stage. `nonlinear_dofs` are those of the forces that the assembly leaves out.
+std::unique_ptr<ModelSolver> make_condensed_solver(System& system, Assembly assembly,
+                                                   std::vector<Index> nonlinear_dofs,
+                                                   const Options& options, Statistics& statistics);
+
+/// Picks the kind that suits the model.
+std::unique_ptr<ModelSolver> make_model_solver(System& system, const Options& options, int order,
+                                               Statistics& statistics);
+
+}  // namespace suci

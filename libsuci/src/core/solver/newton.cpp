@@ -1,0 +1,111 @@
+#include <utility>
+
+#include "core/solver/line_search.hpp"
+#include "core/solver/published_iteration.hpp"
+#include "core/solver/reuse_policy.hpp"
+
+namespace suci {
+namespace {
+
+// The iteration that keeps its factorization. It hands the harder efforts to the line search.
+class Newton final : public StageEquation {
+ public:
+  Newton(System& system, Assembly assembly, const Options& options, int order,
+         Statistics& statistics)
+      : StageEquation(system, std::move(assembly), options, statistics),
+        paper_(options.newton == NewtonKind::paper),
+        smooth_(system.forces().traits().smooth),
+        policy_(options, order),
+        line_search_(*this, policy_.tolerance()) {}
+
+  void begin_step(Effort effort) override {
+    effort_ = effort;
+    policy_.begin_step();
+  }
+
+  bool solve(const Stage& stage) override {
+    if (effort_ == Effort::careful) {
+      policy_.forget_rate();
+      return line_search_.solve(stage, peak_speed_);
+    }
+    return paper_ ? solve_as_published(*this, stage) : solve_reusing(stage);
+  }
+
+  void count_iteration() override {
+    StageEquation::count_iteration();
+    policy_.count_iteration();
+  }
+
+  bool refresh(const Stage& stage) override {
+    if (!matches(stage)) policy_.forget_rate();
+    policy_.note_refresh();
+    return StageEquation::refresh(stage);
+  }
+
+  void archive(const Archive& archive) override {
+    policy_.archive(archive);
+    archive.number("peak_speed", peak_speed_);
+    StageEquation::archive(archive);
+  }
+
+ private:
+  bool solve_reusing(const Stage& stage) {
+    bool fresh = !matches(stage) || policy_.has_paid_for_refresh(solver_.cost());
+    if (fresh && !refresh(stage)) return false;
+    double allowed = 0;
+    double last_size = 0;
+    double last_residual = 0;
+    for (int iteration = 0; iteration < most_newton_iterations; ++iteration) {
+      Vector& increment = residual(stage);
+      count_iteration();
+      const double residual_size = smooth_ ? 0 : residual_norm(increment);
+      solve_in_place(increment);
+      const Progress now = move(stage, increment, 1);
+      if (!now.is_finite()) return fail_at_first_non_finite(increment);
+      double rate = 0;
+      if (iteration == 0) {
+        if (now.is_noise()) return true;
+        allowed = policy_.allowance(now);
+        if (smooth_ && effort_ == Effort::quick && policy_.trusts(stage, now.size, allowed)) {
+          return true;
+        }
+      } else {
+        rate = now.size / last_size;
+        if (iteration == 1 && !policy_.record_rate(rate, last_size)) {
+          return fail(StageFailure::Cause::misplaced_trust, 0);
+        }
+        // Past a kink, an old and too stiff matrix makes small corrections to a large residual.
+        if (!smooth_ && !fresh) rate = std::max(rate, residual_size / last_residual);
+        if (policy_.has_converged(now, rate, allowed, smooth_)) {
+          peak_speed_ = std::max(peak_speed_, now.speed(stage));
+          return true;
+        }
+      }
+      last_residual = residual_size;
+      if (rate >= 1 && !fresh) {
+        move(stage, increment, -1);
+      } else {
+        last_size = now.size;
+      }
+      fresh = rate > ReusePolicy::slow_rate || iteration == most_newton_iterations / 2;
+      if (fresh && !refresh(stage)) return false;
+    }
+    return fail_at_largest(increment_);
+  }
+
+  bool paper_;
+  bool smooth_;
+  ReusePolicy policy_;
+  LineSearch line_search_;
+  double peak_speed_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<ModelSolver> make_newton_solver(System& system, Assembly assembly,
+                                                const Options& options, int order,
+                                                Statistics& statistics) {
+  return std::make_unique<Newton>(system, std::move(assembly), options, order, statistics);
+}
+
+}  // namespace suci

@@ -1,0 +1,74 @@
+#include "core/solver/reuse_policy.hpp"
+
+#include <limits>
+
+namespace suci {
+namespace {
+
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
+constexpr int longest_unmeasured_steps = 10;
+
+}  // namespace
+
+ReusePolicy::ReusePolicy(const Options& options, int order)
+    : sharpens_(order > 2 && !options.newton_tolerance),
+      tolerance_(options.newton_tolerance.value_or(default_newton_tolerance)),
+      order_(order) {}
+
+// The first correction is the predictor's error, of fourth order in dt, so a power of it follows
+// the method's own error down as the step shrinks.
+double ReusePolicy::allowance(const Progress& first) const {
+  if (!sharpens_) return tolerance_ * first.scale;
+  const double ratio = first.size / first.scale;
+  const double root = std::sqrt(std::sqrt(ratio));
+  double sharpened = 0.1 * ratio;  // Times root^(order - 3); pow would show in a small model.
+  for (int power = 3; power < order_; ++power) sharpened *= root;
+  return std::min(tolerance_, std::max(sharpened, epsilon)) * first.scale;
+}
+
+bool ReusePolicy::has_converged(const Progress& now, double rate, double allowed,
+                                bool smooth) const {
+  if (now.is_noise()) return true;
+  // A kink may lie within the last correction, so there the rate alone proves nothing.
+  if (!smooth && now.size > tolerance_ * now.scale) return false;
+  return rate < 1 && rate / (1 - rate) * now.size <= allowed;
+}
+
+bool ReusePolicy::trusts(const Stage& stage, double size, double allowed) {
+  if (rate_ > slow_rate) return false;
+  if (stage.last) {
+    return exposure_ == 0 && size <= allowed && steps_unmeasured_ < longest_unmeasured_steps;
+  }
+  if (rate_ * std::max(1.0, size / size_at_rate_) * size > allowed) return false;
+  exposure_ = std::max(exposure_, size / allowed);
+  return true;
+}
+
+bool ReusePolicy::record_rate(double rate, double size) {
+  rate_ = rate_ == unknown_rate ? rate : std::max(rate, rate_ / 2);
+  size_at_rate_ = size;
+  steps_unmeasured_ = 0;
+  return rate * exposure_ <= 4;
+}
+
+void ReusePolicy::begin_step() {
+  exposure_ = 0;
+  steps_unmeasured_ = std::min(steps_unmeasured_ + 1, longest_unmeasured_steps);
+  // Iterations beyond what a new matrix needed are the rent paid for keeping the old one.
+  if (fresh_iterations_ == 0 || step_iterations_ < fresh_iterations_) {
+    fresh_iterations_ = step_iterations_;
+  }
+  wasted_iterations_ += step_iterations_ - fresh_iterations_;
+  step_iterations_ = 0;
+}
+
+void ReusePolicy::archive(const Archive& archive) {
+  archive.number("rate", rate_);
+  archive.number("size_at_rate", size_at_rate_);
+  archive.number("steps_unmeasured", steps_unmeasured_);
+  archive.number("step_iterations", step_iterations_);
+  archive.number("fresh_iterations", fresh_iterations_);
+  archive.number("wasted_iterations", wasted_iterations_);
+}
+
+}  // namespace suci

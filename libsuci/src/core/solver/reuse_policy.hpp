@@ -1,0 +1,49 @@
+#pragma once
+
+#include "core/solver/stage_equation.hpp"
+
+namespace suci {
+
+/// When Newton may stop, when a known contraction rate may be trusted in place of a second
+/// iteration, and when an old matrix has cost as much as a new one.
+class ReusePolicy {
+ public:
+  static constexpr double slow_rate = 0.2;
+
+  ReusePolicy(const Options& options, int order);
+
+  double tolerance() const { return tolerance_; }
+  /// The error that may be left in a stage, given its first correction.
+  double allowance(const Progress& first) const;
+  bool has_converged(const Progress& now, double rate, double allowed, bool smooth) const;
+
+  /// Whether the known rate shows one correction to be enough. The last stage tests that trust.
+  bool trusts(const Stage& stage, double size, double allowed);
+  /// False if the rate disproves the trust that earlier stages of this step were given.
+  bool record_rate(double rate, double size);
+  void forget_rate() { rate_ = unknown_rate; }
+
+  void begin_step();
+  void count_iteration() { ++step_iterations_; }
+  /// `cost` is that of a factorization, in iterations.
+  bool has_paid_for_refresh(double cost) const { return wasted_iterations_ > cost; }
+  void note_refresh() { fresh_iterations_ = wasted_iterations_ = 0; }
+
+  void archive(const Archive& archive);
+
+ private:
+  static constexpr double unknown_rate = 1;
+
+  bool sharpens_;
+  double tolerance_;
+  int order_;
+  double rate_ = unknown_rate;
+  double size_at_rate_ = 0;
+  double exposure_ = 0;  // The largest trusted correction of this step, over its allowance.
+  int steps_unmeasured_ = 0;
+  int step_iterations_ = 0;
+  int fresh_iterations_ = 0;
+  int wasted_iterations_ = 0;
+};
+
+}  // namespace suci

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "core/solver/model_solver.hpp"
+
+namespace suci {
+
+constexpr int most_newton_iterations = 20;
+
+/// Norms after a correction, all as accelerations.
+struct Progress {
+  double size;   ///< Of the correction.
+  double scale;  ///< Of the velocities.
+  double floor;  ///< A correction below this is lost in rounding.
+
+  bool is_finite() const { return std::isfinite(size + floor); }
+  bool is_noise() const { return size <= floor; }
+  double speed(const Stage& stage) const { return std::abs(stage.hv) * scale; }
+};
+
+/// The equation of a stage on the whole model: the moves that every Newton iteration is made of.
+class StageEquation : public ModelSolver {
+ public:
+  using ModelSolver::fail;
+  using ModelSolver::fail_at_first_non_finite;
+  using ModelSolver::solve_in_place;
+
+  /// The residual at the stage's present motion, in a vector that the caller may overwrite.
+  Vector& residual(const Stage& stage);
+  virtual void count_iteration() { ++statistics_.newton_iterations; }
+  /// Forms and factorizes Newton's matrix at the stage's present motion.
+  virtual bool refresh(const Stage& stage);
+  /// Subtracts length * increment from a.
+  Progress move(const Stage& stage, const Vector& increment, double length);
+  double norm(const Vector& increment) const;
+  double residual_norm(const Vector& residual) const;
+  bool fail_at_largest(const Vector& increment);
+
+  bool needs_guess() const override { return true; }
+  void archive(const Archive& archive) override;
+
+ protected:
+  StageEquation(System& system, Assembly assembly, const Options& options, Statistics& statistics);
+
+ private:
+  double length_norm_;
+  // Where the matrix was formed, so that a resumed run can form the same one.
+  Vector tangent_u_;
+  Vector tangent_v_;
+  Vector tangent_history_;
+};
+
+}  // namespace suci

@@ -1,0 +1,37 @@
+#include "suci/internal/text.hpp"
+
+#include <cctype>
+#include <numeric>
+
+namespace suci {
+namespace {
+
+std::size_t edit_distance(const std::string& from, const std::string& to) {
+  const auto lower = [](char letter) { return std::tolower(static_cast<unsigned char>(letter)); };
+  std::vector<std::size_t> row(to.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : from) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j < row.size(); ++j) {
+      const std::size_t replaced = diagonal + (lower(letter) == lower(to[j - 1]) ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string suggestion(const std::string& word, const std::vector<std::string>& choices) {
+  if (choices.empty()) return "; there are none to choose from";
+  const auto nearest = std::min_element(choices.begin(), choices.end(), [&](auto& a, auto& b) {
+    return edit_distance(word, a) < edit_distance(word, b);
+  });
+  std::string all;
+  for (const auto& choice : choices) all += (all.empty() ? "" : ", ") + choice;
+  if (edit_distance(word, *nearest) > 2 + word.size() / 4) return "; choose from " + all;
+  return "; did you mean '" + *nearest + "'?" + (choices.size() > 1 ? " (of " + all + ")" : "");
+}
+
+}  // namespace suci

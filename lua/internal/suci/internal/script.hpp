@@ -1,0 +1,88 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+
+#include "suci/internal/recorder.hpp"
+
+struct lua_State;
+
+// All that the program and the plugins see of Lua models.
+namespace suci::lua {
+
+class Reference;
+
+struct Settings {
+  Options options;
+  OutputOptions output;
+
+  /// A step or a tolerance replaces whichever of them was set before.
+  void choose_steps(std::optional<double> dt, std::optional<double> rtol,
+                    std::optional<double> atol);
+  /// "direct" or "differenced".
+  void choose_accelerations(const std::string& kind);
+};
+
+/// The elements whose laws were defined at one place.
+struct LawUse {
+  std::string origin;
+  std::int64_t elements = 0;
+  std::string refusal;  ///< Why they run as plain Lua; empty if they are compiled.
+};
+
+struct HandWritten {
+  std::string origin;
+  std::shared_ptr<Force> force;
+};
+
+struct BuiltModel {
+  Model model;
+  std::vector<LawUse> laws{};
+  int batches = 0;
+  /// The parts that come with their own tangents.
+  std::vector<HandWritten> hand_written{};
+  /// Fills in a state for its t. A vector that the model leaves out comes back empty.
+  std::function<void(State&)> exact{};
+  /// Loads or events keep values of their own in Lua.
+  bool has_side_effects = false;
+  std::vector<std::string> notices{};
+};
+
+struct BuildOptions {
+  int threads = 1;
+  bool compile = true;
+};
+
+struct ScriptOptions {
+  std::map<std::string, std::string> parameters;
+  bool trusted = false;
+  double memory_mib = 2048;
+
+  /// Takes NAME=VALUE.
+  void set(const std::string& assignment);
+};
+
+/// A model file, run in an interpreter of its own.
+class Script {
+ public:
+  /// Throws InputError with the file, line and cause.
+  Script(const std::string& path, const ScriptOptions& options);
+
+  Index dofs() const;
+  Settings settings() const;
+  /// The model keeps the interpreter alive, and so must stay on one thread with it.
+  BuiltModel build(const Options& options, const BuildOptions& build = {}) const;
+  /// Frees the description, which is large for a large model. Only files() works afterwards.
+  void release_description();
+  /// The model's file, and those that it has read.
+  std::vector<std::string> files() const;
+  /// Makes Lua code fail unless it returns soon. Safe in a signal handler.
+  void interrupt() const;
+
+ private:
+  std::shared_ptr<lua_State> interpreter_;
+  std::shared_ptr<Reference> description_;
+};
+
+}  // namespace suci::lua

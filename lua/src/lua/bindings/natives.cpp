@@ -1,0 +1,191 @@
+#include "lua/bindings/natives.hpp"
+
+#include <cstdio>
+#include <filesystem>
+
+#include "lua/bindings/matrix_value.hpp"
+#include "lua/compiler/record.hpp"
+#include "lua/compiler/symbols.hpp"
+#include "lua/model/settings.hpp"
+#include "suci/internal/files.hpp"
+#include "suci/internal/sparse.hpp"
+
+namespace suci::lua {
+namespace {
+
+constexpr const char* files_key = "suci files";
+
+std::string string_at(lua_State* state, int place) {
+  require(lua_type(state, place) == LUA_TSTRING, "a string was expected, not ",
+          luaL_typename(state, place));
+  return lua_tostring(state, place);
+}
+
+int push_string(lua_State* state, const std::string& value) {
+  lua_pushlstring(state, value.data(), value.size());
+  return 1;
+}
+
+void note(lua_State* state, const std::string& path) {
+  const StackGuard guard(state);
+  luaL_getsubtable(state, LUA_REGISTRYINDEX, files_key);
+  const lua_Integer count = length(state, -1);
+  for (lua_Integer k = std::max<lua_Integer>(count - 100, 1); k <= count; ++k) {
+    if (path == lua_tostring(state, push_item(state, -1, k))) return;
+    lua_pop(state, 1);
+  }
+  push_string(state, path);
+  lua_rawseti(state, -2, count + 1);
+}
+
+// Relative paths start at the file of the calling code.
+std::string path_at(lua_State* state, int place) {
+  std::string path =
+      std::filesystem::path(caller_file(state)).parent_path() / string_at(state, place);
+  note(state, path);
+  return path;
+}
+
+int fail(lua_State* state) { throw InputError(string_at(state, 1)); }
+int position(lua_State* state) { return push_string(state, caller_position(state)); }
+
+int notice(lua_State* state) {
+  std::fputs(("suci: " + string_at(state, 1) + "\n").c_str(), stderr);
+  return 0;
+}
+
+int note_file(lua_State* state) {
+  note(state, string_at(state, 1));
+  return 0;
+}
+
+int suggest(lua_State* state) {
+  std::vector<std::string> choices;
+  for (lua_Integer k = 1; k <= length(state, 2); ++k) {
+    choices.push_back(string_at(state, push_item(state, 2, k)));
+    lua_pop(state, 1);
+  }
+  return push_string(state, suggestion(string_at(state, 1), choices));
+}
+
+// Compiles a source file of any encoding, never bytecode. A second argument takes the path as it
+// is.
+int compile(lua_State* state) {
+  const std::string path = lua_toboolean(state, 2) != 0 ? string_at(state, 1) : path_at(state, 1);
+  note(state, path);
+  std::string source = read_bytes(path);
+  require(source.compare(0, 4, LUA_SIGNATURE) != 0, path,
+          ": this is Lua bytecode; give its source");
+  source = decode_text(std::move(source), path);
+  if (source.compare(0, 2, "#!") == 0) source.replace(0, 2, "--");
+  if (luaL_loadbufferx(state, source.data(), source.size(), ("@" + path).c_str(), "t") != LUA_OK) {
+    throw InputError(lua_tostring(state, -1));
+  }
+  return 1;
+}
+
+int check_matrix(lua_State* state) {
+  const std::string what = string_at(state, 1);
+  const bool is_mass = lua_toboolean(state, 4) != 0;
+  const bool summed = number_field(state, 2, "size").has_value();
+  visit_matrix(state, 2, lua_tointeger(state, 3), what, [&](Index row, Index column, double value) {
+    require(std::isfinite(value), what, " holds ", value, " in row ", row + 1, ", column ",
+            column + 1);
+    require(!is_mass || summed || row != column || value >= 0, what, " is negative at DOF ",
+            row + 1, ": ", value);
+  });
+  lua_pushvalue(state, 2);
+  return 1;
+}
+
+int check_settings(lua_State* state) {
+  Settings settings;
+  read_settings(state, 1, settings);
+  return 0;
+}
+
+int check_ground_record(lua_State* state) {
+  ground_acceleration({{0, 1}, {0, 0}, boolean_field(state, 1, "in_g")}, to_number(state, 2));
+  return 0;
+}
+
+int read_matrix_file(lua_State* state) {
+  const std::string path = path_at(state, 1);
+  SparseMatrix matrix = read_matrix(path);
+  const Index size = matrix.rows();
+  require(matrix.cols() == size, path, ": the matrix is ", size, " by ", matrix.cols(),
+          ", but a model needs a square one");
+  push_matrix_handle(state, matrix);
+  lua_pushinteger(state, size);
+  const auto dof_path = calculix_dof_path(path);
+  if (!dof_path) return 2;
+  note(state, *dof_path);
+  const std::vector<NodeDof> dofs = read_calculix_dofs(*dof_path);
+  for (const auto member : {&NodeDof::node, &NodeDof::direction}) {
+    lua_createtable(state, static_cast<int>(dofs.size()), 0);
+    lua_Integer place = 0;
+    for (const NodeDof& dof : dofs) {
+      lua_pushinteger(state, dof.*member);
+      lua_rawseti(state, -2, ++place);
+    }
+  }
+  return 4;
+}
+
+int read_record_file(lua_State* state) {
+  RecordOptions options{to_number(state, 2), {}};
+  if (lua_isinteger(state, 3) != 0) options.column = lua_tointeger(state, 3);
+  const Record record = read_record(path_at(state, 1), options);
+  lua_newtable(state);
+  push_list(state, record.times.data(), record.times.size());
+  lua_setfield(state, -2, "times");
+  push_list(state, record.values.data(), record.values.size());
+  lua_setfield(state, -2, "values");
+  lua_pushboolean(state, record.in_g ? 1 : 0);
+  lua_setfield(state, -2, "in_g");
+  return 1;
+}
+
+}  // namespace
+
+void push_natives(lua_State* state) {
+  static constexpr std::array<luaL_Reg, 13> functions{
+      {{"fail", guarded<fail>},
+       {"position", guarded<position>},
+       {"notice", guarded<notice>},
+       {"note_file", guarded<note_file>},
+       {"suggest", guarded<suggest>},
+       {"compile", guarded<compile>},
+       {"check_matrix", guarded<check_matrix>},
+       {"check_settings", guarded<check_settings>},
+       {"check_ground_record", guarded<check_ground_record>},
+       {"read_matrix", guarded<read_matrix_file>},
+       {"read_record", guarded<read_record_file>},
+       {"run", guarded<run_model>},
+       {nullptr, nullptr}}};
+  lua_newtable(state);
+  luaL_setfuncs(state, functions.data(), 0);
+  lua_pushliteral(state, SUCI_VERSION);
+  lua_setfield(state, -2, "version");
+}
+
+void open_frontend(lua_State* state) {
+  register_pure_functions(state);
+  install_symbols(state);
+  luaL_loadbuffer(state, frontend_source.data(), frontend_source.size(), "=suci");
+  push_natives(state);
+  call(state, 1, 2);
+}
+
+std::vector<std::string> files_read(lua_State* state) {
+  const StackGuard guard(state);
+  std::vector<std::string> paths;
+  const int files = push_field(state, LUA_REGISTRYINDEX, files_key);
+  for (lua_Integer k = 1; k <= length(state, files); ++k) {
+    paths.push_back(string_at(state, push_item(state, files, k)));
+    lua_pop(state, 1);
+  }
+  return paths;
+}
+
+}  // namespace suci::lua

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "lua/bindings/stack.hpp"
+
+namespace suci::lua {
+
+extern const std::string_view frontend_source;
+extern const std::string_view sandbox_source;
+
+/// Pushes the table of native functions that suci's own Lua code calls.
+void push_natives(lua_State* state);
+
+/// Pushes the `suci` module, then the function that gives a model's description.
+void open_frontend(lua_State* state);
+
+/// The model files and data files that this interpreter has read.
+std::vector<std::string> files_read(lua_State* state);
+
+/// m:run: takes a description, settings and output DOFs; gives the history, statistics and notices.
+int run_model(lua_State* state);
+
+}  // namespace suci::lua

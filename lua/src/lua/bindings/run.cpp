@@ -1,0 +1,104 @@
+#include <chrono>
+
+#include "lua/bindings/matrix_value.hpp"
+#include "lua/bindings/natives.hpp"
+#include "lua/model/builder.hpp"
+#include "lua/model/settings.hpp"
+#include "suci/internal/settings.hpp"
+
+namespace suci::lua {
+namespace {
+
+struct Occurrence {
+  double t;
+  std::string name;
+};
+
+// "u12" goes to history.u[12], and any other column to its own name.
+void push_history(lua_State* state, const std::vector<std::string>& names,
+                  std::vector<std::vector<double>>& columns) {
+  lua_newtable(state);
+  const int history = lua_gettop(state);
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    const auto dof = parse_number(std::string_view(names[k]).substr(1));
+    if (dof) luaL_getsubtable(state, history, names[k].substr(0, 1).c_str());
+    push_list(state, columns[k].data(), columns[k].size());
+    columns[k] = {};
+    if (dof) {
+      lua_rawseti(state, -2, static_cast<lua_Integer>(*dof));
+    } else {
+      lua_setfield(state, history, names[k].c_str());
+    }
+    lua_settop(state, history);
+  }
+}
+
+void push_events(lua_State* state, const std::vector<Occurrence>& events) {
+  lua_newtable(state);
+  for (const auto& [t, name] : events) {
+    lua_newtable(state);
+    lua_pushnumber(state, t);
+    lua_setfield(state, -2, "t");
+    lua_pushstring(state, name.c_str());
+    lua_setfield(state, -2, "name");
+    lua_rawseti(state, -2, length(state, -2) + 1);
+  }
+}
+
+// A stock interpreter answers Ctrl-C with a hook, which needs Lua code to run in.
+void let_hooks_run(lua_State* state) {
+  if (lua_gethook(state) == nullptr) return;
+  luaL_loadstring(state, "");
+  call(state, 0, 0);
+}
+
+}  // namespace
+
+int run_model(lua_State* state) {
+  const auto started = std::chrono::steady_clock::now();
+  Settings settings = settings_of(state, 1);
+  read_settings(state, 2, settings);
+  if (lua_istable(state, 3)) settings.output.dofs = to_dofs(state, 3, dofs_of(state, 1));
+  const Interpreter borrowed(state, [](lua_State*) {});
+  BuiltModel built = build_model(borrowed, 1, settings.options, {});
+  Integrator integrator(std::move(built.model), settings.options);
+
+  std::vector<std::vector<double>> columns;
+  std::size_t stored = 0;
+  Recorder recorder(integrator, settings.output, [&](const Recorder::Row& row) {
+    stored += row.size();
+    require(stored <= 100'000'000,
+            "the history has more than 1e8 numbers; name fewer dofs, or set output_dt");
+    columns.resize(row.size());
+    for (std::size_t k = 0; k < row.size(); ++k) columns[k].push_back(row[k]);
+  });
+  std::vector<Occurrence> events;
+  for (recorder.start(); !integrator.done(); let_hooks_run(state)) {
+    const StepResult step = integrator.step();
+    if (!step) throw IntegrationError(step.failure);
+    recorder.after_step(step);
+    for (const auto event : step.events)
+      events.push_back({integrator.state().t, integrator.model().events[event].name});
+  }
+  recorder.finish();
+
+  push_history(state, recorder.columns(), columns);
+  push_events(state, events);
+  lua_setfield(state, -2, "events");
+  lua_newtable(state);
+  for (const auto& [name, member] : statistics_fields) {
+    lua_pushinteger(state, integrator.statistics().*member);
+    lua_setfield(state, -2, name);
+  }
+  lua_pushnumber(state,
+                 std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count());
+  lua_setfield(state, -2, "wall_seconds");
+  lua_newtable(state);
+  for (const std::string& notice : built.notices) {
+    lua_pushstring(state, notice.c_str());
+    lua_rawseti(state, -2, length(state, -2) + 1);
+  }
+  return 3;
+}
+
+}  // namespace suci::lua

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "lua/compiler/law.hpp"
+#include "lua/compiler/program.hpp"
+#include "suci/model.hpp"
+
+namespace suci::lua {
+
+/// All the elements whose laws have one shape, evaluated block by block with no call into Lua.
+class Batch final : public Force {
+ public:
+  Batch(Law law, int threads);
+
+  void add_element(const std::vector<int>& dofs, const std::vector<double>& parameters,
+                   const std::vector<double>& initial_states);
+  /// Call once, after the last element.
+  void finish();
+
+  void add_force(const Point& at, VectorView r) override;
+  bool add_tangents(const Point& at, Tangents& tangents) override;
+  ForceTraits traits() const override;
+  Vector initial_history() const override;
+  void next_history(const Point& at, VectorView next) override;
+
+ private:
+  struct Kernel {
+    Program program;
+    std::vector<Program::Workspace> workspaces;  // One a thread.
+  };
+  struct TangentEntry {
+    int row;
+    int column;
+  };
+
+  Kernel compile(const std::vector<int>& outputs, int threads) const;
+  void compile_tangents();
+  void evaluate(const Program& program, Program::Workspace& workspace, const Point& at,
+                int block) const;
+  void scatter(int local_dof, int block, const double* values, double* r) const;
+  void add_force_on_threads(const Point& at, double* r);
+  int blocks() const { return (count_ + Program::longest_block - 1) / Program::longest_block; }
+  int block_size(int block) const {
+    return std::min(Program::longest_block, count_ - start_of(block));
+  }
+  static int start_of(int block) { return block * Program::longest_block; }
+
+  Law law_;
+  int threads_;
+  int count_ = 0;
+  ForceTraits traits_;
+  // These hold one array for each local DOF, parameter or state.
+  std::vector<std::vector<int>> dofs_;
+  // By block, where its DOFs are consecutive and so need no gathering. Looking the first one up in
+  // dofs_ would cost a large model a cache miss for each block.
+  std::vector<std::vector<std::optional<int>>> first_dofs_;
+  std::vector<std::vector<double>> parameters_;  // Empty where all elements agree.
+  std::vector<std::vector<double>> initial_states_;
+  std::vector<double> signs_;  // A spring's two forces are one array, scattered with both signs.
+  std::vector<TangentEntry> tangent_entries_;
+  Kernel force_kernel_;
+  Kernel tangent_kernel_;
+  Kernel history_kernel_;
+  std::vector<std::vector<double>> thread_results_;
+};
+
+}  // namespace suci::lua

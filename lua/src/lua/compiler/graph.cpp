@@ -1,0 +1,90 @@
+#include "lua/compiler/graph.hpp"
+
+#include <algorithm>
+
+namespace suci::lua {
+
+Graph::Graph() {
+  integer(0);
+  integer(1);
+}
+
+int Graph::make(Op op, int a, int b, int c) {
+  if ((op == Op::add || op == Op::subtract) && b == zero) return a;
+  if (op == Op::add && a == zero) return b;
+  if (op == Op::subtract && a == zero) return make(Op::negate, b);
+  if ((op == Op::multiply || op == Op::divide || op == Op::negate) && a == zero) return zero;
+  if (op == Op::multiply && b == zero) return zero;
+  if ((op == Op::multiply || op == Op::divide) && b == one) return a;
+  if (op == Op::multiply && a == one) return b;
+  if (op == Op::negate && nodes_[a].op == Op::negate) return nodes_[a].operands[0];
+  if (op == Op::select && b == c) return b;
+  const auto [place, is_new] = numbers_.try_emplace({static_cast<std::int32_t>(op), a, b, c},
+                                                    static_cast<int>(nodes_.size()));
+  if (is_new) nodes_.push_back({op, {a, b, c}});
+  return place->second;
+}
+
+std::vector<bool> Graph::reachable(const std::vector<int>& from) const {
+  std::vector<bool> marked(nodes_.size());
+  for (const int node : from) marked[node] = true;
+  for (std::size_t node = nodes_.size(); node-- > 0;) {
+    for (int k = 0; marked[node] && k < operand_count(nodes_[node].op); ++k) {
+      marked[nodes_[node].operands[k]] = true;
+    }
+  }
+  return marked;
+}
+
+std::vector<int> Graph::differentiate(const std::vector<int>& nodes, int input) {
+  const std::vector<bool> needed = reachable(nodes);
+  std::vector<int> known(needed.size(), zero);
+  for (int node = 0; node < static_cast<int>(needed.size()); ++node) {
+    if (!needed[node]) continue;
+    if (nodes_[node].op == Op::input && nodes_[node].operands[0] == input) known[node] = one;
+    if (operand_count(nodes_[node].op) > 0) known[node] = derivative(node, known);
+  }
+  std::vector<int> result(nodes.size());
+  std::transform(nodes.begin(), nodes.end(), result.begin(), [&](int node) { return known[node]; });
+  return result;
+}
+
+int Graph::derivative(int node, const std::vector<int>& known) {
+  const Op op = nodes_[node].op;
+  const auto [x, y, z] = nodes_[node].operands;
+  const int dx = known[x];
+  const int dy = known[y];
+  if (dx == zero && dy == zero && known[z] == zero) return zero;
+  const auto plus = [this](int a, int b) { return make(Op::add, a, b); };
+  const auto minus = [this](int a, int b) { return make(Op::subtract, a, b); };
+  const auto times = [this](int a, int b) { return make(Op::multiply, a, b); };
+  const auto over = [this](int a, int b) { return make(Op::divide, a, b); };
+  switch (op) {
+    case Op::negate: return minus(zero, dx);
+    case Op::absolute: return make(Op::select, make(Op::less, x, zero), minus(zero, dx), dx);
+    case Op::sqrt: return over(dx, plus(node, node));
+    case Op::exp: return times(dx, node);
+    case Op::log: return over(dx, x);
+    case Op::sin: return times(dx, make(Op::cos, x));
+    case Op::cos: return minus(zero, times(dx, make(Op::sin, x)));
+    case Op::tan: return times(dx, plus(one, times(node, node)));
+    case Op::asin: return over(dx, make(Op::sqrt, minus(one, times(x, x))));
+    case Op::acos: return over(minus(zero, dx), make(Op::sqrt, minus(one, times(x, x))));
+    case Op::sinh: return times(dx, make(Op::cosh, x));
+    case Op::cosh: return times(dx, make(Op::sinh, x));
+    case Op::tanh: return times(dx, minus(one, times(node, node)));
+    case Op::add: return plus(dx, dy);
+    case Op::subtract: return minus(dx, dy);
+    case Op::multiply: return plus(times(dx, y), times(x, dy));
+    case Op::divide: return over(minus(dx, times(node, dy)), y);
+    case Op::power:
+      return plus(times(dx, times(y, make(Op::power, x, minus(y, one)))),
+                  times(dy, times(node, make(Op::log, x))));
+    case Op::atan2: return over(minus(times(dx, y), times(x, dy)), plus(times(x, x), times(y, y)));
+    case Op::fmod: return minus(dx, times(dy, over(minus(x, node), y)));
+    case Op::select: return make(Op::select, x, dy, known[z]);
+    default: return zero;
+  }
+}
+
+}  // namespace suci::lua

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "lua/compiler/law.hpp"
+#include "lua/compiler/side_effects.hpp"
+
+namespace suci::lua {
+
+/// How a law is called.
+struct Signature {
+  enum class Kind {
+    spring,   ///< f(d, rate, state)
+    element,  ///< f(v, u, p, state)
+    motion    ///< f(t), recorded as the one force of a law whose input 0 is t.
+  };
+  Kind kind = Kind::spring;
+  std::vector<bool> grounded;       ///< For each end or DOF. The ground is no input of the law.
+  std::vector<std::string> states;  ///< Sorted.
+
+  bool operator==(const Signature& other) const {
+    return kind == other.kind && grounded == other.grounded && states == other.states;
+  }
+};
+
+/// Notes which of the standard library's functions a law may call. Call before any user code.
+void register_pure_functions(lua_State* state);
+
+/// Calls the function with symbols, once for every path through its comparisons. Throws InputError
+/// with the reason if it cannot be recorded; it has then changed nothing.
+Law record_law(lua_State* state, int function, int parameters, const Signature& signature,
+               const SideEffects& effects);
+
+}  // namespace suci::lua

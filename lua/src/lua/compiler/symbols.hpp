@@ -1,0 +1,48 @@
+#pragma once
+
+#include <lua.hpp>
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "lua/compiler/law.hpp"
+
+namespace suci::lua {
+
+/// The law being recorded, and the path through its comparisons that this call follows.
+class Trace {
+ public:
+  struct Decision {
+    int condition;
+    bool outcome;
+  };
+
+  /// Starts a call whose first comparisons have these outcomes. Later ones come out true.
+  void follow(std::vector<bool> outcomes);
+  bool decide(Op comparison, int a, int b);
+  const std::vector<Decision>& decisions() const { return decisions_; }
+
+  int make(Op op, int a, int b = 0, int c = 0);
+  int parameter(double value);
+  void push_symbol(lua_State* state, int node);
+  /// The node of a symbol or a number on the stack.
+  std::optional<int> node_at(lua_State* state, int place);
+
+  Law law;
+
+ private:
+  std::vector<bool> outcomes_;
+  std::vector<Decision> decisions_;
+  std::unordered_map<std::uint64_t, int> parameter_nodes_;
+};
+
+bool is_symbol(lua_State* state, int place);
+
+/// Sets up the symbols' metatable, and makes the functions in `math` accept symbols. For numbers
+/// they call the originals.
+void install_symbols(lua_State* state);
+
+/// Whether a C function belongs to the symbols.
+bool is_symbol_function(lua_CFunction function);
+
+}  // namespace suci::lua

@@ -1,0 +1,178 @@
+#include "lua/model/builder.hpp"
+
+#include "lua/bindings/matrix_value.hpp"
+#include "lua/model/callbacks.hpp"
+#include "lua/model/elements.hpp"
+#include "lua/model/plain_forces.hpp"
+#include "suci/internal/settings.hpp"
+#include "suci/modes.hpp"
+
+namespace suci::lua {
+namespace {
+
+class Builder {
+ public:
+  Builder(const Interpreter& interpreter, int description)
+      : interpreter_(interpreter),
+        state_(interpreter.get()),
+        description_(description),
+        size_(dofs_of(state_, description)),
+        built_{Model(size_)} {}
+
+  BuiltModel build(const Options& options, const BuildOptions& build) {
+    const StackGuard guard(state_);
+    Model& model = built_.model;
+    model.mass = to_matrix(state_, field("mass"), size_, "the mass");
+    model.u0 = to_vector(state_, field("u0"), size_, "u0");
+    model.v0 = to_vector(state_, field("v0"), size_, "v0");
+    model.breakpoints = to_list(state_, field("breakpoints"));
+    model.fixed = to_dofs(state_, field("fixed"), size_);
+    each("stiffness",
+         [&](int part) { model.stiffness += to_matrix(state_, part, size_, "the stiffness"); });
+    each("damping",
+         [&](int part) { model.damping += to_matrix(state_, part, size_, "the damping"); });
+    each("loads", [&](int load) { add_load(load); });
+    each("ground_motions", [&](int motion) { add_ground_motion(motion); });
+    each("events", [&](int event) { add_event(event); });
+    each("internal_forces", [&](int part) { add_internal_force(part); });
+    each("prescribed", [&](int part) { add_prescribed(part, options); });
+    built_.has_side_effects = !effects_.empty();
+    add_elements(interpreter_, description_, effects_, build, built_);
+    each("rayleigh", [&](int given) { add_rayleigh(given); });
+    if (const Reference exact = callback(description_, "exact"))
+      built_.exact = make_exact(exact, size_);
+    return std::move(built_);
+  }
+
+ private:
+  int field(const char* key) const { return push_field(state_, description_, key); }
+
+  template <typename Visit>
+  void each(const char* key, const Visit& visit) {
+    const StackGuard guard(state_);
+    const int list = field(key);
+    for (lua_Integer k = 1, count = length(state_, list); k <= count; ++k) {
+      visit(push_item(state_, list, k));
+      lua_settop(state_, list);
+    }
+  }
+
+  // A function that will run during the integration, if the table has one.
+  Reference callback(int table, const char* key) {
+    if (!lua_isfunction(state_, push_field(state_, table, key))) return {};
+    effects_.add(state_, lua_gettop(state_));
+    return Reference(interpreter_);
+  }
+
+  std::vector<Index> dofs(int table) const {
+    return to_dofs(state_, push_field(state_, table, "dofs"), size_);
+  }
+
+  Signal signal(int table) {
+    if (const Reference function = callback(table, "signal")) return make_signal(function);
+    const int source = push_field(state_, table, "signal");
+    if (const auto value = to_number(state_, source))
+      return {[value](double) { return *value; }, {}, true};
+    return sampled_signal(to_list(state_, push_field(state_, source, "times")),
+                          to_list(state_, push_field(state_, source, "values")));
+  }
+
+  void add_load(int load) {
+    const std::vector<Index> loaded = dofs(load);
+    const Vector scales = to_vector(state_, push_field(state_, load, "scales"),
+                                    static_cast<Index>(loaded.size()), "scale");
+    Vector shape = Vector::Zero(size_);
+    for (Index k = 0; k < scales.size(); ++k) shape[loaded[k]] += scales[k];
+    built_.model.loads.push_back({shape.sparseView(), signal(load)});
+  }
+
+  void add_ground_motion(int motion) {
+    Vector influence = Vector::Zero(size_);
+    const double scale = number_field(state_, motion, "scale").value_or(1);
+    for (const Index dof : dofs(motion)) influence[dof] = scale;
+    built_.model.add_ground_motion(influence, signal(motion));
+  }
+
+  void add_event(int given) {
+    Event event = make_event(callback(given, "crossing"), callback(given, "action"));
+    event.name = string_field(state_, given, "name").value_or("");
+    event.stop = boolean_field(state_, given, "stop");
+    const auto direction = string_field(state_, given, "direction");
+    if (direction == "rising") event.direction = Event::Direction::rising;
+    if (direction == "falling") event.direction = Event::Direction::falling;
+    built_.model.events.push_back(std::move(event));
+  }
+
+  void add_internal_force(int part) {
+    ForceTraits traits;
+    visit_matrix(
+        state_, push_field(state_, part, "pattern"), size_, "the pattern",
+        [&](Index row, Index column, double) { traits.pattern.emplace_back(row, column); });
+    const Reference tangents = callback(part, "tangents");
+    const auto force = make_internal_force(callback(part, "force"), tangents, std::move(traits));
+    built_.model.forces.push_back(force);
+    if (tangents) built_.hand_written.push_back({origin(state_, tangents.push()), force});
+  }
+
+  void add_prescribed(int part, const Options& options) {
+    ImposedMotion motion = make_motion(callback(part, "motion"), options, built_.model.breakpoints,
+                                       effects_, built_.notices);
+    for (const Index dof : dofs(part)) {
+      motion.dof = dof;
+      built_.model.imposed.push_back(motion);
+    }
+  }
+
+  void add_rayleigh(int given) {
+    Rayleigh coefficients{number_field(state_, given, "mass").value_or(0),
+                          number_field(state_, given, "stiffness").value_or(0)};
+    try {
+      if (const auto ratio = number_field(state_, given, "ratio")) {
+        const Vector omega = rayleigh_frequencies(given);
+        coefficients = rayleigh_from_ratio(*ratio, omega[0], omega[1]);
+      }
+    } catch (const InputError& error) {
+      throw InputError(string_field(state_, given, "position").value_or("") +
+                       "rayleigh: " + error.what());
+    }
+    add_rayleigh_damping(built_.model, coefficients);
+  }
+
+  Vector rayleigh_frequencies(int given) const {
+    const int modes = push_field(state_, given, "modes");
+    if (lua_isnil(state_, modes)) {
+      return 2 * M_PI *
+             to_vector(state_, push_field(state_, given, "frequencies"), 2, "frequencies");
+    }
+    const std::vector<Index> pair = to_dofs(state_, modes, size_);
+    require(pair.size() == 2, "two modes are needed");
+    const auto all =
+        lowest_frequencies(built_.model, static_cast<int>(std::max(pair[0], pair[1]) + 1));
+    Vector omega(2);
+    omega << all[pair[0]], all[pair[1]];
+    return omega;
+  }
+
+  const Interpreter& interpreter_;
+  lua_State* state_;
+  int description_;
+  Index size_;
+  BuiltModel built_;
+  SideEffects effects_;
+};
+
+}  // namespace
+
+Index dofs_of(lua_State* state, int description) {
+  const double dofs = number_field(state, description, "dofs").value_or(0);
+  require(dofs >= 1 && dofs <= most_dofs, "this is not a model's description");
+  return static_cast<Index>(dofs);
+}
+
+BuiltModel build_model(const Interpreter& interpreter, int description, const Options& options,
+                       const BuildOptions& build) {
+  require(lua_checkstack(interpreter.get(), 100) != 0, "Lua's stack is full");
+  return Builder(interpreter, description).build(options, build);
+}
+
+}  // namespace suci::lua

@@ -1,0 +1,195 @@
+#include "lua/model/callbacks.hpp"
+
+#include "lua/bindings/matrix_value.hpp"
+#include "lua/compiler/program.hpp"
+#include "lua/compiler/record.hpp"
+#include "suci/internal/continuation.hpp"
+
+namespace suci::lua {
+namespace {
+
+double take_number(const Reference& function) {
+  lua_State* state = function.state();
+  if (const auto value = to_number(state, -1)) return *value;
+  const std::string type = luaL_typename(state, -1);
+  throw InputError(origin(state, function.push()) + ": the function returned " + type +
+                   ", not a number");
+}
+
+double call_at(const Reference& function, double t) {
+  const StackGuard guard(function.state());
+  function.push();
+  lua_pushnumber(function.state(), t);
+  call(function.state(), 1, 1);
+  return take_number(function);
+}
+
+// A vector that Lua indexes in place, so that an event costs the same in a model of any size.
+struct Window {
+  double* values;  // Null once the call is over.
+  Index size;
+  bool writable;
+};
+
+double& window_entry(lua_State* state) {
+  const auto* window = static_cast<Window*>(lua_touserdata(state, 1));
+  require(window->values != nullptr, "an event's u and v can be used only during its call");
+  return window->values[to_dof(state, 2, window->size)];
+}
+
+int read_window(lua_State* state) {
+  const auto* window = static_cast<Window*>(lua_touserdata(state, 1));
+  if (lua_tointeger(state, 2) == window->size + 1) return 0;  // Where ipairs stops.
+  lua_pushnumber(state, window_entry(state));
+  return 1;
+}
+
+int write_window(lua_State* state) {
+  require(static_cast<Window*>(lua_touserdata(state, 1))->writable,
+          "only an event's action may change u and v");
+  const double value = to_number(state, 3).value_or(NAN);
+  require(std::isfinite(value), "u and v take finite numbers only");
+  window_entry(state) = value;
+  return 0;
+}
+
+int window_size(lua_State* state) {
+  lua_pushinteger(state, static_cast<Window*>(lua_touserdata(state, 1))->size);
+  return 1;
+}
+
+Window* push_window(lua_State* state) {
+  auto* window = new (lua_newuserdatauv(state, sizeof(Window), 0)) Window{};
+  if (luaL_newmetatable(state, "suci vector") != 0) {
+    const std::array<luaL_Reg, 5> methods{{{"__index", guarded<read_window>},
+                                           {"__newindex", guarded<write_window>},
+                                           {"__len", window_size},
+                                           {"__metatable", nullptr},
+                                           {nullptr, nullptr}}};
+    luaL_setfuncs(state, methods.data(), 0);
+  }
+  lua_setmetatable(state, -2);
+  return window;
+}
+
+// Leaves the result on the stack.
+void call_with_windows(const Reference& function, double t, const Vector& u, const Vector& v,
+                       bool writable) {
+  lua_State* state = function.state();
+  struct Open {
+    Window* window;
+    ~Open() { window->values = nullptr; }
+  };
+  const Open first{push_window(state)};
+  const Open second{push_window(state)};
+  *first.window = {const_cast<double*>(u.data()), u.size(), writable};
+  *second.window = {const_cast<double*>(v.data()), v.size(), writable};
+  function.push();
+  lua_pushnumber(state, t);
+  lua_pushvalue(state, -4);
+  lua_pushvalue(state, -4);
+  call(state, 3, 1);
+}
+
+Signal compiled_signal(const Law& law, int node) {
+  const Program program(law.graph, {node});
+  return {
+      [program, parameters = law.parameters, workspace = Program::Workspace{}](double t) mutable {
+        // Made on first use, since a copy of a workspace would point into the original.
+        if (workspace.slots.empty() || workspace.slots[0] != workspace.own(0)) {
+          workspace = program.make_workspace(1, parameters);
+        }
+        for (const auto& leaf : program.leaves()) {
+          if (leaf.op == Op::input) *workspace.own(leaf.slot) = t;
+        }
+        program.run(workspace, 1);
+        return *workspace.slots[program.output_slots()[0]];
+      },
+      {},
+      false};
+}
+
+// A derivative from samples round t, within its smooth piece.
+Signal fitted_signal(const Reference& function, int derivative, double reach,
+                     const std::vector<double>& bounds) {
+  return {[=](double t) {
+            const auto next = std::upper_bound(bounds.begin() + 1, bounds.end() - 1, t);
+            const Continuation fit(std::max(t - reach, *(next - 1)), std::min(t + reach, *next),
+                                   Continuation::highest_degree);
+            const auto weights = fit.weights(t, derivative);
+            double sum = 0;
+            for (int i = 0; i < fit.samples(); ++i)
+              sum += weights[i] * call_at(function, fit.sample_time(i));
+            return sum;
+          },
+          {},
+          false};
+}
+
+}  // namespace
+
+Signal make_signal(const Reference& function) {
+  return {[function](double t) { return call_at(function, t); }, {}, false};
+}
+
+Event make_event(const Reference& crossing, const Reference& action) {
+  require(static_cast<bool>(crossing), "an event has no function");
+  Event event;
+  event.function = [crossing](double t, const Vector& u, const Vector& v) {
+    const StackGuard guard(crossing.state());
+    call_with_windows(crossing, t, u, v, false);
+    return take_number(crossing);
+  };
+  if (action) {
+    event.action = [action](double t, Vector& u, Vector& v) {
+      const StackGuard guard(action.state());
+      call_with_windows(action, t, u, v, true);
+    };
+  }
+  return event;
+}
+
+ImposedMotion make_motion(const Reference& function, const Options& options,
+                          std::vector<double> breakpoints, const SideEffects& effects,
+                          std::vector<std::string>& notices) {
+  lua_State* state = function.state();
+  const StackGuard guard(state);
+  const int place = function.push();
+  try {
+    Law law = record_law(state, place, place, {Signature::Kind::motion, {false}, {}}, effects);
+    const int u = law.forces[0];
+    const int v = law.graph.differentiate({u}, 0)[0];
+    const int a = law.graph.differentiate({v}, 0)[0];
+    return {0, compiled_signal(law, u), compiled_signal(law, v), compiled_signal(law, a)};
+  } catch (const InputError& refusal) {
+    notices.push_back(origin(state, place) +
+                      ": this motion's v and a come from differences, because " + refusal.what());
+  }
+  const auto is_outside = [&](double t) { return t <= 0 || t >= options.t_end; };
+  breakpoints.erase(std::remove_if(breakpoints.begin(), breakpoints.end(), is_outside),
+                    breakpoints.end());
+  breakpoints.insert(breakpoints.end(), {0, options.t_end});
+  std::sort(breakpoints.begin(), breakpoints.end());
+  const double reach = options.dt.value_or(1e-3 * options.t_end) / 2;
+  return {0, make_signal(function), fitted_signal(function, 1, reach, breakpoints),
+          fitted_signal(function, 2, reach, breakpoints)};
+}
+
+std::function<void(State&)> make_exact(const Reference& function, Index size) {
+  const StackGuard outer(function.state());
+  const std::string name = origin(function.state(), function.push()) + ": the exact solution";
+  return [=](State& result) {
+    lua_State* state = function.state();
+    const StackGuard guard(state);
+    int place = function.push();
+    lua_pushnumber(state, result.t);
+    call(state, 1, 3);
+    for (Vector* values : {&result.u, &result.v, &result.a}) {
+      const bool left_out = values != &result.u && lua_isnil(state, place);
+      *values = left_out ? Vector() : to_vector(state, place, size, name);
+      ++place;
+    }
+  };
+}
+
+}  // namespace suci::lua

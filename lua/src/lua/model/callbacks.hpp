@@ -1,0 +1,23 @@
+#pragma once
+
+#include "lua/bindings/stack.hpp"
+#include "lua/compiler/side_effects.hpp"
+#include "suci/integrator.hpp"
+
+// Lua functions of time, as the core's callbacks.
+namespace suci::lua {
+
+Signal make_signal(const Reference& function);
+
+/// The event's function and action; `action` may be empty.
+Event make_event(const Reference& crossing, const Reference& action);
+
+/// u(t) with its derivatives: exact where the function can be recorded, and else fitted, with a
+/// notice.
+ImposedMotion make_motion(const Reference& function, const Options& options,
+                          std::vector<double> breakpoints, const SideEffects& effects,
+                          std::vector<std::string>& notices);
+
+std::function<void(State&)> make_exact(const Reference& function, Index size);
+
+}  // namespace suci::lua

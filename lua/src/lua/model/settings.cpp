@@ -1,0 +1,91 @@
+#include "lua/model/settings.hpp"
+
+#include <numeric>
+
+#include "lua/bindings/matrix_value.hpp"
+#include "lua/model/builder.hpp"
+#include "suci/internal/methods.hpp"
+#include "suci/internal/settings.hpp"
+
+namespace suci::lua {
+namespace {
+
+std::vector<Index> distinct_dofs(lua_State* state, int description, const char* key, Index size) {
+  const StackGuard guard(state);
+  std::vector<bool> seen(size);
+  std::vector<Index> dofs;
+  for (const Index dof : to_dofs(state, push_field(state, description, key), size)) {
+    if (!seen[dof]) dofs.push_back(dof);
+    seen[dof] = true;
+  }
+  return dofs;
+}
+
+}  // namespace
+
+void Settings::choose_steps(std::optional<double> dt, std::optional<double> rtol,
+                            std::optional<double> atol) {
+  if (!dt && !rtol && !atol) return;
+  if (dt) options.rtol = options.atol = std::nullopt;
+  options.dt = dt;
+  if (rtol) options.rtol = rtol;
+  if (atol) options.atol = atol;
+}
+
+void Settings::choose_accelerations(const std::string& kind) {
+  require(kind == "direct" || kind == "differenced", "accelerations = '", kind,
+          "': choose direct or differenced");
+  output.differenced = kind == "differenced";
+}
+
+void read_settings(lua_State* state, int table, Settings& settings) {
+  const StackGuard guard(state);
+  const auto positive = [&](const char* key) {
+    const auto value = number_field(state, table, key);
+    if (value) require_positive(key, *value);
+    return value;
+  };
+  const auto flag = [&](const char* key, bool& value) {
+    if (lua_isboolean(state, push_field(state, table, key))) value = lua_toboolean(state, -1) != 0;
+  };
+  Options& options = settings.options;
+  options.t_end = positive("t_end").value_or(options.t_end);
+  settings.choose_steps(positive("dt"), positive("rtol"), positive("atol"));
+  if (const auto interval = positive("output_dt")) settings.output.interval = interval;
+  flag("static", options.static_start);
+  flag("energy", options.energy);
+  settings.output.energy = options.energy;
+  if (const auto kind = string_field(state, table, "accelerations"))
+    settings.choose_accelerations(*kind);
+  if (const auto solver = string_field(state, table, "solver"))
+    options.solver = parse_solver_kind(*solver);
+
+  Method& method = options.method;
+  method.name = string_field(state, table, "method").value_or(method.name);
+  if (const auto rho = number_field(state, table, "rho")) method.rho = rho;
+  const int nodes = push_field(state, table, "nodes");
+  if (lua_istable(state, nodes)) {
+    method.nodes = {Nodes::Kind::custom, to_list(state, nodes)};
+  } else if (!lua_isnil(state, nodes)) {
+    method.nodes =
+        parse_nodes(string_field(state, table, "nodes").value_or(luaL_typename(state, nodes)));
+  }
+  if (!alpha_parameters(method)) make_tableau(method);
+}
+
+Settings settings_of(lua_State* state, int description) {
+  const StackGuard guard(state);
+  Settings settings;
+  read_settings(state, push_field(state, description, "settings"), settings);
+  const Index size = dofs_of(state, description);
+  settings.output.reactions = distinct_dofs(state, description, "reactions", size);
+  std::vector<Index>& dofs = settings.output.dofs =
+      distinct_dofs(state, description, "output", size);
+  if (dofs.empty()) {
+    dofs.resize(size);
+    std::iota(dofs.begin(), dofs.end(), 0);
+  }
+  return settings;
+}
+
+}  // namespace suci::lua

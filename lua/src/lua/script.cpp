@@ -1,0 +1,124 @@
+#include "suci/internal/script.hpp"
+
+#include <cstdlib>
+#include <filesystem>
+
+#include "lua/bindings/natives.hpp"
+#include "lua/model/builder.hpp"
+#include "lua/model/settings.hpp"
+
+namespace suci::lua {
+namespace {
+
+struct Budget {
+  double limit;
+  std::size_t used = 0;
+};
+
+void* allocate(void* context, void* block, std::size_t old_size, std::size_t size) {
+  Budget& budget = *static_cast<Budget*>(context);
+  const std::size_t others = budget.used - (block != nullptr ? old_size : 0);
+  if (size == 0) {
+    std::free(block);
+    budget.used = others;
+    return nullptr;
+  }
+  if (static_cast<double>(others) + static_cast<double>(size) > budget.limit) return nullptr;
+  void* moved = std::realloc(block, size);
+  if (moved != nullptr) budget.used = others + size;
+  return moved;
+}
+
+Interpreter make_interpreter(double memory_mib) {
+  require(memory_mib >= 1, "the limit on Lua's memory must be at least 1 MiB");
+  const auto budget = std::make_shared<Budget>(Budget{memory_mib * 1024 * 1024});
+  lua_State* state = lua_newstate(allocate, budget.get());
+  if (state == nullptr) throw std::bad_alloc();
+  Interpreter interpreter(state, [budget](lua_State* own) { lua_close(own); });
+  // Outside a protected call, our helpers can fail only for want of memory.
+  lua_atpanic(state, [](lua_State*) -> int { throw InputError(out_of_memory); });
+  lua_checkstack(state, 200);
+  luaL_openlibs(state);
+  return interpreter;
+}
+
+void stop_lua(lua_State* state, lua_Debug* /*frame*/) {
+  // From now on at every instruction, so that a pcall in a loop cannot go on catching it.
+  lua_sethook(state, stop_lua, LUA_MASKCOUNT, 1);
+  luaL_error(state, "interrupted");
+}
+
+}  // namespace
+
+void ScriptOptions::set(const std::string& assignment) {
+  const std::size_t equals = assignment.find('=');
+  require(equals != std::string::npos && equals > 0, "'", assignment,
+          "' must have the form NAME=VALUE");
+  parameters[assignment.substr(0, equals)] = assignment.substr(equals + 1);
+}
+
+Script::Script(const std::string& path, const ScriptOptions& options)
+    : interpreter_(make_interpreter(options.memory_mib)) {
+  lua_State* state = interpreter_.get();
+  const StackGuard guard(state);
+  open_frontend(state);
+  const int describe = lua_gettop(state);
+  const int module = describe - 1;
+  lua_getfield(state, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
+  lua_pushvalue(state, module);
+  lua_setfield(state, -2, "suci");
+
+  luaL_loadbuffer(state, sandbox_source.data(), sandbox_source.size(), "=suci");
+  push_natives(state);
+  lua_pushstring(state, (std::filesystem::path(path).parent_path() / "").c_str());
+  lua_pushboolean(state, options.trusted ? 1 : 0);
+  call(state, 3, 0);
+
+  lua_pushvalue(state, describe);
+  push_field(state, module, "load");
+  lua_pushstring(state, path.c_str());
+  lua_newtable(state);
+  for (const auto& [name, value] : options.parameters) {
+    lua_pushstring(state, value.c_str());
+    lua_setfield(state, -2, name.c_str());
+  }
+  try {
+    call(state, 2, 1);
+  } catch (const InputError& error) {
+    // A tail call or error(message, 0) leaves no position, but the file can still be named.
+    const std::string message = error.what();
+    const bool placed = message.find(std::filesystem::path(path).filename()) != std::string::npos ||
+                        message.find(".lua:") != std::string::npos;
+    throw InputError(placed ? message : path + ": " + message);
+  }
+  call(state, 1, 1);
+  description_ = std::make_shared<Reference>(interpreter_);
+}
+
+Index Script::dofs() const {
+  const StackGuard guard(interpreter_.get());
+  return dofs_of(interpreter_.get(), description_->push());
+}
+
+Settings Script::settings() const {
+  const StackGuard guard(interpreter_.get());
+  return settings_of(interpreter_.get(), description_->push());
+}
+
+BuiltModel Script::build(const Options& options, const BuildOptions& build) const {
+  const StackGuard guard(interpreter_.get());
+  return build_model(interpreter_, description_->push(), options, build);
+}
+
+void Script::release_description() {
+  description_ = {};
+  lua_gc(interpreter_.get(), LUA_GCCOLLECT);
+}
+
+std::vector<std::string> Script::files() const { return files_read(interpreter_.get()); }
+
+void Script::interrupt() const {
+  lua_sethook(interpreter_.get(), stop_lua, LUA_MASKCOUNT, 50'000'000);
+}
+
+}  // namespace suci::lua

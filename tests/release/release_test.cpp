@@ -1,0 +1,107 @@
+// Holds this code to what earlier releases offered. The files beside it were written by them, or
+// for them: never regenerate one, and add a migration where a stored one fails.
+#include <filesystem>
+#include <sstream>
+
+#include "suci/internal/files.hpp"
+#include "suci/suci.hpp"
+#include "support/files.hpp"
+
+using namespace suci;
+using namespace suci::test;
+
+BOOST_AUTO_TEST_SUITE(release)
+
+namespace {
+
+std::string released(const std::string& name) { return source_path("tests/release/1.0/" + name); }
+
+Arguments words(const std::string& line, char separator = ' ') {
+  Arguments result;
+  for (const auto word : split(line, separator)) {
+    if (!word.empty()) result.emplace_back(word);
+  }
+  return result;
+}
+
+Arguments lines(const std::string& name) { return words(read_bytes(released(name)), '\n'); }
+
+}  // namespace
+
+BOOST_FIXTURE_TEST_CASE(every_lua_call_works, Folder) {
+  const Outcome model =
+      test::suci(*this, {"converge", released("every_call.lua"), "--levels", "2", "-o", "-"});
+  BOOST_REQUIRE_MESSAGE(model.status == 0, model.err);
+  BOOST_TEST(parse_csv(model.out).at("error_u")[0] < 1e-9);
+  const Outcome script = stock_lua(*this, {released("stock_calls.lua")});
+  BOOST_TEST(contains(script.out + script.err, "all calls work"));
+}
+
+BOOST_FIXTURE_TEST_CASE(every_flag_remains, Folder) {
+  for (const std::string& line : lines("flags.txt")) {
+    const Arguments flags = words(line);
+    const std::string help = test::suci(*this, {flags[0], "--help"}).out;
+    for (std::size_t k = 1; k < flags.size(); ++k) BOOST_TEST(contains(help, " " + flags[k] + " "));
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(the_columns_and_row_times_remain, Folder) {
+  const Arguments stored = lines("rows.txt");
+  for (std::size_t k = 0; k < stored.size(); k += 3) {
+    Arguments arguments = words(stored[k]);
+    arguments[0] = source_path(arguments[0]);
+    const Outcome outcome =
+        test::suci(*this, Arguments{"run", "-o", "-", "--stats", "work.json"} + arguments);
+    BOOST_TEST(outcome.out.substr(0, outcome.out.find('\n')) == stored[k + 1]);
+    const std::vector<double> times = parse_csv(outcome.out)["t"];
+    const Arguments expected = words(stored[k + 2]);
+    BOOST_REQUIRE_MESSAGE(times.size() == expected.size(), stored[k] << outcome.err);
+    for (std::size_t row = 0; row < times.size(); ++row)
+      BOOST_CHECK_SMALL(times[row] - std::stod(expected[row]), 1e-12);
+  }
+  for (const std::string& key : words(
+           "steps rejected_steps subdivided_steps newton_iterations linear_solves "
+           "factorizations symbolic_analyses events wall_seconds setup_seconds first_step_seconds "
+           "peak_memory_bytes t finished dofs method solver")) {
+    BOOST_TEST(contains(read("work.json"), '"' + key + "\":"));
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(format_1_checkpoints_resume, Folder) {
+  std::filesystem::copy(released(""), path());
+  const std::map<std::string, Arguments> runs{
+      {"adaptive", {"--rtol", "1e-8", "--energy"}},
+      {"baseline", {"--method", "generalized-alpha", "--rho", "0.8", "--dt", "1e-4"}}};
+  for (const auto& [name, flags] : runs) {
+    const Outcome outcome = test::suci(
+        *this, Arguments{"run", "mixed.lua", "--t-end", "1.1", "-o", name + ".csv", "--events",
+                         name + ".events", "--checkpoint", name + ".ck", "--resume"} +
+                   flags);
+    BOOST_REQUIRE_MESSAGE(outcome.status == 0, outcome.err);
+    Columns columns = parse_csv(read(name + ".csv"));
+    BOOST_TEST(columns["t"].size() == 12U);
+    // After yielding, a = -100 (u - set), and the set has taken up all but the elastic energy.
+    for (const auto& [dof, speed] : {std::pair{"1", 1.0}, {"2", 2.0}, {"3", 1.5}}) {
+      const double set = columns[text("u", dof)].back() + columns[text("a", dof)].back() / 100;
+      BOOST_CHECK_SMALL(set - (speed * speed / 2 - 0.125) / 5, 1e-5);
+    }
+    BOOST_TEST(parse_csv(read(name + ".events"))["t"].size() == 3U);
+    BOOST_CHECK_SMALL(columns["u4"].back() - 0.15, 1e-5);
+  }
+}
+
+#if defined(__x86_64__) && defined(__GLIBCXX__)
+// Programs allocate these types themselves. If a size changes after a release, raise the number in
+// the soname (libsuci/CMakeLists.txt) and add a row.
+BOOST_AUTO_TEST_CASE(the_soname_follows_the_binary_interface) {
+  const std::map<int, std::vector<std::size_t>> by_soname{
+      {1, {392, 240, 64, 56, 64, 72, 64, 64, 104, 120, 56, 24}}};
+  const std::vector<std::size_t> sizes{
+      sizeof(Model),      sizeof(Options), sizeof(Statistics),  sizeof(State),
+      sizeof(StepResult), sizeof(Point),   sizeof(ForceTraits), sizeof(Signal),
+      sizeof(Event),      sizeof(Tableau), sizeof(Record),      sizeof(RecordOptions)};
+  BOOST_TEST(sizes == by_soname.at(SUCI_CORE_ABI), boost::test_tools::per_element());
+}
+#endif
+
+BOOST_AUTO_TEST_SUITE_END()
