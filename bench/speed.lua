@@ -197,6 +197,27 @@ function cases.petsc()
   })
 end
 
+-- Against release 1.0, which located no switches. Times leave out the set-up, which is mostly the model's Lua.
+function cases.release()
+  local old = assert(os.getenv "SUCI_RELEASE", "set SUCI_RELEASE to the suci program of release 1.0")
+  local function compare(title, bound, model, fine_dt, flags, old_flags)
+    local reference = fine_run(model, fine_dt)
+    local function side(name, program, own)
+      return { ("%s, `%s`"):format(name, own), function()
+        local statistics, history = tools.run_with(program, "%s %s", model, own)
+        return statistics.wall_seconds - statistics.setup_seconds, tools.global_error(history, reference)
+      end }
+    end
+    race(title, bound, 21, { side("suci", "build/bin/suci", flags), side("1.0", old, old_flags or flags) })
+  end
+  local building = "shear_building.lua --output-dt 0.02"
+  compare("Shear building, to an error of 1e-6", 1e-6, building, 0.001, "--method suci6 --rho 1 --dt 0.01",
+    "--method suci6 --rho 1 --rtol 6e-8")
+  compare("The same with 3000 storeys, to an error of 1e-3", 1e-3, building .. " --set storeys=3000", 0.005,
+    "--method suci1 --dt 0.02")
+  compare("Chain of 10,000 masses", math.huge, "chain.lua --set n=10000 --t-end 50.4", 0.004, "--dt 0.12")
+end
+
 for _, name in ipairs(#arg > 0 and arg or { "chain", "pendulum", "lattice", "wing", "scaling", "threads", "petsc" }) do
   assert(cases[name], "there is no case " .. name)()
 end

@@ -36,10 +36,13 @@ function tools.csv(path)
 end
 
 -- An ordinary `suci run`. Returns its statistics and its history.
-function tools.run(format, ...)
+function tools.run(format, ...) return tools.run_with("build/bin/suci", format, ...) end
+
+function tools.run_with(program, format, ...)
   local arguments = format:format(...)
-  tools.shell("build/bin/suci run models/%s -q -o build/bench/run.csv --stats build/bench/run.json", arguments)
+  tools.shell("%s run models/%s -q -o build/bench/run.csv --stats build/bench/run.json", program, arguments)
   local statistics = {}
+  assert(not tools.read("build/bench/run.json"):find '"warnings": %[%s*"', arguments .. " gave a warning")
   for name, value in tools.read("build/bench/run.json"):gmatch '"([%w_]+)": ([%d.e+-]+)' do
     statistics[name] = tonumber(value)
   end

@@ -1,13 +1,20 @@
 suci_internal_library(
   suci_core_internal
   src/core/driver/controller.cpp
+  src/core/driver/driver.cpp
   src/core/driver/energy_account.cpp
   src/core/driver/error_estimator.cpp
   src/core/driver/event_locator.cpp
+  src/core/driver/input_survey.cpp
   src/core/driver/integrator.cpp
+  src/core/driver/kink_guard.cpp
+  src/core/driver/path_work.cpp
   src/core/driver/settings.cpp
   src/core/driver/step_planner.cpp
+  src/core/driver/step_watch.cpp
   src/core/driver/stepper.cpp
+  src/core/driver/switch_tracker.cpp
+  src/core/driver/tolerance.cpp
   src/core/linear/banded.cpp
   src/core/linear/dense.cpp
   src/core/linear/linear_solver.cpp
@@ -28,10 +35,12 @@ suci_internal_library(
   src/core/model/model.cpp
   src/core/model/modes.cpp
   src/core/model/piecewise_signal.cpp
+  src/core/model/stage_fit.cpp
   src/core/model/system.cpp
   src/core/model/validate.cpp
   src/core/output/recorder.cpp
   src/core/scheme/alpha_scheme.cpp
+  src/core/scheme/dense_output.cpp
   src/core/scheme/kernels.cpp
   src/core/scheme/stage_loop.cpp
   src/core/solver/balance.cpp
@@ -59,7 +68,7 @@ if(SUCI_HAS_SPECTRA)
   target_include_directories(suci_core_internal SYSTEM PRIVATE ${SPECTRA_INCLUDE_DIR})
 endif()
 
-suci_public_library(core suci 1 $<TARGET_OBJECTS:suci_core_internal>)
+suci_public_library(core suci 2 $<TARGET_OBJECTS:suci_core_internal>)
 target_link_libraries(suci_core PUBLIC Eigen3::Eigen PRIVATE ${solver_libraries})
 target_compile_features(suci_core PUBLIC cxx_std_17)
 suci_export_cxx(suci_core Integrator Model add_rayleigh_damping integrate lowest_frequencies make_tableau
@@ -78,7 +87,7 @@ suci_internal_library(
   src/io/text_file.cpp)
 target_link_libraries(suci_io_internal PUBLIC suci_core_internal)
 
-suci_public_library(io suci_io 1 $<TARGET_OBJECTS:suci_io_internal>)
+suci_public_library(io suci_io 2 $<TARGET_OBJECTS:suci_io_internal>)
 target_link_libraries(suci_io PUBLIC suci_core)
 suci_export_cxx(suci_io ground_acceleration read_calculix_dofs read_matrix read_record)
 

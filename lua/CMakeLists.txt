@@ -15,6 +15,8 @@ suci_internal_library(
   src/lua/compiler/batch.cpp
   src/lua/compiler/bytecode.cpp
   src/lua/compiler/graph.cpp
+  src/lua/compiler/held_law.cpp
+  src/lua/compiler/kink_search.cpp
   src/lua/compiler/law.cpp
   src/lua/compiler/program.cpp
   src/lua/compiler/record.cpp

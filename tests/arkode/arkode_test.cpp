@@ -98,13 +98,25 @@ BOOST_AUTO_TEST_CASE(arkodes_own_checker_agrees_with_our_orders) {
   }
 }
 
+// As forces, loads are sampled at the stages' times, which is what a C host does.
+static Model with_sampled_loads(Model model) {
+  for (const Load& load : std::exchange(model.loads, {})) {
+    model.add_force([load](const Point& at,
+                           VectorView r) { r -= load.signal.value(at.t) * Vector(load.shape); },
+                    [](const Point&, Tangents&) {}, {true, true, false, 0, {}, {}});
+  }
+  return model;
+}
+
 BOOST_FIXTURE_TEST_CASE(our_steppers_and_arkstep_agree, Host) {
   for (const auto& [name, parameter] : {std::pair{"pendulum", "v0=1.9"}, {"chain", "n=50"}}) {
     for (int s = 1; s <= 6; ++s) {
       BOOST_TEST_CONTEXT(name << ", s = " << s) {
         // ARKStep samples the load beyond t = 1, so give the core that room too.
-        const Vector core =
-            solve(bundled(name, {parameter}), fixed(suci_name(s), 0.3, 0.03125, 2)).states[32].u;
+        const Vector core = solve(with_sampled_loads(bundled(name, {parameter})),
+                                  fixed(suci_name(s), 0.3, 0.03125, 2))
+                                .states[32]
+                                .u;
         const double expected = core[core.size() - 1];
         BOOST_CHECK_CLOSE(with_arkstep(*this, model(name, parameter), s, 0.03125), expected, 1e-7);
         void* ours = stepper(model(name, parameter), Solver::band, true);
@@ -300,8 +312,12 @@ BOOST_FIXTURE_TEST_CASE(the_example_hosts_give_the_exact_answers, Folder) {
 }
 
 BOOST_FIXTURE_TEST_CASE(a_c_host_carries_breakpoints_and_history, Folder) {
-  const double expected =
-      solve(bundled("shear_building"), fixed("suci5", 0, 0.005, 5)).states.back().u[4];
+  // A C host does not locate switches, so compare with the laws as plain Lua.
+  Options options = fixed("suci5", 0, 0.005, 5);
+  options.subdivide = false;
+  const Model plain =
+      lua::Script(model_path("shear_building"), {}).build(options, {1, false}).model;
+  const double expected = solve(plain, options).states.back().u[4];
   const Outcome outcome =
       run(*this, {binary_path("bin/example_arkode_lua"), model_path("shear_building"), "5"});
   BOOST_TEST(outcome.status == 0, outcome.err);

@@ -57,11 +57,12 @@ BOOST_FIXTURE_TEST_CASE(output_dt_interpolates_and_peaks_are_reported, Folder) {
   BOOST_CHECK_CLOSE(number_after(outcome.err, "\nu1"), 57.0 / 65, 1e-3);
 }
 
-BOOST_FIXTURE_TEST_CASE(differencing_mends_the_stiff_dofs_acceleration, Folder) {
+BOOST_FIXTURE_TEST_CASE(differencing_mends_the_stiff_dofs_acceleration_under_the_published_nodes,
+                        Folder) {
   const auto worst = [this](const char* kind) {
     Columns columns =
         parse_csv(test::suci(*this, {"run", model_path("stiff_soft"), "--accelerations", kind,
-                                     "--dt", "0.25", "-o", "-"})
+                                     "--dt", "0.25", "--nodes", "published", "-o", "-"})
                       .out);
     BOOST_REQUIRE(columns["r1"].size() == 41U);
     double error = 0;

@@ -137,7 +137,7 @@ BOOST_AUTO_TEST_CASE(an_event_on_the_grid_fires_once) {
 }
 
 BOOST_AUTO_TEST_CASE(endless_bouncing_fails_and_does_not_fall_through) {
-  for (const char* restitution : {"restitution=0.8", "restitution=0.1"}) {
+  for (const char* restitution : {"restitution=0.8", "restitution=0.1", "restitution=0"}) {
     for (const Options& options : {fixed("suci5", 0, 0.02, 10), adaptive("suci5", 1e-6, 10)}) {
       BOOST_CHECK_EXCEPTION(
           event_times(bundled("bouncing_mass", {restitution}), options), IntegrationError,

@@ -196,9 +196,9 @@ BOOST_AUTO_TEST_CASE(rayleigh_damping_has_its_ratio_at_the_chosen_modes) {
 BOOST_AUTO_TEST_CASE(a_few_nonlinear_springs_are_a_low_rank_update) {
   const Model model = lua_model(R"(local m = suci.model { dofs = 200, v0 = 1 } m:fix(1)
     for i = 2, 200 do m:spring(i - 1, i, 1e4) end
-    m:spring(0, 200, function(d) return d > 0.1 and 1e6 * (d - 0.1) or 0 end)
+    m:spring(0, 200, function(d) return 1e6 * d ^ 5 end)
     m:spring(1, 100, function(d, rate) return 1e3 * d ^ 3 + rate end) return m)");
-  Options options = fixed("suci5", 0, 0.005, 0.2);  // Later the chatter turns chaotic.
+  Options options = fixed("suci5", 0, 0.005, 0.2);
   const Run condensed = solve(model, options);
   BOOST_TEST(condensed.statistics.factorizations == 1);
   BOOST_TEST(condensed.statistics.linear_solves == 5 * 40 + 3);

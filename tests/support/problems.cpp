@@ -100,6 +100,12 @@ Triple observed_orders(const Model& model, Options options, const Exact& exact) 
   return orders;
 }
 
+double peak(const Run& run, Index dof) {
+  double largest = 0;
+  for (const State& state : run.states) largest = std::max(largest, std::abs(state.u[dof]));
+  return largest;
+}
+
 double difference(const Run& first, const Run& second) {
   BOOST_REQUIRE_EQUAL(first.states.size(), second.states.size());
   double gap = 0;

@@ -38,6 +38,8 @@ Run solve(const Model& model, const Options& options);
 Triple global_errors(const Run& run, const Exact& exact, Index dof = 0);
 /// The orders seen between the options' step and half of it.
 Triple observed_orders(const Model& model, Options options, const Exact& exact);
+/// The largest size of a DOF's u.
+double peak(const Run& run, Index dof);
 /// The largest difference in u, over the largest u.
 double difference(const Run& first, const Run& second);
 

@@ -12,13 +12,14 @@ void RunArguments::declare(Command& command) {
   command.group("Steps");
   command.option("--dt", "H", dt, "A fixed step");
   command.option("--rtol", "R", rtol, "Adaptive steps, with this relative tolerance on u");
-  command.option("--atol", "A", atol, "The absolute tolerance on u (default rtol / 1000)");
+  command.option("--atol", "A", atol,
+                 "The absolute tolerance on u (default rtol / 1000 of the motion)");
   command.option("--dt-first", "H", dt_first, "The first adaptive step (default automatic)");
   command.option("--dt-min", "H", dt_min, "The shortest step");
   command.option("--dt-max", "H", dt_max, "The longest adaptive step");
   command.option("--max-steps", "N", max_steps, "The most steps (default 1e10)");
   command.flag("--no-subdivide", no_subdivide,
-               "Fail, and do not halve a fixed step, if Newton fails");
+               "Never halve a fixed step: fail if Newton does, and warn at an undeclared kink");
   command.option("--newton", "KIND", newton, "reuse (default), or paper: full Newton to 1e-8");
   command.option("--newton-tol", "E", newton_tolerance,
                  "The most that Newton may leave (relative; default 1e-9 or less)");
@@ -32,6 +33,7 @@ void RunArguments::declare(Command& command) {
   command.option("--plot", "FILE", plot, "Draw a plot (.svg, .png or .pdf)");
   command.option("--plot-kind", "KIND", plot_kind, "history (default), phase or energy");
   command.option("--stats", "FILE", stats, "Write the work done as JSON");
+  command.flag("--strict", strict, "Fail, with status 3, if there is a warning");
   command.flag("-q,--quiet", quiet, "No summary and no progress bar");
   command.group("Restart");
   command.option("--checkpoint", "FILE", checkpoint,

@@ -15,6 +15,7 @@ struct RunArguments {
   bool no_subdivide = false;
   bool energy = false;
   bool quiet = false;
+  bool strict = false;
   bool resume = false;
 
   void declare(Command& command);

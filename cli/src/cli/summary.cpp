@@ -40,11 +40,12 @@ std::string summary(const Integrator& integrator, const Options& options, const 
   const Statistics& counts = integrator.statistics();
   return fmt::format(
              "{}; DOFs: {}; solver: {}\nreached t = {:.10g} in {:.3g} s\n"
-             "steps: {} ({} rejected); Newton iterations: {}; solves: {}; factorizations: {}{}\n",
+             "steps: {} ({} rejected); Newton iterations: {}; solves: {}; factorizations: {}{}{}\n",
              describe(options.method), integrator.model().dofs(), integrator.solver_name(),
              integrator.state().t, times.total, counts.steps, counts.rejected_steps,
              counts.newton_iterations, counts.linear_solves, counts.factorizations,
-             counts.events > 0 ? fmt::format("; events: {}", counts.events) : "") +
+             counts.events > 0 ? fmt::format("; events: {}", counts.events) : "",
+             counts.switches > 0 ? fmt::format("; switches: {}", counts.switches) : "") +
          peak_table(recorder).aligned();
 }
 
@@ -63,6 +64,7 @@ std::string statistics_json(const Integrator& integrator, const Options& options
   json["dofs"] = integrator.model().dofs();
   json["method"] = describe(options.method);
   json["solver"] = integrator.solver_name();
+  json["warnings"] = integrator.statistics().warnings;
   return json.dump(2) + "\n";
 }
 

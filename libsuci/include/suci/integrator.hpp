@@ -16,7 +16,7 @@ namespace suci {
 struct StepResult {
   /// Empty after an accepted step. Otherwise the cause, with the time, stage and DOF (from 1).
   std::string failure;
-  /// The step is part of a subdivided fixed step, and ends short of the next regular time.
+  /// The step is part of a fixed step, and ends short of the next regular time.
   bool partial = false;
   /// The events at the step's end, as places in Model::events.
   std::vector<std::size_t> events;

@@ -16,6 +16,7 @@ struct Point {
   ConstVectorView v;
   ConstVectorView u;
   ConstVectorView history;
+  double t = 0;
 };
 
 /// Receives the derivatives of R. Entries for the same place add up.
@@ -38,7 +39,7 @@ struct ForceTraits {
   std::vector<std::pair<Index, Index>> pattern;
 };
 
-/// A share of the internal force R(v, u). It keeps no state: the integrator owns the history.
+/// A share of the internal force R(v, u, t). It keeps no state: the integrator owns the history.
 class SUCI_EXPORT Force {
  public:
   virtual ~Force() = default;
@@ -57,6 +58,8 @@ struct Signal {
   std::function<double(double)> value;
   std::vector<double> breakpoints;
   bool piecewise_linear = false;
+  /// Further breakpoints, at which the steps of a fixed-step run end as partial ones.
+  std::vector<double> kinks{};
 };
 
 /// Straight lines through the samples, and zero before the first and after the last.

@@ -2,6 +2,8 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "suci/method.hpp"
 
@@ -21,11 +23,11 @@ struct Options {
   /// The fixed step; in an adaptive run, the first one (automatic if unset).
   std::optional<double> dt;
   std::optional<double> rtol;  ///< Unset in an adaptive run: 1e-6.
-  std::optional<double> atol;  ///< A displacement. Unset in an adaptive run: rtol / 1000.
+  std::optional<double> atol;  ///< A displacement. Unset: rtol / 1000 of the size of the motion.
   std::optional<double> dt_min;
   std::optional<double> dt_max;
   std::int64_t max_steps = 10'000'000'000;
-  /// Whether a fixed step may be halved when Newton fails.
+  /// Whether a fixed step may be shortened when Newton fails, or round an undeclared kink.
   bool subdivide = true;
   NewtonKind newton = NewtonKind::reuse;
   /// The most that Newton may leave, relative to the velocities. Unset: 1e-9, and less where the
@@ -47,6 +49,9 @@ struct Statistics {
   std::int64_t factorizations = 0;  ///< Of Newton's matrix.
   std::int64_t symbolic_analyses = 0;
   std::int64_t events = 0;
+  std::int64_t switches = 0;  ///< Steps that ended on a switch of a compiled law.
+  /// Why the results so far may be wrong. Read them at the end: later motion can clear a doubt.
+  std::vector<std::string> warnings{};
 };
 
 }  // namespace suci

@@ -14,7 +14,7 @@ namespace {
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "checkpoints are little-endian");
 
 constexpr std::string_view magic = "SUCICKPT";
-constexpr std::uint64_t format_version = 1;
+constexpr std::uint64_t format_version = 2;
 constexpr std::size_t word = sizeof(std::uint64_t);
 
 void put(std::string& bytes, std::uint64_t value) {
@@ -103,8 +103,8 @@ Checkpoint decode_checkpoint(std::string_view bytes, const std::string& name) {
   const std::size_t body = bytes.size() - word;
   cursor.check(Cursor{bytes.substr(body), name}.number() == checksum(bytes.substr(0, body)));
   const std::uint64_t version = cursor.number();
-  require(version == format_version, name, ": the checkpoint has format ", version,
-          ", but this suci reads format ", format_version, "; use a later suci");
+  require(version >= 1 && version <= format_version, name, ": the checkpoint has format ", version,
+          ", but this suci reads up to format ", format_version, "; use a later suci");
   Checkpoint checkpoint;
   cursor.map(checkpoint.identity);
   cursor.map(checkpoint.values);

@@ -400,14 +400,18 @@ local noticed = {}
 
 function Model:run(given)
   local description = description_of(self)
-  local keys = { dofs = true }
+  local keys = { dofs = true, strict = "boolean" }
   for key, kind in pairs(run_keys) do keys[key] = kind end
   given = check_keys("run", given or {}, keys)
   local output = given.dofs and check_dofs("run", given.dofs, description.dofs)
   local history, statistics, notices = native.run(description, given, output)
   for _, notice in ipairs(notices) do
-    if not noticed[notice] then native.notice(notice) end
+    if not noticed[notice] then native.notice("suci: " .. notice) end
     noticed[notice] = true
+  end
+  for _, warning in ipairs(statistics.warnings) do
+    if given.strict then fail("the result is doubtful: " .. warning) end
+    native.notice("warning: " .. warning)
   end
   return history, statistics
 end

@@ -59,6 +59,8 @@ class Run {
       return 128 + signal;
     }
     if (!failure.empty()) throw IntegrationError(failure);
+    if (arguments_.strict && !integrator_.statistics().warnings.empty())
+      throw IntegrationError("the result is doubtful (--strict)");
     return success;
   }
 
@@ -183,6 +185,8 @@ class Run {
       if (!history_ && !plot_)
         std::fputs("add -o FILE.csv to keep the history, or --plot FILE.svg to see it\n", stderr);
     }
+    for (const std::string& warning : integrator_.statistics().warnings)
+      fmt::print(stderr, "warning: {}\n", warning);
     if (arguments_.stats)
       write_file(*arguments_.stats, statistics_json(integrator_, options, times_));
     if (plot_) {

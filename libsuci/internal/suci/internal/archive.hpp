@@ -21,6 +21,13 @@ class Archive {
     return {target_, source_, prefix_ + name + "."};
   }
 
+  /// False for a value or section that the loaded snapshot's format did not have yet.
+  bool has(const std::string& name) const {
+    if (!is_loading()) return true;
+    const auto next = source_->lower_bound(prefix_ + name);
+    return next != source_->end() && next->first.rfind(prefix_ + name, 0) == 0;
+  }
+
   template <typename Number>
   void number(const std::string& name, Number& value) const {
     auto wide = static_cast<double>(value);
@@ -42,6 +49,17 @@ class Archive {
   void list(const std::string& name, std::vector<double>& values) const {
     if (is_loading()) values.resize(find(name).size());
     vector(name, values);
+  }
+
+  void words(const std::string& name, std::string& bytes) const {
+    std::vector<double> codes;
+    for (const char byte : bytes) codes.push_back(static_cast<unsigned char>(byte));
+    list(name, codes);
+    bytes.clear();
+    for (const double code : codes) {
+      require(code >= 0 && code < 256, "the saved '", prefix_, name, "' is no text");
+      bytes.push_back(static_cast<char>(static_cast<int>(code)));
+    }
   }
 
  private:

@@ -38,4 +38,25 @@ class Continuation {
   Values nodes_{};
 };
 
+/// Whether a function keeps to the polynomial through a few of its values, to within a share of
+/// its variation, at `probes` + 1 even places from one end of an interval to the other.
+template <typename Function>
+bool follows_polynomial(const Function& function, double from, double to, int probes,
+                        double share) {
+  const Continuation fit(from, to, Continuation::highest_degree);
+  Continuation::Values samples{};
+  for (int i = 0; i < fit.samples(); ++i) samples[i] = function(fit.sample_time(i));
+  double misfit = 0;
+  double variation = 0;
+  for (int probe = 0; probe <= probes; ++probe) {
+    const double t = from + (to - from) * probe / probes;
+    const auto weights = fit.weights(t);
+    double rise = function(t) - samples[0];
+    variation = std::fmax(variation, std::abs(rise));
+    for (int i = 1; i < fit.samples(); ++i) rise -= weights[i] * (samples[i] - samples[0]);
+    misfit = std::fmax(misfit, std::abs(rise));
+  }
+  return misfit <= share * variation + 1e-10 * std::abs(samples[0]);
+}
+
 }  // namespace suci

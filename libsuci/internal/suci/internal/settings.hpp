@@ -19,7 +19,7 @@ void validate(const Options& options);
 LinearSolverKind parse_solver_kind(const std::string& name);
 
 /// The counters by name, as --stats, Lua and checkpoints spell them.
-constexpr std::array<std::pair<const char*, std::int64_t Statistics::*>, 8> statistics_fields{{
+constexpr std::array<std::pair<const char*, std::int64_t Statistics::*>, 9> statistics_fields{{
     {"steps", &Statistics::steps},
     {"rejected_steps", &Statistics::rejected_steps},
     {"subdivided_steps", &Statistics::subdivided_steps},
@@ -28,6 +28,7 @@ constexpr std::array<std::pair<const char*, std::int64_t Statistics::*>, 8> stat
     {"factorizations", &Statistics::factorizations},
     {"symbolic_analyses", &Statistics::symbolic_analyses},
     {"events", &Statistics::events},
+    {"switches", &Statistics::switches},
 }};
 
 }  // namespace suci

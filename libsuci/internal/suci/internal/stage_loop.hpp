@@ -64,6 +64,11 @@ class StageLoop {
   /// The embedded estimate of the errors of the step just advanced.
   void estimate_error(const StepRequest& step, double* in_u, double* in_v);
 
+  /// For each DOF, how far the stages' accelerations stray from a smooth curve, times dt. Unlike
+  /// the embedded estimate, it is blind to no stage, so it shows a kink that only one of them has
+  /// met.
+  void estimate_scatter(const StepRequest& step, double* in_v);
+
   const Tableau& tableau() const { return tableau_; }
 
  private:
@@ -78,6 +83,7 @@ class StageLoop {
   std::vector<Weights> squared_;       // A * A: with it, u needs no stored velocities.
   std::vector<Weights> from_stages_;   // Extrapolation weights.
   std::vector<Weights> with_earlier_;  // The same, with a last weight for earlier_a.
+  std::vector<Weights> scatter_;       // Orthonormal, and zero on polynomials of low degree.
   std::vector<StageSums> sums_;        // Kept while the step and the kind of guess stay the same.
   std::tuple<double, Guess, bool> sums_made_for_{};
   std::vector<double> inner_stages_;  // The accelerations of stages 1 to s - 1.

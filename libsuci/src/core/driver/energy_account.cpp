@@ -8,7 +8,8 @@ EnergyAccount::EnergyAccount(System& system, const State& start)
           0.5 * (system.model().stiffness + SparseMatrix(system.model().stiffness.transpose()))),
       scratch_(system.size()),
       first_kinetic_(kinetic(start)),
-      first_elastic_(elastic(start)) {}
+      first_elastic_(elastic(start)),
+      path_(system) {}
 
 double EnergyAccount::kinetic(const State& state) const {
   return state.v.dot(system_.model().mass * state.v) / 2;
@@ -27,8 +28,10 @@ void EnergyAccount::begin_step(double dt) {
 void EnergyAccount::add_stage(const ConstMotion& motion, double weight) {
   const ConstVectorView v(motion.v, system_.size());
   Pair power;
-  scratch_.noalias() = symmetric_stiffness_ * -ConstVectorView(motion.u, system_.size());
-  system_.add_internal_force(motion.v, motion.u, scratch_.data());
+  const ConstVectorView u(motion.u, system_.size());
+  scratch_.noalias() = system_.model().stiffness * u;
+  scratch_.noalias() -= symmetric_stiffness_ * u;
+  scratch_.noalias() += system_.model().damping * v;
   power[0] = v.dot(scratch_);
   scratch_.setZero();
   system_.add_loads(1, scratch_.data());
@@ -43,28 +46,35 @@ void EnergyAccount::add_stage(const ConstMotion& motion, double weight) {
   has_stages_ = true;
 }
 
-void EnergyAccount::accept(double t_start) {
+void EnergyAccount::accept(const DenseOutput& motion, const State& reached) {
   accepted_ = trial_;
-  accepted_.t = t_start;
+  accepted_.t = motion.from();
+  along_path_ = {motion.from(), reached.t - motion.from()};
+  if (!system_.forces().empty()) {
+    along_path_.work[0] = path_.until(motion, reached.t, kinetic(reached) + std::abs(total_[0]));
+    along_path_.first_power[0] = path_.power(motion, motion.from());
+    along_path_.last_power[0] = path_.power(motion, reached.t);
+  }
   before_step_ = total_;
-  total_ += accepted_.work;
+  total_ += (reached.t == motion.to() ? accepted_.work : accepted_.work_until(reached.t)) +
+            along_path_.work;
 }
 
 // The cubic through the work and the power at both ends of the step.
-EnergyAccount::Pair EnergyAccount::work_until(double t) const {
-  const double x = (t - accepted_.t) / accepted_.dt;
-  const Pair bend = (1 - x) * accepted_.first_power - x * accepted_.last_power;
-  return before_step_ + x * x * (3 - 2 * x) * accepted_.work + accepted_.dt * x * (1 - x) * bend;
+EnergyAccount::Pair EnergyAccount::Step::work_until(double time) const {
+  const double x = (time - t) / dt;
+  const Pair bend = (1 - x) * first_power - x * last_power;
+  return x * x * (3 - 2 * x) * work + dt * x * (1 - x) * bend;
 }
-
-void EnergyAccount::truncate(double t) { total_ = work_until(t); }
 
 void EnergyAccount::add_jump(const State& before, const State& after) {
   total_[1] += kinetic(after) + elastic(after) - kinetic(before) - elastic(before);
 }
 
 Energy EnergyAccount::at(const State& state, bool at_end) const {
-  const Pair work = at_end ? total_ : work_until(state.t);
+  const Pair work =
+      at_end ? total_
+             : Pair(before_step_ + accepted_.work_until(state.t) + along_path_.work_until(state.t));
   Energy energy{kinetic(state), work[0] + elastic(state) - first_elastic_, work[1], 0};
   energy.balance = energy.kinetic - first_kinetic_ + energy.internal_work - energy.external_work;
   return energy;

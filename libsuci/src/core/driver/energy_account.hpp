@@ -2,14 +2,15 @@
 
 #include <array>
 
-#include "core/model/system.hpp"
+#include "core/driver/path_work.hpp"
 #include "suci/integrator.hpp"
 #include "suci/internal/archive.hpp"
 
 namespace suci {
 
 /// Integrates work with the method's own weights, so that it has the method's order. The work of
-/// the linear stiffness needs no quadrature: it is the gain in u'Ku / 2.
+/// the linear stiffness needs no quadrature: it is the gain in u'Ku / 2. That of the other forces
+/// is taken along the path, since the stages would hide any energy that they made.
 class EnergyAccount {
  public:
   EnergyAccount(System& system, const State& start);
@@ -17,13 +18,12 @@ class EnergyAccount {
   void begin_step(double dt);
   /// Adds a solved stage. The system's time must be set to it.
   void add_stage(const ConstMotion& motion, double weight);
-  void accept(double t_start);
+  /// Books the step up to `reached`. Call it before the history is committed.
+  void accept(const DenseOutput& motion, const State& reached);
   /// Books a sudden change of the state, at the end of the last step, as external work.
   void add_jump(const State& before, const State& after);
   /// `at_end` includes the jumps at the end of the step.
   Energy at(const State& state, bool at_end) const;
-  /// Moves the end of the accepted step back to t.
-  void truncate(double t);
   void archive(const Archive& archive);
 
  private:
@@ -34,11 +34,12 @@ class EnergyAccount {
     Pair work = Pair::Zero();
     Pair first_power = Pair::Zero();
     Pair last_power = Pair::Zero();
+
+    Pair work_until(double time) const;
   };
 
   double kinetic(const State& state) const;
   double elastic(const State& state) const;
-  Pair work_until(double t) const;
 
   System& system_;
   SparseMatrix symmetric_stiffness_;
@@ -49,6 +50,8 @@ class EnergyAccount {
   Pair total_ = Pair::Zero();
   Step trial_;
   Step accepted_;
+  Step along_path_;
+  PathWork path_;
   bool has_stages_ = false;
 };
 

@@ -1,29 +1,34 @@
 #pragma once
 
+#include "core/driver/input_survey.hpp"
 #include "core/driver/stepper.hpp"
+#include "core/driver/tolerance.hpp"
 
 namespace suci {
 
 /// Measures a step's error against a tolerance on the displacements, in the maximum norm.
 class ErrorEstimator {
  public:
-  ErrorEstimator(System& system, const Options& options);
+  ErrorEstimator(System& system, Stepper& stepper, const Options& options, const State& start);
 
-  /// The error of the stepper's last attempt, where 1 is the tolerance.
-  double estimate(Stepper& stepper, const State& start, const State& end);
-  double first_step(const State& start, int embedded_order);
+  /// The error of the stepper's last attempt, where 1 is the tolerance. It will be cut off at
+  /// `until`.
+  double estimate(const State& start, const State& end, const DenseOutput& motion, double until);
+  double first_step(const State& start);
   Index worst_dof() const { return worst_dof_; }
+  Tolerance& tolerance() { return tolerance_; }
 
  private:
-  double persistence(const State& end);
-  double history_error(const State& start, const State& end);
+  double persistence(const State& end, const Vector& tolerance);
+  double history_error(const DenseOutput& motion, double until);
 
   System& system_;
-  double rtol_;
-  double atol_;
+  Stepper& stepper_;
   double span_;
+  InputSurvey survey_;
+  Tolerance tolerance_;
   Index worst_dof_ = 0;
-  Vector tolerance_, in_u_, in_v_, shifted_, force_;
+  Vector shifted_, force_;
   Vector direct_history_, path_history_, next_history_;
   State sample_;
 };

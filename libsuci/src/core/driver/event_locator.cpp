@@ -1,6 +1,5 @@
 #include "core/driver/event_locator.hpp"
 
-#include "core/scheme/dense_output.hpp"
 #include "core/support/roots.hpp"
 
 namespace suci {
@@ -20,7 +19,8 @@ bool counts(Event::Direction direction, double before) {
 EventLocator::EventLocator(const std::vector<Event>& events, const State& start)
     : events_(events),
       values_(events.size()),
-      last_times_(events.size(), std::numeric_limits<double>::lowest()) {
+      last_times_(events.size(), std::numeric_limits<double>::lowest()),
+      far_sides_(events.size()) {
   accept(start);
 }
 
@@ -33,39 +33,43 @@ double EventLocator::evaluate(std::size_t event, const State& state) const {
   return value;
 }
 
-std::optional<double> EventLocator::first_crossing(std::size_t event, const State& start,
+std::optional<double> EventLocator::first_crossing(std::size_t event, const DenseOutput& motion,
                                                    const State& end) {
   const auto along_step = [&](double t) {
-    interpolate(start, end, t, probe_);
+    motion.at(t, probe_);
     return evaluate(event, probe_);
   };
-  double t = start.t;
+  double t = motion.from();
+  bool beyond = far_sides_[event] != 0;
   double before = values_[event];
   for (std::size_t k = before == 0 ? 0 : 1; k <= samples_.size(); ++k) {
     const State& sample = k < samples_.size() ? samples_[k] : end;
     const double value = evaluate(event, sample);
     const bool crosses = before != 0 && (value == 0 || (value > 0) != (before > 0));
     if (crosses && counts(events_[event].direction, before)) {
-      const double tolerance = time_tolerance(end.t, 1e-4 * (end.t - start.t)) / 4;
+      const double tolerance = time_tolerance(end.t, 1e-4 * (end.t - motion.from())) / 4;
       return find_crossing(along_step, t, before, sample.t, value, tolerance);
     }
     t = sample.t;
     before = value;
+    beyond = beyond && (k == 0 || value * far_sides_[event] > 0);
   }
+  if (beyond) passed_ = &events_[event];
   return {};
 }
 
-std::optional<double> EventLocator::find(const State& start, const State& end) {
+std::optional<double> EventLocator::find(const DenseOutput& motion, const State& end) {
   crossed_.clear();
+  passed_ = nullptr;
   if (events_.empty()) return {};
-  const double dt = end.t - start.t;
+  const double dt = end.t - motion.from();
   for (std::size_t k = 0; k < samples_.size(); ++k) {
-    interpolate(start, end, start.t + sample_fractions[k] * dt, samples_[k]);
+    motion.at(motion.from() + sample_fractions[k] * dt, samples_[k]);
   }
   const double slack = time_tolerance(end.t, dt);
   std::optional<double> first;
   for (std::size_t event = 0; event < events_.size(); ++event) {
-    const auto t = first_crossing(event, start, end);
+    const auto t = first_crossing(event, motion, end);
     if (!t || (first && *t > *first + slack)) continue;
     if (first && *t < *first - slack) crossed_.clear();
     first = crossed_.empty() ? *t : std::max(*t, *first);
@@ -82,7 +86,27 @@ const Event* EventLocator::accumulating(double t, double dt) const {
   return nullptr;
 }
 
+// Of the event's function, in a short time along the motion.
+double EventLocator::change(std::size_t event, const State& state, double time) {
+  probe_.t = state.t + time;
+  probe_.u = state.u + time * state.v;
+  probe_.v = state.v + time * state.a;
+  return evaluate(event, probe_) - evaluate(event, state);
+}
+
+void EventLocator::note_actions(const State& before, const State& after, double dt) {
+  if (before.u == after.u && before.v == after.v) return;
+  for (const std::size_t event : crossed_) {
+    if (!events_[event].action) continue;
+    const double approach = -change(event, before, -1e-4 * dt);
+    const bool stays = std::abs(evaluate(event, after)) <= std::abs(approach);
+    if (stays && change(event, after, 1e-4 * dt) / approach < 1e-3)
+      far_sides_[event] = std::copysign(1.0, approach);
+  }
+}
+
 void EventLocator::accept(const State& end) {
+  std::fill(far_sides_.begin(), far_sides_.end(), 0);
   for (std::size_t event = 0; event < events_.size(); ++event)
     values_[event] = evaluate(event, end);
   for (const std::size_t event : crossed_) {
@@ -94,6 +118,7 @@ void EventLocator::accept(const State& end) {
 void EventLocator::archive(const Archive& archive) {
   archive.vector("values", values_);
   archive.vector("last_times", last_times_);
+  if (archive.has("far_sides")) archive.vector("far_sides", far_sides_);
 }
 
 }  // namespace suci

@@ -11,12 +11,16 @@ StepPlanner::StepPlanner(const System& system, const Options& options, double fi
       dt_min_(options.dt_min.value_or(adaptive_ ? 1e-14 * t_end_ : first_dt / 1024)),
       dt_max_(options.dt_max.value_or(t_end_)),
       dt_(adaptive_ ? std::min(std::max(first_dt, dt_min_), dt_max_) : first_dt),
+      least_limit_(options.dt_min.value_or(0)),
+      error_order_(std::max(embedded_order, 1) + 1),
       controller_{embedded_order} {}
 
-PlannedStep StepPlanner::plan(double t) const {
+PlannedStep StepPlanner::plan(double t, bool keep_size) const {
   const double slack = time_tolerance(t + std::min(dt_, t_end_), std::min(dt_, t_end_));
   double stop = system_.next_stop(t + slack);
   if (t_end_ - stop <= slack) stop = t_end_;
+  const double kink = system_.next_kink(t + slack);
+  if (adaptive_ && kink < stop - slack) stop = kink;
   double end = t + dt_;
   if (!adaptive_) {
     end = (std::floor((t + slack) / dt_) + 1) * dt_;
@@ -25,16 +29,36 @@ PlannedStep StepPlanner::plan(double t) const {
     end = t + (stop - t) / std::max(std::ceil((stop - t - slack) / dt_), 1.0);
   }
   if (end >= stop - slack) end = stop;
-  const bool partial = piece_ > 0 && t + 1.001 * piece_ < end;
-  if (partial) end = t + piece_;
+  const double regular_end = end;
+  if (kink < end - slack) end = kink;
+  for (const double longest : {piece_, limit_}) {
+    if (longest > 0 && t + 1.001 * longest < end) end = t + longest;
+  }
+  const bool partial = !adaptive_ && end < regular_end;
   // A step that differs by rounding alone must not cost a factorization.
   for (const double known : {dt_, last_dt_}) {
     if (std::abs(end - t - known) <= std::min(slack, 1e-3 * known)) return {known, end, partial};
   }
+  const double usual = limit_ > 0 ? limit_ : dt_;
+  if (keep_size && !adaptive_ && piece_ == 0 && end < t + usual && t + usual < std::min(stop, kink))
+    return {usual, end, partial, t + usual - end};
   return {end - t, end, partial};
 }
 
-void StepPlanner::accept(const PlannedStep& step, double error) {
+bool StepPlanner::refine(const PlannedStep& step, double resolution) {
+  const double shortest = std::max(least_limit_, 100 * time_tolerance(step.end, 1e-4 * dt_));
+  if (step.dt <= 1.01 * shortest) return false;
+  // An unresolved step shows a bounded error, however much too long it is.
+  const double factor = resolution > 20 ? 0.125 : 0.7 * std::pow(resolution, -1.0 / error_order_);
+  limit_ = std::max(step.dt * std::clamp(factor, 0.125, 0.5), shortest);
+  return true;
+}
+
+void StepPlanner::accept(const PlannedStep& step, double error, double resolution) {
+  if (limit_ > 0 && step.dt > 0.5 * limit_ && resolution * std::pow(2, error_order_) < 0.8) {
+    limit_ *= resolution * std::pow(8, error_order_) < 0.8 ? 8 : 2;
+    if (limit_ >= dt_) limit_ = 0;
+  }
   last_dt_ = step.dt;
   if (!step.partial) piece_ = 0;
   if (!adaptive_) return;
@@ -69,6 +93,7 @@ void StepPlanner::archive(const Archive& archive) {
   archive.number("dt", dt_);
   archive.number("last_dt", last_dt_);
   archive.number("piece", piece_);
+  if (archive.has("limit")) archive.number("limit", limit_);
   archive.number("last_error", controller_.last_error);
   archive.number("after_rejection", controller_.after_rejection);
   require_positive("the saved dt", dt_);

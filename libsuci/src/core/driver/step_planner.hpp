@@ -11,6 +11,8 @@ struct PlannedStep {
   double dt;
   double end;    ///< Exactly on the grid, breakpoint or final time; t + dt up to rounding.
   bool partial;  ///< It ends short of the next regular time.
+  double overrun =
+      0;  ///< The step is taken this far beyond `end`, and cut back by its dense output.
 };
 
 /// Decides where steps end: on the grid of a fixed step or where the controller says, and always on
@@ -19,13 +21,17 @@ class StepPlanner {
  public:
   StepPlanner(const System& system, const Options& options, double first_dt, int embedded_order);
 
-  PlannedStep plan(double t) const;
-  void accept(const PlannedStep& step, double error);
+  /// With `keep_size`, a fixed step that is off its grid overruns it, to keep the factorization.
+  PlannedStep plan(double t, bool keep_size = false) const;
+  /// `resolution` is the error at a switch or kink, which limits fixed and adaptive steps alike.
+  void accept(const PlannedStep& step, double error, double resolution);
   // These return false if no smaller step is allowed.
   bool reject(const PlannedStep& step, double error);
   bool retreat(const PlannedStep& step);
+  bool refine(const PlannedStep& step, double resolution);
 
   bool is_subdividing() const { return piece_ > 0; }
+  bool is_refining() const { return limit_ > 0; }
   double dt() const { return dt_; }
   void archive(const Archive& archive);
 
@@ -42,6 +48,9 @@ class StepPlanner {
   double dt_;
   double last_dt_ = 0;
   double piece_ = 0;  // The length of the parts of a subdivided fixed step.
+  double limit_ = 0;  // The longest step that resolves a switch or kink.
+  double least_limit_;
+  int error_order_;
   StepController controller_;
 };
 

@@ -1,5 +1,7 @@
 #include "core/driver/stepper.hpp"
 
+#include "core/method/embedding.hpp"
+
 namespace suci {
 
 Stepper::Stepper(System& system, const Options& options, Statistics& statistics)
@@ -13,6 +15,9 @@ Stepper::Stepper(System& system, const Options& options, Statistics& statistics)
     const Tableau& tableau = loop_.emplace(make_tableau(options.method), system.size()).tableau();
     order = tableau.linear_order;
     for (std::size_t i = 0; i < tableau.c.size(); ++i) goes_backwards |= tableau.A[i][i] < 0;
+    // The published nodes keep sampling, since they are the paper's method.
+    if (tableau.embedded_order >= 2 && options.method.nodes.kind != Nodes::Kind::published)
+      fit_.emplace(tableau);
   }
   solvers_[0] = make_model_solver(system, options, order, statistics);
   if (goes_backwards) solvers_[1] = make_model_solver(system, options, order, statistics);
@@ -23,6 +28,9 @@ bool Stepper::attempt(const State* before, const State& start, double dt, State&
   request_ = {start.t, dt, values_of(start), motion_of(end)};
   joined_ = before != nullptr;
   energy_ = energy;
+  end_time_ = end.t;
+  has_errors_ = false;
+  if (fit_) system_.fit_stages(*fit_);
   if (joined_ && std::abs(start.t - before->t - dt) < 0.01 * dt) {
     request_.earlier_a = before->a.data();
   }
@@ -39,6 +47,7 @@ bool Stepper::attempt(const State* before, const State& start, double dt, State&
 
 bool Stepper::advance(Effort effort, Guess guess) {
   request_.guess = guess;
+  struggled_ = effort == Effort::careful;
   for (const auto& solver : solvers_) {
     if (solver) solver->begin_step(effort);
   }
@@ -51,7 +60,7 @@ bool Stepper::advance(Effort effort, Guess guess) {
 }
 
 bool Stepper::solve(const Stage& stage) {
-  system_.set_time(stage.t);
+  system_.set_time(stage.last ? end_time_ : stage.t, stage.index);
   system_.impose(stage.motion);
   ModelSolver& solver = *solvers_[stage.hv < 0 ? 1 : 0];
   if (!solver.solve(stage)) {
@@ -67,10 +76,34 @@ void Stepper::accept() {
   if (alpha_) alpha_->accept(request_);
 }
 
-void Stepper::estimate_error(Vector& in_u, Vector& in_v) {
-  loop_->estimate_error(request_, in_u.data(), in_v.data());
-  system_.clear_held(in_u.data());
-  system_.clear_held(in_v.data());
+const Stepper::Errors& Stepper::errors() {
+  if (std::exchange(has_errors_, true)) return errors_;
+  const Index size = system_.size();
+  errors_.u.resize(size);
+  errors_.v.resize(size);
+  if (embedded_order() > 0) {
+    loop_->estimate_error(request_, errors_.u.data(), errors_.v.data());
+  } else {
+    errors_.v = request_.dt / 12 *
+                (VectorView(request_.end.a, size) - ConstVectorView(request_.start.a, size));
+    errors_.u = request_.dt * errors_.v;
+  }
+  system_.clear_held(errors_.u.data());
+  system_.clear_held(errors_.v.data());
+  return errors_;
+}
+
+void Stepper::estimate_scatter(Vector& in_v) {
+  if (embedded_order() > 0) {
+    loop_->estimate_scatter(request_, in_v.data());
+    system_.clear_held(in_v.data());
+  } else {
+    in_v = errors().v.cwiseAbs();
+  }
+}
+
+double Stepper::estimate_at(double error, bool filtered) const {
+  return embedded_order() > 0 ? estimate_at_error(loop_->tableau(), error, filtered) : error;
 }
 
 std::string Stepper::failure() const {

@@ -5,26 +5,44 @@
 
 #include "core/driver/energy_account.hpp"
 #include "core/scheme/alpha_scheme.hpp"
+#include "core/scheme/dense_output.hpp"
 #include "core/solver/model_solver.hpp"
 
 namespace suci {
 
 /// Tries one step of a given size with the chosen method, climbing the recovery ladder if it must.
-class Stepper final : private StageSolver {
+class Stepper final : private StageSolver, public ModeFilter {
  public:
   Stepper(System& system, const Options& options, Statistics& statistics);
 
-  /// `before` is the state one step before `start`, or null after a jump. Only `end` is written.
+  /// `before` is the state one step before `start`, or null after a jump. Only the motion of
+  /// `end` is written.
   bool attempt(const State* before, const State& start, double dt, State& end,
                EnergyAccount* energy);
   /// Makes the last attempt the method's own memory.
   void accept();
-  void estimate_error(Vector& in_u, Vector& in_v);
+  struct Errors {
+    Vector u;
+    Vector v;
+  };
+  /// Estimates for the last attempt. Without embedded weights they are rough, and grow with the
+  /// frequency of a stiff mode.
+  const Errors& errors();
+  /// The error in v that a kink within the last attempt may have caused.
+  void estimate_scatter(Vector& in_v);
+  /// What `errors` gives for a unit oscillation, at a step that truly errs by `error`.
+  double estimate_at(double error, bool filtered = false) const;
+  void filter(Vector& values) override { solvers_[0]->filter(values); }
+  /// The last attempt needed the line search.
+  bool struggled() const { return struggled_; }
   /// Why the last attempt failed, with the stage and the DOF.
   std::string failure() const;
 
   /// 0 if the method has no error estimate.
   int embedded_order() const { return loop_ ? loop_->tableau().embedded_order : 0; }
+  bool is_costly() const { return solvers_[0]->is_costly(); }
+  /// A step is better cut off by its dense output than taken again with a new factorization.
+  bool keeps_size() const { return is_costly() || (embedded_order() >= 3 && system_.size() > 100); }
   bool is_direct() const { return solvers_[0]->is_direct(); }
   std::string solver_name() const { return solvers_[0]->name(); }
   void archive(const Archive& archive);
@@ -40,7 +58,12 @@ class Stepper final : private StageSolver {
   std::optional<AlphaScheme> alpha_;
   // The second one serves sub-steps that go backwards, so that each keeps its own factorization.
   std::array<std::unique_ptr<ModelSolver>, 2> solvers_;
+  std::optional<StageFit> fit_;
   StepRequest request_{};
+  double end_time_ = 0;
+  Errors errors_;
+  bool has_errors_ = false;
+  bool struggled_ = false;
   bool joined_ = false;
   EnergyAccount* energy_ = nullptr;
   StageFailure failure_;

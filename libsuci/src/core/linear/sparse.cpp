@@ -18,6 +18,11 @@ SparseMatrix diagonal_matrix(const Vector& diagonal) {
   return matrix;
 }
 
+Vector irregular_weights(Index size) {
+  return Vector::NullaryExpr(
+      size, [](Index i) { return std::sin(0.7 * static_cast<double>(i * i % 10007) + 1); });
+}
+
 SparseMatrix submatrix(const SparseMatrix& matrix, const std::vector<Index>& keep) {
   const int size = static_cast<int>(keep.size());
   std::vector<int> place(matrix.rows(), -1);

@@ -73,4 +73,14 @@ std::vector<double> embedded_weights(const Tableau& tableau) {
   return weights;
 }
 
+double estimate_at_error(const Tableau& tableau, double error, bool filtered) {
+  const Row b(tableau.b.begin(), tableau.b.end());
+  Row differences = b;
+  for (std::size_t i = 0; i < b.size(); ++i) differences[i] -= tableau.embedded[i];
+  std::complex<double> z(0, 0.01);
+  while (std::abs(1.0 + response(tableau, b, z) - std::exp(z)) < error && z.imag() < M_PI) z *= 1.1;
+  return std::abs(response(tableau, differences, z)) /
+         (filtered ? 1 + std::norm(z * tableau.A[1][1]) : 1);
+}
+
 }  // namespace suci

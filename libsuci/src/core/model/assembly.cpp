@@ -102,6 +102,7 @@ void Assembly::restore_late_entries(const std::vector<double>& entries) {
 }
 
 SparseMatrix tangent_matrix(System& system, const MatrixWeights& weights, const State& at) {
+  system.forces().setting().t = at.t;
   return Assembly(system).assemble(weights, at.v.data(), at.u.data(), system.history());
 }
 

@@ -64,7 +64,7 @@ void Differences::add_tangents(Force& force, const Point& at, Tangents& tangents
 void Differences::probe(Force& force, const Point& at, bool by_velocity, Tangents& tangents) {
   const ConstVectorView& values = by_velocity ? at.v : at.u;
   const ConstVectorView shifted(shifted_.data(), shifted_.size());
-  const Point moved{by_velocity ? shifted : at.v, by_velocity ? at.u : shifted, at.history};
+  const Point moved{by_velocity ? shifted : at.v, by_velocity ? at.u : shifted, at.history, at.t};
   // The shift follows the values, whatever their unit. All zeros tell nothing of it.
   double typical = std::max(values.lpNorm<Eigen::Infinity>(), by_velocity ? 0 : reference_length_);
   if (typical == 0) typical = 1;

@@ -18,6 +18,7 @@ ForceSet::ForceSet(const Model& model) : size_(model.dofs()) {
     history.insert(history.end(), own_history.begin(), own_history.end());
 
     const ForceTraits own = force->traits();
+    add_switches(parts_.back(), own);
     traits_.linear = traits_.linear && own.linear && own_history.size() == 0;
     traits_.smooth = traits_.smooth && (own.smooth || own.linear);
     traits_.uses_velocity = traits_.uses_velocity || own.uses_velocity;
@@ -30,6 +31,40 @@ ForceSet::ForceSet(const Model& model) : size_(model.dofs()) {
   std::sort(support.begin(), support.end());
   support.erase(std::unique(support.begin(), support.end()), support.end());
   initial_history_ = ConstVectorView(history.data(), static_cast<Index>(history.size()));
+  setting_.sides.setZero(kind_starts_.back());
+}
+
+void ForceSet::add_switches(Part& part, const ForceTraits& own) {
+  const bool smooth = own.smooth || own.linear;
+  SwitchTraits traits{0, 0, smooth, smooth, own.linear};
+  auto* switching = dynamic_cast<SwitchingForce*>(part.force.get());
+  if (switching != nullptr) traits = switching->switch_traits();
+  if (traits.kinds > 0) part.switching = switching;
+  part.first_switch = kind_starts_.back();
+  for (Index kind = 0; kind < traits.kinds; ++kind)
+    kind_starts_.push_back(kind_starts_.back() + traits.elements);
+  held_.complete = held_.complete && traits.complete;
+  held_.smooth = held_.smooth && traits.smooth;
+  held_.linear = held_.linear && traits.linear;
+  transparent_ = transparent_ && (switching != nullptr || own.linear);
+}
+
+void ForceSet::find_margins(const State& at, const Vector& history, double dt,
+                            const Margins& result) {
+  setting_.t = at.t;
+  for (Part& part : parts_) {
+    if (part.switching == nullptr) continue;
+    part.switching->find_margins(
+        point(part, at.v.data(), at.u.data(), history), at.a.data(), dt,
+        {result.values + part.first_switch, result.rates + part.first_switch});
+  }
+}
+
+void ForceSetting::archive(const Archive& archive) {
+  archive.number("t", t);
+  archive.vector("sides", sides);
+  archive.number("held", held);
+  archive.number("version", version);
 }
 
 void ForceSet::add_force(const double* v, const double* u, const Vector& history, double* r) {
@@ -46,7 +81,7 @@ void ForceSet::add_tangents(const double* v, const double* u, const Vector& hist
     }
     part.differences->add_tangents(*part.force, at, tangents);
     // Differenced tangents are not exact, so even a linear force needs Newton's loop.
-    traits_.linear = false;
+    traits_.linear = held_.linear = false;
   }
 }
 

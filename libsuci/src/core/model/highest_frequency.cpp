@@ -38,9 +38,7 @@ double highest_frequency(System& system) {
   const SparseMatrix stiffness = tangent_matrix(system, {0, 0, 1}, system.given_state());
   PartSolver massive(mass, system.free_dofs(true));
   PartSolver massless(stiffness, system.free_dofs(false));
-  Vector force = Vector::NullaryExpr(system.size(), [](Index i) {
-    return std::sin(0.7 * static_cast<double>(i * i % 10007) + 1);
-  });
+  Vector force = irregular_weights(system.size());
   double square = 0;
   for (int iteration = 0; iteration < 1000 && !force.isZero(0); ++iteration) {
     Vector shape = massive.solve(force).normalized();

@@ -15,13 +15,14 @@ PiecewiseSignal::PiecewiseSignal(Signal signal, const std::vector<double>& model
     : signal_(std::move(signal)), t_end_(t_end) {
   auto& times = signal_.breakpoints;
   times.insert(times.end(), model_breakpoints.begin(), model_breakpoints.end());
+  times.insert(times.end(), signal_.kinks.begin(), signal_.kinks.end());
   std::sort(times.begin(), times.end());
 }
 
 void PiecewiseSignal::enter_step(double from, double to) {
   from_ = from;
   to_ = to;
-  sampled_ = false;
+  sampled_ = has_fit_ = false;
   const auto& times = signal_.breakpoints;
   const auto next = std::upper_bound(times.begin(), times.end(), (from + to) / 2);
   piece_start_ = next == times.begin() ? -infinity : *(next - 1);
@@ -37,6 +38,16 @@ double PiecewiseSignal::value(double t) {
   t = std::min(std::max(t, piece_start_ + breakpoint_margin(t, dt)),
                piece_end_ - breakpoint_margin(t, dt));
   return signal_.value(std::clamp(t, 0.0, t_end_));
+}
+
+void PiecewiseSignal::fit_stages(const StageFit& fit) {
+  if (signal_.piecewise_linear) return;
+  StageFit::Values sampled{};
+  for (int k = 0; k < fit.samples(); ++k) {
+    const double x = fit.sample_place(k);
+    sampled[k] = value(x == 1 ? to_ : from_ + x * (to_ - from_));
+  }
+  has_fit_ = fit.fit(sampled, at_stages_);
 }
 
 double PiecewiseSignal::fitted(double t, int derivative) {

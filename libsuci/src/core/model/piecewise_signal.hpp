@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/model/stage_fit.hpp"
 #include "suci/internal/continuation.hpp"
 #include "suci/model.hpp"
 
@@ -15,6 +16,13 @@ class PiecewiseSignal {
 
   void enter_step(double from, double to);
   double value(double t);
+  /// Prepares `at_stage` for the step entered.
+  void fit_stages(const StageFit& fit);
+  /// The fitted value where the fit is good, and else the value at t.
+  double at_stage(int stage, double t) {
+    return has_fit_ && stage > 0 ? at_stages_[stage] : value(t);
+  }
+  const Signal& signal() const { return signal_; }
   /// The value, or its first or second derivative, from samples within the step.
   double fitted(double t, int derivative);
   /// Whether the step starts on a breakpoint.
@@ -29,6 +37,8 @@ class PiecewiseSignal {
   double to_ = 0;
   double piece_start_ = 0;  // Infinite where no breakpoint bounds the piece.
   double piece_end_ = 0;
+  bool has_fit_ = false;
+  StageFit::Values at_stages_{};
   bool sampled_ = false;
   Continuation continuation_;
   Continuation::Values samples_{};

@@ -64,6 +64,7 @@ System::System(Model model, double t_end)
       t_end_(t_end),
       forces_(model_),
       history_(forces_.initial_history()),
+      scratch_(size_),
       mass_diagonal_(model_.mass.diagonal()),
       lumped_(bandwidth(model_.mass) == 0),
       mass_rows_(transpose_unless_equal(model_.mass)),
@@ -73,6 +74,7 @@ System::System(Model model, double t_end)
       breakpoints_(model_.breakpoints) {
   const auto activate = [&](const Signal& signal) {
     breakpoints_.insert(breakpoints_.end(), signal.breakpoints.begin(), signal.breakpoints.end());
+    kinks_.insert(kinks_.end(), signal.kinks.begin(), signal.kinks.end());
     return PiecewiseSignal(signal, model_.breakpoints, t_end);
   };
   for (const Index dof : model_.fixed) is_held_[dof] = true;
@@ -92,6 +94,8 @@ System::System(Model model, double t_end)
     loads_.push_back(std::move(active));
   }
   std::sort(breakpoints_.begin(), breakpoints_.end());
+  std::sort(kinks_.begin(), kinks_.end());
+  has_massless_ = !free_dofs(false).empty();
 }
 
 std::vector<Index> System::free_dofs(bool with_mass) const {
@@ -109,11 +113,17 @@ double System::next_stop(double t) const {
   return next == breakpoints_.end() ? t_end_ : std::min(*next, t_end_);
 }
 
+double System::next_kink(double t) const {
+  const auto next = std::upper_bound(kinks_.begin(), kinks_.end(), t);
+  return next == kinks_.end() ? HUGE_VAL : *next;
+}
+
 void System::enter_step(double from, double to) {
-  for (ActiveLoad& load : loads_) load.signal.enter_step(from, to);
-  for (ActiveMotion& motion : motions_) {
-    for (PiecewiseSignal& signal : motion.signals) signal.enter_step(from, to);
-  }
+  for_each_signal([=](PiecewiseSignal& signal) { signal.enter_step(from, to); });
+}
+
+void System::fit_stages(const StageFit& fit) {
+  for_each_signal([&](PiecewiseSignal& signal) { signal.fit_stages(fit); });
 }
 
 bool System::step_starts_with_jump() {
@@ -129,12 +139,19 @@ bool System::step_starts_with_jump() {
   return false;
 }
 
-void System::set_time(double t) {
-  time_ = t;
-  for (ActiveLoad& load : loads_) load.amplitude = load.signal.value(t);
+void System::set_time(double t, int stage) {
+  forces_.setting().t = time_ = t;
+  for (ActiveLoad& load : loads_) load.amplitude = load.signal.at_stage(stage, t);
   for (ActiveMotion& motion : motions_) {
-    for (int k = 0; k < 3; ++k) motion.values[k] = motion.signals[k].value(t);
+    for (int k = 0; k < 3; ++k) motion.values[k] = motion.signals[k].at_stage(stage, t);
   }
+}
+
+void System::set_time_before_start() {
+  set_time(0);
+  if (std::binary_search(breakpoints_.begin(), breakpoints_.end(), 0.0)) return;
+  for (ActiveLoad& load : loads_) load.amplitude = load.signal.signal().value(0);
+  for (ActiveMotion& motion : motions_) motion.values[0] = motion.signals[0].signal().value(0);
 }
 
 void System::enter_instant(double t) {

@@ -18,8 +18,11 @@ class System {
   ForceSet& forces() { return forces_; }
   /// The state of the forces after the last accepted step.
   Vector& history() { return history_; }
+  /// A vector of the model's size, for work that must not allocate.
+  Vector& scratch() { return scratch_; }
   const Vector& mass_diagonal() const { return mass_diagonal_; }
   bool has_lumped_mass() const { return lumped_; }
+  bool has_massless_dofs() const { return has_massless_; }
   /// The fixed and imposed DOFs.
   const std::vector<Index>& held() const { return held_; }
   bool is_held(Index dof) const { return is_held_[dof]; }
@@ -30,12 +33,26 @@ class System {
 
   /// The first breakpoint after t, or the final time.
   double next_stop(double t) const;
+  /// The same among the kinks, at which a fixed step ends without a row.
+  double next_kink(double t) const;
   /// Picks the smooth piece of every signal for the times that follow.
   void enter_step(double from, double to);
   /// Whether the state may be discontinuous at the start of the step entered.
   bool step_starts_with_jump();
   /// Evaluates the loads and imposed motions, for the calls below.
-  void set_time(double t);
+  void set_time(double t, int stage = 0);
+  /// Lets the stages of the step entered have the fitted form of the loads and motions.
+  void fit_stages(const StageFit& fit);
+  /// Takes each signal that jumps at t = 0, unless at a declared breakpoint, from before the jump.
+  void set_time_before_start();
+  /// Visits every load's signal, and then the u, v and a of every imposed motion.
+  template <typename Visit>
+  void for_each_signal(const Visit& visit) {
+    for (ActiveLoad& load : loads_) visit(load.signal);
+    for (ActiveMotion& motion : motions_) {
+      for (PiecewiseSignal& signal : motion.signals) visit(signal);
+    }
+  }
   /// The same for a host that tells nothing of its steps: each signal is taken just as it is at t.
   void enter_instant(double t);
   /// Makes the history that of an accepted step that ends at this state.
@@ -80,8 +97,10 @@ class System {
   ForceSet forces_;
   Vector history_;
   Vector next_history_;
+  Vector scratch_;
   Vector mass_diagonal_;
   bool lumped_;
+  bool has_massless_ = false;
   // Transposes, whose products run row by row. They stay empty for symmetric matrices.
   SparseMatrix mass_rows_;
   SparseMatrix damping_rows_;
@@ -91,6 +110,7 @@ class System {
   std::vector<ActiveLoad> loads_;
   std::vector<ActiveMotion> motions_;
   std::vector<double> breakpoints_;
+  std::vector<double> kinks_;
 };
 
 }  // namespace suci

@@ -28,6 +28,7 @@ void validate_times(const std::vector<double>& times) {
 void validate_signal(const char* owner, const Signal& signal) {
   require(static_cast<bool>(signal.value), owner, " has an empty function");
   validate_times(signal.breakpoints);
+  validate_times(signal.kinks);
 }
 
 }  // namespace

@@ -4,12 +4,39 @@
 
 namespace suci {
 
-inline void interpolate(const State& start, const State& end, double t, State& result) {
-  for (Vector* values : {&result.u, &result.v, &result.a}) values->resize(start.u.size());
-  const double dt = end.t - start.t;
-  result.t = t;
-  interpolate_quintic(start.u.size(), values_of(start), values_of(end), dt, (t - start.t) / dt,
-                      motion_of(result));
-}
+/// Shrinks the modes that the last step did not resolve, and leaves the others.
+class ModeFilter {
+ public:
+  virtual void filter(Vector& values) = 0;
+
+ protected:
+  ~ModeFilter() = default;
+};
+
+/// The motion within a step: the quintic through u, v and a at its ends.
+class DenseOutput {
+ public:
+  /// Both states must outlive their use here.
+  void span(const State& start, const State& end);
+  /// The v and a of a mode that rings faster than the step would make the quintic overshoot many
+  /// times. Where that shows, this takes such modes along a straight line. True if it just did.
+  bool calm(ModeFilter& modes);
+  void at(double t, State& result) const;
+
+  double from() const { return start_->t; }
+  double to() const { return end_->t; }
+
+ private:
+  bool is_rough() const;
+  void keep_slow_modes(ModeFilter& modes, Vector& values);
+
+  const State* start_ = nullptr;
+  const State* end_ = nullptr;
+  bool checked_ = false;
+  State calm_start_;
+  State calm_end_;
+  Vector once_;
+  Vector twice_;
+};
 
 }  // namespace suci

@@ -36,6 +36,25 @@ std::array<double, StageSums::capacity> extrapolation(const extended::Row& nodes
   return weights;
 }
 
+// Gram-Schmidt on the powers of the nodes, of which the lowest are then dropped.
+std::vector<std::array<double, StageSums::capacity>> scatter_weights(const std::vector<double>& c) {
+  const extended::Row nodes(c.begin(), c.end());
+  extended::Matrix basis;
+  std::vector<std::array<double, StageSums::capacity>> result;
+  for (int k = 0; k < static_cast<int>(c.size()); ++k) {
+    extended::Row row = extended::power(nodes, k);
+    for (const extended::Row& earlier : basis) {
+      const auto share = extended::dot(row, earlier);
+      for (std::size_t j = 0; j < c.size(); ++j) row[j] -= share * earlier[j];
+    }
+    basis.push_back(
+        extended::times(row, extended::Row(c.size(), 1 / std::sqrt(extended::dot(row, row)))));
+    if (k >= (c.size() > 4 ? 3 : 2))
+      std::copy(basis[k].begin(), basis[k].end(), result.emplace_back().begin());
+  }
+  return result;
+}
+
 }  // namespace
 
 StageLoop::StageLoop(Tableau tableau, std::size_t size)
@@ -45,6 +64,7 @@ StageLoop::StageLoop(Tableau tableau, std::size_t size)
       squared_(stages_ + 1),
       from_stages_(stages_ + 1),
       with_earlier_(stages_ + 1),
+      scatter_(scatter_weights(tableau_.c)),
       sums_(stages_ + 1),
       inner_stages_(size * (stages_ - 1)) {
   for (int i = 1; i <= stages_; ++i) {
@@ -103,6 +123,19 @@ bool StageLoop::advance(const StepRequest& step, StageSolver& solver) {
     if (!solver.solve({i, last, step.t + tableau_.c[i] * step.dt, h, h * h, motion})) return false;
   }
   return true;
+}
+
+void StageLoop::estimate_scatter(const StepRequest& step, double* in_v) {
+  VectorView result(in_v, static_cast<Index>(size_));
+  zeros_and_spare_.resize(2 * size_);
+  VectorView sum(zeros_and_spare_.data() + size_, result.size());
+  result.setZero();
+  for (const Weights& weights : scatter_) {
+    sum.setZero();
+    for (int j = 0; j <= stages_; ++j)
+      sum += weights[j] * step.dt * ConstVectorView(acceleration(step, j), sum.size());
+    result += sum.cwiseAbs();
+  }
 }
 
 void StageLoop::estimate_error(const StepRequest& step, double* in_u, double* in_v) {

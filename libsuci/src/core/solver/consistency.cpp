@@ -25,19 +25,26 @@ Vector solve_mass(const SparseMatrix& mass, const Vector& force, const std::vect
   return result;
 }
 
+// values -= M^-1 force, at the free DOFs with mass.
+void subtract_response(const System& system, const Vector& force, Vector& values) {
+  if (system.has_lumped_mass()) {
+    for (Index dof = 0; dof < system.size(); ++dof) {
+      const double mass = system.mass_diagonal()[dof];
+      if (mass != 0 && !system.is_held(dof)) values[dof] -= force[dof] / mass;
+    }
+    return;
+  }
+  const std::vector<Index> dofs = system.free_dofs(true);
+  if (dofs.empty() || force(pick(dofs)).isZero(0)) return;
+  values(pick(dofs)) -= solve_mass(submatrix(system.model().mass, dofs), force(pick(dofs)), dofs);
+}
+
 // Expects a = 0 at the free DOFs.
 void solve_accelerations(System& system, State& state) {
-  Vector excess(system.size());
+  Vector& excess = system.scratch();
   system.residual(values_of(state), excess);
   require_finite_forces(excess, state.t);
-  const std::vector<Index> dofs = system.free_dofs(true);
-  if (excess.isZero(0) || dofs.empty()) return;
-  if (system.has_lumped_mass()) {
-    for (const Index dof : dofs) state.a[dof] -= excess[dof] / system.mass_diagonal()[dof];
-  } else {
-    state.a(pick(dofs)) =
-        solve_mass(submatrix(system.model().mass, dofs), -excess(pick(dofs)), dofs);
-  }
+  subtract_response(system, excess, state.a);
 }
 
 // The rate of change of dR/du along the motion, times v.
@@ -98,19 +105,43 @@ void find_static_equilibrium(System& system, State& state) {
 void make_consistent(System& system, State& state) {
   state.a.setZero();
   system.impose(motion_of(state));
-  const std::vector<Index> massless = system.free_dofs(false);
-  if (massless.empty()) {
-    solve_accelerations(system, state);
+  if (system.has_massless_dofs()) {
+    solve_with_massless(system, system.free_dofs(false), state);
   } else {
-    solve_with_massless(system, massless, state);
+    solve_accelerations(system, state);
   }
+}
+
+// Integrated across the jump, once and twice, the equation of motion leaves M du = 0 and
+// M dv + C du = 0 in the free rows.
+void follow_supports(System& system, State& state) {
+  if (system.model().imposed.empty()) return;
+  const State before = state;
+  system.impose(motion_of(state));
+  const SparseMatrix& mass = system.model().mass;
+  subtract_response(system, mass * (state.u - before.u), state.u);
+  const SparseMatrix damping = tangent_matrix(system, damping_only, before);
+  std::vector<Index> damped;
+  for (const Index dof : system.free_dofs(false)) {
+    if (damping.coeff(dof, dof) != 0) damped.push_back(dof);
+  }
+  if (LinearSolver solver; !damped.empty() && solver.factorize(submatrix(damping, damped))) {
+    Vector shift = Vector(damping * (state.u - before.u))(pick(damped));
+    solver.solve(shift);
+    state.u(pick(damped)) -= shift;
+  }
+  subtract_response(system, mass * (state.v - before.v) + damping * (state.u - before.u), state.v);
 }
 
 State consistent_start(System& system, double dt, bool from_equilibrium) {
   State state = system.given_state();
-  system.enter_step(0, std::min(dt, system.next_stop(time_tolerance(0, dt))));
+  const double slack = time_tolerance(0, dt);
+  system.enter_step(0, std::min({dt, system.next_stop(slack), system.next_kink(slack)}));
+  if (from_equilibrium) {
+    system.set_time_before_start();
+    find_static_equilibrium(system, state);
+  }
   system.set_time(0);
-  if (from_equilibrium) find_static_equilibrium(system, state);
   make_consistent(system, state);
   return state;
 }

@@ -2,12 +2,16 @@
 
 #include "core/model/system.hpp"
 
-// Both throw IntegrationError on failure.
+// These throw IntegrationError on failure.
 namespace suci {
 
 /// Makes a state satisfy the equation of motion: a everywhere, and also u and v where a DOF has no
 /// mass, since the other DOFs then decide them. The system's step and time must be set.
 void make_consistent(System& system, State& state);
+
+/// Where an imposed motion kinks or jumps, applies the impulse that passes through the mass and
+/// the dampers. The system's time must be set to just after that.
+void follow_supports(System& system, State& state);
 
 /// The consistent state at t = 0, if asked from static equilibrium. `dt` is a typical step.
 State consistent_start(System& system, double dt, bool from_equilibrium);

@@ -65,6 +65,14 @@ void ModelSolver::solve_in_place(Vector& values) {
   ++statistics_.linear_solves;
 }
 
+void ModelSolver::filter(Vector& values) {
+  if (hv_ == 0) return;
+  increment_.noalias() = system_.model().mass * values;
+  for (const Index dof : system_.held()) increment_[dof] = values[dof];
+  solver_.solve(increment_);
+  values.swap(increment_);
+}
+
 bool ModelSolver::fail(StageFailure::Cause cause, Index dof) {
   failure_ = {cause, dof};
   return false;

@@ -35,6 +35,12 @@ class ModelSolver : public StageSolver {
   virtual std::string name() const { return solver_.name(); }
   virtual void archive(const Archive& archive) = 0;
 
+  /// A new step size costs a factorization that is worth many steps.
+  bool is_costly() const { return hv_ != 0 && system_.size() > 2000 && solver_.cost() > 20; }
+  /// Multiplies the free DOFs by S^-1 M, which leaves the modes that the last step resolved, and
+  /// shrinks the others by (omega h)^2.
+  void filter(Vector& values);
+
   const StageFailure& failure() const { return failure_; }
 
  protected:

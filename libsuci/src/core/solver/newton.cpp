@@ -14,7 +14,6 @@ class Newton final : public StageEquation {
          Statistics& statistics)
       : StageEquation(system, std::move(assembly), options, statistics),
         paper_(options.newton == NewtonKind::paper),
-        smooth_(system.forces().traits().smooth),
         policy_(options, order),
         line_search_(*this, policy_.tolerance()) {}
 
@@ -37,7 +36,7 @@ class Newton final : public StageEquation {
   }
 
   bool refresh(const Stage& stage) override {
-    if (!matches(stage)) policy_.forget_rate();
+    if (!matches(stage) || !has_present_sides()) policy_.forget_rate();
     policy_.note_refresh();
     return StageEquation::refresh(stage);
   }
@@ -50,23 +49,25 @@ class Newton final : public StageEquation {
 
  private:
   bool solve_reusing(const Stage& stage) {
-    bool fresh = !matches(stage) || policy_.has_paid_for_refresh(solver_.cost());
+    bool fresh = !matches(stage) || policy_.has_paid_for_refresh(solver_.cost()) ||
+                 (!has_present_sides() && !is_costly());
     if (fresh && !refresh(stage)) return false;
+    const bool smooth = system_.forces().is_smooth() && has_present_sides();
     double allowed = 0;
     double last_size = 0;
     double last_residual = 0;
     for (int iteration = 0; iteration < most_newton_iterations; ++iteration) {
       Vector& increment = residual(stage);
       count_iteration();
-      const double residual_size = smooth_ ? 0 : residual_norm(increment);
+      const double residual_size = smooth ? 0 : residual_norm(increment);
       solve_in_place(increment);
       const Progress now = move(stage, increment, 1);
       if (!now.is_finite()) return fail_at_first_non_finite(increment);
       double rate = 0;
       if (iteration == 0) {
-        if (now.is_noise()) return true;
+        if (now.is_noise() || (smooth && system_.forces().is_linear_while_held())) return true;
         allowed = policy_.allowance(now);
-        if (smooth_ && effort_ == Effort::quick && policy_.trusts(stage, now.size, allowed)) {
+        if (smooth && effort_ == Effort::quick && policy_.trusts(stage, now.size, allowed)) {
           return true;
         }
       } else {
@@ -75,8 +76,8 @@ class Newton final : public StageEquation {
           return fail(StageFailure::Cause::misplaced_trust, 0);
         }
         // Past a kink, an old and too stiff matrix makes small corrections to a large residual.
-        if (!smooth_ && !fresh) rate = std::max(rate, residual_size / last_residual);
-        if (policy_.has_converged(now, rate, allowed, smooth_)) {
+        if (!smooth && !fresh) rate = std::max(rate, residual_size / last_residual);
+        if (policy_.has_converged(now, rate, allowed, smooth)) {
           peak_speed_ = std::max(peak_speed_, now.speed(stage));
           return true;
         }
@@ -94,7 +95,6 @@ class Newton final : public StageEquation {
   }
 
   bool paper_;
-  bool smooth_;
   ReusePolicy policy_;
   LineSearch line_search_;
   double peak_speed_ = 0;

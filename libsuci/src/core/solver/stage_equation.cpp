@@ -11,7 +11,8 @@ StageEquation::StageEquation(System& system, Assembly assembly, const Options& o
       length_norm_(system.forces().traits().reference_length * std::sqrt(weights_.sum())),
       tangent_u_(system.model().u0),
       tangent_v_(system.model().v0),
-      tangent_history_(system.history()) {}
+      tangent_history_(system.history()),
+      tangent_setting_(system.forces().setting()) {}
 
 Vector& StageEquation::residual(const Stage& stage) {
   system_.residual(values_of(stage.motion), increment_);
@@ -22,6 +23,7 @@ bool StageEquation::refresh(const Stage& stage) {
   tangent_u_ = VectorView(stage.motion.u, system_.size());
   tangent_v_ = VectorView(stage.motion.v, system_.size());
   tangent_history_ = system_.history();
+  tangent_setting_ = system_.forces().setting();
   return factorize(stage.hv, stage.hu, tangent_v_.data(), tangent_u_.data(), tangent_history_);
 }
 
@@ -55,11 +57,15 @@ void StageEquation::archive(const Archive& archive) {
   archive.vector("u", tangent_u_);
   archive.vector("v", tangent_v_);
   archive.vector("history", tangent_history_);
+  if (archive.has("setting")) tangent_setting_.archive(archive.section("setting"));
   std::vector<double> entries = assembly_.late_entries();
   archive.list("late_entries", entries);
   if (!archive.is_loading()) return;
   assembly_.restore_late_entries(entries);
-  if (hv_ != 0) factorize(hv_, hu_, tangent_v_.data(), tangent_u_.data(), tangent_history_);
+  if (hv_ == 0) return;
+  std::swap(system_.forces().setting(), tangent_setting_);
+  factorize(hv_, hu_, tangent_v_.data(), tangent_u_.data(), tangent_history_);
+  std::swap(system_.forces().setting(), tangent_setting_);
 }
 
 }  // namespace suci

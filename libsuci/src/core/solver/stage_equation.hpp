@@ -41,12 +41,18 @@ class StageEquation : public ModelSolver {
  protected:
   StageEquation(System& system, Assembly assembly, const Options& options, Statistics& statistics);
 
+  /// The matrix was formed with the switches as they are now.
+  bool has_present_sides() const {
+    return tangent_setting_.version == system_.forces().setting().version;
+  }
+
  private:
   double length_norm_;
   // Where the matrix was formed, so that a resumed run can form the same one.
   Vector tangent_u_;
   Vector tangent_v_;
   Vector tangent_history_;
+  ForceSetting tangent_setting_;
 };
 
 }  // namespace suci

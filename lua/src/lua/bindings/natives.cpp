@@ -50,7 +50,7 @@ int fail(lua_State* state) { throw InputError(string_at(state, 1)); }
 int position(lua_State* state) { return push_string(state, caller_position(state)); }
 
 int notice(lua_State* state) {
-  std::fputs(("suci: " + string_at(state, 1) + "\n").c_str(), stderr);
+  std::fputs((string_at(state, 1) + "\n").c_str(), stderr);
   return 0;
 }
 

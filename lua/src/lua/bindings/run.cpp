@@ -45,6 +45,14 @@ void push_events(lua_State* state, const std::vector<Occurrence>& events) {
   }
 }
 
+void push_strings(lua_State* state, const std::vector<std::string>& lines) {
+  lua_newtable(state);
+  for (const std::string& line : lines) {
+    lua_pushstring(state, line.c_str());
+    lua_rawseti(state, -2, length(state, -2) + 1);
+  }
+}
+
 // A stock interpreter answers Ctrl-C with a hook, which needs Lua code to run in.
 void let_hooks_run(lua_State* state) {
   if (lua_gethook(state) == nullptr) return;
@@ -93,11 +101,9 @@ int run_model(lua_State* state) {
   lua_pushnumber(state,
                  std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count());
   lua_setfield(state, -2, "wall_seconds");
-  lua_newtable(state);
-  for (const std::string& notice : built.notices) {
-    lua_pushstring(state, notice.c_str());
-    lua_rawseti(state, -2, length(state, -2) + 1);
-  }
+  push_strings(state, integrator.statistics().warnings);
+  lua_setfield(state, -2, "warnings");
+  push_strings(state, built.notices);
   return 3;
 }
 

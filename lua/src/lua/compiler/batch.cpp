@@ -23,7 +23,6 @@ SUCI_VECTORIZED void add_scaled(int count, double sign, const double* values, do
   for (int i = 0; i < count; ++i) r[i] += sign * values[i];
 }
 
-// An infinite slope, as of sqrt(|rate|) at rest, would stop Newton. Any finite one lets it go on.
 double finite_or_zero(double value) { return std::isfinite(value) ? value : 0; }
 
 }  // namespace
@@ -57,45 +56,64 @@ Batch::Kernel Batch::compile(const std::vector<int>& outputs, int threads) const
   return kernel;
 }
 
-void Batch::compile_tangents() {
+Batch::Form Batch::compile_form(const std::vector<int>& forces,
+                                const std::vector<int>& next_states) {
+  Form form;
   std::vector<int> outputs;
-  traits_.uses_velocity = false;
+  for (const int force : forces) {
+    const Node& node = law_.graph.nodes()[force];
+    outputs.push_back(node.op == Op::negate ? node.operands[0] : force);
+    form.signs.push_back(node.op == Op::negate ? -1 : 1);
+  }
+  form.forces = compile(outputs, threads_);
+  form.history = compile(next_states, 1);
+  outputs.clear();
   for (int column = 0; column < law_.dofs; ++column) {
-    const std::vector<int> by_u = law_.graph.differentiate(law_.forces, 2 * column);
-    const std::vector<int> by_v = law_.graph.differentiate(law_.forces, 2 * column + 1);
+    const std::vector<int> by_u = law_.graph.differentiate(forces, 2 * column);
+    const std::vector<int> by_v = law_.graph.differentiate(forces, 2 * column + 1);
     for (int row = 0; row < law_.dofs; ++row) {
       if (by_u[row] == Graph::zero && by_v[row] == Graph::zero) continue;
-      tangent_entries_.push_back({row, column});
+      form.tangent_entries.push_back({row, column});
       outputs.insert(outputs.end(), {by_v[row], by_u[row]});
       traits_.uses_velocity |= by_v[row] != Graph::zero;
     }
   }
-  tangent_kernel_ = compile(outputs, 1);
-  const auto& leaves = tangent_kernel_.program.leaves();
-  traits_.smooth = law_.is_smooth();
-  traits_.linear = traits_.smooth && std::none_of(leaves.begin(), leaves.end(),
-                                                  [](auto& leaf) { return leaf.op == Op::input; });
+  form.tangents = compile(outputs, 1);
+  return form;
 }
 
-void Batch::finish() {
-  std::vector<int> outputs;
-  for (const int force : law_.forces) {
-    const Node& node = law_.graph.nodes()[force];
-    outputs.push_back(node.op == Op::negate ? node.operands[0] : force);
-    signs_.push_back(node.op == Op::negate ? -1 : 1);
-  }
+bool Batch::has_constant_tangents(const Form& form) const {
+  const auto& leaves = form.tangents.program.leaves();
+  return std::none_of(leaves.begin(), leaves.end(), [this](const Program::Leaf& leaf) {
+    return leaf.op == Op::input && leaf.number < law_.side_input(0);
+  });
+}
+
+void Batch::compile_switches(bool with_landmarks) {
+  const bool complete = !law_.uses(Op::fmod);
+  const HeldLaw held = hold_switches(law_, with_landmarks);
+  switch_traits_ = {held.kinds(), count_, complete, complete && !held.falls_back, traits_.linear};
+  if (held.kinds() == 0) return;
+  held_ = compile_form(held.forces, held.next_states);
+  margin_kernel_ = compile(held.margins, 1);
+  switch_traits_.linear = switch_traits_.smooth && has_constant_tangents(held_);
+}
+
+void Batch::finish(bool with_landmarks) {
   threads_ = std::clamp(count_ / least_elements_per_thread, 1, threads_);
-  force_kernel_ = compile(outputs, threads_);
-  if (force_kernel_.program.cost() < least_cost_for_threads) threads_ = 1;
+  traits_.uses_velocity = false;
+  free_ = compile_form(law_.forces, law_.next_states);
+  if (free_.forces.program.cost() < least_cost_for_threads) threads_ = 1;
   if (threads_ > 1) thread_results_.assign(law_.dofs, std::vector<double>(count_));
-  history_kernel_ = compile(law_.next_states, 1);
+  traits_.smooth = !law_.uses(Op::select) && !law_.uses(Op::absolute) && !law_.uses(Op::fmod);
+  traits_.linear = traits_.smooth && has_constant_tangents(free_);
   for (const int parameter : law_.length_parameters()) {
     double& length = traits_.reference_length;
     length = std::max(length, finite_or_zero(std::abs(law_.parameters[parameter])));
     for (const double value : parameters_[parameter])
       length = std::max(length, finite_or_zero(std::abs(value)));
   }
-  compile_tangents();
+  compile_switches(with_landmarks);
   for (int k = 0; k < law_.dofs; ++k) {
     for (int block = 0; block < blocks(); ++block) {
       const auto first = dofs_[k].begin() + start_of(block);
@@ -116,48 +134,61 @@ ForceTraits Batch::traits() const {
   return traits;
 }
 
-void Batch::evaluate(const Program& program, Program::Workspace& workspace, const Point& at,
-                     int block) const {
+SUCI_INLINE const double* Batch::input(int number, const Point& at, int block,
+                                       double* spare) const {
   const int start = start_of(block);
   const int size = block_size(block);
+  const auto gather = [&](const double* values, int local_dof) -> const double* {
+    if (const auto first = first_dofs_[local_dof][block]) return values + *first;
+    const int* dofs = &dofs_[local_dof][start];
+    for (int i = 0; i < size; ++i) spare[i] = values[dofs[i]];
+    return spare;
+  };
+  if (number < law_.state_input(0))
+    return gather(number % 2 == 0 ? at.u.data() : at.v.data(), number / 2);
+  if (number < law_.time_input())
+    return at.history.data() + Index{number - law_.state_input(0)} * count_ + start;
+  if (number >= law_.side_input(0))
+    return sides_ + Index{number - law_.side_input(0)} * count_ + start;
+  if (number >= law_.acceleration_input(0))
+    return gather(accelerations_, number - law_.acceleration_input(0));
+  std::fill_n(spare, size, number == law_.time_input() ? at.t : dt_);
+  return spare;
+}
+
+void Batch::evaluate(const Program& program, Program::Workspace& workspace, const Point& at,
+                     int block) const {
+  const int size = block_size(block);
+  const bool must_copy = size > 1 && size <= Program::short_block;
   for (const auto& [op, number, slot] : program.leaves()) {
-    if (op == Op::parameter && !parameters_[number].empty())
-      workspace.slots[slot] = &parameters_[number][start];
-    if (op != Op::input) continue;
-    if (number >= law_.state_input(0)) {
-      workspace.slots[slot] =
-          at.history.data() + Index{number - law_.state_input(0)} * count_ + start;
-      continue;
+    if (op != Op::input && (op != Op::parameter || parameters_[number].empty())) continue;
+    double* own = workspace.own(slot);
+    const double* values =
+        op == Op::input ? input(number, at, block, own) : &parameters_[number][start_of(block)];
+    if (must_copy && values != own) {
+      for (int i = 0; i < Program::short_block; ++i) own[i] = values[std::min(i, size - 1)];
     }
-    const double* values = number % 2 == 0 ? at.u.data() : at.v.data();
-    if (const auto first = first_dofs_[number / 2][block]) {
-      workspace.slots[slot] = values + *first;
-    } else {
-      const int* dofs = &dofs_[number / 2][start];
-      double* gathered = workspace.own(slot);
-      for (int i = 0; i < size; ++i) gathered[i] = values[dofs[i]];
-      workspace.slots[slot] = gathered;
-    }
+    workspace.slots[slot] = must_copy ? own : values;
   }
   program.run(workspace, size);
 }
 
-void Batch::scatter(int local_dof, int block, const double* values, double* r) const {
+void Batch::scatter(int local_dof, int block, const double* values, double* r) {
   const int* dofs = &dofs_[local_dof][start_of(block)];
-  const double sign = signs_[local_dof];
+  const double sign = form().signs[local_dof];
   const int size = block_size(block);
-  if (const auto first = first_dofs_[local_dof][block])
+  if (const auto first = first_dofs_[local_dof][block]; first && size > Program::short_block)
     return add_scaled(size, sign, values, r + *first);
   for (int i = 0; i < size; ++i) r[dofs[i]] += sign * values[i];
 }
 
 void Batch::add_force(const Point& at, VectorView r) {
   if (threads_ > 1) return add_force_on_threads(at, r.data());
-  Program::Workspace& workspace = force_kernel_.workspaces[0];
+  Program::Workspace& workspace = form().forces.workspaces[0];
   for (int block = 0; block < blocks(); ++block) {
-    evaluate(force_kernel_.program, workspace, at, block);
+    evaluate(form().forces.program, workspace, at, block);
     for (int k = 0; k < law_.dofs; ++k) {
-      scatter(k, block, workspace.slots[force_kernel_.program.output_slots()[k]], r.data());
+      scatter(k, block, workspace.slots[form().forces.program.output_slots()[k]], r.data());
     }
   }
 }
@@ -171,12 +202,12 @@ void Batch::add_force_on_threads(const Point& at, double* r) {
 #endif
   for (int thread = 0; thread < threads_; ++thread) {
     const FlushSubnormals flush;
-    Program::Workspace& workspace = force_kernel_.workspaces[thread];
+    Program::Workspace& workspace = form().forces.workspaces[thread];
     for (int block = blocks() * thread / threads_; block < blocks() * (thread + 1) / threads_;
          ++block) {
-      evaluate(force_kernel_.program, workspace, at, block);
+      evaluate(form().forces.program, workspace, at, block);
       for (int k = 0; k < law_.dofs; ++k) {
-        std::copy_n(workspace.slots[force_kernel_.program.output_slots()[k]], block_size(block),
+        std::copy_n(workspace.slots[form().forces.program.output_slots()[k]], block_size(block),
                     &thread_results_[k][start_of(block)]);
       }
     }
@@ -190,11 +221,11 @@ void Batch::add_force_on_threads(const Point& at, double* r) {
 }
 
 bool Batch::add_tangents(const Point& at, Tangents& tangents) {
-  Program::Workspace& workspace = tangent_kernel_.workspaces[0];
+  Program::Workspace& workspace = form().tangents.workspaces[0];
   for (int block = 0; block < blocks(); ++block) {
-    evaluate(tangent_kernel_.program, workspace, at, block);
-    auto slot = tangent_kernel_.program.output_slots().begin();
-    for (const auto& [row, column] : tangent_entries_) {
+    evaluate(form().tangents.program, workspace, at, block);
+    auto slot = form().tangents.program.output_slots().begin();
+    for (const auto& [row, column] : form().tangent_entries) {
       const double* by_v = workspace.slots[*slot++];
       const double* by_u = workspace.slots[*slot++];
       const int* rows = &dofs_[row][start_of(block)];
@@ -215,14 +246,30 @@ Vector Batch::initial_history() const {
 }
 
 void Batch::next_history(const Point& at, VectorView next) {
-  Program::Workspace& workspace = history_kernel_.workspaces[0];
+  Program::Workspace& workspace = form().history.workspaces[0];
   for (int block = 0; block < blocks(); ++block) {
-    evaluate(history_kernel_.program, workspace, at, block);
+    evaluate(form().history.program, workspace, at, block);
     double* place = next.data() + start_of(block);
     Index offset = 0;
-    for (const int slot : history_kernel_.program.output_slots()) {
+    for (const int slot : form().history.program.output_slots()) {
       std::copy_n(workspace.slots[slot], block_size(block), place + offset);
       offset += count_;
+    }
+  }
+}
+
+void Batch::find_margins(const Point& at, const double* a, double dt, const Margins& result) {
+  accelerations_ = a;
+  dt_ = dt;
+  Program::Workspace& workspace = margin_kernel_.workspaces[0];
+  for (int block = 0; block < blocks(); ++block) {
+    evaluate(margin_kernel_.program, workspace, at, block);
+    auto slot = margin_kernel_.program.output_slots().begin();
+    for (double* target : {result.values, result.rates}) {
+      for (Index kind = 0; kind < switch_traits_.kinds; ++kind) {
+        std::copy_n(workspace.slots[*slot++], block_size(block),
+                    target + kind * count_ + start_of(block));
+      }
     }
   }
 }

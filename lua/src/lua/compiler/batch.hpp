@@ -3,27 +3,30 @@
 #include <optional>
 #include <vector>
 
-#include "lua/compiler/law.hpp"
+#include "lua/compiler/held_law.hpp"
 #include "lua/compiler/program.hpp"
-#include "suci/model.hpp"
+#include "suci/internal/laws.hpp"
 
 namespace suci::lua {
 
 /// All the elements whose laws have one shape, evaluated block by block with no call into Lua.
-class Batch final : public Force {
+class Batch final : public SwitchingForce {
  public:
   Batch(Law law, int threads);
 
   void add_element(const std::vector<int>& dofs, const std::vector<double>& parameters,
                    const std::vector<double>& initial_states);
   /// Call once, after the last element.
-  void finish();
+  void finish(bool with_landmarks);
 
   void add_force(const Point& at, VectorView r) override;
   bool add_tangents(const Point& at, Tangents& tangents) override;
   ForceTraits traits() const override;
   Vector initial_history() const override;
   void next_history(const Point& at, VectorView next) override;
+  SwitchTraits switch_traits() const override { return switch_traits_; }
+  void hold(const double* sides) override { sides_ = switch_traits_.kinds > 0 ? sides : nullptr; }
+  void find_margins(const Point& at, const double* a, double dt, const Margins& result) override;
 
  private:
   struct Kernel {
@@ -34,12 +37,24 @@ class Batch final : public Force {
     int row;
     int column;
   };
+  // The law with its comparisons free, or held.
+  struct Form {
+    std::vector<double> signs;  // A spring's two forces are one array, scattered with both signs.
+    std::vector<TangentEntry> tangent_entries;
+    Kernel forces;
+    Kernel tangents;
+    Kernel history;
+  };
 
   Kernel compile(const std::vector<int>& outputs, int threads) const;
-  void compile_tangents();
+  Form compile_form(const std::vector<int>& forces, const std::vector<int>& next_states);
+  void compile_switches(bool with_landmarks);
+  bool has_constant_tangents(const Form& form) const;
+  Form& form() { return sides_ != nullptr ? held_ : free_; }
+  const double* input(int number, const Point& at, int block, double* spare) const;
   void evaluate(const Program& program, Program::Workspace& workspace, const Point& at,
                 int block) const;
-  void scatter(int local_dof, int block, const double* values, double* r) const;
+  void scatter(int local_dof, int block, const double* values, double* r);
   void add_force_on_threads(const Point& at, double* r);
   int blocks() const { return (count_ + Program::longest_block - 1) / Program::longest_block; }
   int block_size(int block) const {
@@ -58,11 +73,14 @@ class Batch final : public Force {
   std::vector<std::vector<std::optional<int>>> first_dofs_;
   std::vector<std::vector<double>> parameters_;  // Empty where all elements agree.
   std::vector<std::vector<double>> initial_states_;
-  std::vector<double> signs_;  // A spring's two forces are one array, scattered with both signs.
-  std::vector<TangentEntry> tangent_entries_;
-  Kernel force_kernel_;
-  Kernel tangent_kernel_;
-  Kernel history_kernel_;
+  Form free_;
+  Form held_;
+  Kernel margin_kernel_;
+  SwitchTraits switch_traits_;
+  // Inputs of the held form.
+  const double* sides_ = nullptr;
+  const double* accelerations_ = nullptr;
+  double dt_ = 0;
   std::vector<std::vector<double>> thread_results_;
 };
 

@@ -13,7 +13,8 @@ int Graph::make(Op op, int a, int b, int c) {
   if ((op == Op::add || op == Op::subtract) && b == zero) return a;
   if (op == Op::add && a == zero) return b;
   if (op == Op::subtract && a == zero) return make(Op::negate, b);
-  if ((op == Op::multiply || op == Op::divide || op == Op::negate) && a == zero) return zero;
+  if ((op == Op::multiply || op == Op::divide || op == Op::negate || op == Op::finite) && a == zero)
+    return zero;
   if (op == Op::multiply && b == zero) return zero;
   if ((op == Op::multiply || op == Op::divide) && b == one) return a;
   if (op == Op::multiply && a == one) return b;
@@ -37,16 +38,58 @@ std::vector<bool> Graph::reachable(const std::vector<int>& from) const {
 }
 
 std::vector<int> Graph::differentiate(const std::vector<int>& nodes, int input) {
+  return differentiate(nodes, [input](int other) { return other == input ? one : zero; });
+}
+
+std::vector<int> Graph::differentiate(const std::vector<int>& nodes,
+                                      const std::function<int(int)>& direction) {
   const std::vector<bool> needed = reachable(nodes);
   std::vector<int> known(needed.size(), zero);
   for (int node = 0; node < static_cast<int>(needed.size()); ++node) {
     if (!needed[node]) continue;
-    if (nodes_[node].op == Op::input && nodes_[node].operands[0] == input) known[node] = one;
+    if (nodes_[node].op == Op::input) known[node] = direction(nodes_[node].operands[0]);
     if (operand_count(nodes_[node].op) > 0) known[node] = derivative(node, known);
   }
   std::vector<int> result(nodes.size());
   std::transform(nodes.begin(), nodes.end(), result.begin(), [&](int node) { return known[node]; });
   return result;
+}
+
+std::vector<int> Graph::rewrite(const std::vector<int>& nodes, const Replacement& replace) {
+  const std::vector<bool> needed = reachable(nodes);
+  std::vector<int> renamed(needed.size(), zero);
+  for (int old = 0; old < static_cast<int>(needed.size()); ++old) {
+    if (!needed[old]) continue;
+    Node node = nodes_[old];
+    for (int k = 0; k < operand_count(node.op); ++k) node.operands[k] = renamed[node.operands[k]];
+    const std::optional<int> replacement = replace(old, node);
+    const auto [a, b, c] = node.operands;
+    renamed[old] = replacement ? *replacement : make(node.op, a, b, c);
+  }
+  return renamed;
+}
+
+std::vector<bool> Graph::depending_on(int first, int last) const {
+  std::vector<bool> marked(nodes_.size());
+  for (std::size_t node = 0; node < nodes_.size(); ++node) {
+    const auto& [op, operands] = nodes_[node];
+    if (op == Op::input) marked[node] = operands[0] >= first && operands[0] < last;
+    for (int k = 0; k < operand_count(op); ++k) marked[node] = marked[node] || marked[operands[k]];
+  }
+  return marked;
+}
+
+bool Graph::is_nonnegative(int node) const {
+  const auto& [op, operands] = nodes_[node];
+  if (op == Op::add) return is_nonnegative(operands[1]) && is_nonnegative(operands[0]);
+  if (op == Op::multiply) return operands[0] == operands[1];
+  return node == one || op == Op::absolute || op == Op::exp || op == Op::sqrt || op == Op::cosh;
+}
+
+bool Graph::has_limited_domain(int node) const {
+  const auto& [op, operands] = nodes_[node];
+  if (op == Op::sqrt || op == Op::log || op == Op::power) return !is_nonnegative(operands[0]);
+  return op == Op::asin || op == Op::acos;
 }
 
 int Graph::derivative(int node, const std::vector<int>& known) {
@@ -58,8 +101,11 @@ int Graph::derivative(int node, const std::vector<int>& known) {
   const auto plus = [this](int a, int b) { return make(Op::add, a, b); };
   const auto minus = [this](int a, int b) { return make(Op::subtract, a, b); };
   const auto times = [this](int a, int b) { return make(Op::multiply, a, b); };
-  const auto over = [this](int a, int b) { return make(Op::divide, a, b); };
+  // A slope of 0/0 or infinity, as of a root at zero, costs its own term and not the whole sum.
+  const auto finite = [this](int a) { return make(Op::finite, a); };
+  const auto over = [&](int a, int b) { return finite(make(Op::divide, a, b)); };
   switch (op) {
+    case Op::finite: return dx;
     case Op::negate: return minus(zero, dx);
     case Op::absolute: return make(Op::select, make(Op::less, x, zero), minus(zero, dx), dx);
     case Op::sqrt: return over(dx, plus(node, node));
@@ -76,10 +122,10 @@ int Graph::derivative(int node, const std::vector<int>& known) {
     case Op::add: return plus(dx, dy);
     case Op::subtract: return minus(dx, dy);
     case Op::multiply: return plus(times(dx, y), times(x, dy));
-    case Op::divide: return over(minus(dx, times(node, dy)), y);
+    case Op::divide: return over(minus(dx, finite(times(node, dy))), y);
     case Op::power:
-      return plus(times(dx, times(y, make(Op::power, x, minus(y, one)))),
-                  times(dy, times(node, make(Op::log, x))));
+      return plus(finite(times(dx, times(y, make(Op::power, x, minus(y, one))))),
+                  finite(times(dy, times(node, make(Op::log, x)))));
     case Op::atan2: return over(minus(times(dx, y), times(x, dy)), plus(times(x, x), times(y, y)));
     case Op::fmod: return minus(dx, times(dy, over(minus(x, node), y)));
     case Op::select: return make(Op::select, x, dy, known[z]);

@@ -2,7 +2,9 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <map>
+#include <optional>
 #include <vector>
 
 namespace suci::lua {
@@ -12,7 +14,9 @@ enum class Op : std::int32_t {
   input,
   parameter,
   integer,
+  not_a_number,
   // One operand.
+  finite,  // The operand, or zero if it is infinite or NaN.
   negate,
   absolute,
   sqrt,
@@ -45,7 +49,7 @@ enum class Op : std::int32_t {
 };
 
 constexpr int operand_count(Op op) {
-  if (op <= Op::integer) return 0;
+  if (op <= Op::not_a_number) return 0;
   if (op <= Op::tanh) return 1;
   return op >= Op::select ? 3 : 2;
 }
@@ -68,12 +72,24 @@ class Graph {
   int integer(int value) { return make(Op::integer, value); }
   /// The derivatives of the nodes by one input.
   std::vector<int> differentiate(const std::vector<int>& nodes, int input);
+  /// Their derivatives along a direction, which gives the node of each input's own derivative.
+  std::vector<int> differentiate(const std::vector<int>& nodes,
+                                 const std::function<int(int input)>& direction);
+  /// Builds the nodes again, with replacements. `replace` gets the old number, and the node with
+  /// its new operands. Returns the new number of every old node that is needed.
+  using Replacement = std::function<std::optional<int>(int old, const Node& node)>;
+  std::vector<int> rewrite(const std::vector<int>& nodes, const Replacement& replace);
+  /// Marks the nodes that depend on an input from `first` up to, but without, `last`.
+  std::vector<bool> depending_on(int first, int last) const;
+  /// Whether the node's operation can make a NaN out of numbers.
+  bool has_limited_domain(int node) const;
   /// Marks the nodes that the given ones depend on.
   std::vector<bool> reachable(const std::vector<int>& from) const;
 
   const std::vector<Node>& nodes() const { return nodes_; }
 
  private:
+  bool is_nonnegative(int node) const;
   int derivative(int node, const std::vector<int>& known);
 
   std::vector<Node> nodes_;

@@ -14,13 +14,12 @@ std::string Law::shape() const {
   return key;
 }
 
-bool Law::is_smooth() const {
+bool Law::uses(Op op) const {
   const std::vector<bool> used = graph.reachable(forces);
   for (std::size_t node = 0; node < used.size(); ++node) {
-    const Op op = graph.nodes()[node].op;
-    if (used[node] && (op == Op::select || op == Op::absolute || op == Op::fmod)) return false;
+    if (used[node] && graph.nodes()[node].op == op) return true;
   }
-  return true;
+  return false;
 }
 
 std::vector<int> Law::length_parameters() const {

@@ -7,7 +7,8 @@
 
 namespace suci::lua {
 
-/// A recorded force law. Inputs 2k and 2k + 1 are u and v of its k-th DOF, and its states follow.
+/// A recorded force law. Inputs 2k and 2k + 1 are u and v of its k-th DOF, and its states and
+/// the time follow.
 /// Every number that it used is a parameter, so laws that differ in numbers alone have one shape.
 struct Law {
   Graph graph;
@@ -17,10 +18,15 @@ struct Law {
   std::vector<double> parameters;
 
   int state_input(int state) const { return 2 * dofs + state; }
+  int time_input() const { return state_input(static_cast<int>(next_states.size())); }
+  // Only the held form of the law has these.
+  int step_input() const { return time_input() + 1; }
+  int acceleration_input(int dof) const { return step_input() + 1 + dof; }
+  int side_input(int kind) const { return acceleration_input(dofs) + kind; }
   /// Equal for laws that can share a batch.
   std::string shape() const;
-  /// No comparison, absolute value or remainder takes part in its forces.
-  bool is_smooth() const;
+  /// Whether the operation takes part in its forces.
+  bool uses(Op op) const;
   /// The parameters that are added to a displacement, and so are lengths.
   std::vector<int> length_parameters() const;
 };

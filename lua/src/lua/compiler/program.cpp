@@ -15,34 +15,40 @@ SUCI_INLINE void each(int count, double* result, const Function& function) {
   for (int i = 0; i < count; ++i) result[i] = function(i);
 }
 
-SUCI_VECTORIZED void execute(const std::vector<Program::Instruction>& instructions,
-                             Program::Workspace& workspace, int n) {
+// With `lanes`, cheap operations run on that many entries, which spares them all loop control.
+template <int lanes>
+SUCI_INLINE void execute(const std::vector<Program::Instruction>& instructions,
+                         Program::Workspace& workspace, int count) {
+  const int n = lanes > 0 ? lanes : count;
   for (const auto& [op, result, operands] : instructions) {
     double* r = workspace.own(result);
     const double* x = workspace.slots[operands[0]];
     const double* y = workspace.slots[operands[1]];
     const double* z = workspace.slots[operands[2]];
     switch (op) {
+      case Op::finite:
+        each(n, r, [=](int i) { return std::abs(x[i]) < HUGE_VAL ? x[i] : 0.0; });
+        break;
       case Op::negate: each(n, r, [=](int i) { return -x[i]; }); break;
       case Op::absolute: each(n, r, [=](int i) { return std::abs(x[i]); }); break;
       case Op::sqrt: each(n, r, [=](int i) { return std::sqrt(x[i]); }); break;
-      case Op::exp: each(n, r, [=](int i) { return std::exp(x[i]); }); break;
-      case Op::log: each(n, r, [=](int i) { return std::log(x[i]); }); break;
-      case Op::sin: each(n, r, [=](int i) { return std::sin(x[i]); }); break;
-      case Op::cos: each(n, r, [=](int i) { return std::cos(x[i]); }); break;
-      case Op::tan: each(n, r, [=](int i) { return std::tan(x[i]); }); break;
-      case Op::asin: each(n, r, [=](int i) { return std::asin(x[i]); }); break;
-      case Op::acos: each(n, r, [=](int i) { return std::acos(x[i]); }); break;
-      case Op::sinh: each(n, r, [=](int i) { return std::sinh(x[i]); }); break;
-      case Op::cosh: each(n, r, [=](int i) { return std::cosh(x[i]); }); break;
-      case Op::tanh: each(n, r, [=](int i) { return std::tanh(x[i]); }); break;
+      case Op::exp: each(count, r, [=](int i) { return std::exp(x[i]); }); break;
+      case Op::log: each(count, r, [=](int i) { return std::log(x[i]); }); break;
+      case Op::sin: each(count, r, [=](int i) { return std::sin(x[i]); }); break;
+      case Op::cos: each(count, r, [=](int i) { return std::cos(x[i]); }); break;
+      case Op::tan: each(count, r, [=](int i) { return std::tan(x[i]); }); break;
+      case Op::asin: each(count, r, [=](int i) { return std::asin(x[i]); }); break;
+      case Op::acos: each(count, r, [=](int i) { return std::acos(x[i]); }); break;
+      case Op::sinh: each(count, r, [=](int i) { return std::sinh(x[i]); }); break;
+      case Op::cosh: each(count, r, [=](int i) { return std::cosh(x[i]); }); break;
+      case Op::tanh: each(count, r, [=](int i) { return std::tanh(x[i]); }); break;
       case Op::add: each(n, r, [=](int i) { return x[i] + y[i]; }); break;
       case Op::subtract: each(n, r, [=](int i) { return x[i] - y[i]; }); break;
       case Op::multiply: each(n, r, [=](int i) { return x[i] * y[i]; }); break;
       case Op::divide: each(n, r, [=](int i) { return x[i] / y[i]; }); break;
-      case Op::power: each(n, r, [=](int i) { return std::pow(x[i], y[i]); }); break;
-      case Op::atan2: each(n, r, [=](int i) { return std::atan2(x[i], y[i]); }); break;
-      case Op::fmod: each(n, r, [=](int i) { return std::fmod(x[i], y[i]); }); break;
+      case Op::power: each(count, r, [=](int i) { return std::pow(x[i], y[i]); }); break;
+      case Op::atan2: each(count, r, [=](int i) { return std::atan2(x[i], y[i]); }); break;
+      case Op::fmod: each(count, r, [=](int i) { return std::fmod(x[i], y[i]); }); break;
       case Op::less: each(n, r, [=](int i) { return x[i] < y[i] ? 1.0 : 0.0; }); break;
       case Op::less_equal: each(n, r, [=](int i) { return x[i] <= y[i] ? 1.0 : 0.0; }); break;
       case Op::multiply_add: each(n, r, [=](int i) { return x[i] * y[i] + z[i]; }); break;
@@ -56,6 +62,14 @@ SUCI_VECTORIZED void execute(const std::vector<Program::Instruction>& instructio
         });
     }
   }
+}
+
+SUCI_VECTORIZED void execute_block(const std::vector<Program::Instruction>& instructions,
+                                   Program::Workspace& workspace, int count) {
+  if (count == 1) return execute<1>(instructions, workspace, 1);
+  if (count <= Program::short_block)
+    return execute<Program::short_block>(instructions, workspace, count);
+  execute<0>(instructions, workspace, count);
 }
 
 // Folds each product that is used only once into its user, which saves a pass over the block.
@@ -136,7 +150,8 @@ Program::Workspace Program::make_workspace(int length,
   for (int slot = 0; slot < slot_count_; ++slot) workspace.slots.push_back(workspace.own(slot));
   for (const auto& [op, number, slot] : leaves_) {
     if (op == Op::input) continue;
-    std::fill_n(workspace.own(slot), length, op == Op::integer ? number : parameters[number]);
+    const double value = op == Op::parameter ? parameters[number] : number;
+    std::fill_n(workspace.own(slot), length, op == Op::not_a_number ? NAN : value);
   }
   return workspace;
 }
@@ -153,7 +168,7 @@ int Program::cost() const {
 }
 
 void Program::run(Workspace& workspace, int count) const {
-  execute(instructions_, workspace, count);
+  execute_block(instructions_, workspace, count);
 }
 
 }  // namespace suci::lua

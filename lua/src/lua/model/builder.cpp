@@ -37,7 +37,9 @@ class Builder {
     each("internal_forces", [&](int part) { add_internal_force(part); });
     each("prescribed", [&](int part) { add_prescribed(part, options); });
     built_.has_side_effects = !effects_.empty();
-    add_elements(interpreter_, description_, effects_, build, built_);
+    add_elements(interpreter_, description_, effects_, build, is_adaptive(options), built_);
+    for (const auto& [load, function] : load_functions_)
+      model.loads[load].signal.kinks = kinks_of(function, options, effects_);
     each("rayleigh", [&](int given) { add_rayleigh(given); });
     if (const Reference exact = callback(description_, "exact"))
       built_.exact = make_exact(exact, size_);
@@ -69,7 +71,10 @@ class Builder {
   }
 
   Signal signal(int table) {
-    if (const Reference function = callback(table, "signal")) return make_signal(function);
+    if (const Reference function = callback(table, "signal")) {
+      load_functions_.emplace_back(built_.model.loads.size(), function);
+      return make_signal(function);
+    }
     const int source = push_field(state_, table, "signal");
     if (const auto value = to_number(state_, source))
       return {[value](double) { return *value; }, {}, true};
@@ -159,6 +164,7 @@ class Builder {
   Index size_;
   BuiltModel built_;
   SideEffects effects_;
+  std::vector<std::pair<std::size_t, Reference>> load_functions_;  // With their places.
 };
 
 }  // namespace

@@ -1,9 +1,11 @@
 #include "lua/model/callbacks.hpp"
 
 #include "lua/bindings/matrix_value.hpp"
+#include "lua/compiler/kink_search.hpp"
 #include "lua/compiler/program.hpp"
 #include "lua/compiler/record.hpp"
 #include "suci/internal/continuation.hpp"
+#include "suci/internal/settings.hpp"
 
 namespace suci::lua {
 namespace {
@@ -91,6 +93,13 @@ void call_with_windows(const Reference& function, double t, const Vector& u, con
   call(state, 3, 1);
 }
 
+Law record_signal(const Reference& function, const SideEffects& effects) {
+  const StackGuard guard(function.state());
+  const int place = function.push();
+  return record_law(function.state(), place, place, {Signature::Kind::motion, {false}, {}},
+                    effects);
+}
+
 Signal compiled_signal(const Law& law, int node) {
   const Program program(law.graph, {node});
   return {
@@ -132,6 +141,15 @@ Signal make_signal(const Reference& function) {
   return {[function](double t) { return call_at(function, t); }, {}, false};
 }
 
+std::vector<double> kinks_of(const Reference& function, const Options& options,
+                             const SideEffects& effects) {
+  try {
+    return find_kinks(record_signal(function, effects), options.t_end, is_adaptive(options));
+  } catch (const InputError&) {
+    return {};
+  }
+}
+
 Event make_event(const Reference& crossing, const Reference& action) {
   require(static_cast<bool>(crossing), "an event has no function");
   Event event;
@@ -156,11 +174,15 @@ ImposedMotion make_motion(const Reference& function, const Options& options,
   const StackGuard guard(state);
   const int place = function.push();
   try {
-    Law law = record_law(state, place, place, {Signature::Kind::motion, {false}, {}}, effects);
+    Law law = record_signal(function, effects);
+    const std::vector<double> kinks = find_kinks(law, options.t_end, is_adaptive(options));
     const int u = law.forces[0];
     const int v = law.graph.differentiate({u}, 0)[0];
     const int a = law.graph.differentiate({v}, 0)[0];
-    return {0, compiled_signal(law, u), compiled_signal(law, v), compiled_signal(law, a)};
+    ImposedMotion motion{0, compiled_signal(law, u), compiled_signal(law, v),
+                         compiled_signal(law, a)};
+    motion.u.kinks = motion.v.kinks = motion.a.kinks = kinks;
+    return motion;
   } catch (const InputError& refusal) {
     notices.push_back(origin(state, place) +
                       ": this motion's v and a come from differences, because " + refusal.what());

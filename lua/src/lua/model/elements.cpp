@@ -66,9 +66,9 @@ class ElementSorter {
     }
   }
 
-  void finish() {
+  void finish(bool with_landmarks) {
     for (const auto& batch : batches_) {
-      batch->finish();
+      batch->finish(with_landmarks);
       built_.model.forces.push_back(batch);
     }
     built_.batches = static_cast<int>(batches_.size());
@@ -176,13 +176,13 @@ class ElementSorter {
 }  // namespace
 
 void add_elements(const Interpreter& interpreter, int description, const SideEffects& effects,
-                  const BuildOptions& options, BuiltModel& built) {
+                  const BuildOptions& options, bool with_landmarks, BuiltModel& built) {
   lua_State* state = interpreter.get();
   const StackGuard guard(state);
   ElementSorter sorter(interpreter, effects, options, built);
   sorter.add_springs(push_field(state, description, "springs"));
   sorter.add_general(push_field(state, description, "elements"));
-  sorter.finish();
+  sorter.finish(with_landmarks);
 }
 
 }  // namespace suci::lua

@@ -8,6 +8,6 @@ namespace suci::lua {
 /// Adds a description's springs and elements: plain stiffnesses to K, recorded laws to batches, and
 /// the rest as calls into Lua.
 void add_elements(const Interpreter& interpreter, int description, const SideEffects& effects,
-                  const BuildOptions& options, BuiltModel& built);
+                  const BuildOptions& options, bool with_landmarks, BuiltModel& built);
 
 }  // namespace suci::lua

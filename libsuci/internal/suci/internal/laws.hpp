@@ -1,0 +1,34 @@
+#pragma once
+
+#include "suci/model.hpp"
+
+// What the core knows of compiled laws, beyond the public Force.
+namespace suci {
+
+/// How far each switch is from leaving its side, and how fast that changes. A negative value has
+/// left it. A switch within a branch that is not taken has NaN, and so has an unknown rate.
+struct Margins {
+  double* values;
+  double* rates;
+};
+
+struct SwitchTraits {
+  Index kinds = 0;       ///< Comparisons in the law.
+  Index elements = 0;    ///< The switches lie kind by kind, with one for each element.
+  bool complete = true;  ///< The switches account for every kink.
+  bool smooth = true;    ///< While they are held.
+  bool linear = true;    ///< While they are held, the tangents are constant.
+};
+
+/// A force whose comparisons can be held on a side, so that all stages of a step see one smooth
+/// law.
+class SwitchingForce : public Force {
+ public:
+  virtual SwitchTraits switch_traits() const = 0;
+  /// The outcome of each comparison, 0 or 1, for the calls that follow. Null lets them fall freely.
+  virtual void hold(const double* sides) = 0;
+  /// Needs sides. `a` is the acceleration, and `dt` the step, which scales a margin that is a rate.
+  virtual void find_margins(const Point& at, const double* a, double dt, const Margins& result) = 0;
+};
+
+}  // namespace suci

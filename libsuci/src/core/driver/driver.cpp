@@ -1,0 +1,312 @@
+#include "core/driver/driver.hpp"
+
+#include <utility>
+
+#include "core/solver/consistency.hpp"
+
+namespace suci {
+namespace {
+
+// A step is taken again so that it ends this share beyond an event or a switch. The dense output
+// does the rest, as it does for one so near the start that a real step would be a sliver.
+constexpr double event_overshoot = 1e-5;
+constexpr double switch_overshoot = 5e-3;
+constexpr double sliver = 1e-3;
+// A switch this near the end of a step is taken to lie on it.
+constexpr double negligible_rest = 1e-8;
+
+const Options& validated(const Options& options) {
+  validate(options);
+  return options;
+}
+
+}  // namespace
+
+Driver::Driver(Model model, const Options& options)
+    : options_(validated(options)),
+      system_(std::move(model), options.t_end),
+      stepper_(system_, options_, statistics_),
+      current_(consistent_start(system_, options.dt.value_or(1e-3 * options.t_end),
+                                options.static_start)),
+      previous_(current_),
+      trial_(current_),
+      locator_(system_.model().events, current_),
+      switches_(system_, stepper_),
+      guard_(system_, stepper_),
+      watch_(system_, stepper_, current_, options.t_end) {
+  double dt = options.dt.value_or(0);
+  if (is_adaptive(options)) {
+    require(stepper_.embedded_order() > 0, options.method.name,
+            " has no error estimate: give it a fixed dt, or use suci2 to suci6");
+    estimator_.emplace(system_, stepper_, options, current_);
+    if (!options.dt) dt = estimator_->first_step(current_);
+  }
+  planner_.emplace(system_, options, dt, stepper_.embedded_order());
+  if (options.energy) energy_.emplace(system_, current_);
+  switches_.restart(current_, dt);
+  if (switches_.is_holding()) {
+    reached_ = next_ = current_;
+    force_before_.resize(system_.size());
+  }
+  last_motion_.span(previous_, current_);
+}
+
+StepResult Driver::step() {
+  if (statistics_.steps >= options_.max_steps) {
+    throw failure(text("the limit of ", options_.max_steps, " steps (max_steps) is reached"));
+  }
+  const auto next_plan = [this] {
+    return planner_->plan(current_.t, switches_.is_holding() && stepper_.keeps_size());
+  };
+  PlannedStep plan = next_plan();
+  if (!(plan.end > current_.t)) throw failure("the step is too short to advance the time");
+  State& start = starting_state(plan);
+  for (;;) {
+    Attempt attempt{plan};
+    if (!try_step(start, plan) || !passes(start, attempt)) {
+      ++statistics_.rejected_steps;
+      plan = next_plan();
+      continue;
+    }
+    find_event(attempt);
+    const std::optional<PlannedStep> retake = shorter_retake(start, attempt);
+    if (!retake) return accept(start, attempt);
+    plan = *retake;
+  }
+}
+
+IntegrationError Driver::failure(const std::string& cause) const {
+  return IntegrationError{text("at t = ", current_.t, ", ", cause)};
+}
+
+State& Driver::starting_state(const PlannedStep& plan) {
+  system_.enter_step(current_.t, plan.end);
+  const bool jumps = system_.step_starts_with_jump();
+  if (!jumps && !after_event_) return current_;
+  restarted_ = current_;
+  system_.set_time(current_.t);
+  if (jumps) follow_supports(system_, restarted_);
+  {
+    const FreeSwitches free(system_.forces());
+    make_consistent(system_, restarted_);
+  }
+  switches_.restart(restarted_, plan.dt);
+  return restarted_;
+}
+
+// After a failure, the planner has a shorter step ready.
+bool Driver::try_step(const State& start, const PlannedStep& plan) {
+  const bool joined = has_previous_ && &start == &current_ && !after_switch_;
+  trial_.t = plan.end + plan.overrun;
+  system_.enter_step(start.t, trial_.t);
+  if (stepper_.attempt(joined ? &previous_ : nullptr, start, plan.dt, trial_,
+                       energy_ ? &*energy_ : nullptr)) {
+    trial_motion_.span(start, trial_);
+    return true;
+  }
+  if (stepper_.is_direct() || !planner_->retreat(plan)) throw failure(stepper_.failure());
+  return false;
+}
+
+// Judges the errors, and finds the first switch on the way.
+bool Driver::passes(const State& start, Attempt& attempt) {
+  const PlannedStep& plan = attempt.plan;
+  const std::optional<double> switch_time = switches_.find(trial_motion_, trial_);
+  attempt.on_switch = switch_time && *switch_time <= plan.end;
+  attempt.end = attempt.on_switch && plan.end - *switch_time > time_tolerance(plan.end, 0) +
+                                                                   negligible_rest * planner_->dt()
+                    ? *switch_time
+                    : plan.end;
+  if (estimator_) attempt.error = estimator_->estimate(start, trial_, trial_motion_, attempt.end);
+  if (!(attempt.error <= 1)) {
+    if (planner_->reject(plan, attempt.error)) return false;
+    throw failure(text("the tolerance needs a step below ", plan.dt, " (dt_min), worst at DOF ",
+                       estimator_->worst_dof() + 1));
+  }
+  const double at_kinks = guard_.resolution_error(start, trial_, switches_.is_paused());
+  const double at_switches = switches_.resolution_error(trial_, planner_->is_refining());
+  const bool may_refine = options_.subdivide || estimator_;
+  attempt.resolution = std::max(at_switches, may_refine ? at_kinks : 0);
+  if (attempt.resolution > 1 && planner_->refine(plan, attempt.resolution)) return false;
+  // The tolerances are strict, so only a large excess is worth a warning.
+  if (std::max(at_switches, at_kinks) > 100) watch_.note_unresolved(start.t, plan.dt);
+  return true;
+}
+
+void Driver::find_event(Attempt& attempt) {
+  if (system_.model().events.empty()) return;
+  trial_motion_.calm(stepper_);
+  const std::optional<double> t = locator_.find(trial_motion_, trial_);
+  const Event* stuck = locator_.passed_through();
+  const double slack = time_tolerance(attempt.end, attempt.plan.dt);
+  attempt.on_event = t && *t <= attempt.end + 20 * slack;
+  if (attempt.on_event) {
+    if (stuck == nullptr) stuck = locator_.accumulating(*t, planner_->dt());
+    if (*t < attempt.end - 20 * slack) attempt.on_switch = false;
+    if (std::abs(trial_.t - *t) > slack) attempt.end = *t;
+  } else {
+    locator_.discard();
+  }
+  if (stuck != nullptr) {
+    throw failure(
+        text("the event '", stuck->name, "' repeats ever faster, as when a bouncing ",
+             "mass comes to rest; end the run earlier, or model the contact by a spring"));
+  }
+}
+
+std::optional<PlannedStep> Driver::shorter_retake(const State& start,
+                                                  const Attempt& attempt) const {
+  if (!attempt.on_event && (!attempt.on_switch || stepper_.keeps_size())) return {};
+  const double overshoot = attempt.on_event ? event_overshoot : switch_overshoot;
+  const double fraction = (attempt.end - start.t) / (trial_.t - start.t);
+  const double end = start.t + (attempt.end - start.t) * (1 + overshoot);
+  if (fraction > 1 - 4 * overshoot || fraction < sliver || end >= attempt.plan.end) return {};
+  return PlannedStep{end - start.t, end, !estimator_};
+}
+
+StepResult Driver::accept(State& start, const Attempt& attempt) {
+  const bool jumps = attempt.on_event || attempt.on_switch;
+  const bool is_cut = jumps || attempt.end != trial_.t;
+  if (is_cut) cut_off(attempt);
+  if (attempt.on_event) apply_events();
+  const State& reached = is_cut ? reached_ : trial_;
+  State& next = is_cut ? next_ : trial_;
+
+  if (!estimator_) watch_.observe(start, trial_);
+  if (energy_) book_energy(start, reached);
+  commit_laws(attempt, reached);
+  if (energy_ && jumps) energy_->add_jump(reached, next);
+  locator_.accept(next);
+  if (attempt.on_event) locator_.note_actions(reached, next, attempt.plan.dt);
+  guard_.accept(next, planner_->is_refining());
+  if (estimator_) estimator_->tolerance().accept(next);
+  stepper_.accept();
+
+  PlannedStep taken = attempt.plan;
+  taken.partial = taken.partial || (!estimator_ && attempt.end < taken.end);
+  if (planner_->is_subdividing() && !taken.partial) ++statistics_.subdivided_steps;
+  planner_->accept(taken, attempt.error, attempt.resolution);
+  std::swap(previous_, start);
+  std::swap(current_, next);
+  last_motion_.span(previous_, jumps ? reached_ : current_);
+  has_previous_ = true;
+  after_event_ = attempt.on_event;
+  after_switch_ = is_cut;
+  ++statistics_.steps;
+  statistics_.switches += attempt.on_switch ? 1 : 0;
+
+  StepResult result{{}, taken.partial && !attempt.on_event, locator_.crossed()};
+  for (const std::size_t index : result.events) {
+    stopped_ = stopped_ || system_.model().events[index].stop;
+    ++statistics_.events;
+  }
+  return result;
+}
+
+void Driver::cut_off(const Attempt& attempt) {
+  if (attempt.end == trial_.t) {
+    reached_ = trial_;
+  } else {
+    trial_motion_.calm(stepper_);
+    trial_motion_.at(attempt.end, reached_);
+    system_.set_time(reached_.t);
+    system_.impose(motion_of(reached_));
+  }
+  next_ = reached_;
+}
+
+void Driver::apply_events() {
+  for (const std::size_t index : locator_.crossed()) {
+    const Event& event = system_.model().events[index];
+    if (event.action) event.action(next_.t, next_.u, next_.v);
+    require(next_.u.size() == system_.size() && next_.v.size() == system_.size(), "the event '",
+            event.name, "' changed the size of the state");
+  }
+  const FreeSwitches free(system_.forces());
+  system_.set_time(next_.t);
+  make_consistent(system_, next_);
+}
+
+void Driver::book_energy(const State& start, const State& reached) {
+  if (&start != &current_) energy_->add_jump(current_, start);
+  if (!system_.forces().empty()) trial_motion_.calm(stepper_);
+  energy_->accept(trial_motion_, reached);
+}
+
+// Commits the history, and passes through the switch if the step ends on one.
+void Driver::commit_laws(const Attempt& attempt, const State& reached) {
+  const auto add_forces = [&] {
+    system_.forces().add_force(reached.v.data(), reached.u.data(), system_.history(),
+                               force_before_.data());
+  };
+  system_.forces().setting().t = reached.t;
+  if (attempt.on_switch) {
+    force_before_.setZero();
+    add_forces();
+    force_before_ *= -1;
+  }
+  system_.commit(reached.v.data(), reached.u.data());
+  switches_.accept(reached, attempt.on_switch, planner_->is_refining());
+  if (!attempt.on_switch || attempt.on_event) return;
+  add_forces();
+  // Solving with a consistent mass is costly, and needed only if the force has jumped.
+  const double inertia = system_.mass_diagonal().cwiseProduct(reached.a).lpNorm<Eigen::Infinity>();
+  if (system_.has_lumped_mass() || system_.has_massless_dofs() ||
+      force_before_.lpNorm<Eigen::Infinity>() > 1e-6 * inertia) {
+    system_.set_time(next_.t);
+    make_consistent(system_, next_);
+  }
+}
+
+void Driver::interpolate(double t, State& result) {
+  require(t >= previous_.t && t <= current_.t, "interpolate: t = ", t,
+          " lies outside the last step, from ", previous_.t, " to ", current_.t);
+  if (t == current_.t) {
+    result = current_;
+    return;
+  }
+  last_motion_.calm(stepper_);
+  last_motion_.at(t, result);
+}
+
+const Statistics& Driver::statistics() {
+  statistics_.warnings.clear();
+  watch_.add_warnings(statistics_.warnings);
+  return statistics_;
+}
+
+void Driver::archive(const Archive& archive) {
+  for (const auto& [name, state] : {std::pair{"state", &current_}, {"previous", &previous_}}) {
+    const Archive section = archive.section(name);
+    section.number("t", state->t);
+    section.vector("u", state->u);
+    section.vector("v", state->v);
+    section.vector("a", state->a);
+  }
+  archive.vector("history", system_.history());
+  archive.number("stopped", stopped_);
+  archive.number("after_event", after_event_);
+  archive.number("has_previous", has_previous_);
+  stepper_.archive(archive);
+  planner_->archive(archive.section("planner"));
+  locator_.archive(archive.section("events"));
+  if (energy_) energy_->archive(archive.section("energy"));
+  if (archive.has("switches")) {
+    archive.number("after_switch", after_switch_);
+    switches_.archive(archive.section("switches"));
+    guard_.archive(archive.section("guard"));
+    watch_.archive(archive.section("watch"));
+    if (estimator_) estimator_->tolerance().archive(archive.section("tolerance"));
+  } else {  // Format 1.
+    switches_.restart(current_, planner_->dt());
+    if (estimator_) estimator_->tolerance().accept(current_);
+  }
+  // Last, so that the factorization just restored is not counted.
+  const Archive counts = archive.section("statistics");
+  for (const auto& [name, member] : statistics_fields) {
+    if (counts.has(name)) counts.number(name, statistics_.*member);
+  }
+  if (archive.is_loading()) last_motion_.span(previous_, current_);
+}
+
+}  // namespace suci

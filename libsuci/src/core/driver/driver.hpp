@@ -1,0 +1,82 @@
+#pragma once
+
+#include "core/driver/error_estimator.hpp"
+#include "core/driver/event_locator.hpp"
+#include "core/driver/kink_guard.hpp"
+#include "core/driver/step_planner.hpp"
+#include "core/driver/step_watch.hpp"
+#include "core/driver/switch_tracker.hpp"
+
+namespace suci {
+
+/// The main loop behind Integrator: plans a step, tries it, judges it, ends it on the first event
+/// or switch, and accepts it.
+class Driver {
+ public:
+  Driver(Model model, const Options& options);
+
+  /// Throws IntegrationError, and has then changed no state that the caller can see.
+  StepResult step();
+  bool done() const { return stopped_ || current_.t >= options_.t_end; }
+  const State& state() const { return current_; }
+  void interpolate(double t, State& result);
+
+  const Options& options() const { return options_; }
+  System& system() { return system_; }
+  const std::optional<EnergyAccount>& energy() const { return energy_; }
+  std::string solver_name() const { return stepper_.solver_name(); }
+  const Statistics& statistics();
+  void archive(const Archive& archive);
+
+ private:
+  // A step that has been tried.
+  struct Attempt {
+    PlannedStep plan;
+    double error = 0;       // Against the user's tolerance.
+    double resolution = 0;  // At switches and kinks.
+    double end = 0;         // Where it will be cut off.
+    bool on_event = false;
+    bool on_switch = false;
+  };
+
+  IntegrationError failure(const std::string& cause) const;
+  State& starting_state(const PlannedStep& plan);
+  bool try_step(const State& start, const PlannedStep& plan);
+  bool passes(const State& start, Attempt& attempt);
+  void find_event(Attempt& attempt);
+  std::optional<PlannedStep> shorter_retake(const State& start, const Attempt& attempt) const;
+
+  StepResult accept(State& start, const Attempt& attempt);
+  void cut_off(const Attempt& attempt);
+  void apply_events();
+  void book_energy(const State& start, const State& reached);
+  void commit_laws(const Attempt& attempt, const State& reached);
+
+  Options options_;
+  Statistics statistics_;
+  System system_;
+  Stepper stepper_;
+  State current_;
+  State previous_;
+  State trial_;      // The end of the step as it was taken.
+  State reached_;    // Where it was cut off, before any jump.
+  State next_;       // After the jumps there.
+  State restarted_;  // The current state, made consistent again after a jump.
+  bool has_previous_ = false;
+  bool after_event_ = false;
+  bool after_switch_ = false;
+  bool stopped_ = false;
+  DenseOutput trial_motion_;
+  DenseOutput last_motion_;
+  Vector force_before_;
+
+  EventLocator locator_;
+  SwitchTracker switches_;
+  KinkGuard guard_;
+  StepWatch watch_;
+  std::optional<ErrorEstimator> estimator_;
+  std::optional<StepPlanner> planner_;
+  std::optional<EnergyAccount> energy_;
+};
+
+}  // namespace suci

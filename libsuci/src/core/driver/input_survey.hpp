@@ -1,0 +1,31 @@
+#pragma once
+
+#include "core/model/system.hpp"
+#include "core/scheme/dense_output.hpp"
+
+namespace suci {
+
+/// Looks at the inputs between the stages of a long adaptive step, where the error estimate is
+/// blind.
+class InputSurvey {
+ public:
+  InputSurvey(System& system, double t_end);
+
+  /// The largest size over the run of each load's signal, and then of each imposed u.
+  const std::vector<double>& peaks() const { return peaks_; }
+  /// Whether the step entered passes over a pulse in a signal, or a bump along the motion.
+  /// `error` is its estimate, where 1 is the tolerance.
+  bool finds_missed_input(const DenseOutput& motion, double error);
+
+ private:
+  bool forces_follow_polynomial(const DenseOutput& motion, int probes);
+
+  System& system_;
+  double signal_probes_;  // For each unit of time.
+  double force_probes_;
+  std::vector<double> peaks_;
+  Vector weights_;
+  State probe_;
+};
+
+}  // namespace suci

@@ -1,0 +1,76 @@
+#include "core/driver/kink_guard.hpp"
+
+namespace suci {
+namespace {
+
+// Shares of the run's peak speed.
+constexpr double tolerance = 1e-4;
+constexpr double mild_error = 5e-2;
+constexpr int longest_alert = 1000;
+
+}  // namespace
+
+KinkGuard::KinkGuard(System& system, Stepper& stepper) : system_(system), stepper_(stepper) {
+  const ForceTraits& traits = system.forces().traits();
+  if (traits.smooth) return;
+  watched_.setConstant(system.size(), traits.support.empty() ? 1 : 0);
+  for (const Index dof : traits.support) watched_[dof] = 1;
+  // A force on a massless DOF shows in its neighbours.
+  if (system.has_massless_dofs()) watched_ = (system.mass_diagonal().array() > 0).cast<double>();
+  scatter_.resize(system.size());
+  probe_ = system.given_state();
+  weights_ = irregular_weights(system.size());
+}
+
+// Looks at the force on one DOF, along the line on which the step sets out. The step's end would
+// not do: an inner stage may have met a contact that the end has left again.
+bool KinkGuard::meets_kink(const State& start, double dt, Index dof) {
+  ForceSet& forces = system_.forces();
+  Vector& force = system_.scratch();
+  const auto along_line = [&](double x) {
+    probe_.u = start.u + x * dt * (start.v + dt / 2 * start.a);
+    probe_.v = start.v + x * dt * start.a;
+    forces.setting().t = start.t + std::clamp(x, 0.0, 1.0) * dt;
+    force.setZero();
+    forces.add_force(probe_.v.data(), probe_.u.data(), system_.history(), force.data());
+    return !system_.has_massless_dofs() ? force[dof] : force.dot(weights_);
+  };
+  try {
+    // A little beyond both ends, since a kink right at one would not show.
+    return !follows_polynomial(along_line, -0.3, 1.5, 4, 1e-3);
+  } catch (const std::exception&) {
+    return false;  // The line has left the law's range, which the motion itself need not do.
+  }
+}
+
+double KinkGuard::resolution_error(const State& start, const State& end, bool lenient) {
+  if (!system_.forces().has_unseen_kinks()) return 0;
+  stepper_.estimate_scatter(scatter_);
+  Index worst = 0;
+  const double error = watched_.cwiseProduct(scatter_).maxCoeff(&worst);
+  const double dt = end.t - start.t;
+  const auto speed = [&](const Vector& v) {
+    return watched_.cwiseProduct(v).lpNorm<Eigen::Infinity>();
+  };
+  const double scale = std::max({peak_speed_, speed(start.v), speed(end.v)});
+  if (!(error > 0 && scale > 0)) return 0;
+  if (steps_left_ == 0) {
+    if (error <= (lenient ? mild_error : tolerance) * scale) return 0;
+    if (!meets_kink(start, dt, worst)) return 0;
+    steps_left_ = longest_alert;
+  }
+  return error / (tolerance * scale);
+}
+
+void KinkGuard::accept(const State& end, bool refined) {
+  if (system_.forces().has_unseen_kinks())
+    peak_speed_ = std::max(peak_speed_, watched_.cwiseProduct(end.v).lpNorm<Eigen::Infinity>());
+  steps_left_ = refined ? std::max(steps_left_ - 1, 0) : 0;
+}
+
+void KinkGuard::archive(const Archive& archive) {
+  archive.number("peak_speed", peak_speed_);
+  archive.number("steps_left", steps_left_);
+}
+
+}  // namespace suci

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "core/driver/stepper.hpp"
+
+namespace suci {
+
+/// Guards forces whose switches cannot be read. A step that straddles a kink has stages that
+/// disagree, which can make energy. Once a step with a large error shows one, the error in the
+/// velocities chooses the steps until it is quiet again.
+class KinkGuard {
+ public:
+  KinkGuard(System& system, Stepper& stepper);
+
+  /// Of the step just tried, where 1 is acceptable. `lenient` lets mild kinks pass.
+  double resolution_error(const State& start, const State& end, bool lenient);
+  void accept(const State& end, bool refined);
+  void archive(const Archive& archive);
+
+ private:
+  bool meets_kink(const State& start, double dt, Index dof);
+
+  System& system_;
+  Stepper& stepper_;
+  Vector watched_;  // 1 at the DOFs with mass that the forces touch.
+  double peak_speed_ = 0;
+  int steps_left_ = 0;  // On alert.
+  Vector weights_;
+  Vector scatter_;
+  State probe_;
+};
+
+}  // namespace suci

@@ -1,0 +1,112 @@
+#include "core/driver/step_watch.hpp"
+
+namespace suci {
+namespace {
+
+// A start often excites stiff modes, which these steps remove.
+constexpr int settling_steps = 8;
+// One step's error, as a share of the amplitude, which is half of the reach.
+constexpr double alarming_error = 0.01;
+constexpr double advised_error = 1e-4;
+
+double rounded_down(double value) {
+  const double unit = std::pow(10, std::floor(std::log10(value)));
+  return unit * std::floor(value / unit);
+}
+
+}  // namespace
+
+StepWatch::StepWatch(const System& system, Stepper& stepper, const State& first, double t_end)
+    : stepper_(stepper),
+      first_u_(first.u),
+      calm_u_(first.u),
+      t_end_(t_end),
+      // The estimate would cost a large model a tenth of its step. A prime stride meets all phases.
+      stride_(system.size() > 100 ? 7 : 1),
+      alarm_(stepper.estimate_at(alarming_error, true) / 2),
+      rounding_(1e-9 * first.u.lpNorm<Eigen::Infinity>()),
+      filtered_(system.size()) {}
+
+void StepWatch::observe(const State& start, const State& end) {
+  if (seen_++ % stride_ != 0 && seen_ > settling_steps && !stepper_.struggled() && end.t < t_end_)
+    return;
+  reach_ = std::max(reach_, (end.u - first_u_).lpNorm<Eigen::Infinity>());
+  const Vector& errors = stepper_.errors().u;
+  const double error = errors.lpNorm<Eigen::Infinity>();
+  if (error < 0.1 * alarm_ * reach_ && removed_.error > 0) {
+    if (!std::exchange(has_calmed_, true)) calm_u_ = end.u;
+    calm_reach_ = std::max(calm_reach_, (end.u - calm_u_).lpNorm<Eigen::Infinity>());
+  } else if (seen_ <= 4 * settling_steps) {
+    has_calmed_ = false;
+    calm_reach_ = 0;
+  }
+  if (!(error > std::max(alarm_ * reach_, worst_.error))) return;
+  filtered_ = errors;
+  if (stepper_.embedded_order() == 0) stepper_.filter(filtered_);
+  // Where Newton has struggled, a huge tangent may be that of a motion that runs away.
+  const bool is_removal = seen_ <= settling_steps && !stepper_.struggled();
+  if (!is_removal && !stepper_.struggled()) stepper_.filter(filtered_);
+  Incident now{0, start.t, end.t - start.t};
+  now.error = filtered_.cwiseAbs().maxCoeff(&now.dof);
+  // The estimate is bounded, so it cannot tell how much too long the step is.
+  if (is_removal)
+    now.frequency = std::max(std::sqrt(std::abs(start.a[now.dof]) / reach_),
+                             std::abs(start.v[now.dof]) / reach_);
+  Incident& worst = is_removal ? removed_ : worst_;
+  if (now.error > worst.error) worst = now;
+}
+
+void StepWatch::note_unresolved(double t, double dt) {
+  if (unresolved_.dt == 0) unresolved_ = {1, t, dt};
+}
+
+std::string StepWatch::advice(const Incident& incident) const {
+  const double order = std::max(stepper_.embedded_order(), 2) + 1;
+  const double dt =
+      incident.dt *
+      std::min(std::pow(stepper_.estimate_at(advised_error) * reach_ / incident.error, 1 / order),
+               0.25);
+  return text("; try --dt ",
+              rounded_down(std::min(std::max(dt, 1e-3 * incident.dt), 0.2 / incident.frequency)),
+              " or less, or --rtol 1e-6", stepper_.embedded_order() > 0 ? "" : " with suci5");
+}
+
+void StepWatch::add_warnings(std::vector<std::string>& warnings) const {
+  const double limit = std::max(alarm_ * reach_, rounding_);
+  if (worst_.error > limit) {
+    warnings.push_back(text("the step of ", worst_.dt, " is far too long at t = ", worst_.t,
+                            ", worst at DOF ", worst_.dof + 1, ", so the result may be badly wrong",
+                            advice(worst_)));
+  } else if (removed_.error > limit && calm_reach_ < 0.1 * reach_ &&
+             (has_calmed_ || removed_.error > 0.1 * reach_)) {
+    warnings.push_back(text("the step of ", removed_.dt, " is far too long at t = ", removed_.t,
+                            ": nearly all of the motion is too fast for it, worst at DOF ",
+                            removed_.dof + 1, advice(removed_)));
+  }
+  if (unresolved_.dt > 0) {
+    warnings.push_back(text("at t = ", unresolved_.t,
+                            ", a contact or another kink in a force is too sharp for a step of ",
+                            unresolved_.dt,
+                            ", so the energy may be wrong; try a shorter --dt, or allow shorter "
+                            "steps (--dt-min, --no-subdivide)"));
+  }
+}
+
+void StepWatch::archive(const Archive& archive) {
+  archive.number("seen", seen_);
+  archive.number("reach", reach_);
+  archive.number("calm_reach", calm_reach_);
+  archive.vector("calm_u", calm_u_);
+  archive.number("has_calmed", has_calmed_);
+  for (const auto& [name, incident] :
+       {std::pair{"worst", &worst_}, {"removed", &removed_}, {"unresolved", &unresolved_}}) {
+    const Archive section = archive.section(name);
+    section.number("error", incident->error);
+    section.number("t", incident->t);
+    section.number("dt", incident->dt);
+    section.number("frequency", incident->frequency);
+    section.number("dof", incident->dof);
+  }
+}
+
+}  // namespace suci

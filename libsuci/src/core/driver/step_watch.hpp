@@ -1,0 +1,48 @@
+#pragma once
+
+#include "core/driver/stepper.hpp"
+
+namespace suci {
+
+/// Watches the error estimate of a fixed-step run, and says if the step is far too long.
+class StepWatch {
+ public:
+  StepWatch(const System& system, Stepper& stepper, const State& first, double t_end);
+
+  /// Call with each step that will be accepted.
+  void observe(const State& start, const State& end);
+  /// Notes a step that had to be taken although a kink in it was not resolved.
+  void note_unresolved(double t, double dt);
+  /// Errors are judged against the whole motion so far.
+  void add_warnings(std::vector<std::string>& warnings) const;
+  void archive(const Archive& archive);
+
+ private:
+  struct Incident {
+    double error = 0;
+    double t = 0;
+    double dt = 0;
+    Index dof = 0;
+    double frequency = 0;
+  };
+
+  std::string advice(const Incident& incident) const;
+
+  Stepper& stepper_;
+  Vector first_u_;
+  Vector calm_u_;  // At the first step with little error.
+  double t_end_;
+  int stride_;
+  std::int64_t seen_ = 0;
+  double reach_ = 0;  // The farthest that a DOF has moved.
+  double alarm_;      // The estimate that is too large, as a share of that.
+  double rounding_;
+  double calm_reach_ = 0;  // The same from calm_u_: what is left once the stiff modes have gone.
+  bool has_calmed_ = false;
+  Incident worst_;    // Among the modes that the step nearly resolves.
+  Incident removed_;  // Among all, in the first steps.
+  Incident unresolved_;
+  Vector filtered_;
+};
+
+}  // namespace suci

@@ -1,0 +1,100 @@
+#include "core/driver/tolerance.hpp"
+
+namespace suci {
+namespace {
+
+constexpr double absolute_share = 1e-3;
+constexpr double most_deformations = 4;
+constexpr double rounding = 1e-14;
+
+}  // namespace
+
+Tolerance::Tolerance(System& system, const Options& options, const State& start,
+                     const std::vector<double>& input_peaks)
+    : system_(system),
+      rtol_(options.rtol.value_or(1e-6)),
+      given_atol_(options.atol),
+      span_(options.t_end),
+      assembly_(system),
+      last_force_(Vector::Zero(system.size())),
+      values_(system.size()) {
+  expected_ = expected_motion(start, input_peaks);
+  accept(start);
+}
+
+// How far the start and the loads move a DOF in a small part of the run. It errs on the low side,
+// and matters only until the motion has begun.
+double Tolerance::expected_motion(const State& start,
+                                  const std::vector<double>& input_peaks) const {
+  const double time = 1e-2 * span_;
+  const Vector& mass = system_.mass_diagonal();
+  const Vector resistance =
+      tangent_matrix(system_, {1 / (time * time), 1 / time, 1}, start).diagonal().cwiseAbs();
+  double size = 0;
+  const auto push = [&](Index dof, double force) {
+    if (resistance[dof] > 0 && !system_.is_held(dof))
+      size = std::max(size, std::abs(force) / resistance[dof]);
+  };
+  for (Index dof = 0; dof < system_.size(); ++dof) push(dof, mass[dof] * start.a[dof]);
+  auto peak = input_peaks.begin();
+  for (const Load& load : system_.model().loads) {
+    for (SparseVector::InnerIterator entry(load.shape); entry; ++entry)
+      push(entry.index(), entry.value() * *peak);
+    ++peak;
+  }
+  for (; peak != input_peaks.end(); ++peak) size = std::max(size, 1e-6 * *peak);
+  return size;
+}
+
+// The deformation is K^-1 R, with a little mass to hold what is free to move.
+void Tolerance::measure_deformation(const State& state) {
+  system_.forces().setting().t = state.t;
+  if (!has_constant_matrix_) {
+    assembly_.assemble({1 / (span_ * span_), 0, 1}, state.v.data(), state.u.data(),
+                       system_.history());
+    if (!solver_.factorize(assembly_.isolate_held())) return;
+    has_constant_matrix_ = system_.forces().traits().linear;
+  }
+  values_.setZero();
+  system_.add_internal_force(state.v.data(), state.u.data(), values_.data());
+  system_.clear_held(values_.data());
+  if (values_.isZero(0)) return;
+  // The last force too: across a member that has turned, it shows how far that swings.
+  last_force_.swap(values_);
+  for (int turn = 0; turn < 2; ++turn, values_ = last_force_) {
+    solver_.solve(values_);
+    if (values_.allFinite())
+      deformation_ = std::max(deformation_, values_.lpNorm<Eigen::Infinity>());
+  }
+}
+
+void Tolerance::accept(const State& end) {
+  peak_ = std::max(peak_, end.u.lpNorm<Eigen::Infinity>());
+  if (steps_++ < next_measurement_) return;
+  // Often at first, while the motion grows, and rarely enough to cost little later on.
+  next_measurement_ = steps_ + std::min<std::int64_t>(steps_ / 2, 100);
+  if (most_deformations * deformation_ < peak_) measure_deformation(end);
+}
+
+const Vector& Tolerance::between(const State& start, const State& end) {
+  values_ = start.u.cwiseAbs().cwiseMax(end.u.cwiseAbs());
+  const double whole = std::max(peak_, values_.maxCoeff());
+  // Forces at the level of rounding are no deformation.
+  const double cap =
+      deformation_ > 100 * rounding * whole ? most_deformations * deformation_ : HUGE_VAL;
+  const double scale = std::max(std::min(whole, cap), expected_);
+  atol_ = given_atol_.value_or(std::max(rtol_ * absolute_share * scale, 1e-300));
+  values_ = atol_ + (rtol_ * values_.array().min(cap)).max(rounding * values_.array());
+  return values_;
+}
+
+void Tolerance::archive(const Archive& archive) {
+  archive.number("expected", expected_);
+  archive.number("peak", peak_);
+  archive.number("deformation", deformation_);
+  archive.vector("last_force", last_force_);
+  archive.number("steps", steps_);
+  archive.number("next_measurement", next_measurement_);
+}
+
+}  // namespace suci

@@ -1,0 +1,82 @@
+#include <filesystem>
+
+#include "support/problems.hpp"
+
+using namespace suci;
+using namespace suci::test;
+
+BOOST_AUTO_TEST_SUITE(warnings)
+
+BOOST_FIXTURE_TEST_CASE(a_motion_that_runs_away_warns_and_strict_fails, Folder) {
+  write("away.lua", R"(local m = require "suci".model { dofs = 1, v0 = 15, t_end = 20, dt = 0.01 }
+    m:spring(0, 1, function(d, rate) return d - 0.04 * d ^ 3 + 0.1 * rate end) return m)");
+  const Outcome outcome = test::suci(*this, {"run", "away.lua", "-q", "--stats", "work.json"});
+  BOOST_TEST(outcome.status == 0);
+  BOOST_TEST(contains(outcome.err, "\nwarning: the step of"));
+  BOOST_TEST(contains(read("work.json"), "--rtol"));
+  BOOST_TEST(test::suci(*this, {"run", "away.lua", "--strict"}).status == 3);
+  write("script.lua", R"(local m = require "suci".load "away.lua"
+    print(#select(2, m:run {}).warnings, pcall(m.run, m, { strict = true })))");
+  const Outcome script = stock_lua(*this, {"script.lua"});
+  BOOST_TEST(contains(script.out, "1\tfalse"));
+  BOOST_TEST(contains(script.err, "warning: "));
+}
+
+BOOST_AUTO_TEST_CASE(a_step_that_is_far_too_long_warns_and_its_advice_holds) {
+  for (const char* method : {"suci2", "suci3", "suci4", "suci5", "suci6", "generalized-alpha"}) {
+    for (const double dt : {3.0, 6.0, 100.0}) {
+      BOOST_TEST_CONTEXT(method << " at " << dt) {
+        const auto found =
+            solve(free_oscillator(1), fixed(method, 0, dt, 40 * dt)).statistics.warnings;
+        BOOST_REQUIRE(found.size() == 1U);
+        const double advised = number_after(found[0], "try --dt");
+        BOOST_TEST(
+            solve(free_oscillator(1), fixed(method, 0, advised, 40)).statistics.warnings.empty());
+      }
+    }
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(no_bundled_model_or_benchmark_setting_warns, Folder) {
+  std::vector<Arguments> runs{
+      {model_path("chain"), "--set", "n=10000", "--t-end", "50.4", "--rho", "1", "--dt", "2.1"},
+      {model_path("chain"), "--set", "n=10000", "--t-end", "50.4", "--rho", "1", "--dt", "0.265",
+       "--method", "generalized-alpha"},
+      {model_path("lattice"), "--method", "suci6", "--rho", "1", "--dt", "0.125"}};
+  for (const auto& file : std::filesystem::directory_iterator(source_path("models"))) {
+    const std::string name = file.path().stem();
+    if (file.is_regular_file() && name != "ground_shaking" && name != "wing")
+      runs.push_back({file.path()});
+  }
+  for (const Arguments& run : runs) {
+    const Outcome outcome = test::suci(*this, Arguments{"run", "--strict", "-q"} + run);
+    BOOST_TEST(outcome.status == 0, run[0] << ": " << outcome.err);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(the_dense_output_invents_no_peak) {
+  for (const double rho : {0.0, 1.0}) {
+    for (const double omega : {30.0, 1e3, 1e6}) {
+      Integrator integrator(free_oscillator(omega), fixed("suci5", rho, 1, 4));
+      State between;
+      while (!integrator.done()) {
+        BOOST_REQUIRE(integrator.step());
+        for (double back = 0.05; back < 1; back += 0.05) {
+          integrator.interpolate(integrator.state().t - back, between);
+          BOOST_TEST(std::abs(between.u[0]) < 1.01);
+        }
+      }
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_stiff_mode_that_is_removed_beside_a_slow_one_is_no_alarm) {
+  Model model(2);
+  model.stiffness.insert(0, 0) = 1;
+  model.stiffness.insert(1, 1) = 1e8;
+  model.u0.setOnes();
+  for (const char* method : {"suci3", "suci5", "generalized-alpha"})
+    BOOST_TEST(solve(model, fixed(method, 0.5, 0.1, 10)).statistics.warnings.empty());
+}
+
+BOOST_AUTO_TEST_SUITE_END()
