@@ -197,6 +197,15 @@ function cases.petsc()
   })
 end
 
+function cases.large_lu()
+  tools.heading("Sparse LU with factors beyond 2 GB", "DOFs", "seconds", "GB", "difference from Cholesky")
+  local statistics, history = tools.run "../bench/separate_lattices.lua --solver lu"
+  local _, expected = tools.run "../bench/separate_lattices.lua --solver cholesky"
+  local difference = math.abs(history[2][2] / expected[2][2] - 1)
+  assert(difference < 1e-10, "LU and Cholesky disagree")
+  row(statistics.dofs, figure(statistics.wall_seconds), figure(statistics.peak_memory_bytes / 1e9), figure(difference))
+end
+
 -- Against release 1.0, which located no switches. Times leave out the set-up, which is mostly the model's Lua.
 function cases.release()
   local old = assert(os.getenv "SUCI_RELEASE", "set SUCI_RELEASE to the suci program of release 1.0")

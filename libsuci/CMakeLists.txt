@@ -18,6 +18,7 @@ suci_internal_library(
   src/core/linear/banded.cpp
   src/core/linear/dense.cpp
   src/core/linear/linear_solver.cpp
+  src/core/linear/null_space.cpp
   src/core/linear/sparse.cpp
   src/core/linear/tridiagonal.cpp
   src/core/method/catalog.cpp
@@ -44,8 +45,10 @@ suci_internal_library(
   src/core/scheme/kernels.cpp
   src/core/scheme/stage_loop.cpp
   src/core/solver/balance.cpp
+  src/core/solver/bracketing_search.cpp
   src/core/solver/condensed.cpp
   src/core/solver/consistency.cpp
+  src/core/solver/equilibrium.cpp
   src/core/solver/line_search.cpp
   src/core/solver/model_solver.cpp
   src/core/solver/newton.cpp

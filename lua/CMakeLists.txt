@@ -1,4 +1,4 @@
-foreach(name frontend sandbox)
+foreach(name frontend sandbox variables)
   file(READ src/lua/${name}.lua ${name})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/lua/${name}.lua)
 endforeach()
@@ -19,12 +19,16 @@ suci_internal_library(
   src/lua/compiler/kink_search.cpp
   src/lua/compiler/law.cpp
   src/lua/compiler/program.cpp
+  src/lua/compiler/ranges.cpp
   src/lua/compiler/record.cpp
   src/lua/compiler/side_effects.cpp
+  src/lua/compiler/steep_law.cpp
   src/lua/compiler/symbols.cpp
   src/lua/model/builder.cpp
   src/lua/model/callbacks.cpp
   src/lua/model/elements.cpp
+  src/lua/model/law_check.cpp
+  src/lua/model/live_model.cpp
   src/lua/model/plain_forces.cpp
   src/lua/model/settings.cpp
   src/lua/script.cpp)

@@ -46,7 +46,8 @@ std::size_t allocations_in_steps(const Model& model, const Options& options) {
 BOOST_AUTO_TEST_CASE(a_step_allocates_nothing) {
   for (const char* name : {"oscillator", "pendulum", "chain", "stiff_soft", "shear_building"}) {
     BOOST_TEST_CONTEXT(name) {
-      const Model model = bundled(name);
+      Model model = bundled(name);
+      model.source = nullptr;  // Its few checks of the compiled laws call Lua, which allocates.
       for (const char* method : {"suci5", "generalized-alpha"})
         BOOST_TEST(allocations_in_steps(model, fixed(method, 0, 0.01, 8)) == 0U);
       BOOST_TEST(allocations_in_steps(model, adaptive("suci4", 1e-3, 8)) == 0U);

@@ -47,7 +47,10 @@ class RandomLaws {
                                                 "math.fmod(#, 0.9)",
                                                 "math.rad(#)",
                                                 "(# < # and # or #)",
-                                                "(# >= 0.2 and # or #)"};
+                                                "(# >= 0.2 and # or #)",
+                                                "(math.max(0, #) ^ 1.5)",
+                                                "hertz(math.max(0, #))",
+                                                "by_root(#, #, #)"};
     std::string result;
     for (const char letter : forms[random_() % forms.size()])
       result += letter == '#' ? expression(depth - 1, inputs) : std::string(1, letter);
@@ -56,7 +59,7 @@ class RandomLaws {
 
   State state(Index size) {
     const auto draw = [this] { return std::uniform_real_distribution(-1.0, 1.0)(random_); };
-    return {0, Vector::NullaryExpr(size, draw), Vector::NullaryExpr(size, draw), {}};
+    return {draw(), Vector::NullaryExpr(size, draw), Vector::NullaryExpr(size, draw), {}};
   }
 
  private:
@@ -65,6 +68,7 @@ class RandomLaws {
 
 Vector force(System& system, const State& at) {
   Vector r = Vector::Zero(system.size());
+  system.forces().setting().t = at.t;
   system.add_internal_force(at.v.data(), at.u.data(), r.data());
   return r;
 }
@@ -106,18 +110,20 @@ BOOST_AUTO_TEST_CASE(random_laws_agree_with_plain_lua) {
   for (unsigned seed = 0; seed < 300; ++seed) {
     RandomLaws random(seed);
     const auto spring = [&](int depth) {
-      return random.expression(depth, {"d", "d", "rate", "s.x", "k"});
+      return random.expression(depth, {"d", "d", "rate", "s.x", "k", "t"});
     };
     const auto element = [&] {
-      return random.expression(2, {"u[1]", "u[2]", "u[3]", "v[1]", "v[3]", "p.k"});
+      return random.expression(2, {"u[1]", "u[2]", "u[3]", "v[1]", "v[3]", "p.k", "t"});
     };
     std::string source =
+        "local function hertz(p) return p * math.sqrt(p) end local function by_root(x, a, b) "
+        "x = math.sqrt(x) if x < 0.5 then return a elseif x >= 0.5 then return -a end return b end "
         "local m = suci.model { dofs = 4 } for i = 1, 4 do local k = i / 3 m:spring(i - 1, i, "
-        "function(d, rate, s)";
+        "function(d, rate, s, t)";
     for (const auto& [words, depth] :
          {std::pair{" s.x = ", 1}, {" if ", 1}, {" > 0.1 then return ", 3}, {" end return ", 2}})
       source += words + spring(depth);
-    source += " end, { x = k }) end m:element({ 4, 0, 2 }, function(v, u, p) return { ";
+    source += " end, { x = k }) end m:element({ 4, 0, 2 }, function(v, u, p, _, t) return { ";
     for (int k = 0; k < 3; ++k) source += element() + ", ";
     source += "} end, { k = 0.3 }) return m";
     BOOST_TEST_CONTEXT(source) {

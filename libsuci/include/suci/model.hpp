@@ -90,6 +90,8 @@ struct Event {
   std::function<void(double t, Vector& u, Vector& v)> action;
 };
 
+class ModelSource;
+
 /// M u'' + R(u', u) = F(t), where R = C v + K u + the forces. DOFs count from 0.
 struct SUCI_EXPORT Model {
   using ForceFunction = std::function<void(const Point& at, VectorView r)>;
@@ -117,6 +119,8 @@ struct SUCI_EXPORT Model {
   std::vector<Index> fixed;
   std::vector<ImposedMotion> imposed;
   std::vector<Event> events;
+  /// For suci's own front ends. Leave it as it is.
+  std::shared_ptr<ModelSource> source;
 };
 
 }  // namespace suci

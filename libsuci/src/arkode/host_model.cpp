@@ -118,7 +118,7 @@ void HostModel::jacobian(const double* u, const double* v, double cv, double cu,
 }
 
 void HostModel::divide_by_mass() {
-  for (const Index dof : system_->free_dofs(true))
+  for (const Index dof : system_->dofs_with_mass())
     row_scale_[dof] = 1 / system_->mass_diagonal()[dof];
 }
 

@@ -83,8 +83,9 @@ int SUCIModelGetInitialState(void* model, N_Vector u, N_Vector v, N_Vector a) {
   });
 }
 
-int SUCIModelForce(double /*t*/, N_Vector u, N_Vector v, N_Vector r, void* model) {
+int SUCIModelForce(double t, N_Vector u, N_Vector v, N_Vector r, void* model) {
   return with(model, [&](Loaded& self) {
+    self.model.set_force_time(t);
     self.model.force(self.values(u, "u"), self.values(v, "v"), self.values(r, "r"));
   });
 }
@@ -99,16 +100,18 @@ int SUCIModelMassTimes(N_Vector x, N_Vector mass_times_x, void* model) {
   });
 }
 
-int SUCIModelJac(double /*t*/, N_Vector u, N_Vector v, double cv, double cu, SUNMatrix J,
-                 void* model) {
+int SUCIModelJac(double t, N_Vector u, N_Vector v, double cv, double cu, SUNMatrix J, void* model) {
   return with(model, [&](Loaded& self) {
+    self.model.set_force_time(t);
     self.model.jacobian(self.values(u, "u"), self.values(v, "v"), cv, cu, J);
   });
 }
 
-int SUCIModelPostStep(double /*t*/, N_Vector u, N_Vector v, void* model) {
-  return with(model,
-              [&](Loaded& self) { self.model.commit(self.values(u, "u"), self.values(v, "v")); });
+int SUCIModelPostStep(double t, N_Vector u, N_Vector v, void* model) {
+  return with(model, [&](Loaded& self) {
+    self.model.set_force_time(t);
+    self.model.commit(self.values(u, "u"), self.values(v, "v"));
+  });
 }
 
 int SUCIModelGetInitialY(void* model, N_Vector y) {
@@ -123,10 +126,12 @@ int SUCIModelRhs(double t, N_Vector y, N_Vector f, void* model) {
   });
 }
 
-int SUCIModelRhsJac(double /*t*/, N_Vector y, N_Vector /*f*/, SUNMatrix J, void* model,
+int SUCIModelRhsJac(double t, N_Vector y, N_Vector /*f*/, SUNMatrix J, void* model,
                     N_Vector /*work1*/, N_Vector /*work2*/, N_Vector /*work3*/) {
-  return with(model,
-              [&](Loaded& self) { self.model.right_side_jacobian(self.values(y, "y", 2), J); });
+  return with(model, [&](Loaded& self) {
+    self.model.set_force_time(t);
+    self.model.right_side_jacobian(self.values(y, "y", 2), J);
+  });
 }
 
 int SUCIModelRhsMass(double /*t*/, SUNMatrix M, void* model, N_Vector /*work1*/, N_Vector /*work2*/,
@@ -134,8 +139,9 @@ int SUCIModelRhsMass(double /*t*/, SUNMatrix M, void* model, N_Vector /*work1*/,
   return with(model, [&](Loaded& self) { self.model.right_side_mass(M); });
 }
 
-int SUCIModelRhsPostStep(double /*t*/, N_Vector y, void* model) {
+int SUCIModelRhsPostStep(double t, N_Vector y, void* model) {
   return with(model, [&](Loaded& self) {
+    self.model.set_force_time(t);
     self.model.separate(self.values(y, "y", 2));
     self.model.commit(self.model.u().data(), self.model.v().data());
   });

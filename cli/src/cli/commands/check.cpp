@@ -86,7 +86,13 @@ int check(const ModelArguments& arguments) {
   line("model", arguments.path);
   print_structure(system);
   print_laws(built);
-  print_frequencies(system, dt);
+  if (options.static_start) {
+    Evaluator at_rest(linearized_at_equilibrium(built.model), options.t_end);
+    line("modes", "about the static equilibrium");
+    print_frequencies(at_rest, dt);
+  } else {
+    print_frequencies(system, dt);
+  }
   const std::string fault = print_tangents(built, system.given_state());
   std::fflush(stdout);
   if (!fault.empty()) throw InputError(fault);

@@ -68,11 +68,6 @@ class Run {
   Model build() {
     lua::BuiltModel built = arguments_.model.build(script_, settings_.options);
     script_.release_description();
-    if (arguments_.checkpoint && built.has_side_effects) {
-      notice(
-          "a load or event changes Lua variables, which a checkpoint does not save: a resumed run "
-          "starts them afresh");
-    }
     return std::move(built.model);
   }
 

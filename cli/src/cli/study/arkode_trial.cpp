@@ -123,6 +123,7 @@ class ArkodeRun {
         // A fixed step can end a rounding error short of the stop time.
         if (end - t <= 1e3 * time_tolerance(end, options_.dt.value_or(0))) t = end;
         if (has_history || code == ARK_ROOT_RETURN) model_.separate(y());
+        model_.set_force_time(t);
         if (has_history) model_.commit(model_.u().data(), model_.v().data());
         if (code == ARK_ROOT_RETURN) stopped = apply_events(t);
         trial.samples.offer(t, y(), y() + 1, nullptr, 2);
@@ -210,10 +211,12 @@ class ArkodeRun {
   void attach_solvers() {
     add_solver();
     check(ARK(SetLinearSolver)(memory_, solvers_[0], matrices_[0]));
-    check(ARK(SetJacFn)(memory_, [](double, N_Vector y, N_Vector, SUNMatrix matrix, void* context,
+    check(ARK(SetJacFn)(memory_, [](double t, N_Vector y, N_Vector, SUNMatrix matrix, void* context,
                                     N_Vector, N_Vector, N_Vector) {
-      return callback(
-          context, [&](ArkodeRun& self) { self.model_.right_side_jacobian(NV_DATA_S(y), matrix); });
+      return callback(context, [&](ArkodeRun& self) {
+        self.model_.set_force_time(t);
+        self.model_.right_side_jacobian(NV_DATA_S(y), matrix);
+      });
     }));
     if (model_.has_lumped_mass()) return model_.divide_by_mass();
     add_solver();

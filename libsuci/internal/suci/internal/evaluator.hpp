@@ -39,6 +39,8 @@ class Evaluator {
   std::vector<Index> massless_dofs() const;
   double highest_frequency();
 
+  /// The time that the forces get in the calls that follow.
+  void set_force_time(double t);
   /// f = F(t) - R(v, u).
   void net_force(double t, const double* u, const double* v, double* f);
   /// Valid until the next call. Its pattern can only grow.
@@ -51,5 +53,9 @@ class Evaluator {
   std::unique_ptr<System> system_;
   std::unique_ptr<Assembly> assembly_;
 };
+
+/// The linear model of small motions about the static equilibrium under F(0), for its modes.
+/// Throws IntegrationError if there is no stable one.
+Model linearized_at_equilibrium(const Model& model);
 
 }  // namespace suci

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "suci/internal/archive.hpp"
 #include "suci/model.hpp"
 
 // What the core knows of compiled laws, beyond the public Force.
@@ -18,6 +19,7 @@ struct SwitchTraits {
   bool complete = true;  ///< The switches account for every kink.
   bool smooth = true;    ///< While they are held.
   bool linear = true;    ///< While they are held, the tangents are constant.
+  bool steep = false;    ///< Its slope grows almost without bound as a rate goes to zero.
 };
 
 /// A force whose comparisons can be held on a side, so that all stages of a step see one smooth
@@ -29,6 +31,21 @@ class SwitchingForce : public Force {
   virtual void hold(const double* sides) = 0;
   /// Needs sides. `a` is the acceleration, and `dt` the step, which scales a margin that is a rate.
   virtual void find_margins(const Point& at, const double* a, double dt, const Margins& result) = 0;
+};
+
+/// The script behind a model, whose own variables an event's action may change.
+class ModelSource {
+ public:
+  virtual ~ModelSource() = default;
+  /// Puts the variables back as they were when the model was built.
+  virtual void begin_run() = 0;
+  /// If the variables have changed, replaces the forces and signals, and sorts the history to suit.
+  virtual bool revise(Model& model, Vector& history) = 0;
+  /// Compares the compiled laws with the script's own at a real state.
+  virtual void audit(const State& state, const Vector& history) = 0;
+  virtual void add_warnings(std::vector<std::string>& warnings) const = 0;
+  /// The changes to the variables. After loading, `revise` must follow.
+  virtual void archive(const Archive& archive) = 0;
 };
 
 }  // namespace suci

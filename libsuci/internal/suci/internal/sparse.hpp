@@ -20,6 +20,8 @@ void for_each_entry(const SparseMatrix& matrix, const Visit& visit) {
 
 SparseMatrix from_triplets(Index rows, Index columns, const Triplets& triplets);
 SparseMatrix diagonal_matrix(const Vector& diagonal);
+/// The columns of the identity that `columns` lists.
+SparseMatrix selection(Index size, const std::vector<Index>& columns);
 /// Fixed numbers between -1 and 1 without a pattern, so that no shape is orthogonal to them.
 Vector irregular_weights(Index size);
 /// The rows and columns that `keep` lists.

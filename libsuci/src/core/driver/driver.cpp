@@ -14,6 +14,7 @@ constexpr double switch_overshoot = 5e-3;
 constexpr double sliver = 1e-3;
 // A switch this near the end of a step is taken to lie on it.
 constexpr double negligible_rest = 1e-8;
+constexpr double audits = 16;
 
 const Options& validated(const Options& options) {
   validate(options);
@@ -31,8 +32,6 @@ Driver::Driver(Model model, const Options& options)
       previous_(current_),
       trial_(current_),
       locator_(system_.model().events, current_),
-      switches_(system_, stepper_),
-      guard_(system_, stepper_),
       watch_(system_, stepper_, current_, options.t_end) {
   double dt = options.dt.value_or(0);
   if (is_adaptive(options)) {
@@ -43,12 +42,35 @@ Driver::Driver(Model model, const Options& options)
   }
   planner_.emplace(system_, options, dt, stepper_.embedded_order());
   if (options.energy) energy_.emplace(system_, current_);
-  switches_.restart(current_, dt);
-  if (switches_.is_holding()) {
-    reached_ = next_ = current_;
-    force_before_.resize(system_.size());
-  }
+  adopt_forces(current_);
   last_motion_.span(previous_, current_);
+}
+
+void Driver::adopt_forces(const State& state) {
+  guard_.emplace(system_, stepper_);
+  switches_.emplace(system_, stepper_).restart(state, planner_->dt());
+  if (!switches_->is_holding() || force_before_.size() > 0) return;
+  force_before_.resize(system_.size());
+  history_before_.resize(system_.history().size());
+  if (next_.u.size() == 0) reached_ = next_ = state;
+}
+
+// Takes over what an action has done to the model's own variables.
+bool Driver::revise() {
+  if (!system_.revise()) return false;
+  stepper_.choose_solvers(options_, statistics_);
+  if (estimator_) estimator_->tolerance().forget_matrix();
+  return true;
+}
+
+// At even intervals of the run, and at its end.
+void Driver::audit(const Attempt& attempt) {
+  const auto& source = system_.model().source;
+  const auto part = [this](const State& state) {
+    return std::floor(audits * state.t / options_.t_end);
+  };
+  if (source && (part(current_) > part(previous_) || done() || attempt.on_event))
+    source->audit(current_, system_.history());
 }
 
 StepResult Driver::step() {
@@ -56,7 +78,7 @@ StepResult Driver::step() {
     throw failure(text("the limit of ", options_.max_steps, " steps (max_steps) is reached"));
   }
   const auto next_plan = [this] {
-    return planner_->plan(current_.t, switches_.is_holding() && stepper_.keeps_size());
+    return planner_->plan(current_.t, switches_->is_holding() && stepper_.keeps_size());
   };
   PlannedStep plan = next_plan();
   if (!(plan.end > current_.t)) throw failure("the step is too short to advance the time");
@@ -90,7 +112,7 @@ State& Driver::starting_state(const PlannedStep& plan) {
     const FreeSwitches free(system_.forces());
     make_consistent(system_, restarted_);
   }
-  switches_.restart(restarted_, plan.dt);
+  switches_->restart(restarted_, plan.dt);
   return restarted_;
 }
 
@@ -111,7 +133,7 @@ bool Driver::try_step(const State& start, const PlannedStep& plan) {
 // Judges the errors, and finds the first switch on the way.
 bool Driver::passes(const State& start, Attempt& attempt) {
   const PlannedStep& plan = attempt.plan;
-  const std::optional<double> switch_time = switches_.find(trial_motion_, trial_);
+  const std::optional<double> switch_time = switches_->find(trial_motion_, trial_);
   attempt.on_switch = switch_time && *switch_time <= plan.end;
   attempt.end = attempt.on_switch && plan.end - *switch_time > time_tolerance(plan.end, 0) +
                                                                    negligible_rest * planner_->dt()
@@ -123,8 +145,8 @@ bool Driver::passes(const State& start, Attempt& attempt) {
     throw failure(text("the tolerance needs a step below ", plan.dt, " (dt_min), worst at DOF ",
                        estimator_->worst_dof() + 1));
   }
-  const double at_kinks = guard_.resolution_error(start, trial_, switches_.is_paused());
-  const double at_switches = switches_.resolution_error(trial_, planner_->is_refining());
+  const double at_kinks = guard_->resolution_error(start, trial_, switches_->is_paused());
+  const double at_switches = switches_->resolution_error(trial_, planner_->is_refining());
   const bool may_refine = options_.subdivide || estimator_;
   attempt.resolution = std::max(at_switches, may_refine ? at_kinks : 0);
   if (attempt.resolution > 1 && planner_->refine(plan, attempt.resolution)) return false;
@@ -168,17 +190,28 @@ StepResult Driver::accept(State& start, const Attempt& attempt) {
   const bool jumps = attempt.on_event || attempt.on_switch;
   const bool is_cut = jumps || attempt.end != trial_.t;
   if (is_cut) cut_off(attempt);
-  if (attempt.on_event) apply_events();
   const State& reached = is_cut ? reached_ : trial_;
   State& next = is_cut ? next_ : trial_;
 
   if (!estimator_) watch_.observe(start, trial_);
-  if (energy_) book_energy(start, reached);
-  commit_laws(attempt, reached);
-  if (energy_ && jumps) energy_->add_jump(reached, next);
+  if (energy_ && !system_.forces().empty()) trial_motion_.calm(stepper_);
+  if (energy_) energy_->measure(trial_motion_, reached);
+  if (jumps) history_before_ = system_.history();
+  try {
+    commit_laws(attempt, reached);
+    if (attempt.on_event) apply_events();
+  } catch (...) {
+    if (jumps) system_.history() = history_before_;
+    throw;
+  }
+  if (energy_) {
+    if (&start != &current_) energy_->add_jump(current_, start);
+    energy_->accept();
+    if (jumps) energy_->add_jump(reached, next);
+  }
   locator_.accept(next);
   if (attempt.on_event) locator_.note_actions(reached, next, attempt.plan.dt);
-  guard_.accept(next, planner_->is_refining());
+  guard_->accept(next, planner_->is_refining());
   if (estimator_) estimator_->tolerance().accept(next);
   stepper_.accept();
 
@@ -200,6 +233,7 @@ StepResult Driver::accept(State& start, const Attempt& attempt) {
     stopped_ = stopped_ || system_.model().events[index].stop;
     ++statistics_.events;
   }
+  audit(attempt);
   return result;
 }
 
@@ -222,15 +256,13 @@ void Driver::apply_events() {
     require(next_.u.size() == system_.size() && next_.v.size() == system_.size(), "the event '",
             event.name, "' changed the size of the state");
   }
+  if (revise()) {
+    system_.enter_step(current_.t, next_.t);
+    adopt_forces(next_);
+  }
   const FreeSwitches free(system_.forces());
   system_.set_time(next_.t);
   make_consistent(system_, next_);
-}
-
-void Driver::book_energy(const State& start, const State& reached) {
-  if (&start != &current_) energy_->add_jump(current_, start);
-  if (!system_.forces().empty()) trial_motion_.calm(stepper_);
-  energy_->accept(trial_motion_, reached);
 }
 
 // Commits the history, and passes through the switch if the step ends on one.
@@ -246,7 +278,7 @@ void Driver::commit_laws(const Attempt& attempt, const State& reached) {
     force_before_ *= -1;
   }
   system_.commit(reached.v.data(), reached.u.data());
-  switches_.accept(reached, attempt.on_switch, planner_->is_refining());
+  switches_->accept(reached, attempt.on_switch, planner_->is_refining());
   if (!attempt.on_switch || attempt.on_event) return;
   add_forces();
   // Solving with a consistent mass is costly, and needed only if the force has jumped.
@@ -272,10 +304,13 @@ void Driver::interpolate(double t, State& result) {
 const Statistics& Driver::statistics() {
   statistics_.warnings.clear();
   watch_.add_warnings(statistics_.warnings);
+  if (const auto& source = system_.model().source) source->add_warnings(statistics_.warnings);
   return statistics_;
 }
 
 void Driver::archive(const Archive& archive) {
+  if (const auto& source = system_.model().source) source->archive(archive.section("source"));
+  if (archive.is_loading() && revise()) adopt_forces(current_);
   for (const auto& [name, state] : {std::pair{"state", &current_}, {"previous", &previous_}}) {
     const Archive section = archive.section(name);
     section.number("t", state->t);
@@ -293,12 +328,12 @@ void Driver::archive(const Archive& archive) {
   if (energy_) energy_->archive(archive.section("energy"));
   if (archive.has("switches")) {
     archive.number("after_switch", after_switch_);
-    switches_.archive(archive.section("switches"));
-    guard_.archive(archive.section("guard"));
+    switches_->archive(archive.section("switches"));
+    guard_->archive(archive.section("guard"));
     watch_.archive(archive.section("watch"));
     if (estimator_) estimator_->tolerance().archive(archive.section("tolerance"));
   } else {  // Format 1.
-    switches_.restart(current_, planner_->dt());
+    switches_->restart(current_, planner_->dt());
     if (estimator_) estimator_->tolerance().accept(current_);
   }
   // Last, so that the factorization just restored is not counted.

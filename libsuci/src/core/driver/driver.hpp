@@ -49,7 +49,9 @@ class Driver {
   StepResult accept(State& start, const Attempt& attempt);
   void cut_off(const Attempt& attempt);
   void apply_events();
-  void book_energy(const State& start, const State& reached);
+  void adopt_forces(const State& state);
+  bool revise();
+  void audit(const Attempt& attempt);
   void commit_laws(const Attempt& attempt, const State& reached);
 
   Options options_;
@@ -69,10 +71,11 @@ class Driver {
   DenseOutput trial_motion_;
   DenseOutput last_motion_;
   Vector force_before_;
+  Vector history_before_;
 
   EventLocator locator_;
-  SwitchTracker switches_;
-  KinkGuard guard_;
+  std::optional<SwitchTracker> switches_;
+  std::optional<KinkGuard> guard_;
   StepWatch watch_;
   std::optional<ErrorEstimator> estimator_;
   std::optional<StepPlanner> planner_;

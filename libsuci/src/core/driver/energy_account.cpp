@@ -46,18 +46,23 @@ void EnergyAccount::add_stage(const ConstMotion& motion, double weight) {
   has_stages_ = true;
 }
 
-void EnergyAccount::accept(const DenseOutput& motion, const State& reached) {
-  accepted_ = trial_;
-  accepted_.t = motion.from();
-  along_path_ = {motion.from(), reached.t - motion.from()};
+void EnergyAccount::measure(const DenseOutput& motion, const State& reached) {
+  trial_.t = motion.from();
+  trial_path_ = {motion.from(), reached.t - motion.from()};
   if (!system_.forces().empty()) {
-    along_path_.work[0] = path_.until(motion, reached.t, kinetic(reached) + std::abs(total_[0]));
-    along_path_.first_power[0] = path_.power(motion, motion.from());
-    along_path_.last_power[0] = path_.power(motion, reached.t);
+    trial_path_.work[0] = path_.until(motion, reached.t, kinetic(reached) + std::abs(total_[0]));
+    trial_path_.first_power[0] = path_.power(motion, motion.from());
+    trial_path_.last_power[0] = path_.power(motion, reached.t);
   }
+  measured_ =
+      (reached.t == motion.to() ? trial_.work : trial_.work_until(reached.t)) + trial_path_.work;
+}
+
+void EnergyAccount::accept() {
+  accepted_ = trial_;
+  along_path_ = trial_path_;
   before_step_ = total_;
-  total_ += (reached.t == motion.to() ? accepted_.work : accepted_.work_until(reached.t)) +
-            along_path_.work;
+  total_ += measured_;
 }
 
 // The cubic through the work and the power at both ends of the step.

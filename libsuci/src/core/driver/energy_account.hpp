@@ -18,8 +18,9 @@ class EnergyAccount {
   void begin_step(double dt);
   /// Adds a solved stage. The system's time must be set to it.
   void add_stage(const ConstMotion& motion, double weight);
-  /// Books the step up to `reached`. Call it before the history is committed.
-  void accept(const DenseOutput& motion, const State& reached);
+  /// Finds the work up to `reached`. Call it before the history is committed.
+  void measure(const DenseOutput& motion, const State& reached);
+  void accept();
   /// Books a sudden change of the state, at the end of the last step, as external work.
   void add_jump(const State& before, const State& after);
   /// `at_end` includes the jumps at the end of the step.
@@ -50,7 +51,9 @@ class EnergyAccount {
   Pair total_ = Pair::Zero();
   Step trial_;
   Step accepted_;
+  Step trial_path_;
   Step along_path_;
+  Pair measured_ = Pair::Zero();
   PathWork path_;
   bool has_stages_ = false;
 };

@@ -33,26 +33,28 @@ void StepWatch::observe(const State& start, const State& end) {
   reach_ = std::max(reach_, (end.u - first_u_).lpNorm<Eigen::Infinity>());
   const Vector& errors = stepper_.errors().u;
   const double error = errors.lpNorm<Eigen::Infinity>();
-  if (error < 0.1 * alarm_ * reach_ && removed_.error > 0) {
-    if (!std::exchange(has_calmed_, true)) calm_u_ = end.u;
+  if (!(error > alarm_ * reach_)) {
+    if (removed_.error == 0) return;
+    if (calm_steps_++ == 0) calm_u_ = end.u;
     calm_reach_ = std::max(calm_reach_, (end.u - calm_u_).lpNorm<Eigen::Infinity>());
-  } else if (seen_ <= 4 * settling_steps) {
-    has_calmed_ = false;
-    calm_reach_ = 0;
+    return;
   }
-  if (!(error > std::max(alarm_ * reach_, worst_.error))) return;
+  calm_steps_ = 0;
+  calm_reach_ = 0;
+  // Where Newton has struggled, a huge tangent may be that of a motion that runs away.
+  const bool struggled = stepper_.struggled();
+  const bool settling = seen_ <= settling_steps && !struggled;
+  Incident& worst =
+      settling ? removed_ : (error > 2 * removed_.error || struggled ? worst_ : lingering_);
+  if (error <= worst.error) return;
   filtered_ = errors;
   if (stepper_.embedded_order() == 0) stepper_.filter(filtered_);
-  // Where Newton has struggled, a huge tangent may be that of a motion that runs away.
-  const bool is_removal = seen_ <= settling_steps && !stepper_.struggled();
-  if (!is_removal && !stepper_.struggled()) stepper_.filter(filtered_);
+  if (!settling && !struggled) stepper_.filter(filtered_);
   Incident now{0, start.t, end.t - start.t};
   now.error = filtered_.cwiseAbs().maxCoeff(&now.dof);
   // The estimate is bounded, so it cannot tell how much too long the step is.
-  if (is_removal)
-    now.frequency = std::max(std::sqrt(std::abs(start.a[now.dof]) / reach_),
-                             std::abs(start.v[now.dof]) / reach_);
-  Incident& worst = is_removal ? removed_ : worst_;
+  now.frequency =
+      std::max(std::sqrt(std::abs(start.a[now.dof]) / reach_), std::abs(start.v[now.dof]) / reach_);
   if (now.error > worst.error) worst = now;
 }
 
@@ -73,15 +75,19 @@ std::string StepWatch::advice(const Incident& incident) const {
 
 void StepWatch::add_warnings(std::vector<std::string>& warnings) const {
   const double limit = std::max(alarm_ * reach_, rounding_);
+  const auto warn = [&](const Incident& incident) {
+    warnings.push_back(text("the step of ", incident.dt, " is far too long at t = ", incident.t,
+                            ", worst at DOF ", incident.dof + 1,
+                            ", so the result may be badly wrong", advice(incident)));
+  };
+  // What the start excited may be removed on purpose, unless it lingers or was most of the motion.
+  const bool is_removed = calm_steps_ >= settling_steps;
   if (worst_.error > limit) {
-    warnings.push_back(text("the step of ", worst_.dt, " is far too long at t = ", worst_.t,
-                            ", worst at DOF ", worst_.dof + 1, ", so the result may be badly wrong",
-                            advice(worst_)));
-  } else if (removed_.error > limit && calm_reach_ < 0.1 * reach_ &&
-             (has_calmed_ || removed_.error > 0.1 * reach_)) {
-    warnings.push_back(text("the step of ", removed_.dt, " is far too long at t = ", removed_.t,
-                            ": nearly all of the motion is too fast for it, worst at DOF ",
-                            removed_.dof + 1, advice(removed_)));
+    warn(worst_);
+  } else if (removed_.error > limit &&
+             (is_removed ? calm_reach_ < 0.2 * reach_
+                         : removed_.error > 0.1 * reach_ || lingering_.error > limit)) {
+    warn(removed_);
   }
   if (unresolved_.dt > 0) {
     warnings.push_back(text("at t = ", unresolved_.t,
@@ -97,9 +103,11 @@ void StepWatch::archive(const Archive& archive) {
   archive.number("reach", reach_);
   archive.number("calm_reach", calm_reach_);
   archive.vector("calm_u", calm_u_);
-  archive.number("has_calmed", has_calmed_);
-  for (const auto& [name, incident] :
-       {std::pair{"worst", &worst_}, {"removed", &removed_}, {"unresolved", &unresolved_}}) {
+  archive.number("calm_steps", calm_steps_);
+  for (const auto& [name, incident] : {std::pair{"worst", &worst_},
+                                       {"removed", &removed_},
+                                       {"lingering", &lingering_},
+                                       {"unresolved", &unresolved_}}) {
     const Archive section = archive.section(name);
     section.number("error", incident->error);
     section.number("t", incident->t);

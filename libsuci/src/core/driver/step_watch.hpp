@@ -30,7 +30,7 @@ class StepWatch {
 
   Stepper& stepper_;
   Vector first_u_;
-  Vector calm_u_;  // At the first step with little error.
+  Vector calm_u_;  // Since when the steps have had little error.
   double t_end_;
   int stride_;
   std::int64_t seen_ = 0;
@@ -38,9 +38,10 @@ class StepWatch {
   double alarm_;      // The estimate that is too large, as a share of that.
   double rounding_;
   double calm_reach_ = 0;  // The same from calm_u_: what is left once the stiff modes have gone.
-  bool has_calmed_ = false;
-  Incident worst_;    // Among the modes that the step nearly resolves.
-  Incident removed_;  // Among all, in the first steps.
+  std::int64_t calm_steps_ = 0;
+  Incident worst_;      // Among the modes that the step nearly resolves.
+  Incident removed_;    // Among all, in the first steps.
+  Incident lingering_;  // Like worst_, but no larger than the start left behind.
   Incident unresolved_;
   Vector filtered_;
 };

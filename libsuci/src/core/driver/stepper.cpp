@@ -7,20 +7,24 @@ namespace suci {
 Stepper::Stepper(System& system, const Options& options, Statistics& statistics)
     : system_(system),
       first_guess_(options.newton == NewtonKind::paper ? Guess::last : Guess::extrapolated) {
-  int order = 2;
-  bool goes_backwards = false;
   if (const auto parameters = alpha_parameters(options.method)) {
     alpha_.emplace(*parameters, system.size());
   } else {
     const Tableau& tableau = loop_.emplace(make_tableau(options.method), system.size()).tableau();
-    order = tableau.linear_order;
-    for (std::size_t i = 0; i < tableau.c.size(); ++i) goes_backwards |= tableau.A[i][i] < 0;
     // The published nodes keep sampling, since they are the paper's method.
     if (tableau.embedded_order >= 2 && options.method.nodes.kind != Nodes::Kind::published)
       fit_.emplace(tableau);
   }
-  solvers_[0] = make_model_solver(system, options, order, statistics);
-  if (goes_backwards) solvers_[1] = make_model_solver(system, options, order, statistics);
+  choose_solvers(options, statistics);
+}
+
+void Stepper::choose_solvers(const Options& options, Statistics& statistics) {
+  const int order = loop_ ? loop_->tableau().linear_order : 2;
+  solvers_[0] = make_model_solver(system_, options, order, statistics);
+  for (std::size_t i = 0; loop_ && i < loop_->tableau().c.size(); ++i) {
+    if (loop_->tableau().A[i][i] < 0)
+      solvers_[1] = make_model_solver(system_, options, order, statistics);
+  }
 }
 
 bool Stepper::attempt(const State* before, const State& start, double dt, State& end,
@@ -37,12 +41,15 @@ bool Stepper::attempt(const State* before, const State& start, double dt, State&
   if (!solvers_[0]->needs_guess()) {
     return advance(Effort::quick, Guess::zero) || advance(Effort::careful, Guess::zero);
   }
+  if (system_.forces().is_steep()) return advance(Effort::bracketing, Guess::last);
   if (advance(Effort::quick, first_guess_)) return true;
   if (failure_.cause == StageFailure::Cause::misplaced_trust &&
       advance(Effort::verified, first_guess_)) {
     return true;
   }
-  return advance(Effort::careful, Guess::coasting) || advance(Effort::careful, Guess::last);
+  return advance(Effort::careful, Guess::coasting) || advance(Effort::careful, Guess::last) ||
+         (system_.forces().traits().uses_velocity && !system_.forces().is_transparent() &&
+          advance(Effort::bracketing, Guess::last));
 }
 
 bool Stepper::advance(Effort effort, Guess guess) {

@@ -15,6 +15,8 @@ class Stepper final : private StageSolver, public ModeFilter {
  public:
   Stepper(System& system, const Options& options, Statistics& statistics);
 
+  /// Again whenever the forces have been replaced.
+  void choose_solvers(const Options& options, Statistics& statistics);
   /// `before` is the state one step before `start`, or null after a jump. Only the motion of
   /// `end` is written.
   bool attempt(const State* before, const State& start, double dt, State& end,

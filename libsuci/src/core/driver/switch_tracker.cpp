@@ -14,6 +14,8 @@ constexpr double bearable_error = 1e-3;
 constexpr double costly_error = 3e-2;
 // A closed contact that rings for this many short steps is left to the method's damping.
 constexpr double longest_play = 1000;
+// After a jump, every switch is in play for a step, but counts only if its side is in doubt.
+constexpr double on_probation = 0.5;
 constexpr double saved_steps = 32;
 constexpr int most_stalls = 12;
 constexpr int longest_pause = 64;
@@ -89,12 +91,15 @@ void SwitchTracker::restart(const State& state, double dt) {
   crossed_.clear();
   settle(state);
   update_sizes();
-  for (Index i = 0; i < count_; ++i) bring_into_play(i);
+  for (Index i = 0; i < count_; ++i) {
+    bring_into_play(i);
+    steps_left_[i] = on_probation;
+  }
 }
 
 void SwitchTracker::bring_into_play(Index which) {
-  if (steps_left_[which] > 0) return;
-  in_play_.push_back(which);
+  if (steps_left_[which] > on_probation) return;
+  if (steps_left_[which] == 0) in_play_.push_back(which);
   steps_left_[which] = longest_play;
   peaks_[which] = 0;
 }
@@ -217,6 +222,9 @@ double SwitchTracker::resolution_error(const State& end, bool refined) {
     const Index kind = std::upper_bound(starts.begin(), starts.end(), i) - starts.begin() - 1;
     const double size = std::max({std::abs(end_.values[i]), peaks_[i], 1e-9 * sizes_[kind]});
     const double error = std::abs(root_.values[i] - end_.values[i]);
+    if (steps_left_[i] == on_probation && !(3 * error > std::min(start_.values[i], end_.values[i])))
+      continue;
+    bring_into_play(i);
     worst = std::fmax(worst, error / std::fmax(size, std::abs(start_.values[i])));
   }
   if (stepper_.is_costly()) return worst / costly_;

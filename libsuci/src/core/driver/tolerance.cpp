@@ -29,7 +29,7 @@ double Tolerance::expected_motion(const State& start,
   const double time = 1e-2 * span_;
   const Vector& mass = system_.mass_diagonal();
   const Vector resistance =
-      tangent_matrix(system_, {1 / (time * time), 1 / time, 1}, start).diagonal().cwiseAbs();
+      tangent_matrix(system_, {1 / (time * time), 0, 1}, start).diagonal().cwiseAbs();
   double size = 0;
   const auto push = [&](Index dof, double force) {
     if (resistance[dof] > 0 && !system_.is_held(dof))

@@ -20,6 +20,7 @@ class Tolerance {
   double absolute() const { return atol_; }
   /// Nothing has moved yet, and nothing tells how far it will.
   bool lacks_scale() const { return !given_atol_ && peak_ == 0 && expected_ == 0; }
+  void forget_matrix() { has_constant_matrix_ = false; }
   void accept(const State& end);
   void archive(const Archive& archive);
 

@@ -18,6 +18,12 @@ SparseMatrix diagonal_matrix(const Vector& diagonal) {
   return matrix;
 }
 
+SparseMatrix selection(Index size, const std::vector<Index>& columns) {
+  Triplets entries;
+  for (const Index row : columns) entries.emplace_back(row, entries.size(), 1);
+  return from_triplets(size, static_cast<Index>(columns.size()), entries);
+}
+
 Vector irregular_weights(Index size) {
   return Vector::NullaryExpr(
       size, [](Index i) { return std::sin(0.7 * static_cast<double>(i * i % 10007) + 1); });

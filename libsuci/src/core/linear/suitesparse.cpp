@@ -10,6 +10,7 @@
 #include "core/linear/linear_solver.hpp"
 #include "core/linear/pivot.hpp"
 #include "core/linear/supernodal.hpp"
+#include "suci/internal/text.hpp"
 
 namespace suci {
 namespace {
@@ -23,7 +24,11 @@ class Cholmod final : public Factorization {
     common_.quick_return_if_not_posdef = 1;
     cholmod_sparse view = lower_triangle(pattern);
     factor_ = cholmod_analyze(&view, &common_);
-    if (factor_ == nullptr) throw std::bad_alloc();
+    if (factor_ == nullptr) {
+      const int status = common_.status;
+      cholmod_finish(&common_);
+      fail(status);
+    }
     cost_ = 10 + common_.fl / (20 * common_.lnz);
   }
   Cholmod(const Cholmod&) = delete;
@@ -36,7 +41,7 @@ class Cholmod final : public Factorization {
   bool factorize(const SparseMatrix& matrix) override {
     cholmod_sparse view = lower_triangle(matrix);
     cholmod_factorize(&view, factor_, &common_);
-    if (common_.status < CHOLMOD_OK) throw std::bad_alloc();
+    if (common_.status < CHOLMOD_OK) fail(common_.status);
     return factor_->minor == factor_->n && has_safe_pivots(matrix);
   }
 
@@ -51,6 +56,13 @@ class Cholmod final : public Factorization {
   std::string name() const override { return "sparse Cholesky (CHOLMOD)"; }
 
  private:
+  [[noreturn]] static void fail(int status) {
+    require(status != CHOLMOD_TOO_LARGE,
+            "the model is too large for sparse Cholesky, whose factor holds at most 2^31 "
+            "entries however much memory is free; try --solver lu");
+    throw std::bad_alloc();
+  }
+
   static cholmod_sparse lower_triangle(const SparseMatrix& matrix) {
     cholmod_sparse view{};
     view.nrow = view.ncol = matrix.rows();
@@ -98,36 +110,39 @@ class Cholmod final : public Factorization {
 class Umfpack final : public Factorization {
  public:
   explicit Umfpack(const SparseMatrix& pattern)
-      : right_side_(pattern.rows()), work_(pattern.rows()), integer_work_(pattern.rows()) {
-    umfpack_di_defaults(control_.data());
+      : right_side_(pattern.rows()),
+        work_(pattern.rows()),
+        integer_work_(pattern.rows()),
+        starts_(pattern.outerIndexPtr(), pattern.outerIndexPtr() + pattern.cols() + 1),
+        rows_(pattern.innerIndexPtr(), pattern.innerIndexPtr() + pattern.nonZeros()) {
+    umfpack_dl_defaults(control_.data());
     control_[UMFPACK_IRSTEP] = 0;
     control_[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
     const int size = static_cast<int>(pattern.rows());
-    if (umfpack_di_symbolic(size, size, pattern.outerIndexPtr(), pattern.innerIndexPtr(), nullptr,
-                            &symbolic_, control_.data(), nullptr) != UMFPACK_OK) {
+    if (umfpack_dl_symbolic(size, size, starts_.data(), rows_.data(), nullptr, &symbolic_,
+                            control_.data(), nullptr) != UMFPACK_OK) {
       throw std::bad_alloc();
     }
   }
   Umfpack(const Umfpack&) = delete;
   Umfpack& operator=(const Umfpack&) = delete;
   ~Umfpack() override {
-    umfpack_di_free_numeric(&numeric_);
-    umfpack_di_free_symbolic(&symbolic_);
+    umfpack_dl_free_numeric(&numeric_);
+    umfpack_dl_free_symbolic(&symbolic_);
   }
 
   bool factorize(const SparseMatrix& matrix) override {
-    umfpack_di_free_numeric(&numeric_);
+    umfpack_dl_free_numeric(&numeric_);
     std::array<double, UMFPACK_INFO> report{};
-    const int status =
-        umfpack_di_numeric(matrix.outerIndexPtr(), matrix.innerIndexPtr(), matrix.valuePtr(),
-                           symbolic_, &numeric_, control_.data(), report.data());
+    const int status = umfpack_dl_numeric(starts_.data(), rows_.data(), matrix.valuePtr(),
+                                          symbolic_, &numeric_, control_.data(), report.data());
     if (status == UMFPACK_ERROR_out_of_memory) throw std::bad_alloc();
     return status == UMFPACK_OK && report[UMFPACK_RCOND] > std::numeric_limits<double>::epsilon();
   }
 
   void solve(double* x) override {
     std::copy_n(x, right_side_.size(), right_side_.begin());
-    umfpack_di_wsolve(UMFPACK_A, nullptr, nullptr, nullptr, x, right_side_.data(), numeric_,
+    umfpack_dl_wsolve(UMFPACK_A, nullptr, nullptr, nullptr, x, right_side_.data(), numeric_,
                       control_.data(), nullptr, integer_work_.data(), work_.data());
   }
 
@@ -140,7 +155,10 @@ class Umfpack final : public Factorization {
   void* numeric_ = nullptr;
   std::vector<double> right_side_;
   std::vector<double> work_;
-  std::vector<int> integer_work_;
+  std::vector<SuiteSparse_long> integer_work_;
+  // With 32-bit indices, UMFPACK stops at 2 GB of factors.
+  std::vector<SuiteSparse_long> starts_;
+  std::vector<SuiteSparse_long> rows_;
 };
 
 }  // namespace

@@ -17,7 +17,7 @@ bool Evaluator::is_smooth() const { return system_->forces().traits().smooth; }
 bool Evaluator::has_history() const { return system_->history().size() > 0; }
 bool Evaluator::has_lumped_mass() const { return system_->has_lumped_mass(); }
 const std::vector<Index>& Evaluator::held_dofs() const { return system_->held(); }
-std::vector<Index> Evaluator::massless_dofs() const { return system_->free_dofs(false); }
+std::vector<Index> Evaluator::massless_dofs() const { return system_->massless().dependent; }
 double Evaluator::highest_frequency() { return suci::highest_frequency(*system_); }
 const SparseMatrix& Evaluator::pattern() const { return assembly_->matrix(); }
 void Evaluator::commit(const double* u, const double* v) { system_->commit(v, u); }
@@ -25,6 +25,8 @@ void Evaluator::commit(const double* u, const double* v) { system_->commit(v, u)
 bool Evaluator::is_damped() const {
   return system_->forces().traits().uses_velocity || model().damping.nonZeros() > 0;
 }
+
+void Evaluator::set_force_time(double t) { system_->forces().setting().t = t; }
 
 void Evaluator::net_force(double t, const double* u, const double* v, double* f) {
   system_->enter_instant(t);

@@ -46,6 +46,7 @@ void ForceSet::add_switches(Part& part, const ForceTraits& own) {
   held_.complete = held_.complete && traits.complete;
   held_.smooth = held_.smooth && traits.smooth;
   held_.linear = held_.linear && traits.linear;
+  held_.steep = held_.steep || traits.steep;
   transparent_ = transparent_ && (switching != nullptr || own.linear);
 }
 

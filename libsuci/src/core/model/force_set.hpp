@@ -34,7 +34,10 @@ class ForceSet {
   /// For the setting as it is now.
   bool is_smooth() const { return setting_.held ? held_.smooth : traits_.smooth; }
   bool is_linear_while_held() const { return setting_.held && held_.linear; }
-  bool has_unseen_kinks() const { return setting_.held ? !held_.complete : !traits_.smooth; }
+  bool has_unseen_kinks() const {
+    return !held_.complete || (!setting_.held && kind_starts_.back() > 0 && !traits_.smooth);
+  }
+  bool is_steep() const { return held_.steep; }
   /// Every force is linear, or compiled.
   bool is_transparent() const { return transparent_; }
   /// The first switch of each kind, and then their number.

@@ -7,26 +7,23 @@
 namespace suci {
 namespace {
 
-// Solves with some rows and columns of a matrix, for a vector of full size.
+// Solves with a matrix for the motions that the columns of a basis span.
 class PartSolver {
  public:
-  PartSolver(const SparseMatrix& matrix, std::vector<Index> dofs)
-      : dofs_(std::move(dofs)), local_(dofs_.size()) {
-    require(dofs_.empty() || solver_.factorize(submatrix(matrix, dofs_)),
+  PartSolver(const SparseMatrix& matrix, const SparseMatrix& basis) : basis_(basis) {
+    require(basis.cols() == 0 || solver_.factorize(basis.transpose() * matrix * basis),
             "a part of the mass or stiffness is singular");
   }
 
   Vector solve(const Vector& force) {
-    Vector result = Vector::Zero(force.size());
-    for (Index k = 0; k < local_.size(); ++k) local_[k] = force[dofs_[k]];
-    if (!dofs_.empty()) solver_.solve(local_);
-    for (Index k = 0; k < local_.size(); ++k) result[dofs_[k]] = local_[k];
-    return result;
+    if (basis_.cols() == 0) return Vector::Zero(force.size());
+    Vector local = basis_.transpose() * force;
+    solver_.solve(local);
+    return basis_ * local;
   }
 
  private:
-  std::vector<Index> dofs_;
-  Vector local_;
+  SparseMatrix basis_;
   LinearSolver solver_;
 };
 
@@ -36,8 +33,8 @@ class PartSolver {
 double highest_frequency(System& system) {
   const SparseMatrix& mass = system.model().mass;
   const SparseMatrix stiffness = tangent_matrix(system, {0, 0, 1}, system.given_state());
-  PartSolver massive(mass, system.free_dofs(true));
-  PartSolver massless(stiffness, system.free_dofs(false));
+  PartSolver massive(mass, selection(system.size(), system.dofs_with_mass()));
+  PartSolver massless(stiffness, system.massless().basis);
   Vector force = irregular_weights(system.size());
   double square = 0;
   for (int iteration = 0; iteration < 1000 && !force.isZero(0); ++iteration) {

@@ -62,11 +62,11 @@ Eigen::VectorXd lanczos_eigenvalues(const SparseMatrix& mass, StiffnessOperator 
 
 std::vector<double> lowest_frequencies(const Model& model, int count) {
   System system(model, 1);
-  std::vector<Index> dofs = system.free_dofs(true);
+  std::vector<Index> dofs = system.dofs_with_mass();
   const auto modes = static_cast<Index>(dofs.size());
   require(count >= 1 && count <= modes, "mode ", count, " was asked for, but the model has ",
           modes);
-  for (const Index dof : system.free_dofs(false)) dofs.push_back(dof);
+  for (const Index dof : system.massless().dependent) dofs.push_back(dof);
   const SparseMatrix mass = submatrix(system.model().mass, dofs);
   SparseMatrix stiffness = submatrix(tangent_matrix(system, {0, 0, 1}, system.given_state()), dofs);
   stiffness = 0.5 * (stiffness + SparseMatrix(stiffness.transpose()));

@@ -70,40 +70,59 @@ System::System(Model model, double t_end)
       mass_rows_(transpose_unless_equal(model_.mass)),
       damping_rows_(transpose_unless_equal(model_.damping)),
       stiffness_rows_(transpose_unless_equal(model_.stiffness)),
-      is_held_(size_),
-      breakpoints_(model_.breakpoints) {
+      is_held_(size_) {
+  if (model_.source) model_.source->begin_run();
+  for (const Index dof : model_.fixed) is_held_[dof] = true;
+  for (const ImposedMotion& motion : model_.imposed) is_held_[motion.dof] = true;
+  for (Index dof = 0; dof < size_; ++dof) {
+    if (is_held_[dof]) held_.push_back(dof);
+  }
+  if (!lumped_ || !(mass_diagonal_.array() > 0).all())
+    massless_ = null_space(model_.mass, free_dofs());
+  activate_signals();
+}
+
+void System::activate_signals() {
+  breakpoints_ = model_.breakpoints;
+  kinks_.clear();
+  motions_.clear();
+  loads_.clear();
   const auto activate = [&](const Signal& signal) {
     breakpoints_.insert(breakpoints_.end(), signal.breakpoints.begin(), signal.breakpoints.end());
     kinks_.insert(kinks_.end(), signal.kinks.begin(), signal.kinks.end());
-    return PiecewiseSignal(signal, model_.breakpoints, t_end);
+    return PiecewiseSignal(signal, model_.breakpoints, t_end_);
   };
-  for (const Index dof : model_.fixed) is_held_[dof] = true;
   for (const ImposedMotion& motion : model_.imposed) {
-    is_held_[motion.dof] = true;
     motions_.push_back({{activate(motion.u), activate(motion.v), activate(motion.a)}});
-  }
-  for (Index dof = 0; dof < size_; ++dof) {
-    if (is_held_[dof]) held_.push_back(dof);
   }
   for (const Load& load : model_.loads) {
     ActiveLoad active{activate(load.signal), {}};
     if (4 * load.shape.nonZeros() > size_) active.full_shape = load.shape;
-    for (SparseVector::InnerIterator entry(load.shape); entry; ++entry) {
-      if (entry.value() != 0 && mass_diagonal_[entry.index()] == 0) active.on_massless_dofs = true;
-    }
+    active.on_massless_dofs =
+        has_massless_dofs() && SparseVector(massless_.basis.transpose() * load.shape).norm() > 0;
     loads_.push_back(std::move(active));
   }
   std::sort(breakpoints_.begin(), breakpoints_.end());
   std::sort(kinks_.begin(), kinks_.end());
-  has_massless_ = !free_dofs(false).empty();
 }
 
-std::vector<Index> System::free_dofs(bool with_mass) const {
+std::vector<Index> System::free_dofs() const {
   std::vector<Index> dofs;
   for (Index dof = 0; dof < size_; ++dof) {
-    if (!is_held_[dof] && (mass_diagonal_[dof] != 0) == with_mass) dofs.push_back(dof);
+    if (!is_held_[dof]) dofs.push_back(dof);
   }
   return dofs;
+}
+
+bool System::revise() {
+  if (!model_.source || !model_.source->revise(model_, history_)) return false;
+  forces_ = ForceSet(model_);
+  activate_signals();
+  return true;
+}
+
+std::vector<Index> System::dofs_with_mass() const {
+  return has_massless_dofs() ? massless_.independent : free_dofs();
 }
 
 State System::given_state() const { return {0, model_.u0, model_.v0, Vector::Zero(size_)}; }
@@ -119,6 +138,7 @@ double System::next_kink(double t) const {
 }
 
 void System::enter_step(double from, double to) {
+  step_length_ = to - from;
   for_each_signal([=](PiecewiseSignal& signal) { signal.enter_step(from, to); });
 }
 

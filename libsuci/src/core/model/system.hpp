@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/linear/null_space.hpp"
 #include "core/model/force_set.hpp"
 #include "core/model/piecewise_signal.hpp"
 #include "suci/internal/motion.hpp"
@@ -22,12 +23,17 @@ class System {
   Vector& scratch() { return scratch_; }
   const Vector& mass_diagonal() const { return mass_diagonal_; }
   bool has_lumped_mass() const { return lumped_; }
-  bool has_massless_dofs() const { return has_massless_; }
+  bool has_massless_dofs() const { return !massless_.dependent.empty(); }
+  /// The motions of the free DOFs that move no mass.
+  const NullSpace& massless() const { return massless_; }
   /// The fixed and imposed DOFs.
   const std::vector<Index>& held() const { return held_; }
   bool is_held(Index dof) const { return is_held_[dof]; }
-  /// The free DOFs with mass, and those without.
-  std::vector<Index> free_dofs(bool with_mass) const;
+  std::vector<Index> free_dofs() const;
+  /// The most free DOFs whose mass matrix is regular.
+  std::vector<Index> dofs_with_mass() const;
+  /// After an event's action: takes over any change of the laws and signals. True if there was one.
+  bool revise();
   /// The model's state at t = 0, as given, with a = 0.
   State given_state() const;
 
@@ -37,6 +43,7 @@ class System {
   double next_kink(double t) const;
   /// Picks the smooth piece of every signal for the times that follow.
   void enter_step(double from, double to);
+  double step_length() const { return step_length_; }
   /// Whether the state may be discontinuous at the start of the step entered.
   bool step_starts_with_jump();
   /// Evaluates the loads and imposed motions, for the calls below.
@@ -88,19 +95,21 @@ class System {
     std::array<double, 3> values{};
   };
 
+  void activate_signals();
   void add_load(std::size_t load, double amplitude, double* f) const;
 
   Model model_;
   Index size_;
   double t_end_;
   double time_ = 0;
+  double step_length_ = 0;
   ForceSet forces_;
   Vector history_;
   Vector next_history_;
   Vector scratch_;
   Vector mass_diagonal_;
   bool lumped_;
-  bool has_massless_ = false;
+  NullSpace massless_;
   // Transposes, whose products run row by row. They stay empty for symmetric matrices.
   SparseMatrix mass_rows_;
   SparseMatrix damping_rows_;

@@ -14,11 +14,22 @@ void require_finite_forces(const Vector& values, double t) {
   }
 }
 
-Balance::Balance(System& system, std::vector<Index> dofs, Vector by_velocity, const char* goal)
-    : system_(system), dofs_(std::move(dofs)), by_velocity_(std::move(by_velocity)), goal_(goal) {}
+Balance::Balance(System& system, const SparseMatrix& basis, Index by_velocity, const char* goal)
+    : system_(system), basis_(basis), moves_v_(basis), moves_u_(basis), goal_(goal) {
+  moves_v_.prune([=](Index, Index column, double) { return column < by_velocity; });
+  moves_u_.prune([=](Index, Index column, double) { return column >= by_velocity; });
+}
+
+Index Balance::dof_of(Index unknown) const {
+  Index dof = 0;
+  Vector(basis_.col(unknown)).cwiseAbs().maxCoeff(&dof);
+  return dof;
+}
 
 void Balance::solve(State& state, bool may_slide) {
-  const auto largest_excess = [&] { return excess(state)(pick(dofs_)).lpNorm<Eigen::Infinity>(); };
+  const auto largest_excess = [&] {
+    return (basis_.transpose() * excess(state)).lpNorm<Eigen::Infinity>();
+  };
   const double negligible = may_slide ? 1e-12 * largest_excess() : 0;
   for (int iteration = 0; iteration < 100; ++iteration) {
     const SparseMatrix matrix = tangent(state);
@@ -29,7 +40,7 @@ void Balance::solve(State& state, bool may_slide) {
     } else if (!may_slide || !slide(state, matrix)) {
       throw IntegrationError(
           text("at t = ", state.t, ", ", goal_, ": the matrix is singular, worst at DOF ",
-               dofs_[weakest_row(matrix)] + 1, "; something there is free to move"));
+               dof_of(weakest_row(matrix)) + 1, "; something there is free to move"));
     }
   }
   fail("Newton's method did not converge", response(excess(state)));
@@ -38,10 +49,11 @@ void Balance::solve(State& state, bool may_slide) {
 // One damped Newton step. True if it was the last that is needed.
 bool Balance::correct(State& state) {
   const Vector step = response(excess(state));
-  require_finite_forces(step, state.t);
+  require_finite_forces(basis_ * step, state.t);
   const double size = norm(step);
   apply(step, state.v, state.u);
-  const Vector unknowns = (by_velocity_.array() > 0).select(state.v, state.u);
+  const Vector unknowns = moves_v_.cwiseAbs().transpose() * state.v.cwiseAbs() +
+                          moves_u_.cwiseAbs().transpose() * state.u.cwiseAbs();
   const double length = system_.forces().traits().reference_length;
   const double scale = norm((unknowns.array().abs() + 1e-3 * length).matrix());
   if (size <= 1e-12 * scale || system_.forces().traits().linear) return true;
@@ -65,7 +77,7 @@ bool Balance::slide(State& state, const SparseMatrix& singular) {
   const auto pushes_back = [&](double distance) {
     state = start;
     apply(distance * direction, state.v, state.u);
-    return !(direction.dot(excess(state)) < 0);
+    return !((basis_ * direction).dot(excess(state)) < 0);
   };
   // Further out than this, rounding would swallow the deformation and seem to push back.
   const double furthest = stiffest > 0 ? 1e3 : 1e30;
@@ -83,26 +95,20 @@ bool Balance::slide(State& state, const SparseMatrix& singular) {
 }
 
 Vector Balance::response(const Vector& excess) {
-  Vector local = -excess(pick(dofs_));
-  solver_.solve(local);
-  Vector result = Vector::Zero(system_.size());
-  result(pick(dofs_)) = local;
-  return result;
+  Vector step = -(basis_.transpose() * excess);
+  solver_.solve(step);
+  return step;
 }
 
 void Balance::apply(const Vector& step, Vector& higher, Vector& lower) const {
-  higher += by_velocity_.cwiseProduct(step);
-  lower += step - by_velocity_.cwiseProduct(step);
+  higher += moves_v_ * step;
+  lower += moves_u_ * step;
 }
 
 SparseMatrix Balance::tangent(const State& state) const {
-  SparseMatrix matrix = tangent_matrix(system_, stiffness_only, state);
-  if (by_velocity_.any()) {
-    const Vector by_displacement = 1 - by_velocity_.array();
-    matrix = SparseMatrix(matrix * by_displacement.asDiagonal()) +
-             SparseMatrix(tangent_matrix(system_, damping_only, state) * by_velocity_.asDiagonal());
-  }
-  return submatrix(matrix, dofs_);
+  SparseMatrix matrix = tangent_matrix(system_, stiffness_only, state) * moves_u_;
+  if (moves_v_.nonZeros() > 0) matrix += tangent_matrix(system_, damping_only, state) * moves_v_;
+  return SparseMatrix(basis_.transpose() * matrix) + diagonal_matrix(Vector::Zero(basis_.cols()));
 }
 
 bool Balance::factorize(const SparseMatrix& matrix) {
@@ -118,13 +124,13 @@ Vector Balance::excess(const State& state) const {
 }
 
 double Balance::norm(const Vector& values) const {
-  return std::sqrt(weights_.dot(values(pick(dofs_)).cwiseAbs2()));
+  return std::sqrt(weights_.dot(values.cwiseAbs2()));
 }
 
 void Balance::fail(const char* cause, const Vector& step) const {
   Index worst = 0;
   step.cwiseAbs().maxCoeff(&worst);
-  throw IntegrationError(text(goal_, ": ", cause, ", worst at DOF ", worst + 1));
+  throw IntegrationError(text(goal_, ": ", cause, ", worst at DOF ", dof_of(worst) + 1));
 }
 
 }  // namespace suci

@@ -18,30 +18,35 @@ inline auto pick(const std::vector<Index>& dofs) {
 
 void require_finite_forces(const Vector& values, double t);
 
-/// Newton's method for R = F on some DOFs. Each has one unknown: its v where `by_velocity` is 1,
-/// and its u where that is 0. A failure is an IntegrationError that starts with `goal`.
+/// Newton's method for R = F along some directions, the columns of a basis. The unknowns of the
+/// first `by_velocity` are velocities, and the others' displacements. A failure is an
+/// IntegrationError that starts with `goal`.
 class Balance {
  public:
-  Balance(System& system, std::vector<Index> dofs, Vector by_velocity, const char* goal);
+  Balance(System& system, const SparseMatrix& basis, Index by_velocity, const char* goal);
 
   /// With `may_slide`, a part that nothing holds yet moves with its load until something does.
   void solve(State& state, bool may_slide);
   /// The change of the unknowns that makes up for `excess`, by the last matrix.
   Vector response(const Vector& excess);
   void apply(const Vector& step, Vector& higher, Vector& lower) const;
+  SparseMatrix tangent(const State& state) const;
+  /// M a + R - F.
+  Vector excess(const State& state) const;
+  /// The DOF that an unknown moves most.
+  Index dof_of(Index unknown) const;
 
  private:
-  SparseMatrix tangent(const State& state) const;
   bool factorize(const SparseMatrix& matrix);
-  Vector excess(const State& state) const;
   double norm(const Vector& values) const;
   bool correct(State& state);
   bool slide(State& state, const SparseMatrix& singular);
   [[noreturn]] void fail(const char* cause, const Vector& step) const;
 
   System& system_;
-  std::vector<Index> dofs_;
-  Vector by_velocity_;
+  SparseMatrix basis_;
+  SparseMatrix moves_v_;  // The basis, with zeros in the columns of the other kind.
+  SparseMatrix moves_u_;
   const char* goal_;
   LinearSolver solver_;
   Vector weights_;

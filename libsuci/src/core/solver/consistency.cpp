@@ -1,8 +1,10 @@
 #include "core/solver/consistency.hpp"
 
 #include <Eigen/IterativeLinearSolvers>
+#include <numeric>
 
 #include "core/solver/balance.hpp"
+#include "core/solver/equilibrium.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
@@ -16,9 +18,8 @@ Vector solve_mass(const SparseMatrix& mass, const Vector& force, const std::vect
   if ((mass * result - force).norm() <= 1e-13 * force.norm()) return result;
   LinearSolver direct;
   if (!direct.factorize(mass)) {
-    throw IntegrationError(text("the mass matrix is singular, worst at DOF ",
-                                dofs[weakest_row(mass)] + 1,
-                                "; a DOF without mass needs a row and column of zeros"));
+    throw IntegrationError(
+        text("the mass matrix is singular, worst at DOF ", dofs[weakest_row(mass)] + 1));
   }
   result = force;
   direct.solve(result);
@@ -34,7 +35,7 @@ void subtract_response(const System& system, const Vector& force, Vector& values
     }
     return;
   }
-  const std::vector<Index> dofs = system.free_dofs(true);
+  const std::vector<Index> dofs = system.dofs_with_mass();
   if (dofs.empty() || force(pick(dofs)).isZero(0)) return;
   values(pick(dofs)) -= solve_mass(submatrix(system.model().mass, dofs), force(pick(dofs)), dofs);
 }
@@ -61,43 +62,53 @@ Vector curvature_force(System& system, const State& state) {
   return (product(time) - product(-time)) / (2 * time);
 }
 
-// A massless DOF obeys R = F, and so do the time derivatives of that row. With damping, these give
-// its v and then a; without, its u, v and a.
-void solve_with_massless(System& system, const std::vector<Index>& massless, State& state) {
-  const Vector damping = tangent_matrix(system, damping_only, state).diagonal();
-  Vector is_damped = Vector::Zero(system.size());
-  std::vector<Index> undamped;
-  for (const Index dof : massless) {
-    is_damped[dof] = damping[dof] != 0 ? 1 : 0;
-    if (damping[dof] == 0) undamped.push_back(dof);
-  }
-  Balance balance(system, massless, is_damped, "the massless DOFs cannot be balanced");
+// The rate at which R changes with the time alone.
+Vector drift_of_forces(System& system, const State& state) {
+  const auto force_at = [&](double t) {
+    Vector force = Vector::Zero(system.size());
+    system.forces().setting().t = t;
+    system.forces().add_force(state.v.data(), state.u.data(), system.history(), force.data());
+    return force;
+  };
+  const double later = state.t + 1e-7 * system.step_length() + time_tolerance(state.t, 0);
+  const Vector ahead = force_at(later);
+  return (ahead - force_at(state.t)) / (later - state.t);
+}
+
+// The motions without mass: first those that a damper resists, and then the others.
+struct MasslessMotions {
+  SparseMatrix basis;
+  Index damped;
+};
+
+MasslessMotions massless_motions(const System& system, const SparseMatrix& damping) {
+  const SparseMatrix& massless = system.massless().basis;
+  std::vector<Index> all(massless.cols());
+  std::iota(all.begin(), all.end(), 0);
+  const NullSpace undamped = null_space(massless.transpose() * damping * massless, all);
+  const auto damped = static_cast<Index>(undamped.independent.size());
+  SparseMatrix sorted(massless.cols(), massless.cols());
+  sorted.leftCols(damped) = selection(massless.cols(), undamped.independent);
+  sorted.rightCols(undamped.basis.cols()) = undamped.basis;
+  return {massless * sorted, damped};
+}
+
+// A motion without mass obeys R = F, and so do the time derivatives of that. With damping, these
+// give its v and then a; without, its u, v and a.
+void solve_with_massless(System& system, State& state) {
+  const auto [basis, damped] =
+      massless_motions(system, tangent_matrix(system, damping_only, state));
+  Balance balance(system, basis, damped, "the massless DOFs cannot be balanced");
   balance.solve(state, false);
   solve_accelerations(system, state);
 
   const SparseMatrix K = tangent_matrix(system, stiffness_only, state);
   const SparseMatrix C = tangent_matrix(system, damping_only, state);
-  balance.apply(balance.response(C * state.a + K * state.v - system.load_derivative(1)), state.a,
-                state.v);
+  const Vector load_rate = system.load_derivative(1) - drift_of_forces(system, state);
+  balance.apply(balance.response(C * state.a + K * state.v - load_rate), state.a, state.v);
   const Vector excess = K * state.a + curvature_force(system, state) - system.load_derivative(2);
-  state.a(pick(undamped)) += balance.response(excess)(pick(undamped));
-}
-
-// Moves u to where R(0, u) = F.
-void find_static_equilibrium(System& system, State& state) {
-  State resting = state;
-  system.impose(motion_of(resting));
-  resting.v.setZero();
-  resting.a.setZero();
-  std::vector<Index> dofs;
-  for (Index dof = 0; dof < system.size(); ++dof) {
-    if (!system.is_held(dof)) dofs.push_back(dof);
-  }
-  if (dofs.empty()) return;
-  Balance(system, dofs, Vector::Zero(system.size()), "no static equilibrium was found")
-      .solve(resting, !system.forces().traits().linear);
-  state.u = resting.u;
-  system.commit(resting.v.data(), resting.u.data());
+  Vector jerk = state.a;
+  balance.apply(balance.response(excess), jerk, state.a);
 }
 
 }  // namespace
@@ -106,7 +117,7 @@ void make_consistent(System& system, State& state) {
   state.a.setZero();
   system.impose(motion_of(state));
   if (system.has_massless_dofs()) {
-    solve_with_massless(system, system.free_dofs(false), state);
+    solve_with_massless(system, state);
   } else {
     solve_accelerations(system, state);
   }
@@ -121,14 +132,15 @@ void follow_supports(System& system, State& state) {
   const SparseMatrix& mass = system.model().mass;
   subtract_response(system, mass * (state.u - before.u), state.u);
   const SparseMatrix damping = tangent_matrix(system, damping_only, before);
-  std::vector<Index> damped;
-  for (const Index dof : system.free_dofs(false)) {
-    if (damping.coeff(dof, dof) != 0) damped.push_back(dof);
-  }
-  if (LinearSolver solver; !damped.empty() && solver.factorize(submatrix(damping, damped))) {
-    Vector shift = Vector(damping * (state.u - before.u))(pick(damped));
-    solver.solve(shift);
-    state.u(pick(damped)) -= shift;
+  if (system.has_massless_dofs()) {
+    const MasslessMotions motions = massless_motions(system, damping);
+    const SparseMatrix damped = motions.basis.leftCols(motions.damped);
+    if (LinearSolver solver;
+        motions.damped > 0 && solver.factorize(damped.transpose() * damping * damped)) {
+      Vector shift = damped.transpose() * (damping * (state.u - before.u));
+      solver.solve(shift);
+      state.u -= damped * shift;
+    }
   }
   subtract_response(system, mass * (state.v - before.v) + damping * (state.u - before.u), state.v);
 }

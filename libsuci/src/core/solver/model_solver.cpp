@@ -12,7 +12,8 @@ constexpr Index least_dofs_per_condensed = 12;
 bool suits_condensing(System& system) {
   const auto& support = system.forces().traits().support;
   const auto count = static_cast<Index>(support.size());
-  if (count == 0 || count > most_condensed_dofs) return false;
+  if (count == 0 || count > most_condensed_dofs || system.forces().is_steep()) return false;
+  if (system.massless().basis.nonZeros() > system.massless().basis.cols()) return false;
   // The linear part must be regular on its own: each of these DOFs has mass, or is tied to some.
   const SparseMatrix& stiffness = system.model().stiffness;
   const auto is_supported = [&](Index dof) {

@@ -12,9 +12,10 @@ namespace suci {
 
 /// How hard a step is tried. Each failure moves it one rung up.
 enum class Effort {
-  quick,     ///< Reuses the factorization, and may trust a known contraction rate.
-  verified,  ///< Reuses the factorization, and measures the rate at every stage.
-  careful    ///< New tangents at every iteration, with a line search.
+  quick,      ///< Reuses the factorization, and may trust a known contraction rate.
+  verified,   ///< Reuses the factorization, and measures the rate at every stage.
+  careful,    ///< New tangents at every iteration, with a line search.
+  bracketing  ///< The same with an exact line search, for slopes that are nearly infinite.
 };
 
 constexpr double default_newton_tolerance = 1e-9;

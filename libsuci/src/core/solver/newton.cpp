@@ -1,5 +1,6 @@
 #include <utility>
 
+#include "core/solver/bracketing_search.hpp"
 #include "core/solver/line_search.hpp"
 #include "core/solver/published_iteration.hpp"
 #include "core/solver/reuse_policy.hpp"
@@ -15,7 +16,8 @@ class Newton final : public StageEquation {
       : StageEquation(system, std::move(assembly), options, statistics),
         paper_(options.newton == NewtonKind::paper),
         policy_(options, order),
-        line_search_(*this, policy_.tolerance()) {}
+        line_search_(*this, policy_.tolerance()),
+        bracketing_(*this, system, policy_.tolerance()) {}
 
   void begin_step(Effort effort) override {
     effort_ = effort;
@@ -23,6 +25,10 @@ class Newton final : public StageEquation {
   }
 
   bool solve(const Stage& stage) override {
+    if (effort_ == Effort::bracketing) {
+      policy_.forget_rate();
+      return bracketing_.solve(stage);
+    }
     if (effort_ == Effort::careful) {
       policy_.forget_rate();
       return line_search_.solve(stage, peak_speed_);
@@ -97,6 +103,7 @@ class Newton final : public StageEquation {
   bool paper_;
   ReusePolicy policy_;
   LineSearch line_search_;
+  BracketingSearch bracketing_;
   double peak_speed_ = 0;
 };
 

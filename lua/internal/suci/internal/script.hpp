@@ -44,8 +44,6 @@ struct BuiltModel {
   std::vector<HandWritten> hand_written{};
   /// Fills in a state for its t. A vector that the model leaves out comes back empty.
   std::function<void(State&)> exact{};
-  /// Loads or events keep values of their own in Lua.
-  bool has_side_effects = false;
   std::vector<std::string> notices{};
 };
 

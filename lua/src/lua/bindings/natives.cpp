@@ -172,6 +172,9 @@ void push_natives(lua_State* state) {
 void open_frontend(lua_State* state) {
   register_pure_functions(state);
   install_symbols(state);
+  luaL_loadbuffer(state, variables_source.data(), variables_source.size(), "=suci");
+  call(state, 0, 1);
+  lua_setfield(state, LUA_REGISTRYINDEX, watch_variables_key);
   luaL_loadbuffer(state, frontend_source.data(), frontend_source.size(), "=suci");
   push_natives(state);
   call(state, 1, 2);

@@ -9,6 +9,9 @@ namespace suci::lua {
 
 extern const std::string_view frontend_source;
 extern const std::string_view sandbox_source;
+extern const std::string_view variables_source;
+/// In the registry: the function that variables.lua returns.
+constexpr const char* watch_variables_key = "suci watch variables";
 
 /// Pushes the table of native functions that suci's own Lua code calls.
 void push_natives(lua_State* state);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "lua/compiler/steep_law.hpp"
 #include "suci/internal/cpu.hpp"
 
 #ifdef _OPENMP
@@ -91,8 +92,10 @@ bool Batch::has_constant_tangents(const Form& form) const {
 
 void Batch::compile_switches(bool with_landmarks) {
   const bool complete = !law_.uses(Op::fmod);
+  const bool steep = law_.uses(Op::tempered_power);
   const HeldLaw held = hold_switches(law_, with_landmarks);
-  switch_traits_ = {held.kinds(), count_, complete, complete && !held.falls_back, traits_.linear};
+  switch_traits_ = {held.kinds(),   count_, complete, complete && !held.falls_back && !steep,
+                    traits_.linear, steep};
   if (held.kinds() == 0) return;
   held_ = compile_form(held.forces, held.next_states);
   margin_kernel_ = compile(held.margins, 1);
@@ -101,11 +104,17 @@ void Batch::compile_switches(bool with_landmarks) {
 
 void Batch::finish(bool with_landmarks) {
   threads_ = std::clamp(count_ / least_elements_per_thread, 1, threads_);
+  std::vector<double> least = law_.parameters;
+  for (std::size_t k = 0; k < least.size(); ++k) {
+    for (const double value : parameters_[k]) least[k] = std::min(least[k], value);
+  }
+  const bool steep = temper_roots(law_, least);
   traits_.uses_velocity = false;
   free_ = compile_form(law_.forces, law_.next_states);
   if (free_.forces.program.cost() < least_cost_for_threads) threads_ = 1;
   if (threads_ > 1) thread_results_.assign(law_.dofs, std::vector<double>(count_));
-  traits_.smooth = !law_.uses(Op::select) && !law_.uses(Op::absolute) && !law_.uses(Op::fmod);
+  traits_.smooth =
+      !steep && !law_.uses(Op::select) && !law_.uses(Op::absolute) && !law_.uses(Op::fmod);
   traits_.linear = traits_.smooth && has_constant_tangents(free_);
   for (const int parameter : law_.length_parameters()) {
     double& length = traits_.reference_length;

@@ -15,6 +15,7 @@ namespace {
 enum Opcode {
   move = 0,
   set_upvalue = 10,
+  get_table = 12,
   set_upvalue_field = 15,
   set_table = 16,
   set_index = 17,
@@ -150,6 +151,7 @@ Behaviour inspect_function(lua_State* state) {
         op == equal || op == equal_integer ||
         (op == equal_constant &&
          function.constants.at(instruction.b()).kind == Prototype::Kind::number);
+    found.reads_by_key |= op == get_table;
     if (op == set_upvalue) found.written_upvalues.push_back(instruction.b() + 1);
     if (op < set_upvalue_field || op > set_field) continue;
     const int source =

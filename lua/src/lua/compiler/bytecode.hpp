@@ -10,6 +10,7 @@ namespace suci::lua {
 /// are not included.
 struct Behaviour {
   bool compares_numbers = false;            ///< By == or ~=.
+  bool reads_by_key = false;                ///< A table, by a key that is not a constant.
   std::vector<int> written_upvalues;        ///< From 1.
   std::vector<int> written_parameters;      ///< Tables passed in, from 1.
   std::vector<std::string> written_fields;  ///< Of tables that it did not make, globals included.

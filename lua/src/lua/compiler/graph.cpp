@@ -69,11 +69,11 @@ std::vector<int> Graph::rewrite(const std::vector<int>& nodes, const Replacement
   return renamed;
 }
 
-std::vector<bool> Graph::depending_on(int first, int last) const {
+std::vector<bool> Graph::depending_on(const std::function<bool(int)>& chosen) const {
   std::vector<bool> marked(nodes_.size());
   for (std::size_t node = 0; node < nodes_.size(); ++node) {
     const auto& [op, operands] = nodes_[node];
-    if (op == Op::input) marked[node] = operands[0] >= first && operands[0] < last;
+    if (op == Op::input) marked[node] = chosen(operands[0]);
     for (int k = 0; k < operand_count(op); ++k) marked[node] = marked[node] || marked[operands[k]];
   }
   return marked;
@@ -86,10 +86,20 @@ bool Graph::is_nonnegative(int node) const {
   return node == one || op == Op::absolute || op == Op::exp || op == Op::sqrt || op == Op::cosh;
 }
 
-bool Graph::has_limited_domain(int node) const {
-  const auto& [op, operands] = nodes_[node];
-  if (op == Op::sqrt || op == Op::log || op == Op::power) return !is_nonnegative(operands[0]);
-  return op == Op::asin || op == Op::acos;
+bool Graph::may_be_undefined(const std::vector<int>& nodes, bool by_division) const {
+  const std::vector<bool> used = reachable(nodes);
+  for (std::size_t node = 0; node < used.size(); ++node) {
+    const auto& [op, operands] = nodes_[node];
+    if (!used[node]) continue;
+    if (op == Op::asin || op == Op::acos) return true;
+    if ((op == Op::sqrt || op == Op::log || op == Op::power || op == Op::tempered_power) &&
+        !is_nonnegative(operands[0]))
+      return true;
+    if (by_division && (op == Op::divide || op == Op::fmod) &&
+        nodes_[operands[1]].op != Op::parameter)
+      return true;
+  }
+  return false;
 }
 
 int Graph::derivative(int node, const std::vector<int>& known) {
@@ -126,6 +136,7 @@ int Graph::derivative(int node, const std::vector<int>& known) {
     case Op::power:
       return plus(finite(times(dx, times(y, make(Op::power, x, minus(y, one))))),
                   finite(times(dy, times(node, make(Op::log, x)))));
+    case Op::tempered_power: return finite(times(dx, make(Op::tempered_slope, x, y)));
     case Op::atan2: return over(minus(times(dx, y), times(x, dy)), plus(times(x, x), times(y, y)));
     case Op::fmod: return minus(dx, times(dy, over(minus(x, node), y)));
     case Op::select: return make(Op::select, x, dy, known[z]);

@@ -36,6 +36,8 @@ enum class Op : std::int32_t {
   multiply,
   divide,
   power,
+  tempered_power,  // A power whose slope stays finite: see `temper_roots`.
+  tempered_slope,  // Its derivative.
   atan2,
   fmod,
   less,
@@ -79,10 +81,10 @@ class Graph {
   /// its new operands. Returns the new number of every old node that is needed.
   using Replacement = std::function<std::optional<int>(int old, const Node& node)>;
   std::vector<int> rewrite(const std::vector<int>& nodes, const Replacement& replace);
-  /// Marks the nodes that depend on an input from `first` up to, but without, `last`.
-  std::vector<bool> depending_on(int first, int last) const;
-  /// Whether the node's operation can make a NaN out of numbers.
-  bool has_limited_domain(int node) const;
+  /// Marks the nodes that depend on one of the chosen inputs.
+  std::vector<bool> depending_on(const std::function<bool(int input)>& chosen) const;
+  /// Whether the nodes can make a NaN by leaving a function's domain, or also by 0/0.
+  bool may_be_undefined(const std::vector<int>& nodes, bool by_division = false) const;
   /// Marks the nodes that the given ones depend on.
   std::vector<bool> reachable(const std::vector<int>& from) const;
 

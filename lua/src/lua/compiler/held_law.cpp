@@ -1,12 +1,10 @@
 #include "lua/compiler/held_law.hpp"
 
 #include <algorithm>
-#include <limits>
 
 namespace suci::lua {
 namespace {
 
-constexpr int every_input = std::numeric_limits<int>::max();
 // Beyond these arguments, the functions are within 1e-5 of their limits.
 constexpr int reach_of_exp = 12;
 constexpr int reach_of_tanh = 6;
@@ -17,6 +15,13 @@ class Holder {
     std::vector<int> outputs = law.forces;
     outputs.insert(outputs.end(), law.next_states.begin(), law.next_states.end());
     switches_ = find_switches(graph_, outputs, with_landmarks);
+    if (law.uses(Op::tempered_power)) {
+      // Such a damper creeps round a rate of zero, whose sign is then not worth a step.
+      const std::vector<bool> by_rate = law.velocity_dependence();
+      auto& all = switches_.comparisons;
+      all.erase(std::remove_if(all.begin(), all.end(), [&](int node) { return by_rate[node]; }),
+                all.end());
+    }
     comparisons_ = switches_.comparisons;
     for (const auto& landmark : switches_.landmarks) comparisons_.push_back(landmark.first);
   }
@@ -93,7 +98,8 @@ class Holder {
           if (node.op != Op::input || state < 0 || node.operands[0] >= law_.time_input()) return {};
           return next_states[state];
         });
-    const std::vector<bool> moves = graph_.depending_on(0, law_.state_input(0));
+    const std::vector<bool> moves =
+        graph_.depending_on([this](int input) { return input < law_.state_input(0); });
     const std::vector<int> active = activity();
     const int nan = graph_.make(Op::not_a_number, 0);
     std::vector<int> result(2 * gaps.size());
@@ -111,7 +117,7 @@ class Holder {
         rate = select(follows, nan, rate);
       }
       // A comparison with NaN is false.
-      if (may_be_undefined({gap})) gap = select(is_number(gap), gap, graph_.integer(-1));
+      if (graph_.may_be_undefined({gap})) gap = select(is_number(gap), gap, graph_.integer(-1));
       const int side = sides_[comparisons_[k]];
       int sign = select(side, Graph::one, graph_.integer(-1));
       if (active[comparisons_[k]] != Graph::one) sign = select(active[comparisons_[k]], sign, nan);
@@ -121,20 +127,12 @@ class Holder {
     return result;
   }
 
-  bool may_be_undefined(const std::vector<int>& nodes) const {
-    const std::vector<bool> used = graph_.reachable(nodes);
-    for (int node = 0; node < static_cast<int>(used.size()); ++node) {
-      if (used[node] && graph_.has_limited_domain(node)) return true;
-    }
-    return false;
-  }
-
   void add_fallback(HeldLaw& held) {
     for (auto [nodes, free] :
          {std::pair{&held.forces, &law_.forces}, {&held.next_states, &law_.next_states}}) {
       for (std::size_t k = 0; k < nodes->size(); ++k) {
         int& node = (*nodes)[k];
-        if (!may_be_undefined({node})) continue;
+        if (!graph_.may_be_undefined({node})) continue;
         node = select(is_number(node), node, (*free)[k]);
         held.falls_back = true;
       }
@@ -162,7 +160,7 @@ Switches find_switches(Graph& graph, const std::vector<int>& outputs, bool with_
   Switches found;
   for (const int node : outputs) found.outputs.push_back(renamed[node]);
   const std::vector<bool> used = graph.reachable(found.outputs);
-  const std::vector<bool> varies = graph.depending_on(0, every_input);
+  const std::vector<bool> varies = graph.depending_on([](int) { return true; });
   for (int node = 0; node < static_cast<int>(used.size()); ++node) {
     if (!used[node] || !varies[node]) continue;
     const auto [op, operands] = graph.nodes()[node];

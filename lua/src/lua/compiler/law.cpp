@@ -22,6 +22,10 @@ bool Law::uses(Op op) const {
   return false;
 }
 
+std::vector<bool> Law::velocity_dependence() const {
+  return graph.depending_on([this](int input) { return input < state_input(0) && input % 2 == 1; });
+}
+
 std::vector<int> Law::length_parameters() const {
   const std::vector<Node>& nodes = graph.nodes();
   std::vector<bool> is_length(nodes.size());

@@ -16,6 +16,7 @@ struct Law {
   std::vector<int> forces;
   std::vector<int> next_states;
   std::vector<double> parameters;
+  bool looks_up = false;  ///< It reads a table by a computed key, which may have been a symbol.
 
   int state_input(int state) const { return 2 * dofs + state; }
   int time_input() const { return state_input(static_cast<int>(next_states.size())); }
@@ -27,6 +28,8 @@ struct Law {
   std::string shape() const;
   /// Whether the operation takes part in its forces.
   bool uses(Op op) const;
+  /// Marks the nodes that depend on a velocity.
+  std::vector<bool> velocity_dependence() const;
   /// The parameters that are added to a displacement, and so are lengths.
   std::vector<int> length_parameters() const;
 };

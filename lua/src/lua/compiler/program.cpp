@@ -9,6 +9,20 @@
 namespace suci::lua {
 namespace {
 
+constexpr double slowest_rate = 1e-11;
+
+bool is_tempered(double x, double exponent) { return exponent < 1 && x >= 0 && x < slowest_rate; }
+
+double tempered_power(double x, double exponent) {
+  if (!is_tempered(x, exponent)) return std::pow(x, exponent);
+  return std::pow(slowest_rate, exponent) * (exponent > 0 ? x / slowest_rate : 1);
+}
+
+double tempered_slope(double x, double exponent) {
+  if (!is_tempered(x, exponent)) return exponent * std::pow(x, exponent - 1);
+  return exponent > 0 ? std::pow(slowest_rate, exponent - 1) : 0;
+}
+
 template <typename Function>
 SUCI_INLINE void each(int count, double* result, const Function& function) {
 #pragma omp simd
@@ -47,6 +61,12 @@ SUCI_INLINE void execute(const std::vector<Program::Instruction>& instructions,
       case Op::multiply: each(n, r, [=](int i) { return x[i] * y[i]; }); break;
       case Op::divide: each(n, r, [=](int i) { return x[i] / y[i]; }); break;
       case Op::power: each(count, r, [=](int i) { return std::pow(x[i], y[i]); }); break;
+      case Op::tempered_power:
+        each(count, r, [=](int i) { return tempered_power(x[i], y[i]); });
+        break;
+      case Op::tempered_slope:
+        each(count, r, [=](int i) { return tempered_slope(x[i], y[i]); });
+        break;
       case Op::atan2: each(count, r, [=](int i) { return std::atan2(x[i], y[i]); }); break;
       case Op::fmod: each(count, r, [=](int i) { return std::fmod(x[i], y[i]); }); break;
       case Op::less: each(n, r, [=](int i) { return x[i] < y[i] ? 1.0 : 0.0; }); break;

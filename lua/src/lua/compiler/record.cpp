@@ -93,8 +93,9 @@ class LawRecorder {
             ", which cannot be recorded");
   }
 
-  void check_lua_function(lua_Debug& frame) const {
+  void check_lua_function(lua_Debug& frame) {
     const Behaviour does = inspect_function(state_);
+    trace_.law.looks_up |= does.reads_by_key;
     require(
         does.written_upvalues.empty() && !does.writes_shared_fields && !does.writes_shared_items,
         impure);
@@ -113,7 +114,15 @@ class LawRecorder {
     require(++paths_ <= most_paths, "it has more than ", most_paths,
             " paths through its comparisons");
     trace_.follow(fixed);
-    std::vector<int> outputs = evaluate();
+    std::vector<int> outputs;
+    try {
+      outputs = evaluate();
+    } catch (const InputError&) {
+      // `if x < 1 ... elseif x >= 1 ... end` gives nothing for a NaN, and need not.
+      if (!trace_.needs_nan()) throw;
+      return std::vector<int>(output_count_, trace_.make(Op::not_a_number, 0));
+    }
+    output_count_ = outputs.size();
     const std::vector<Trace::Decision> decisions = trace_.decisions();
     for (std::size_t k = decisions.size(); k-- > fixed.size();) {
       std::vector<bool> other = fixed;
@@ -166,9 +175,11 @@ class LawRecorder {
     }
     lua_pushvalue(state_, function_);
     int arguments = push_arguments();
-    if (!names.empty()) {
+    if (signature_.kind != Signature::Kind::motion) {
       lua_pushvalue(state_, states);
-      ++arguments;
+      trace_.push_symbol(
+          state_, trace_.make(Op::input, trace_.law.state_input(static_cast<int>(names.size()))));
+      arguments += 2;
     }
     try {
       call(state_, arguments, 1);
@@ -215,6 +226,7 @@ class LawRecorder {
   std::array<std::vector<int>, 2> inputs_;  // u, then v.
   const void* state_table_ = nullptr;
   int paths_ = 0;
+  std::size_t output_count_ = 0;
 };
 
 }  // namespace

@@ -11,8 +11,8 @@ namespace suci::lua {
 /// How a law is called.
 struct Signature {
   enum class Kind {
-    spring,   ///< f(d, rate, state)
-    element,  ///< f(v, u, p, state)
+    spring,   ///< f(d, rate, state, t)
+    element,  ///< f(v, u, p, state, t)
     motion    ///< f(t), recorded as the one force of a law whose input 0 is t.
   };
   Kind kind = Kind::spring;

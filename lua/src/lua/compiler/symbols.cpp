@@ -166,21 +166,27 @@ int compare(lua_State* state) {
 void Trace::follow(std::vector<bool> outcomes) {
   outcomes_ = std::move(outcomes);
   decisions_.clear();
+  needs_nan_ = false;
 }
 
 bool Trace::decide(Op comparison, int a, int b) {
   const int condition = make(comparison, a, b);
+  bool false_only_for_nan = false;
   for (const Decision& earlier : decisions_) {
     if (earlier.condition == condition) return earlier.outcome;
-    // After "not a < b", "b <= a" holds: `if ... elseif ... end` needs no third path.
+  }
+  for (const Decision& earlier : decisions_) {
+    // After "not a < b", "b <= a" holds, unless one of them is NaN.
     const Node& node = law.graph.nodes()[earlier.condition];
-    if (node.op != comparison && node.operands[0] == b && node.operands[1] == a)
-      return !earlier.outcome;
+    if (node.op == comparison || node.operands[0] != b || node.operands[1] != a) continue;
+    if (earlier.outcome || !law.graph.may_be_undefined({a, b}, true)) return !earlier.outcome;
+    false_only_for_nan = true;
   }
   require(decisions_.size() < most_comparisons, "it makes more than ", most_comparisons,
           " comparisons, as a loop that runs until it converges does");
   const bool outcome = decisions_.size() >= outcomes_.size() || outcomes_[decisions_.size()];
   decisions_.push_back({condition, outcome});
+  needs_nan_ |= false_only_for_nan && !outcome;
   return outcome;
 }
 

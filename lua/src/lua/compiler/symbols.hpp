@@ -20,6 +20,8 @@ class Trace {
   /// Starts a call whose first comparisons have these outcomes. Later ones come out true.
   void follow(std::vector<bool> outcomes);
   bool decide(Op comparison, int a, int b);
+  /// The path so far can be taken only with a NaN.
+  bool needs_nan() const { return needs_nan_; }
   const std::vector<Decision>& decisions() const { return decisions_; }
 
   int make(Op op, int a, int b = 0, int c = 0);
@@ -31,6 +33,7 @@ class Trace {
   Law law;
 
  private:
+  bool needs_nan_ = false;
   std::vector<bool> outcomes_;
   std::vector<Decision> decisions_;
   std::unordered_map<std::uint64_t, int> parameter_nodes_;

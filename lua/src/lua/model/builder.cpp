@@ -2,8 +2,9 @@
 
 #include "lua/bindings/matrix_value.hpp"
 #include "lua/model/callbacks.hpp"
-#include "lua/model/elements.hpp"
+#include "lua/model/live_model.hpp"
 #include "lua/model/plain_forces.hpp"
+#include "suci/internal/evaluator.hpp"
 #include "suci/internal/settings.hpp"
 #include "suci/modes.hpp"
 
@@ -35,14 +36,13 @@ class Builder {
     each("ground_motions", [&](int motion) { add_ground_motion(motion); });
     each("events", [&](int event) { add_event(event); });
     each("internal_forces", [&](int part) { add_internal_force(part); });
-    each("prescribed", [&](int part) { add_prescribed(part, options); });
-    built_.has_side_effects = !effects_.empty();
-    add_elements(interpreter_, description_, effects_, build, is_adaptive(options), built_);
-    for (const auto& [load, function] : load_functions_)
-      model.loads[load].signal.kinks = kinks_of(function, options, effects_);
-    each("rayleigh", [&](int given) { add_rayleigh(given); });
+    each("prescribed", [&](int part) { add_prescribed(part); });
+    const auto source =
+        std::make_shared<LiveModel>(interpreter_, description_, callbacks_, options, build, built_);
+    each("rayleigh", [&](int given) { add_rayleigh(given, options.static_start); });
     if (const Reference exact = callback(description_, "exact"))
       built_.exact = make_exact(exact, size_);
+    model.source = source;
     return std::move(built_);
   }
 
@@ -62,8 +62,8 @@ class Builder {
   // A function that will run during the integration, if the table has one.
   Reference callback(int table, const char* key) {
     if (!lua_isfunction(state_, push_field(state_, table, key))) return {};
-    effects_.add(state_, lua_gettop(state_));
-    return Reference(interpreter_);
+    callbacks_.effects.add(state_, lua_gettop(state_));
+    return callbacks_.all.emplace_back(interpreter_);
   }
 
   std::vector<Index> dofs(int table) const {
@@ -72,7 +72,7 @@ class Builder {
 
   Signal signal(int table) {
     if (const Reference function = callback(table, "signal")) {
-      load_functions_.emplace_back(built_.model.loads.size(), function);
+      callbacks_.loads.emplace_back(built_.model.loads.size(), function);
       return make_signal(function);
     }
     const int source = push_field(state_, table, "signal");
@@ -99,7 +99,9 @@ class Builder {
   }
 
   void add_event(int given) {
-    Event event = make_event(callback(given, "crossing"), callback(given, "action"));
+    const Reference crossing = callback(given, "crossing");
+    Event event = make_event(crossing, callback(given, "action"));
+    callbacks_.has_actions |= static_cast<bool>(event.action);
     event.name = string_field(state_, given, "name").value_or("");
     event.stop = boolean_field(state_, given, "stop");
     const auto direction = string_field(state_, given, "direction");
@@ -119,31 +121,33 @@ class Builder {
     if (tangents) built_.hand_written.push_back({origin(state_, tangents.push()), force});
   }
 
-  void add_prescribed(int part, const Options& options) {
-    ImposedMotion motion = make_motion(callback(part, "motion"), options, built_.model.breakpoints,
-                                       effects_, built_.notices);
-    for (const Index dof : dofs(part)) {
-      motion.dof = dof;
-      built_.model.imposed.push_back(motion);
-    }
+  void add_prescribed(int part) {
+    const std::vector<Index> driven = dofs(part);
+    callbacks_.motions.push_back({callback(part, "motion"), driven.size()});
+    for (const Index dof : driven) built_.model.imposed.push_back({dof, {}, {}, {}});
   }
 
-  void add_rayleigh(int given) {
+  void add_rayleigh(int given, bool static_start) {
+    std::optional<Model> at_rest;
+    if (static_start && number_field(state_, given, "ratio"))
+      at_rest = linearized_at_equilibrium(built_.model);
+    Model& basis = at_rest ? *at_rest : built_.model;
     Rayleigh coefficients{number_field(state_, given, "mass").value_or(0),
                           number_field(state_, given, "stiffness").value_or(0)};
     try {
       if (const auto ratio = number_field(state_, given, "ratio")) {
-        const Vector omega = rayleigh_frequencies(given);
+        const Vector omega = rayleigh_frequencies(given, basis);
         coefficients = rayleigh_from_ratio(*ratio, omega[0], omega[1]);
       }
     } catch (const InputError& error) {
       throw InputError(string_field(state_, given, "position").value_or("") +
                        "rayleigh: " + error.what());
     }
-    add_rayleigh_damping(built_.model, coefficients);
+    add_rayleigh_damping(basis, coefficients);
+    built_.model.damping = basis.damping;
   }
 
-  Vector rayleigh_frequencies(int given) const {
+  Vector rayleigh_frequencies(int given, const Model& model) const {
     const int modes = push_field(state_, given, "modes");
     if (lua_isnil(state_, modes)) {
       return 2 * M_PI *
@@ -151,8 +155,7 @@ class Builder {
     }
     const std::vector<Index> pair = to_dofs(state_, modes, size_);
     require(pair.size() == 2, "two modes are needed");
-    const auto all =
-        lowest_frequencies(built_.model, static_cast<int>(std::max(pair[0], pair[1]) + 1));
+    const auto all = lowest_frequencies(model, static_cast<int>(std::max(pair[0], pair[1]) + 1));
     Vector omega(2);
     omega << all[pair[0]], all[pair[1]];
     return omega;
@@ -163,8 +166,7 @@ class Builder {
   int description_;
   Index size_;
   BuiltModel built_;
-  SideEffects effects_;
-  std::vector<std::pair<std::size_t, Reference>> load_functions_;  // With their places.
+  LiveModel::Callbacks callbacks_;
 };
 
 }  // namespace

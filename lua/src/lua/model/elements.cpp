@@ -1,6 +1,7 @@
 #include "lua/model/elements.hpp"
 
 #include <cstring>
+#include <deque>
 #include <map>
 #include <unordered_map>
 
@@ -15,13 +16,12 @@ namespace {
 class ElementSorter {
  public:
   ElementSorter(const Interpreter& interpreter, const SideEffects& effects,
-                const BuildOptions& options, BuiltModel& built)
+                const BuildOptions& options, Index size)
       : interpreter_(interpreter),
         state_(interpreter.get()),
         effects_(effects),
         options_(options),
-        built_(built),
-        size_(built.model.dofs()) {}
+        size_(size) {}
 
   void add_springs(int springs) {
     const int from = push_field(state_, springs, "from");
@@ -47,7 +47,7 @@ class ElementSorter {
       }
       lua_settop(state_, no_parameters);
     }
-    if (!stiffness.empty()) built_.model.stiffness += from_triplets(size_, size_, stiffness);
+    built_.stiffness = from_triplets(size_, size_, stiffness);
   }
 
   void add_general(int elements) {
@@ -66,25 +66,41 @@ class ElementSorter {
     }
   }
 
-  void finish(bool with_landmarks) {
-    for (const auto& batch : batches_) {
-      batch->finish(with_landmarks);
-      built_.model.forces.push_back(batch);
+  Elements finish(bool with_landmarks) {
+    Index history_size = 0;
+    for (Group& group : groups_) {
+      group.batch->finish(with_landmarks);
+      built_.forces.push_back(group.batch);
+      group.history_start = history_size;
+      history_size += group.states * group.elements;
     }
-    built_.batches = static_cast<int>(batches_.size());
-    if (plain_) built_.model.forces.push_back(plain_);
-    for (const LawUse& use : built_.laws) {
-      if (use.refusal.empty() || !options_.compile) continue;
-      built_.notices.push_back(
-          use.origin + ": this law runs as plain Lua, which is slower, because " + use.refusal);
+    built_.batches = static_cast<int>(groups_.size());
+    if (plain_) built_.forces.push_back(plain_);
+    for (const auto& [group, element, state] : state_places_) {
+      built_.history_places.push_back(group != nullptr
+                                          ? group->history_start + state * group->elements + element
+                                          : history_size + element + state);
     }
+    return std::move(built_);
   }
 
  private:
+  struct Group {
+    std::shared_ptr<Batch> batch;
+    Index elements = 0;
+    Index states = 0;  // Of each element.
+    Index history_start = 0;
+  };
+  // A null group is that of the plain elements.
+  struct StatePlace {
+    const Group* group;
+    Index element;
+    Index state;
+  };
   struct Recording {
     Signature signature;
     std::size_t use = 0;
-    Batch* batch = nullptr;
+    Group* group = nullptr;
     std::vector<double> parameters;
   };
 
@@ -113,12 +129,49 @@ class ElementSorter {
     if (free_dofs_.empty()) return;
     const Recording& recording = recording_for(law, parameters);
     ++built_.laws[recording.use].elements;
-    if (recording.batch != nullptr) {
-      recording.batch->add_element(free_dofs_, recording.parameters, element_.initial_states);
+    Group* group = recording.group;
+    const auto states = static_cast<Index>(element_.initial_states.size());
+    for (Index k = 0; k < states; ++k)
+      state_places_.push_back({group, group != nullptr ? group->elements : plain_states_, k});
+    if (group != nullptr) {
+      group->batch->add_element(free_dofs_, recording.parameters, element_.initial_states);
+      ++group->elements;
       return;
     }
     if (!plain_) plain_ = std::make_shared<PlainElements>(interpreter_);
     plain_->add(element_, law, parameters);
+    plain_states_ += states;
+    for (const int value : {law, parameters}) {
+      if (!plain_laws_.insert(lua_topointer(state_, value)).second) continue;
+      lua_pushvalue(state_, value);
+      built_.plain_laws.emplace_back(interpreter_);
+    }
+  }
+
+  // The first few recordings of each law are samples, and then ever fewer.
+  void check(const Law& recorded, int law, int parameters) {
+    const std::string place = origin(state_, law);
+    const std::int64_t count = ++recordings_at_[place];
+    if (count > 16 && (count & (count - 1)) != 0) return;
+    const auto checker =
+        std::make_shared<LawCheck>(interpreter_, recorded, element_, law, parameters);
+    if (recorded.looks_up && !checker->agrees_for_likely_states()) looks_up_by_state_.insert(place);
+    if (looks_up_by_state_.count(place) > 0) return;
+    built_.samples.push_back({checker,
+                              place,
+                              {free_dofs_.begin(), free_dofs_.end()},
+                              state_places_.size(),
+                              element_.initial_states.size()});
+  }
+
+  Group* group_for(Law recorded) {
+    Group*& group = group_of_shape_[recorded.shape()];
+    if (group == nullptr) {
+      const auto states = static_cast<Index>(recorded.next_states.size());
+      group = &groups_.emplace_back(
+          Group{std::make_shared<Batch>(std::move(recorded), options_.threads), 0, states});
+    }
+    return group;
   }
 
   const Recording& recording_for(int law, int parameters) {
@@ -138,14 +191,11 @@ class ElementSorter {
     try {
       require(options_.compile, "compiling is off");
       Law recorded = record_law(state_, law, parameters, element_.signature, effects_);
+      check(recorded, law, parameters);
+      require(!recorded.looks_up || looks_up_by_state_.count(origin(state_, law)) == 0,
+              "it uses a state as the key of a table");
       recording.parameters = recorded.parameters;
-      Batch*& batch = batch_of_shape_[recorded.shape()];
-      if (batch == nullptr) {
-        batch =
-            batches_.emplace_back(std::make_shared<Batch>(std::move(recorded), options_.threads))
-                .get();
-      }
-      recording.batch = batch;
+      recording.group = group_for(std::move(recorded));
     } catch (const InputError& error) {
       refusal = error.what();
     }
@@ -162,27 +212,32 @@ class ElementSorter {
   lua_State* state_;
   const SideEffects& effects_;
   const BuildOptions& options_;
-  BuiltModel& built_;
+  Elements built_;
   Index size_;
   Element element_;
   std::vector<int> free_dofs_;
   std::map<Key, Recording> recordings_;
   std::map<std::pair<std::string, std::string>, std::size_t> use_of_;
-  std::unordered_map<std::string, Batch*> batch_of_shape_;
-  std::vector<std::shared_ptr<Batch>> batches_;
+  std::unordered_map<std::string, Group*> group_of_shape_;
+  std::deque<Group> groups_;
+  std::vector<StatePlace> state_places_;
+  std::map<std::string, std::int64_t> recordings_at_;
+  std::set<std::string> looks_up_by_state_;
+  Index plain_states_ = 0;
+  std::set<const void*> plain_laws_;
   std::shared_ptr<PlainElements> plain_;
 };
 
 }  // namespace
 
-void add_elements(const Interpreter& interpreter, int description, const SideEffects& effects,
-                  const BuildOptions& options, bool with_landmarks, BuiltModel& built) {
+Elements sort_elements(const Interpreter& interpreter, int description, const SideEffects& effects,
+                       const BuildOptions& options, bool with_landmarks) {
   lua_State* state = interpreter.get();
   const StackGuard guard(state);
-  ElementSorter sorter(interpreter, effects, options, built);
+  ElementSorter sorter(interpreter, effects, options, dofs_of(state, description));
   sorter.add_springs(push_field(state, description, "springs"));
   sorter.add_general(push_field(state, description, "elements"));
-  sorter.finish(with_landmarks);
+  return sorter.finish(with_landmarks);
 }
 
 }  // namespace suci::lua

@@ -48,7 +48,8 @@ class InternalForce final : public Force {
     function.push();
     push_list(state, at.v.data(), at.v.size());
     push_list(state, at.u.data(), at.u.size());
-    call(state, 2, results);
+    lua_pushnumber(state, at.t);
+    call(state, 3, results);
     return lua_gettop(state);
   }
 
@@ -170,6 +171,7 @@ void PlainElements::evaluate(const Point& at, double* r, double* next) {
     const int parameters = push_item(state, table, ++place);
     const auto& names = element.signature.states;
     if (names.empty() && r == nullptr) continue;
+    lua_pushnil(state);
     if (!names.empty()) lua_createtable(state, 0, static_cast<int>(names.size()));
     const int states = lua_gettop(state);
     const Index first_state = history;
@@ -179,8 +181,9 @@ void PlainElements::evaluate(const Point& at, double* r, double* next) {
     }
     lua_pushvalue(state, law);
     const int arguments = push_arguments(element, at, parameters);
-    if (!names.empty()) lua_pushvalue(state, states);
-    call(state, arguments + (names.empty() ? 0 : 1), 1);
+    lua_pushvalue(state, states);
+    lua_pushnumber(state, at.t);
+    call(state, arguments + 2, 1);
     if (r != nullptr) take_forces(element, law, r);
     if (next != nullptr) take_states(element, law, states, next + first_state);
   }

@@ -1,0 +1,133 @@
+#include "core/solver/equilibrium.hpp"
+
+#include "core/solver/balance.hpp"
+#include "suci/internal/text.hpp"
+
+namespace suci {
+namespace {
+
+constexpr int most_descents = 3000;
+// A stiffness this far below zero, as a share of the diagonal, is more than rounding.
+constexpr double least_instability = 1e-9;
+
+SparseMatrix symmetric_part(const SparseMatrix& matrix) {
+  return 0.5 * (matrix + SparseMatrix(matrix.transpose()));
+}
+
+class Statics {
+ public:
+  explicit Statics(System& system)
+      : system_(system),
+        basis_(selection(system.size(), system.free_dofs())),
+        balance_(system, basis_, 0, "no static equilibrium was found") {}
+
+  void solve(State& state) {
+    const State start = state;
+    const bool linear = system_.forces().traits().linear;
+    try {
+      balance_.solve(state, !linear);
+      if (!unstable_dof(state)) return;
+    } catch (const IntegrationError&) {
+      state = start;
+      if (linear || !descend(state)) throw;
+      balance_.solve(state, true);
+    }
+    // Newton goes to the nearest equilibrium, which may be a hilltop. A descent cannot.
+    if (State lower = start; !linear && unstable_dof(state) && descend(lower)) {
+      state = lower;
+      balance_.solve(state, true);
+    }
+    if (const auto dof = unstable_dof(state)) {
+      throw IntegrationError(
+          text("no stable static equilibrium was found: the one at hand is unstable, worst at DOF ",
+               *dof + 1, "; give a u0 that leans the way it should go"));
+    }
+  }
+
+ private:
+  std::optional<Index> unstable_dof(const State& state) const {
+    const SparseMatrix matrix = balance_.tangent(state);
+    SparseMatrix stiffness = symmetric_part(matrix);
+    // With follower forces, stability is a matter of the motion.
+    if ((matrix - stiffness).norm() > 1e-5 * matrix.norm()) return {};
+    const Vector sizes = stiffness.cwiseAbs() * Vector::Ones(matrix.rows());
+    const double share =
+        system_.forces().is_transparent() ? least_instability : 1e3 * least_instability;
+    stiffness += diagonal_matrix((sizes.array() > 0).select(share * sizes, 1));
+    if (make_sparse_cholesky(stiffness)->factorize(stiffness)) return {};
+    Index worst = 0;
+    Vector(stiffness.diagonal()).cwiseQuotient(sizes).minCoeff(&worst);
+    return balance_.dof_of(worst);
+  }
+
+  // Goes downhill, with springs to the ground that are just stiff enough to make the matrix
+  // definite.
+  bool descend(State& state) const {
+    const Vector ones = Vector::Ones(basis_.cols());
+    double springs = 0;
+    for (int iteration = 0; iteration < most_descents; ++iteration) {
+      const SparseMatrix stiffness = symmetric_part(balance_.tangent(state));
+      const double largest = stiffness.coeffs().abs().maxCoeff();
+      if (!std::isfinite(largest)) return false;
+      const double softest = largest > 0 ? 1e-12 * largest : 1;
+      const auto factors = make_sparse_cholesky(stiffness);
+      for (springs /= 4; !factors->factorize(stiffness + diagonal_matrix(springs * ones));)
+        springs = std::max(4 * springs, softest);
+      Vector step = -(basis_.transpose() * balance_.excess(state));
+      factors->solve(step.data());
+      step = basis_ * step;
+      if (step.norm() <= 1e-8 * state.u.norm() && springs <= 1e3 * softest) return true;
+      if (!move_downhill(state, step, largest > 0 ? 1e6 : 1e30)) return false;
+    }
+    return false;
+  }
+
+  // To where the forces nearly stop pulling. False if they never do.
+  bool move_downhill(State& state, const Vector& step, double furthest) const {
+    const Vector start = state.u;
+    const double first_pull = -step.dot(balance_.excess(state));
+    double near = 0;
+    double far = HUGE_VAL;
+    double length = 1;
+    for (int trial = 0; trial < 100 && first_pull > 0 && length <= furthest; ++trial) {
+      state.u = start + length * step;
+      const double share = -step.dot(balance_.excess(state)) / first_pull;
+      if (std::abs(share) <= 0.5) return true;
+      (share > 0 ? near : far) = length;
+      length = std::isinf(far) ? 2 * length : (near + far) / 2;
+    }
+    return std::isfinite(far);
+  }
+
+  System& system_;
+  SparseMatrix basis_;
+  Balance balance_;
+};
+
+}  // namespace
+
+void find_static_equilibrium(System& system, State& state) {
+  if (system.free_dofs().empty()) return;
+  State resting = state;
+  system.impose(motion_of(resting));
+  resting.v.setZero();
+  resting.a.setZero();
+  Statics(system).solve(resting);
+  state.u = resting.u;
+  system.commit(resting.v.data(), resting.u.data());
+}
+
+Model linearized_at_equilibrium(const Model& model) {
+  System system(model, 1);
+  State state = system.given_state();
+  system.enter_step(0, 0);
+  system.set_time_before_start();
+  find_static_equilibrium(system, state);
+  state.v.setZero();
+  Model linear = model;
+  linear.stiffness = tangent_matrix(system, stiffness_only, state);
+  linear.forces.clear();
+  return linear;
+}
+
+}  // namespace suci

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "core/model/system.hpp"
+
+namespace suci {
+
+/// Moves u to a stable equilibrium, R(0, u) = F, and commits the history there. The system's time
+/// must be set. Throws IntegrationError if it finds none.
+void find_static_equilibrium(System& system, State& state);
+
+}  // namespace suci

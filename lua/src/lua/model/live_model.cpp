@@ -1,0 +1,153 @@
+#include "lua/model/live_model.hpp"
+
+#include "lua/bindings/natives.hpp"
+#include "lua/model/callbacks.hpp"
+#include "suci/internal/settings.hpp"
+
+namespace suci::lua {
+
+LiveModel::LiveModel(const Interpreter& interpreter, int description, Callbacks callbacks,
+                     Options options, const BuildOptions& build, BuiltModel& built)
+    : interpreter_(interpreter),
+      callbacks_(std::move(callbacks)),
+      options_(std::move(options)),
+      build_(build),
+      other_forces_(built.model.forces.size()),
+      first_(record(description, built.model, built.notices)),
+      current_(first_) {
+  built.model.stiffness += std::exchange(first_->stiffness, {});
+  built.laws = first_->laws;
+  built.batches = first_->batches;
+  for (const LawUse& use : built.laws) {
+    if (use.refusal.empty() || !build.compile) continue;
+    built.notices.push_back(use.origin + ": this law runs as plain Lua, which is slower, because " +
+                            use.refusal);
+  }
+  if (!callbacks_.all.empty() || !first_->plain_laws.empty()) watch_variables(first_->plain_laws);
+  if (!callbacks_.has_actions) return;
+  lua_pushvalue(interpreter.get(), description);
+  description_ = Reference(interpreter);
+}
+
+std::shared_ptr<Elements> LiveModel::record(int description, Model& model,
+                                            std::vector<std::string>& notices) {
+  const SideEffects& effects = callbacks_.effects;
+  auto imposed = model.imposed.begin();
+  for (const auto& [function, dofs] : callbacks_.motions) {
+    ImposedMotion motion = make_motion(function, options_, model.breakpoints, effects, notices);
+    for (std::size_t k = 0; k < dofs; ++k, ++imposed) {
+      motion.dof = imposed->dof;
+      *imposed = motion;
+    }
+  }
+  for (const auto& [load, function] : callbacks_.loads)
+    model.loads[load].signal.kinks = kinks_of(function, options_, effects);
+  auto elements = std::make_shared<Elements>(
+      sort_elements(interpreter_, description, effects, build_, is_adaptive(options_)));
+  model.forces.resize(other_forces_);
+  model.forces.insert(model.forces.end(), elements->forces.begin(), elements->forces.end());
+  return elements;
+}
+
+void LiveModel::watch_variables(const std::vector<Reference>& plain_laws) {
+  const auto writes = [](const LawUse& use) {
+    return use.refusal.find("it changes") != std::string::npos;
+  };
+  if (!callbacks_.has_actions && callbacks_.effects.empty() &&
+      std::none_of(first_->laws.begin(), first_->laws.end(), writes))
+    return;
+  lua_State* state = interpreter_.get();
+  const StackGuard guard(state);
+  push_field(state, LUA_REGISTRYINDEX, watch_variables_key);
+  lua_newtable(state);
+  lua_Integer count = 0;
+  for (const auto* roots : {&std::as_const(callbacks_.all), &plain_laws}) {
+    for (const Reference& root : *roots) {
+      root.push();
+      lua_rawseti(state, -2, ++count);
+    }
+  }
+  call(state, 1, 1);
+  watch_ = Reference(interpreter_);
+}
+
+lua_State* LiveModel::push_watch(const char* name) const {
+  push_field(interpreter_.get(), watch_.push(), name);
+  return interpreter_.get();
+}
+
+void LiveModel::begin_run() {
+  current_ = first_;
+  warning_.clear();
+  const StackGuard guard(interpreter_.get());
+  if (watch_) call(push_watch("reset"), 0, 0);
+}
+
+bool LiveModel::revise(Model& model, Vector& history) {
+  if (!description_) return false;
+  lua_State* state = interpreter_.get();
+  const StackGuard guard(state);
+  call(push_watch("has_changed"), 0, 1);
+  if (lua_toboolean(state, -1) == 0) return false;
+  std::vector<std::string> notices;
+  const std::shared_ptr<Elements> revised = record(description_.push(), model, notices);
+  require(revised->history_places.size() == current_->history_places.size(),
+          "an event's action has added a spring, an element or a state; declare them all before "
+          "the run");
+  const Vector old = history;
+  history(revised->history_places) = old(current_->history_places);
+  current_ = revised;
+  return true;
+}
+
+void LiveModel::audit(const State& state, const Vector& history) {
+  for (const SampleElement& sample : current_->samples) {
+    if (!warning_.empty()) return;
+    const auto first =
+        current_->history_places.begin() + static_cast<std::ptrdiff_t>(sample.first_state);
+    const std::vector<Index> places(first, first + static_cast<std::ptrdiff_t>(sample.states));
+    if (sample.check->agrees(state.u(sample.dofs), state.v(sample.dofs), history(places), state.t))
+      continue;
+    warning_ = text(
+        sample.origin, ": at t = ", state.t,
+        ", the compiled law no longer gives what this function does, ",
+        "so the result is wrong; have it depend on its arguments alone, or call it through pcall");
+  }
+}
+
+void LiveModel::add_warnings(std::vector<std::string>& warnings) const {
+  if (!warning_.empty()) warnings.push_back(warning_);
+}
+
+void LiveModel::archive(const Archive& archive) {
+  if (!archive.has("warning")) {  // Format 1.
+    if (watch_ && !callbacks_.effects.empty())
+      warning_ =
+          "this checkpoint is of format 1, which has not saved what loads or events did to the "
+          "model's own variables";
+    return;
+  }
+  archive.words("warning", warning_);
+  if (!watch_) return;
+  lua_State* state = interpreter_.get();
+  const StackGuard guard(state);
+  bool complete = false;
+  std::string changes;
+  if (!archive.is_loading()) {
+    call(push_watch("save"), 0, 2);
+    complete = lua_toboolean(state, -2) != 0;
+    std::size_t size = 0;
+    const char* bytes = lua_tolstring(state, -1, &size);
+    changes.assign(bytes, size);
+  }
+  archive.number("complete", complete);
+  archive.words("variables", changes);
+  if (!archive.is_loading()) return;
+  require(complete, "the run cannot be resumed: it has put ", changes,
+          " into the model's variables, which a checkpoint cannot hold");
+  push_watch("restore");
+  lua_pushlstring(state, changes.data(), changes.size());
+  call(state, 1, 0);
+}
+
+}  // namespace suci::lua
