@@ -2,7 +2,7 @@
 local suci = require "suci"
 local cubes, side = suci.param("cubes", 32), 30
 
-local m = suci.model { dofs = cubes * side * side * side, t_end = 0.01, dt = 0.01, method = "suci1" }
+local m = suci.model { dofs = cubes * side * side * side, t_end = 1e-4, dt = 1e-4, method = "suci1" }
 for _, stride in ipairs { 1, side, side * side } do
   for dof = 1, m.dofs do
     if (dof - 1) // stride % side < side - 1 then m:spring(dof, dof + stride, 1e4) end

@@ -206,6 +206,21 @@ function cases.large_lu()
   row(statistics.dofs, figure(statistics.wall_seconds), figure(statistics.peak_memory_bytes / 1e9), figure(difference))
 end
 
+function cases.links()
+  tools.heading("Chain of rigid links, SUCI5", "links", "microseconds a link and step", "ratio", "bytes a link")
+  local smallest
+  for _, links in ipairs { 100, 1000, 10000, 100000 } do
+    local costs, statistics = {}, nil
+    for turn = 1, 3 do
+      statistics = tools.run("../bench/link_chain.lua --set links=%d", links)
+      costs[turn] = seconds_a_step(statistics) / links * 1e6
+    end
+    local cost = tools.median(costs)
+    smallest = smallest or cost
+    row(links, figure(cost), figure(cost / smallest), statistics.peak_memory_bytes // links)
+  end
+end
+
 -- Against release 1.0, which located no switches. Times leave out the set-up, which is mostly the model's Lua.
 function cases.release()
   local old = assert(os.getenv "SUCI_RELEASE", "set SUCI_RELEASE to the suci program of release 1.0")
@@ -227,6 +242,7 @@ function cases.release()
   compare("Chain of 10,000 masses", math.huge, "chain.lua --set n=10000 --t-end 50.4", 0.004, "--dt 0.12")
 end
 
-for _, name in ipairs(#arg > 0 and arg or { "chain", "pendulum", "lattice", "wing", "scaling", "threads", "petsc" }) do
+local usual = { "chain", "pendulum", "lattice", "wing", "scaling", "links", "threads", "petsc" }
+for _, name in ipairs(#arg > 0 and arg or usual) do
   assert(cases[name], "there is no case " .. name)()
 end

@@ -8,7 +8,9 @@ suci_internal_library(
   src/cli/commands/run.cpp
   src/cli/commands/spectrum.cpp
   src/cli/commands/tableau.cpp
+  src/cli/files/animation.cpp
   src/cli/files/checkpoint_file.cpp
+  src/cli/files/gnuplot.cpp
   src/cli/files/history_plot.cpp
   src/cli/files/output_file.cpp
   src/cli/files/plot.cpp

@@ -1,5 +1,9 @@
 suci_internal_library(
   suci_core_internal
+  src/core/analysis/evaluator.cpp
+  src/core/analysis/highest_frequency.cpp
+  src/core/analysis/linearization.cpp
+  src/core/analysis/modes.cpp
   src/core/driver/controller.cpp
   src/core/driver/driver.cpp
   src/core/driver/energy_account.cpp
@@ -29,15 +33,16 @@ suci_internal_library(
   src/core/method/suci_family.cpp
   src/core/model/assembly.cpp
   src/core/model/continuation.cpp
+  src/core/model/differenced_groups.cpp
   src/core/model/differences.cpp
-  src/core/model/evaluator.cpp
   src/core/model/force_set.cpp
-  src/core/model/highest_frequency.cpp
+  src/core/model/measure_set.cpp
+  src/core/model/mechanism.cpp
   src/core/model/model.cpp
-  src/core/model/modes.cpp
   src/core/model/piecewise_signal.cpp
   src/core/model/stage_fit.cpp
   src/core/model/system.cpp
+  src/core/model/system_mechanism.cpp
   src/core/model/validate.cpp
   src/core/output/recorder.cpp
   src/core/scheme/alpha_scheme.cpp
@@ -50,8 +55,12 @@ suci_internal_library(
   src/core/solver/consistency.cpp
   src/core/solver/equilibrium.cpp
   src/core/solver/line_search.cpp
+  src/core/solver/mechanism_matrix.cpp
+  src/core/solver/mechanism_solver.cpp
+  src/core/solver/mechanism_start.cpp
   src/core/solver/model_solver.cpp
   src/core/solver/newton.cpp
+  src/core/solver/projection.cpp
   src/core/solver/reuse_policy.cpp
   src/core/solver/stage_equation.cpp
   src/core/support/text.cpp)
@@ -67,7 +76,7 @@ else()
   target_sources(suci_core_internal PRIVATE src/core/linear/eigen_sparse.cpp)
 endif()
 if(SUCI_HAS_SPECTRA)
-  set_source_files_properties(src/core/model/modes.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_WITH_SPECTRA)
+  set_source_files_properties(src/core/analysis/modes.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_WITH_SPECTRA)
   target_include_directories(suci_core_internal SYSTEM PRIVATE ${SPECTRA_INCLUDE_DIR})
 endif()
 

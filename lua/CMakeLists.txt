@@ -2,6 +2,16 @@ foreach(name frontend sandbox variables)
   file(READ src/lua/${name}.lua ${name})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/lua/${name}.lua)
 endforeach()
+# The Lua library is built in, so that `require` finds it wherever suci runs. Its source is installed too.
+set(library "")
+foreach(name mechanism mechanism/bodies mechanism/checks mechanism/joints mechanism/laws mechanism/planar
+             mechanism/spatial mechanism/vector)
+  file(READ library/suci/${name}.lua source)
+  string(REPLACE / . module suci/${name})
+  string(APPEND library "    {\"${module}\", R\"lua(${source})lua\"},\n")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS library/suci/${name}.lua)
+endforeach()
+install(DIRECTORY library/ DESTINATION ${CMAKE_INSTALL_DATADIR}/suci/library)
 configure_file(src/lua/embedded.cpp.in embedded.cpp @ONLY)
 
 # It links no Lua: the module takes that of its interpreter, and each program brings its own.
@@ -14,10 +24,12 @@ suci_internal_library(
   src/lua/bindings/stack.cpp
   src/lua/compiler/batch.cpp
   src/lua/compiler/bytecode.cpp
+  src/lua/compiler/element_arrays.cpp
   src/lua/compiler/graph.cpp
   src/lua/compiler/held_law.cpp
   src/lua/compiler/kink_search.cpp
   src/lua/compiler/law.cpp
+  src/lua/compiler/measure_batch.cpp
   src/lua/compiler/program.cpp
   src/lua/compiler/ranges.cpp
   src/lua/compiler/record.cpp
@@ -29,6 +41,7 @@ suci_internal_library(
   src/lua/model/elements.cpp
   src/lua/model/law_check.cpp
   src/lua/model/live_model.cpp
+  src/lua/model/mechanism_parts.cpp
   src/lua/model/plain_forces.cpp
   src/lua/model/settings.cpp
   src/lua/script.cpp)
@@ -46,7 +59,7 @@ target_link_libraries(suci_lua_module PRIVATE suci_lua_internal)
 set_target_properties(suci_lua_module PROPERTIES OUTPUT_NAME suci PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/lua/5.4)
 # It must outlive lua_close: math functions and finalizers point into it.
 target_link_options(suci_lua_module PRIVATE LINKER:-z,nodelete)
-suci_export_only(suci_lua_module luaopen_suci)
+suci_export_only(suci_lua_module luaopen_suci luaopen_suci_mechanism)
 install(TARGETS suci_lua_module DESTINATION ${CMAKE_INSTALL_LIBDIR}/lua/5.4)
 
 if(SUCI_HAS_SUNDIALS)

@@ -65,6 +65,10 @@ BOOST_AUTO_TEST_CASE(a_killed_run_resumes_to_the_same_bytes) {
                     "--accelerations", "differenced"},
                    SIGKILL);
   check_resumption({model_path("free_play"), "--t-end", "300"}, SIGKILL);
+  check_resumption({model_path("four_bar"), "--energy"}, SIGKILL);
+  check_resumption({model_path("spin_up_beam"), "--t-end", "8"}, SIGKILL);
+  check_resumption({model_path("bricard"), "--method", "generalized-alpha", "--dt", "0.001"},
+                   SIGKILL);
   check_resumption({model_path("lattice"), "--set", "side=20", "--rtol", "1e-6"}, SIGKILL);
   check_resumption({model_path("chain_tangents"), "--method", "tarnow-simo", "--t-end", "30"},
                    SIGKILL);

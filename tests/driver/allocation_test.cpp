@@ -44,7 +44,8 @@ std::size_t allocations_in_steps(const Model& model, const Options& options) {
 }  // namespace
 
 BOOST_AUTO_TEST_CASE(a_step_allocates_nothing) {
-  for (const char* name : {"oscillator", "pendulum", "chain", "stiff_soft", "shear_building"}) {
+  for (const char* name :
+       {"oscillator", "pendulum", "chain", "stiff_soft", "shear_building", "pinned_pendulum"}) {
     BOOST_TEST_CONTEXT(name) {
       Model model = bundled(name);
       model.source = nullptr;  // Its few checks of the compiled laws call Lua, which allocates.

@@ -1,6 +1,6 @@
 #include <Eigen/Eigenvalues>
 
-#include "core/model/highest_frequency.hpp"
+#include "core/analysis/highest_frequency.hpp"
 #include "suci/internal/sparse.hpp"
 #include "suci/io.hpp"
 #include "support/problems.hpp"

@@ -96,7 +96,7 @@ BOOST_FIXTURE_TEST_CASE(format_1_checkpoints_resume, Folder) {
 BOOST_AUTO_TEST_CASE(the_soname_follows_the_binary_interface) {
   const std::map<int, std::vector<std::size_t>> by_soname{
       {1, {392, 240, 64, 56, 64, 72, 64, 64, 104, 120, 56, 24}},
-      {2, {408, 240, 96, 56, 64, 80, 64, 88, 104, 120, 56, 24}}};
+      {2, {424, 240, 120, 104, 64, 80, 64, 88, 104, 120, 56, 24}}};
   const std::vector<std::size_t> sizes{
       sizeof(Model),      sizeof(Options), sizeof(Statistics),  sizeof(State),
       sizeof(StepResult), sizeof(Point),   sizeof(ForceTraits), sizeof(Signal),

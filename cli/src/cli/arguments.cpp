@@ -86,6 +86,14 @@ lua::Script ModelArguments::load() const {
   return {path, options};
 }
 
+lua::Settings ModelArguments::study_settings(const lua::Script& script) const {
+  lua::Settings result = settings(script);
+  if (!result.output.dofs.empty()) return result;
+  ModelArguments all = *this;
+  all.dofs = {"all"};
+  return all.settings(script);
+}
+
 lua::Settings ModelArguments::settings(const lua::Script& script) const {
   lua::Settings result = script.settings();
   if (t_end) require_positive("--t-end", *t_end);

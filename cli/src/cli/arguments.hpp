@@ -46,6 +46,8 @@ struct ModelArguments {
   void declare(Command& command);
   lua::Script load() const;
   lua::Settings settings(const lua::Script& script) const;
+  /// The same, but with all DOFs where the model writes only named outputs.
+  lua::Settings study_settings(const lua::Script& script) const;
   /// Prints the model's notices.
   lua::BuiltModel build(const lua::Script& script, const Options& options) const;
   void require_end(const Options& options) const;

@@ -30,7 +30,8 @@ void RunArguments::declare(Command& command) {
   command.option("--accelerations", "KIND", accelerations,
                  "direct (default), or differenced from u");
   command.option("--events", "FILE", events, "Write the events as CSV");
-  command.option("--plot", "FILE", plot, "Draw a plot (.svg, .png or .pdf)");
+  command.option("--plot", "FILE", plot,
+                 "Draw a plot (.svg, .png or .pdf), or animate a mechanism (.gif)");
   command.option("--plot-kind", "KIND", plot_kind, "history (default), phase or energy");
   command.option("--stats", "FILE", stats, "Write the work done as JSON");
   command.flag("--strict", strict, "Fail, with status 3, if there is a warning");
@@ -80,7 +81,13 @@ lua::Settings RunArguments::settings(const lua::Script& script) const {
           "--resume and --checkpoint-every need --checkpoint FILE");
   require(checkpoint != "-" && checkpoint_every.value_or(0) >= 0,
           "a checkpoint needs a file, and an interval of at least 0");
-  if (plot) check_plot_name(*plot);
+  if (plot && is_animation_name(*plot)) {
+    require(static_cast<bool>(result.drawing), *plot,
+            ": an animation needs a model that has a drawing: use suci.mechanism, or m:draw");
+    require(!plot_kind, "--plot-kind does not go with an animation");
+  } else if (plot) {
+    check_plot_name(*plot);
+  }
   check_outputs({output, events, plot, stats, checkpoint}, script.files());
   return result;
 }

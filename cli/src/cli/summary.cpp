@@ -14,15 +14,23 @@ namespace {
 
 constexpr std::size_t most_peaks_of_a_kind = 4;
 
-// For each of u, v, a and the reactions, the columns with the largest peaks.
+// Empty for a named output.
+std::string kind_of(const std::string& column) {
+  if (column == "t" || column == "kinetic" || column == "balance" || column == "internal_work" ||
+      column == "external_work")
+    return column;
+  return numbered_column(column).value_or(NumberedColumn{}).kind;
+}
+
+// For each kind of output, the columns with the largest peaks.
 Table peak_table(const Recorder& recorder) {
   const std::vector<std::string> names = recorder.columns();
   const Recorder::Row& peaks = recorder.peaks();
   Table table({"column", "peak", "at_t"});
-  for (const char kind : {'u', 'v', 'a', 'r'}) {
+  for (const std::string kind : {"u", "v", "a", "r", "lambda", ""}) {
     std::vector<std::size_t> columns;
     for (std::size_t k = 0; k < names.size(); ++k) {
-      if (names[k][0] == kind) columns.push_back(k);
+      if (kind_of(names[k]) == kind) columns.push_back(k);
     }
     std::stable_sort(columns.begin(), columns.end(),
                      [&](auto a, auto b) { return std::abs(peaks[a]) > std::abs(peaks[b]); });

@@ -48,7 +48,8 @@ class SUCI_EXPORT Integrator {
   const State& state() const;
   /// The state at a time within the last step, from a quintic through u, v and a at its ends.
   void interpolate(double t, State& result) const;
-  /// M a + R - F for a state within the last step: the reactions, at fixed and imposed DOFs.
+  /// M a + R + G' multipliers - F for a state within the last step: the reactions, at fixed and
+  /// imposed DOFs.
   void reactions(const State& state, Vector& result);
   /// For a state within the last step. Needs Options::energy.
   Energy energy(const State& state) const;

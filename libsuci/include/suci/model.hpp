@@ -90,7 +90,29 @@ struct Event {
   std::function<void(double t, Vector& u, Vector& v)> action;
 };
 
+/// Functions g(u, t) of a few DOFs: constraints, or a member's strain. Each callback gets those
+/// DOFs' own values, and a result full of zeros. What is left out is found by differences.
+struct Measure {
+  std::string name;  ///< For messages.
+  std::vector<Index> dofs;
+  Index size = 1;
+  std::function<void(const Vector& u, double t, VectorView g)> value{};
+  /// G = dg/du, with a row for each function.
+  std::function<void(const Vector& u, double t, MatrixView G)> jacobian{};
+  /// The second time derivative of g, less G a.
+  std::function<void(const Vector& v, const Vector& u, double t, VectorView gamma)> gamma{};
+  /// The Hessians of g, summed with these weights.
+  std::function<void(const Vector& weights, const Vector& u, double t, MatrixView sum)> curvature{};
+};
+
+/// A kinetic energy T(v, u, t) of a few DOFs, at most quadratic in v.
+struct KineticEnergy {
+  std::vector<Index> dofs;
+  std::function<double(const Vector& v, const Vector& u, double t)> value{};
+};
+
 class ModelSource;
+struct Mechanism;
 
 /// M u'' + R(u', u) = F(t), where R = C v + K u + the forces. DOFs count from 0.
 struct SUCI_EXPORT Model {
@@ -107,6 +129,15 @@ struct SUCI_EXPORT Model {
   /// Adds the load -M * influence * acceleration(t), with the mass as it is now.
   void add_ground_motion(const Vector& influence, Signal acceleration);
 
+  /// Holds g = 0. State::multipliers follows the order of these calls.
+  void add_constraint(Measure g);
+  /// Adds k * e * de/du to R, at any stiffness. The measure e has the size 1.
+  void add_strain(Measure e, double k);
+  /// The same with any law: a force on one DOF, whose u and v are e and its rate.
+  void add_strain(Measure e, std::shared_ptr<Force> law);
+  /// Adds T's terms in Lagrange's equations, found by differences. `mass` may then be zero.
+  void add_kinetic_energy(KineticEnergy T);
+
   SparseMatrix mass;
   SparseMatrix damping;
   SparseMatrix stiffness;
@@ -119,8 +150,9 @@ struct SUCI_EXPORT Model {
   std::vector<Index> fixed;
   std::vector<ImposedMotion> imposed;
   std::vector<Event> events;
-  /// For suci's own front ends. Leave it as it is.
+  /// For suci's own use. Leave them as they are.
   std::shared_ptr<ModelSource> source;
+  std::shared_ptr<const Mechanism> mechanism;
 };
 
 }  // namespace suci

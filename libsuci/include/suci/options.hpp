@@ -52,6 +52,8 @@ struct Statistics {
   std::int64_t switches = 0;  ///< Steps that ended on a switch of a compiled law.
   /// Why the results so far may be wrong. Read them at the end: later motion can clear a doubt.
   std::vector<std::string> warnings{};
+  /// What was done to the input, such as moving the start onto the constraints.
+  std::vector<std::string> notices{};
 };
 
 }  // namespace suci

@@ -13,6 +13,10 @@ struct State {
   Vector u;
   Vector v;
   Vector a;
+  /// One for each constraint, with the sign of M a + R + G' multipliers = F.
+  Vector multipliers{};
+  Vector strains{};
+  Vector strain_rates{};
 };
 
 /// All that an integrator needs to go on exactly as it would have. Treat it as opaque.

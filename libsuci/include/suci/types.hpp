@@ -11,6 +11,7 @@ using Index = Eigen::Index;
 using Vector = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::DontAlign>;
 using VectorView = Eigen::Map<Vector>;
 using ConstVectorView = Eigen::Map<const Vector>;
+using MatrixView = Eigen::Map<Eigen::MatrixXd>;
 using SparseVector = Eigen::SparseVector<double>;
 using SparseMatrix = Eigen::SparseMatrix<double>;
 

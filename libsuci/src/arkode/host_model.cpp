@@ -59,7 +59,7 @@ class MatrixWriter {
 }  // namespace
 
 HostModel::HostModel(Model model, double t_end, double dt, bool static_start)
-    : Evaluator(std::move(model), t_end),
+    : Evaluator(std::move(model), t_end, "SUNDIALS"),
       dt_(dt),
       start_(consistent_start(*system_, dt, static_start)),
       damping_(std::make_unique<Assembly>(*assembly_)),

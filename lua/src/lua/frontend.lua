@@ -239,7 +239,7 @@ function suci.model(given)
     springs = { from = {}, to = {}, laws = {}, states = {} },
     elements = {}, internal_forces = {}, stiffness = {}, damping = {}, rayleigh = {}, loads = {}, load_of = {},
     ground_motions = {}, breakpoints = {}, fixed = {}, prescribed = {}, held = {}, events = {}, output = {},
-    reactions = {},
+    reactions = {}, constraints = {}, strains = {}, kinetic_energies = {}, multiplier_count = 0, named_outputs = {},
   }
   for key in pairs(run_keys) do description.settings[key] = given[key] end
   native.check_settings(description.settings)
@@ -265,6 +265,57 @@ function Model:element(dofs, law, parameters, state)
   element.law, element.parameters = check_function("element: the law", law), parameters
   if state ~= nil then element.state = check_state("element", law, state) end
   append(description.elements, { element })
+end
+
+-- "file:line" of the model's code that is running, for the name of a part.
+function suci.where() return (native.position():gsub(": $", "")) end
+
+local function new_part(description, what, dofs, law, parameters, name)
+  local part = check_dofs(what, dofs, description.dofs, GROUND)
+  part.law, part.parameters = check_function(what .. ": the function", law), parameters
+  expect(name == nil or type(name) == "string", what .. ": the name", "a string", name)
+  part.name = name or suci.where()
+  for _, dof in ipairs(part) do
+    if dof ~= GROUND then return part end
+  end
+  fail(what .. ": every DOF is the ground")
+end
+
+-- Returns the number of its first multiplier.
+function Model:constraint(dofs, measure, parameters, name)
+  local description = description_of(self)
+  local part = new_part(description, "constraint", dofs, measure, parameters, name)
+  local u, u0 = {}, description.u0
+  for i, dof in ipairs(part) do u[i] = dof == GROUND and 0.0 or type(u0) == "table" and u0[dof] or u0 end
+  local g = measure(u, parameters, 0.0)
+  expect(type(g) == "number" or type(g) == "table" and #g > 0, "constraint: the function's result",
+    "a number or a list of numbers", g)
+  local size = type(g) == "table" and #g or 1
+  part.size = size > 1 and size or nil
+  append(description.constraints, { part })
+  description.multiplier_count = description.multiplier_count + size
+  return description.multiplier_count - size + 1
+end
+
+function Model:strain(dofs, measure, law, parameters, state, name)
+  local description = description_of(self)
+  local part = new_part(description, "strain", dofs, measure, parameters, name)
+  if state ~= nil then check_state("strain", law, state) end
+  if type(law) ~= "function" then
+    part.stiffness = expect(is_finite(law), "strain: the law", "a stiffness or a function", law)
+  end
+  append(description.strains, { part })
+  if part.stiffness then return end
+  -- The core gives each strain a slot after the DOFs, and its law is a spring on that.
+  local springs = description.springs
+  local place = #springs.laws + 1
+  springs.from[place], springs.to[place] = GROUND, description.dofs + #description.strains
+  springs.laws[place], springs.states[place] = law, state
+end
+
+function Model:kinetic_energy(dofs, energy, parameters)
+  local description = description_of(self)
+  append(description.kinetic_energies, { new_part(description, "kinetic_energy", dofs, energy, parameters) })
 end
 
 function Model:internal_force(force, tangents)
@@ -387,9 +438,31 @@ function Model:event(crossing, options)
     name = options.name or ("event " .. #events + 1), stop = options.stop, action = options.action } })
 end
 
-function Model:output(dofs)
+local taken_names = { t = true, u = true, v = true, a = true, r = true, lambda = true, events = true, kinetic = true,
+  internal_work = true, external_work = true, balance = true }
+
+function Model:output(dofs, value)
   local description = description_of(self)
-  append(description.output, check_dofs("output", dofs, description.dofs))
+  if type(dofs) ~= "string" or type(value) ~= "function" then
+    return append(description.output, check_dofs("output", dofs, description.dofs))
+  end
+  local name = expect(dofs:find "^[%a_][%w_]*$", "output: the name", "letters, digits and _", dofs)
+  local stem = name:match "^(%a+)%d+$"
+  local is_taken = taken_names[name] or stem and (#stem == 1 and stem:find "[uvar]" or stem == "lambda")
+  for _, other in ipairs(description.named_outputs) do is_taken = is_taken or other.name == name end
+  if is_taken then fail("output: the name '" .. name .. "' is taken") end
+  append(description.named_outputs, { { name = name, value = value } })
+end
+
+function Model:multipliers(numbers)
+  local description = description_of(self)
+  description.multipliers = description.multipliers or {}
+  if type(numbers) == "table" and #numbers == 0 then return end
+  append(description.multipliers, check_dofs("multipliers", numbers, description.multiplier_count))
+end
+
+function Model:draw(drawing)
+  description_of(self).drawing = check_function("draw: the drawing", drawing)
 end
 
 function Model:exact(solution)

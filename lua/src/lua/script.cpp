@@ -102,7 +102,7 @@ Index Script::dofs() const {
 
 Settings Script::settings() const {
   const StackGuard guard(interpreter_.get());
-  return settings_of(interpreter_.get(), description_->push());
+  return settings_of(interpreter_, description_->push());
 }
 
 BuiltModel Script::build(const Options& options, const BuildOptions& build) const {

@@ -4,6 +4,7 @@
 #include "cli/commands/commands.hpp"
 #include "cli/study/tangent_check.hpp"
 #include "suci/internal/evaluator.hpp"
+#include "suci/internal/mechanism.hpp"
 #include "suci/internal/sparse.hpp"
 #include "suci/modes.hpp"
 
@@ -16,17 +17,18 @@ void line(const std::string& label, const std::string& content) {
   fmt::print("{:<19}{}\n", label, content);
 }
 
-void print_structure(Evaluator& system) {
+void print_structure(Evaluator& system, bool is_mechanism) {
   const SparseMatrix& sum =
       system.matrix({1, 1, 1}, system.model().u0.data(), system.model().v0.data());
   const auto size = static_cast<double>(system.size());
   line("DOFs",
        fmt::format("{} ({} fixed or prescribed)", system.size(), system.held_dofs().size()));
-  line("kind", system.is_linear() ? "linear" : "nonlinear");
+  line("kind", is_mechanism ? "a mechanism" : (system.is_linear() ? "linear" : "nonlinear"));
   line("sparsity",
        fmt::format("{} nonzeros ({:.3g} % of the matrix), bandwidth {}, {}", sum.nonZeros(),
                    100 * static_cast<double>(sum.nonZeros()) / (size * size), bandwidth(sum),
                    is_symmetric(sum) ? "symmetric" : "not symmetric"));
+  if (is_mechanism) return;
   line("mass", system.has_lumped_mass() ? "lumped" : "consistent");
   const std::vector<Index> massless = system.massless_dofs();
   std::string listed;
@@ -59,6 +61,26 @@ void print_frequencies(Evaluator& system, std::optional<double> dt) {
   }
 }
 
+void print_mechanism(const Model& model, bool at_equilibrium) {
+  const Mobility mobility = mobility_of(model);
+  line("constraints", fmt::format("{} ({} redundant)", model.mechanism->constraints.rows,
+                                  mobility.redundant.size()));
+  for (std::size_t k = 0; k < std::min<std::size_t>(mobility.redundant.size(), 12); ++k)
+    line("redundant", mobility.redundant[k]);
+  line("strains", text(model.mechanism->strains.rows));
+  line("freedoms", text(mobility.freedoms));
+  if (mobility.freedoms == 0) return;
+  try {
+    const int count = static_cast<int>(std::min<Index>(mobility.freedoms, 3));
+    const char* label = "lowest frequency";
+    for (const double omega : lowest_frequencies(linearized(model, at_equilibrium), count))
+      line(std::exchange(label, "next frequency"),
+           fmt::format("{:.6g} Hz ({:.6g} rad/s)", omega / (2 * M_PI), omega));
+  } catch (const std::runtime_error& error) {
+    line("frequencies", text("not found: ", error.what(), at_equilibrium ? "" : "; try --static"));
+  }
+}
+
 // The cause, if one is wrong.
 std::string print_tangents(const lua::BuiltModel& built, const State& start) {
   std::string fault;
@@ -82,12 +104,15 @@ int check(const ModelArguments& arguments) {
   const std::optional<double> dt = options.dt;
   if (options.t_end == 0) options.t_end = 1;
   const lua::BuiltModel built = script.build(options);
-  Evaluator system(built.model, options.t_end);
+  Evaluator system(built.model.mechanism ? linearized(built.model, false) : built.model,
+                   options.t_end);
   line("model", arguments.path);
-  print_structure(system);
+  print_structure(system, built.model.mechanism != nullptr);
   print_laws(built);
-  if (options.static_start) {
-    Evaluator at_rest(linearized_at_equilibrium(built.model), options.t_end);
+  if (built.model.mechanism) {
+    print_mechanism(built.model, options.static_start);
+  } else if (options.static_start) {
+    Evaluator at_rest(linearized(built.model, true), options.t_end);
     line("modes", "about the static equilibrium");
     print_frequencies(at_rest, dt);
   } else {

@@ -102,7 +102,7 @@ class Comparison {
 
  private:
   lua::Settings checked_settings() const {
-    lua::Settings settings = arguments_.model.settings(script_);
+    lua::Settings settings = arguments_.model.study_settings(script_);
     arguments_.model.require_end(settings.options);
     arguments_.report.check(script_.files());
     for (const double dt : arguments_.steps) require_positive("--dt", dt);

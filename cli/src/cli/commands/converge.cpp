@@ -48,7 +48,7 @@ std::string recommendation(const std::vector<Level>& levels, double accuracy) {
 
 int converge(const Arguments& arguments) {
   const lua::Script script = arguments.model.load();
-  lua::Settings settings = arguments.model.settings(script);
+  lua::Settings settings = arguments.model.study_settings(script);
   Options& options = settings.options;
   arguments.method.apply(options.method);
   arguments.model.require_end(options);

@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "cli/commands/commands.hpp"
+#include "cli/files/animation.hpp"
 #include "cli/files/checkpoint_file.hpp"
 #include "cli/files/history_plot.hpp"
 #include "cli/files/output_file.hpp"
@@ -26,7 +27,10 @@ class Run {
         settings_(arguments.settings(script_)),
         integrator_(build(), settings_.options),
         recorder_(integrator_, settings_.output, [this](const Recorder::Row& row) { take(row); }) {
-    if (arguments.plot)
+    for (const std::string& line : integrator_.statistics().notices) notice(line);
+    if (arguments.plot && is_animation_name(*arguments.plot))
+      animation_.emplace(settings_.drawing, settings_.options.t_end);
+    else if (arguments.plot)
       plot_.emplace(arguments.plot_kind.value_or("history"), settings_.output,
                     settings_.options.t_end);
     if (arguments.checkpoint) {
@@ -42,6 +46,7 @@ class Run {
     {
       const StopSignals signals(script_);
       arguments_.resume ? resume() : start();
+      if (animation_) animation_->follow(integrator_);
       times_.setup = clock_.seconds();
       failure = advance();
     }
@@ -139,6 +144,7 @@ class Run {
       }
       if (!step) return step.failure;
       recorder_.after_step(step);
+      if (animation_) animation_->follow(integrator_);
       if (!step.events.empty()) log_events(step, progress);
       const double seconds = stepping.seconds();
       if (times_.first_step == 0) times_.first_step = seconds;
@@ -177,17 +183,16 @@ class Run {
     }
     if (!arguments_.quiet) {
       std::fputs(summary(integrator_, options, recorder_, times_).c_str(), stderr);
-      if (!history_ && !plot_)
+      if (!history_ && !arguments_.plot)
         std::fputs("add -o FILE.csv to keep the history, or --plot FILE.svg to see it\n", stderr);
     }
     for (const std::string& warning : integrator_.statistics().warnings)
       fmt::print(stderr, "warning: {}\n", warning);
     if (arguments_.stats)
       write_file(*arguments_.stats, statistics_json(integrator_, options, times_));
-    if (plot_) {
-      const std::string name = std::filesystem::path(arguments_.model.path).filename();
-      draw(*arguments_.plot, name + ": " + describe(options.method), plot_->panels());
-    }
+    const std::string name = std::filesystem::path(arguments_.model.path).filename();
+    if (plot_) draw(*arguments_.plot, name + ": " + describe(options.method), plot_->panels());
+    if (animation_) animation_->save(*arguments_.plot, name);
   }
 
   const RunArguments& arguments_;
@@ -198,6 +203,7 @@ class Run {
   Recorder recorder_;
   Identity identity_;
   std::optional<HistoryPlot> plot_;
+  std::optional<Animation> animation_;
   std::optional<OutputFile> history_;
   std::optional<OutputFile> events_;
   RunTimes times_;

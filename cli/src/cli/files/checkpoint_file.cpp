@@ -34,7 +34,8 @@ std::uint64_t checksum_of_files(const std::vector<std::string>& files) {
 
 Identity identify(const std::vector<std::string>& files, std::vector<std::string> assignments,
                   const lua::Settings& settings) {
-  const auto& [options, output] = settings;
+  const Options& options = settings.options;
+  const OutputOptions& output = settings.output;
   std::sort(assignments.begin(), assignments.end());
   return {
       {"model", fmt::format("checksum {:016x}", checksum_of_files(files))},

@@ -22,8 +22,14 @@ HistoryPlot::HistoryPlot(std::string kind, const OutputOptions& output, double t
         {column, std::vector<std::array<XY, 2>>(slice_count), std::vector<bool>(slice_count)});
   };
   if (kind_ == "energy") {
-    for (std::size_t k = 0; k < 4; ++k)
-      follow(1 + 3 * output.dofs.size() + output.reactions.size() + k);
+    for (std::size_t k = 0; k < 4; ++k) follow(output.first_energy_column() + k);
+    return;
+  }
+  if (kind_ == "history" && output.dofs.empty()) {
+    for (std::size_t k = 0; k < std::min(output.named.size(), most_dofs_drawn); ++k) {
+      named_.push_back(output.named[k].name);
+      follow(output.first_energy_column() - output.named.size() + k);
+    }
     return;
   }
   const std::size_t drawn = std::min(output.dofs.size(), most_dofs_drawn);
@@ -94,6 +100,12 @@ std::vector<Panel> HistoryPlot::panels() const {
       panel.curves.push_back(std::move(orbit));
     }
     return {panel};
+  }
+  if (!named_.empty()) {
+    std::vector<Panel> own;
+    for (std::size_t k = 0; k < named_.size(); ++k)
+      own.push_back({"time t", named_[k], {curve(k, named_[k])}});
+    return own;
   }
   std::vector<Panel> result{{"time t", "displacement u", {}},
                             {"time t", "velocity v", {}},

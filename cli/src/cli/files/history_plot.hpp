@@ -33,6 +33,7 @@ class HistoryPlot {
 
   std::string kind_;
   std::vector<std::string> names_;
+  std::vector<std::string> named_;  // Drawn where the model writes no DOFs.
   double t_end_;
   std::vector<Track> tracks_;
   std::vector<Orbit> orbits_;

@@ -1,16 +1,11 @@
 #include "cli/files/plot.hpp"
 
 #include <fmt/format.h>
-#include <spawn.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
-#include <cstdio>
 #include <filesystem>
-#include <memory>
-#include <system_error>
 
 #include "cli/command_line.hpp"
+#include "cli/files/gnuplot.hpp"
 #include "cli/files/output_file.hpp"
 #include "suci/internal/files.hpp"
 
@@ -23,20 +18,6 @@ constexpr std::array colours{"#0072B2", "#D55E00", "#009E73", "#CC79A7",
 
 std::string extension_of(const std::string& path) {
   return lower_case(std::filesystem::path(path).extension().string());
-}
-
-// Single quotes switch off gnuplot's substitutions. What could still end the line or start an
-// escape is replaced.
-std::string quoted(const std::string& label) {
-  std::string result = "'";
-  for (const char letter : label) {
-    if (letter == '\'' || letter == '`') {
-      result += "\u2019";
-    } else {
-      result += letter == '\\' ? '/' : (letter >= 0 && letter < ' ' ? ' ' : letter);
-    }
-  }
-  return result + "' noenhanced";
 }
 
 std::string terminal(const std::string& path, std::size_t panels) {
@@ -59,7 +40,8 @@ std::string panel_script(const Panel& panel, bool with_key) {
   if (panel.log_x) script += "set logscale x\n";
   if (panel.log_y) script += "set logscale y\nset format y '10^{%T}'\n";
   script += fmt::format(
-      "set xlabel {}\nset ylabel {}\n{}\n", quoted(panel.x_label), quoted(panel.y_label),
+      "set xlabel {}\nset ylabel {}\n{}\n", quoted_label(panel.x_label),
+      quoted_label(panel.y_label),
       with_key ? "set key at screen 0.995, graph 1 right top Left reverse" : "unset key");
   std::string plots;
   std::string data;
@@ -78,7 +60,7 @@ std::string panel_script(const Panel& panel, bool with_key) {
     if (curve.style == Curve::Style::dots) style = "points pointtype 7 pointsize 0.15";
     plots += fmt::format("{} '-' with {} linewidth 1.6 linecolor rgb '{}' title {}",
                          plots.empty() ? "plot" : ",", style, colours[k % colours.size()],
-                         quoted(curve.name));
+                         quoted_label(curve.name));
   }
   return plots.empty() ? "set multiplot next\n" : script + plots + "\n" + data;
 }
@@ -97,7 +79,7 @@ std::string whole_script(const std::string& path, const std::string& title,
       "set rmargin at screen {}\nset multiplot layout {},1 title {}\n",
       terminal(path, panels.size()),
       std::max(0.91 - 0.0085 * static_cast<double>(longest_name), 0.55), panels.size(),
-      quoted(title));
+      quoted_label(title));
   const auto same_name = [](const Curve& a, const Curve& b) { return a.name == b.name; };
   for (std::size_t k = 0; k < panels.size(); ++k) {
     const auto& curves = panels[k].curves;
@@ -108,49 +90,9 @@ std::string whole_script(const std::string& path, const std::string& title,
   return script + "unset multiplot\n";
 }
 
-struct Closer {
-  void operator()(std::FILE* file) const { std::fclose(file); }
-};
-using Temporary = std::unique_ptr<std::FILE, Closer>;
-
-std::string content(const Temporary& file) {
-  std::rewind(file.get());
-  std::string bytes;
-  std::array<char, 4096> block{};
-  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get()))
-    bytes.append(block.data(), count);
-  return bytes;
-}
-
-// No shell runs, and gnuplot never sees a path. Returns nothing if it is not installed.
-std::optional<std::string> run_gnuplot(const std::string& script) {
-  const std::array<Temporary, 3> streams{Temporary(std::tmpfile()), Temporary(std::tmpfile()),
-                                         Temporary(std::tmpfile())};
-  if (!streams[0] || !streams[1] || !streams[2] ||
-      std::fwrite(script.data(), 1, script.size(), streams[0].get()) != script.size() ||
-      std::fseek(streams[0].get(), 0, SEEK_SET) != 0) {
-    throw std::system_error(errno, std::generic_category(),
-                            "a temporary file for gnuplot cannot be written");
-  }
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  for (int k = 0; k < 3; ++k)
-    posix_spawn_file_actions_adddup2(&actions, fileno(streams[k].get()), k);
-  std::string program = "gnuplot";
-  std::string no_settings = "--default-settings";
-  const std::array<char*, 3> arguments{program.data(), no_settings.data(), nullptr};
-  pid_t child = 0;
-  const int error =
-      posix_spawnp(&child, arguments[0], &actions, nullptr, arguments.data(), environ);
-  posix_spawn_file_actions_destroy(&actions);
-  if (error != 0) return {};
-  int status = 0;
-  if (waitpid(child, &status, 0) < 0 || status != 0)
-    throw std::runtime_error("gnuplot failed: " + content(streams[2]));
-  return content(streams[1]);
-}
-
 }  // namespace
+
+bool is_animation_name(const std::string& path) { return extension_of(path) == ".gif"; }
 
 void check_plot_name(const std::string& path) {
   const std::string extension = extension_of(path);

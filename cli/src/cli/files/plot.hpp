@@ -28,4 +28,6 @@ void check_plot_name(const std::string& path);
 /// and says what to install.
 void draw(const std::string& path, const std::string& title, const std::vector<Panel>& panels);
 
+bool is_animation_name(const std::string& path);
+
 }  // namespace suci::cli

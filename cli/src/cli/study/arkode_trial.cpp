@@ -256,6 +256,8 @@ Trial run_arkode_trial(const Model& model, const Options& options, const ArkodeS
   Trial trial{Samples(dofs)};
   const Stopwatch clock;
   try {
+    if (model.mechanism)
+      throw IntegrationError("ARKODE cannot take constraints, strains or kinetic energies");
     ArkodeRun run(model, options);
     run.set_up(settings);
     run.integrate(trial);

@@ -21,8 +21,8 @@ struct MatrixWeights {
 /// A model's forces and matrices, for code that inspects it or integrates it by other means.
 class Evaluator {
  public:
-  /// Loads are not evaluated after t_end.
-  Evaluator(Model model, double t_end);
+  /// Loads are not evaluated after t_end. A mechanism is refused, in the name of `host`.
+  Evaluator(Model model, double t_end, const std::string& host = "this interface");
   ~Evaluator();
 
   const Model& model() const;
@@ -54,8 +54,11 @@ class Evaluator {
   std::unique_ptr<Assembly> assembly_;
 };
 
-/// The linear model of small motions about the static equilibrium under F(0), for its modes.
-/// Throws IntegrationError if there is no stable one.
-Model linearized_at_equilibrium(const Model& model);
+enum class Constraints { as_stiff_springs, left_out };
+
+/// The linear model of small motions about u0, or about the static equilibrium under F(0), for its
+/// modes. Throws IntegrationError if there is no stable equilibrium.
+Model linearized(const Model& model, bool at_equilibrium,
+                 Constraints constraints = Constraints::as_stiff_springs);
 
 }  // namespace suci

@@ -11,15 +11,36 @@
 
 namespace suci {
 
+/// A column that the model computes.
+struct NamedOutput {
+  std::string name;
+  std::function<double(const State&)> value;
+};
+
 struct OutputOptions {
   std::vector<Index> dofs;
   std::vector<Index> reactions;
   std::optional<double> interval;  ///< Unset: a row for every step.
   bool energy = false;
   bool differenced = false;  ///< Report a as the second difference of u.
+  std::vector<Index> multipliers{};
+  std::vector<NamedOutput> named{};
+
+  std::size_t first_energy_column() const {
+    return 1 + 3 * dofs.size() + reactions.size() + multipliers.size() + named.size();
+  }
 };
 
-/// Turns a run into rows: t, then u, v and a of each DOF, the reactions, and the energy account.
+struct NumberedColumn {
+  std::string kind;  ///< u, v, a, r or lambda.
+  Index number = 0;
+};
+
+/// The parts of a name such as "u12".
+std::optional<NumberedColumn> numbered_column(const std::string& name);
+
+/// Turns a run into rows: t, then u, v and a of each DOF, the reactions, the multipliers, the named
+/// outputs and the energy account.
 /// It holds at most four rows, whatever the length of the run.
 class Recorder {
  public:

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "core/solver/consistency.hpp"
+#include "core/solver/mechanism_start.hpp"
 
 namespace suci {
 namespace {
@@ -26,11 +27,13 @@ const Options& validated(const Options& options) {
 Driver::Driver(Model model, const Options& options)
     : options_(validated(options)),
       system_(std::move(model), options.t_end),
-      stepper_(system_, options_, statistics_),
       current_(consistent_start(system_, options.dt.value_or(1e-3 * options.t_end),
-                                options.static_start)),
+                                options.static_start, &statistics_.notices)),
+      stepper_(system_, options_, statistics_),
       previous_(current_),
       trial_(current_),
+      trial_motion_(system_.dofs()),
+      last_motion_(system_.dofs()),
       locator_(system_.model().events, current_),
       watch_(system_, stepper_, current_, options.t_end) {
   double dt = options.dt.value_or(0);
@@ -42,6 +45,8 @@ Driver::Driver(Model model, const Options& options)
   }
   planner_.emplace(system_, options, dt, stepper_.embedded_order());
   if (options.energy) energy_.emplace(system_, current_);
+  // A stiff strain that starts out of balance rings, which costs a long first step its order.
+  if (system_.measures().strains() > 0 && stepper_.embedded_order() > 1) planner_->start_gently();
   adopt_forces(current_);
   last_motion_.span(previous_, current_);
 }
@@ -103,6 +108,9 @@ IntegrationError Driver::failure(const std::string& cause) const {
 
 State& Driver::starting_state(const PlannedStep& plan) {
   system_.enter_step(current_.t, plan.end);
+  // A multiplier's u and v are its integrals, which only the dense output needs.
+  for (Vector* values : {&current_.u, &current_.v})
+    values->tail(system_.measures().constraints()).setZero();
   const bool jumps = system_.step_starts_with_jump();
   if (!jumps && !after_event_) return current_;
   restarted_ = current_;
@@ -256,6 +264,10 @@ void Driver::apply_events() {
     require(next_.u.size() == system_.size() && next_.v.size() == system_.size(), "the event '",
             event.name, "' changed the size of the state");
   }
+  if (system_.is_mechanism()) {
+    system_.set_time(next_.t);
+    shift_strains(system_, reached_, next_);
+  }
   if (revise()) {
     system_.enter_step(current_.t, next_.t);
     adopt_forces(next_);
@@ -283,7 +295,7 @@ void Driver::commit_laws(const Attempt& attempt, const State& reached) {
   add_forces();
   // Solving with a consistent mass is costly, and needed only if the force has jumped.
   const double inertia = system_.mass_diagonal().cwiseProduct(reached.a).lpNorm<Eigen::Infinity>();
-  if (system_.has_lumped_mass() || system_.has_massless_dofs() ||
+  if (system_.has_lumped_mass() || system_.has_massless_dofs() || system_.is_mechanism() ||
       force_before_.lpNorm<Eigen::Infinity>() > 1e-6 * inertia) {
     system_.set_time(next_.t);
     make_consistent(system_, next_);

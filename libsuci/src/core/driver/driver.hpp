@@ -57,8 +57,9 @@ class Driver {
   Options options_;
   Statistics statistics_;
   System system_;
+  State current_;  // Before the stepper, so that the start's matrices have gone when it makes its
+                   // own.
   Stepper stepper_;
-  State current_;
   State previous_;
   State trial_;      // The end of the step as it was taken.
   State reached_;    // Where it was cut off, before any jump.

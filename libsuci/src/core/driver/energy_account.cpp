@@ -12,11 +12,21 @@ EnergyAccount::EnergyAccount(System& system, const State& start)
       path_(system) {}
 
 double EnergyAccount::kinetic(const State& state) const {
-  return state.v.dot(system_.model().mass * state.v) / 2;
+  if (system_.is_mechanism()) system_.set_time(state.t);
+  return state.v.dot(system_.model().mass * state.v) / 2 +
+         system_.inertia_energy(values_of(state)).stored;
 }
 
 double EnergyAccount::elastic(const State& state) const {
   return state.u.dot(symmetric_stiffness_ * state.u) / 2;
+}
+
+// The power of measures and kinetic energies that depend on the time. Follows an `imbalance`.
+double EnergyAccount::supplied_by_time(const ConstMotion& motion) {
+  MeasureSet& measures = system_.measures();
+  scratch_.setZero();
+  measures.measure(system_.instant({motion.u, scratch_.data(), scratch_.data()}));
+  return system_.measure_forces().dot(measures.rates()) + system_.inertia_energy(motion).supplied;
 }
 
 void EnergyAccount::begin_step(double dt) {
@@ -36,10 +46,11 @@ void EnergyAccount::add_stage(const ConstMotion& motion, double weight) {
   scratch_.setZero();
   system_.add_loads(1, scratch_.data());
   power[1] = v.dot(scratch_);
-  if (!system_.model().imposed.empty()) {
+  if (!system_.model().imposed.empty() || system_.is_mechanism()) {
     system_.imbalance(motion, scratch_);
     for (const Index dof : system_.held()) power[1] += v[dof] * scratch_[dof];
   }
+  if (system_.is_mechanism()) power[1] += supplied_by_time(motion);
   trial_.work += weight * trial_.dt * power;
   if (!has_stages_) trial_.first_power = power;
   trial_.last_power = power;

@@ -40,6 +40,7 @@ class EnergyAccount {
   };
 
   double kinetic(const State& state) const;
+  double supplied_by_time(const ConstMotion& motion);
   double elastic(const State& state) const;
 
   System& system_;

@@ -28,10 +28,10 @@ double ErrorEstimator::estimate(const State& start, const State& end, const Dens
                                 double until) {
   // The first stir from rest has the same relative error at any step, and sets the scale.
   if (tolerance_.lacks_scale() && end.t - start.t <= 2e-7 * span_) return 0;
-  const auto& [in_u, in_v] = stepper_.errors();
+  const auto& [in_u, in_v] = lasting_errors();
   const Vector& tolerance = tolerance_.between(start, end);
   system_.forces().setting().t = end.t;
-  const double time = persistence(end, tolerance);
+  const double time = persistence(end, in_v, tolerance);
   double error =
       (in_u.array().abs().max(time * in_v.array().abs()) / tolerance.array()).maxCoeff(&worst_dof_);
   if (system_.history().size() > 0) error = std::max(error, history_error(motion, until));
@@ -39,10 +39,22 @@ double ErrorEstimator::estimate(const State& start, const State& end, const Dens
   return error <= 1 && survey_.finds_missed_input(motion, error) ? missed_input : error;
 }
 
+// The projection takes out an error across the constraints. A small share of it still counts, since
+// the projection itself errs by its square.
+const Stepper::Errors& ErrorEstimator::lasting_errors() {
+  const Stepper::Errors& all = stepper_.errors();
+  if (system_.measures().constraints() == 0) return all;
+  constexpr double share_across = 3e-3;
+  for (const auto member : {&Stepper::Errors::u, &Stepper::Errors::v}) {
+    stepper_.filter(projected_.*member = all.*member);
+    projected_.*member += share_across * (all.*member - projected_.*member);
+  }
+  return projected_;
+}
+
 // An error in v becomes one in u over the time 1 / omega, where omega is the frequency of the
 // error's own shape. So a stiff mode counts by its displacement, however fast it moves.
-double ErrorEstimator::persistence(const State& end, const Vector& tolerance) {
-  const Vector& in_v = stepper_.errors().v;
+double ErrorEstimator::persistence(const State& end, const Vector& in_v, const Vector& tolerance) {
   const double size = (in_v.array().abs() / tolerance.array()).maxCoeff();
   if (!(size > 0)) return 0;
   shifted_ = end.u + in_v / size;
@@ -52,7 +64,15 @@ double ErrorEstimator::persistence(const State& end, const Vector& tolerance) {
   system_.add_internal_force(end.v.data(), shifted_.data(), force_.data());
   const double stiffness = std::abs(in_v.dot(force_)) * size;
   const double mass = system_.mass_diagonal().dot(in_v.cwiseAbs2());
-  return stiffness * span_ * span_ > mass ? std::sqrt(mass / stiffness) : span_;
+  double longest = span_;
+  if (system_.is_mechanism()) {
+    // Joints have no stiffness to show, but they turn a velocity round within a few radians.
+    const auto norm = [this](const Vector& x) {
+      return std::sqrt(system_.mass_diagonal().dot(x.cwiseAbs2()));
+    };
+    longest = std::fmin(span_, 3 * norm(end.v) / norm(end.a) + system_.step_length());
+  }
+  return stiffness * longest * longest > mass ? std::sqrt(mass / stiffness) : longest;
 }
 
 // Stages start from the committed history, so they miss a reversal within the step, and yielding

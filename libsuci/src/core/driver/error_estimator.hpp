@@ -19,7 +19,8 @@ class ErrorEstimator {
   Tolerance& tolerance() { return tolerance_; }
 
  private:
-  double persistence(const State& end, const Vector& tolerance);
+  const Stepper::Errors& lasting_errors();
+  double persistence(const State& end, const Vector& in_v, const Vector& tolerance);
   double history_error(const DenseOutput& motion, double until);
 
   System& system_;
@@ -28,6 +29,7 @@ class ErrorEstimator {
   InputSurvey survey_;
   Tolerance tolerance_;
   Index worst_dof_ = 0;
+  Stepper::Errors projected_;
   Vector shifted_, force_;
   Vector direct_history_, path_history_, next_history_;
   State sample_;

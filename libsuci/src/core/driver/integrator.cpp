@@ -7,13 +7,61 @@
 
 namespace suci {
 
+// The driver's vectors have slots for strains and constraints, which users see under their own
+// names.
 class Integrator::Implementation : public Driver {
  public:
-  using Driver::Driver;
+  Implementation(Model&& model, const Options& options, std::optional<Model> as_given)
+      : Driver(std::move(model), options), given(std::move(as_given)) {
+    show_state();
+  }
+
+  void show(const State& inner, State& outer) {
+    const Index dofs = system().dofs();
+    const MeasureSet& measures = system().measures();
+    outer.t = inner.t;
+    outer.u = inner.u.head(dofs);
+    outer.v = inner.v.head(dofs);
+    outer.a = inner.a.head(dofs);
+    outer.multipliers = inner.a.tail(measures.constraints());
+    outer.strains = inner.u.segment(dofs, measures.strains());
+    outer.strain_rates = inner.v.segment(dofs, measures.strains());
+  }
+
+  void show_state() {
+    if (given) show(state(), shown);
+  }
+
+  const State& with_slots(const char* caller, const State& outer) {
+    const Index dofs = system().dofs();
+    const MeasureSet& measures = system().measures();
+    require(outer.u.size() == dofs && outer.v.size() == dofs &&
+                outer.multipliers.size() == measures.constraints() &&
+                outer.strains.size() == measures.strains() &&
+                outer.strain_rates.size() == measures.strains(),
+            caller, ": the state is not this model's");
+    if (!given) return outer;
+    spare.t = outer.t;
+    for (Vector* values : {&spare.u, &spare.v, &spare.a}) values->setZero(system().size());
+    spare.u.head(dofs) = outer.u;
+    spare.v.head(dofs) = outer.v;
+    if (outer.a.size() == dofs) spare.a.head(dofs) = outer.a;
+    spare.a.tail(measures.constraints()) = outer.multipliers;
+    spare.u.segment(dofs, measures.strains()) = outer.strains;
+    spare.v.segment(dofs, measures.strains()) = outer.strain_rates;
+    return spare;
+  }
+
+  std::optional<Model> given;  // Only for a mechanism.
+  State shown;
+  State spare;
 };
 
-Integrator::Integrator(Model model, const Options& options)
-    : implementation_(std::make_unique<Implementation>(std::move(model), options)) {}
+Integrator::Integrator(Model model, const Options& options) {
+  std::optional<Model> given;
+  if (model.mechanism) given = model;
+  implementation_ = std::make_unique<Implementation>(std::move(model), options, std::move(given));
+}
 Integrator::Integrator(Integrator&&) noexcept = default;
 Integrator& Integrator::operator=(Integrator&&) noexcept = default;
 Integrator::~Integrator() = default;
@@ -22,41 +70,46 @@ StepResult Integrator::step() {
   require(!done(), "step: the run has ended, at t = ", state().t);
   const FlushSubnormals flush;
   try {
-    return implementation_->step();
+    StepResult result = implementation_->step();
+    implementation_->show_state();
+    return result;
   } catch (const IntegrationError& error) {
     return {error.what(), false, {}};
   }
 }
 
 bool Integrator::done() const { return implementation_->done(); }
-const State& Integrator::state() const { return implementation_->state(); }
+const State& Integrator::state() const {
+  return implementation_->given ? implementation_->shown : implementation_->state();
+}
 const Vector& Integrator::history() const { return implementation_->system().history(); }
-const Model& Integrator::model() const { return implementation_->system().model(); }
+const Model& Integrator::model() const {
+  return implementation_->given ? *implementation_->given : implementation_->system().model();
+}
 const Statistics& Integrator::statistics() const { return implementation_->statistics(); }
 std::string Integrator::solver_name() const { return implementation_->solver_name(); }
 
 void Integrator::interpolate(double t, State& result) const {
   const FlushSubnormals flush;
-  implementation_->interpolate(t, result);
+  Implementation& self = *implementation_;
+  self.interpolate(t, self.given ? self.spare : result);
+  if (self.given) self.show(self.spare, result);
 }
 
 void Integrator::reactions(const State& state, Vector& result) {
   System& system = implementation_->system();
-  for (const Vector* values : {&state.u, &state.v, &state.a}) {
-    require(values->size() == system.size(), "reactions: the state is not this model's");
-  }
-  result.resize(system.size());
+  require(state.a.size() == system.dofs(), "reactions: the state is not this model's");
+  const State& inner = implementation_->with_slots("reactions", state);
   const FreeSwitches free(system.forces());
   system.set_time(state.t);
-  system.imbalance(values_of(state), result);
+  system.imbalance(values_of(inner), system.scratch());
+  result = system.scratch().head(system.dofs());
 }
 
 Energy Integrator::energy(const State& state) const {
   Implementation& self = *implementation_;
   require(self.energy().has_value(), "energy: set Options::energy to keep the account");
-  require(state.u.size() == self.system().size() && state.v.size() == self.system().size(),
-          "energy: the state is not this model's");
-  return self.energy()->at(state, state.t == self.state().t);
+  return self.energy()->at(self.with_slots("energy", state), state.t == self.state().t);
 }
 
 Snapshot Integrator::snapshot() const {
@@ -70,10 +123,12 @@ void Integrator::restore(const Snapshot& snapshot) {
   const Snapshot before = this->snapshot();
   try {
     implementation_->archive(Archive::loading(snapshot));
+    implementation_->show_state();
     require(state().t >= 0 && state().t <= implementation_->options().t_end, "the saved time ",
             state().t, " lies outside this run, which ends at ", implementation_->options().t_end);
   } catch (const InputError&) {
     implementation_->archive(Archive::loading(before));
+    implementation_->show_state();
     throw;
   }
 }

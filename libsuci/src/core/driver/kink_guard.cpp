@@ -17,6 +17,7 @@ KinkGuard::KinkGuard(System& system, Stepper& stepper) : system_(system), steppe
   for (const Index dof : traits.support) watched_[dof] = 1;
   // A force on a massless DOF shows in its neighbours.
   if (system.has_massless_dofs()) watched_ = (system.mass_diagonal().array() > 0).cast<double>();
+  watched_.tail(system.measures().constraints()).setZero();
   scatter_.resize(system.size());
   probe_ = system.given_state();
   weights_ = irregular_weights(system.size());

@@ -61,6 +61,8 @@ void StepPlanner::accept(const PlannedStep& step, double error, double resolutio
   }
   last_dt_ = step.dt;
   if (!step.partial) piece_ = 0;
+  // A mechanism needs short steps only for the moment of a singular position.
+  if (system_.is_mechanism() && step.dt > 0.9 * piece_) piece_ *= 1.5;
   if (!adaptive_) return;
   const double next = controller_.accept(step.dt, error);
   // A step that was cut short says nothing against the longer one.

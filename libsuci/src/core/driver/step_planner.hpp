@@ -28,6 +28,7 @@ class StepPlanner {
   // These return false if no smaller step is allowed.
   bool reject(const PlannedStep& step, double error);
   bool retreat(const PlannedStep& step);
+  void start_gently() { limit_ = adaptive_ ? 0 : dt_ / 64; }
   bool refine(const PlannedStep& step, double resolution);
 
   bool is_subdividing() const { return piece_ > 0; }

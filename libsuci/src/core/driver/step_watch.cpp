@@ -17,26 +17,27 @@ double rounded_down(double value) {
 }  // namespace
 
 StepWatch::StepWatch(const System& system, Stepper& stepper, const State& first, double t_end)
-    : stepper_(stepper),
+    : dofs_(system.dofs()),
+      stepper_(stepper),
       first_u_(first.u),
       calm_u_(first.u),
       t_end_(t_end),
       // The estimate would cost a large model a tenth of its step. A prime stride meets all phases.
       stride_(system.size() > 100 ? 7 : 1),
       alarm_(stepper.estimate_at(alarming_error, true) / 2),
-      rounding_(1e-9 * first.u.lpNorm<Eigen::Infinity>()),
+      rounding_(1e-9 * first.u.head(dofs_).lpNorm<Eigen::Infinity>()),
       filtered_(system.size()) {}
 
 void StepWatch::observe(const State& start, const State& end) {
   if (seen_++ % stride_ != 0 && seen_ > settling_steps && !stepper_.struggled() && end.t < t_end_)
     return;
-  reach_ = std::max(reach_, (end.u - first_u_).lpNorm<Eigen::Infinity>());
+  reach_ = std::max(reach_, (end.u - first_u_).head(dofs_).lpNorm<Eigen::Infinity>());
   const Vector& errors = stepper_.errors().u;
-  const double error = errors.lpNorm<Eigen::Infinity>();
+  const double error = errors.head(dofs_).lpNorm<Eigen::Infinity>();
   if (!(error > alarm_ * reach_)) {
     if (removed_.error == 0) return;
     if (calm_steps_++ == 0) calm_u_ = end.u;
-    calm_reach_ = std::max(calm_reach_, (end.u - calm_u_).lpNorm<Eigen::Infinity>());
+    calm_reach_ = std::max(calm_reach_, (end.u - calm_u_).head(dofs_).lpNorm<Eigen::Infinity>());
     return;
   }
   calm_steps_ = 0;
@@ -51,7 +52,7 @@ void StepWatch::observe(const State& start, const State& end) {
   if (stepper_.embedded_order() == 0) stepper_.filter(filtered_);
   if (!settling && !struggled) stepper_.filter(filtered_);
   Incident now{0, start.t, end.t - start.t};
-  now.error = filtered_.cwiseAbs().maxCoeff(&now.dof);
+  now.error = filtered_.head(dofs_).cwiseAbs().maxCoeff(&now.dof);
   // The estimate is bounded, so it cannot tell how much too long the step is.
   now.frequency =
       std::max(std::sqrt(std::abs(start.a[now.dof]) / reach_), std::abs(start.v[now.dof]) / reach_);

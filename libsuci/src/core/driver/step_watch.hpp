@@ -28,6 +28,7 @@ class StepWatch {
 
   std::string advice(const Incident& incident) const;
 
+  Index dofs_;
   Stepper& stepper_;
   Vector first_u_;
   Vector calm_u_;  // Since when the steps have had little error.

@@ -20,10 +20,14 @@ Stepper::Stepper(System& system, const Options& options, Statistics& statistics)
 
 void Stepper::choose_solvers(const Options& options, Statistics& statistics) {
   const int order = loop_ ? loop_->tableau().linear_order : 2;
-  solvers_[0] = make_model_solver(system_, options, order, statistics);
+  const auto make = [&] {
+    return system_.is_mechanism()
+               ? make_mechanism_solver(system_, options, order, alpha_.has_value(), statistics)
+               : make_model_solver(system_, options, order, statistics);
+  };
+  solvers_[0] = make();
   for (std::size_t i = 0; loop_ && i < loop_->tableau().c.size(); ++i) {
-    if (loop_->tableau().A[i][i] < 0)
-      solvers_[1] = make_model_solver(system_, options, order, statistics);
+    if (loop_->tableau().A[i][i] < 0) solvers_[1] = make();
   }
 }
 
@@ -41,6 +45,8 @@ bool Stepper::attempt(const State* before, const State& start, double dt, State&
   if (!solvers_[0]->needs_guess()) {
     return advance(Effort::quick, Guess::zero) || advance(Effort::careful, Guess::zero);
   }
+  if (system_.is_mechanism())
+    return advance(Effort::quick, first_guess_) || advance(Effort::careful, Guess::last);
   if (system_.forces().is_steep()) return advance(Effort::bracketing, Guess::last);
   if (advance(Effort::quick, first_guess_)) return true;
   if (failure_.cause == StageFailure::Cause::misplaced_trust &&
@@ -63,7 +69,11 @@ bool Stepper::advance(Effort effort, Guess guess) {
     system_.set_time(request_.t);
     energy_->add_stage(request_.start, weight(0));
   }
-  return loop_ ? loop_->advance(request_, *this) : alpha_->advance(request_, joined_, *this);
+  if (!(loop_ ? loop_->advance(request_, *this) : alpha_->advance(request_, joined_, *this)))
+    return false;
+  if (solvers_[0]->finish_step(request_.end)) return true;
+  failure_ = solvers_[0]->failure();
+  return false;
 }
 
 bool Stepper::solve(const Stage& stage) {
@@ -97,6 +107,8 @@ const Stepper::Errors& Stepper::errors() {
   }
   system_.clear_held(errors_.u.data());
   system_.clear_held(errors_.v.data());
+  for (Vector* values : {&errors_.u, &errors_.v})
+    values->tail(system_.measures().constraints()).setZero();
   return errors_;
 }
 
@@ -114,13 +126,18 @@ double Stepper::estimate_at(double error, bool filtered) const {
 }
 
 std::string Stepper::failure() const {
+  const bool at_slot = failure_.dof >= system_.dofs();
+  const std::string place = at_slot ? system_.measures().name(failure_.dof - system_.dofs())
+                                    : text("DOF ", failure_.dof + 1);
+  if (failure_.cause == StageFailure::Cause::locked)
+    return "the mechanism locks: " + place + " cannot be met";
   const char* cause = "Newton's method did not converge";
   if (failure_.cause == StageFailure::Cause::not_finite) {
     cause = "a force or the motion became NaN or infinite";
   }
   if (failure_.cause == StageFailure::Cause::singular) cause = "Newton's matrix is singular";
-  return text(cause, " in stage ", failed_stage_, " of a step of ", request_.dt, ", worst at DOF ",
-              failure_.dof + 1);
+  return text(cause, " in stage ", failed_stage_, " of a step of ", request_.dt, ", worst at ",
+              place, at_slot ? "; the mechanism may have locked" : "");
 }
 
 void Stepper::archive(const Archive& archive) {

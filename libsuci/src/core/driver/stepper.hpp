@@ -44,7 +44,10 @@ class Stepper final : private StageSolver, public ModeFilter {
   int embedded_order() const { return loop_ ? loop_->tableau().embedded_order : 0; }
   bool is_costly() const { return solvers_[0]->is_costly(); }
   /// A step is better cut off by its dense output than taken again with a new factorization.
-  bool keeps_size() const { return is_costly() || (embedded_order() >= 3 && system_.size() > 100); }
+  bool keeps_size() const {
+    return is_costly() ||
+           (embedded_order() >= 3 && system_.size() > 100 && !system_.is_mechanism());
+  }
   bool is_direct() const { return solvers_[0]->is_direct(); }
   std::string solver_name() const { return solvers_[0]->name(); }
   void archive(const Archive& archive);

@@ -56,6 +56,7 @@ SwitchTracker::SwitchTracker(System& system, Stepper& stepper)
   costly_ = stepper.estimate_at(costly_error);
   start_ = end_ = root_ = {0, peaks_, peaks_};
   for (Sample& sample : middles_) {
+    if (count_ > 10'000) break;  // These then get their memory when they are needed.
     sample.values.resize(count_);
     sample.rates.resize(count_);
   }
@@ -75,6 +76,8 @@ void SwitchTracker::for_each_switch(const Visit& visit) const {
 
 void SwitchTracker::measure(const State& state, Sample& sample) {
   sample.t = state.t;
+  sample.values.resize(count_);
+  sample.rates.resize(count_);
   forces_.find_margins(state, system_.history(), dt_, {sample.values.data(), sample.rates.data()});
 }
 

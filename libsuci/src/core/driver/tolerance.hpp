@@ -1,7 +1,6 @@
 #pragma once
 
-#include "core/linear/linear_solver.hpp"
-#include "core/model/assembly.hpp"
+#include "core/solver/mechanism_matrix.hpp"
 
 namespace suci {
 
@@ -32,7 +31,8 @@ class Tolerance {
   double rtol_;
   std::optional<double> given_atol_;
   double span_;
-  Assembly assembly_;
+  std::optional<Assembly> assembly_;
+  std::optional<MechanismMatrix> mechanism_;
   LinearSolver solver_;
   bool has_constant_matrix_ = false;
   double expected_ = 0;

@@ -39,18 +39,24 @@ std::vector<bool> find_dependent(const SparseMatrix& matrix) {
 
 }  // namespace
 
-NullSpace null_space(const SparseMatrix& matrix, const std::vector<Index>& rows) {
+NullSpace dependent_rows(const SparseMatrix& matrix, const std::vector<Index>& rows) {
   NullSpace space;
   const Vector diagonal = matrix.diagonal();
   std::vector<Index> filled;
   for (const Index row : rows) (diagonal[row] == 0 ? space.dependent : filled).push_back(row);
-  const std::size_t empty_rows = space.dependent.size();
   const std::vector<bool> dependent = filled.empty() || bandwidth(matrix) == 0
                                           ? std::vector<bool>(filled.size())
                                           : find_dependent(submatrix(matrix, filled));
   for (std::size_t k = 0; k < filled.size(); ++k)
     (dependent[k] ? space.dependent : space.independent).push_back(filled[k]);
+  return space;
+}
 
+NullSpace null_space(const SparseMatrix& matrix, const std::vector<Index>& rows) {
+  NullSpace space = dependent_rows(matrix, rows);
+  const Vector diagonal = matrix.diagonal();
+  const auto empty_rows =
+      static_cast<std::size_t>((diagonal(space.dependent).array() == 0).count());
   Triplets entries;
   LinearSolver solver;
   const bool solvable =

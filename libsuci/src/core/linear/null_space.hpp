@@ -14,4 +14,7 @@ struct NullSpace {
 /// Of the submatrix with these rows and columns. The results have the whole matrix's numbering.
 NullSpace null_space(const SparseMatrix& matrix, const std::vector<Index>& rows);
 
+/// The same without the basis, which may be costly.
+NullSpace dependent_rows(const SparseMatrix& matrix, const std::vector<Index>& rows);
+
 }  // namespace suci

@@ -4,17 +4,21 @@
 
 namespace suci {
 
-Assembly::Assembly(System& system, bool with_forces) : system_(system), with_forces_(with_forces) {
+Assembly::Assembly(System& system, bool with_forces, Index size)
+    : system_(system),
+      with_forces_(with_forces),
+      slot_diagonal_(Vector::Zero(system.size() - size)) {
   const Model& model = system.model();
-  matrix_ = diagonal_matrix(Vector::Zero(system.size()));
+  matrix_ = diagonal_matrix(Vector::Zero(size));
   for (const SparseMatrix* part : {&model.mass, &model.damping, &model.stiffness}) {
-    if (bandwidth(*part) > 0) matrix_ += *part;
+    if (size > 0 && bandwidth(*part) > 0) matrix_ += part->topLeftCorner(size, size);
   }
   if (with_forces) {
     ForceSet& forces = system.forces();
     forces.add_tangents(model.v0.data(), model.u0.data(), forces.initial_history(), *this);
     grow();
   }
+  notes_late_entries_ = size == system.size();
 }
 
 void Assembly::add(Index row, Index column, double by_velocity, double by_displacement) {
@@ -23,23 +27,35 @@ void Assembly::add(Index row, Index column, double by_velocity, double by_displa
     require_dof("a tangent's row", row, size);
     require_dof("a tangent's column", column, size);
   }
+  const double value = weights_.damping * by_velocity + weights_.stiffness * by_displacement;
+  if (row < matrix_.rows()) return add_entry(row, column, value);
+  slot_diagonal_[row - matrix_.rows()] += value;
+}
+
+void Assembly::add_entry(Index row, Index column, double value) {
+  if (drops_held_ && (system_.is_held(row) || system_.is_held(column))) return;
   if (reported_ == places_.size()) places_.push_back(-1);
   int& place = places_[reported_++];
   const int* starts = matrix_.outerIndexPtr() + column;
   if (place < starts[0] || place >= starts[1] || matrix_.innerIndexPtr()[place] != row) {
     place = find_entry(matrix_, row, column);
   }
-  const double value = weights_.damping * by_velocity + weights_.stiffness * by_displacement;
   if (place >= 0) {
     matrix_.valuePtr()[place] += value;
   } else {
     missing_.emplace_back(row, column, value);
+    // A first pattern comes in with many repeats, which would take more memory than the model.
+    if (!notes_late_entries_ &&
+        static_cast<Index>(missing_.size()) > 65536 + matrix_.nonZeros() / 4)
+      grow();
   }
 }
 
 void Assembly::add_linear(const SparseMatrix& part, double weight) {
   if (weight == 0 || part.nonZeros() == 0) return;
-  for (Index column = 0; column < part.cols(); ++column) {
+  for (Index slot = 0; slot < slot_diagonal_.size(); ++slot)
+    slot_diagonal_[slot] += weight * part.coeff(matrix_.rows() + slot, matrix_.rows() + slot);
+  for (Index column = 0; column < matrix_.cols(); ++column) {
     int place = matrix_.outerIndexPtr()[column];
     for (SparseMatrix::InnerIterator entry(part, column); entry; ++entry) {
       while (matrix_.innerIndexPtr()[place] != entry.row()) ++place;
@@ -53,11 +69,19 @@ void Assembly::grow() {
   const SparseMatrix extra = from_triplets(matrix_.rows(), matrix_.cols(), missing_);
   Triplets().swap(missing_);
   matrix_ += extra;
+  matrix_.data().squeeze();
 }
 
 const SparseMatrix& Assembly::assemble(const MatrixWeights& weights, const double* v,
                                        const double* u, const Vector& history) {
+  begin(weights, v, u, history);
+  return finish();
+}
+
+void Assembly::begin(const MatrixWeights& weights, const double* v, const double* u,
+                     const Vector& history) {
   weights_ = weights;
+  slot_diagonal_.setZero();
   reported_ = 0;
   missing_.clear();
   matrix_.coeffs().setZero();
@@ -67,7 +91,11 @@ const SparseMatrix& Assembly::assemble(const MatrixWeights& weights, const doubl
   if (with_forces_ && (weights.damping != 0 || weights.stiffness != 0)) {
     system_.forces().add_tangents(v, u, history, *this);
   }
+}
+
+const SparseMatrix& Assembly::finish() {
   for (const auto& entry : missing_) {
+    if (!notes_late_entries_) break;
     late_entries_.push_back(entry.row());
     late_entries_.push_back(entry.col());
   }

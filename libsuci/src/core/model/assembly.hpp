@@ -10,19 +10,31 @@ namespace suci {
 
 /// Assembles weighted sums of a system's matrices into one pattern, which grows if a force reports
 /// a new entry. Held DOFs are left as the model has them, until `isolate_held`.
-class Assembly final : private Tangents {
+class Assembly final : public MatrixSink, private Tangents {
  public:
   /// The pattern starts from the tangents at u0 and v0. Without forces, it is the linear part's.
-  explicit Assembly(System& system, bool with_forces = true);
+  explicit Assembly(System& system, bool with_forces = true)
+      : Assembly(system, with_forces, system.size()) {}
+  /// A smaller size leaves out the slots, whose diagonal then goes to `slot_diagonal`.
+  Assembly(System& system, bool with_forces, Index size);
 
   const SparseMatrix& assemble(const MatrixWeights& weights, const double* v, const double* u,
                                const Vector& history);
+  /// The same in three parts, so that further entries can be added.
+  void begin(const MatrixWeights& weights, const double* v, const double* u, const Vector& history);
+  void add_entry(Index row, Index column, double value) override;
+  const SparseMatrix& finish();
+  /// From now on, new entries of held DOFs are left out, so that they do not widen the band.
+  void drop_held() { drops_held_ = !system_.held().empty(); }
+  const Vector& slot_diagonal() const { return slot_diagonal_; }
   /// Gives the held DOFs the rows and columns of the identity.
   const SparseMatrix& isolate_held();
   const SparseMatrix& matrix() const { return matrix_; }
 
   /// The entries that came after the first pattern, as row, column, row, column...
   const std::vector<double>& late_entries() const { return late_entries_; }
+  /// An assembly without the slots does not know its first pattern until it has been assembled.
+  void note_late_entries() { notes_late_entries_ = true; }
   void restore_late_entries(const std::vector<double>& entries);
 
  private:
@@ -32,8 +44,11 @@ class Assembly final : private Tangents {
 
   System& system_;
   bool with_forces_;
+  bool notes_late_entries_ = false;
+  bool drops_held_ = false;
   MatrixWeights weights_;
   SparseMatrix matrix_;
+  Vector slot_diagonal_;
   std::vector<int> places_;  // Where the k-th entry reported went last time.
   std::size_t reported_ = 0;
   Triplets missing_;

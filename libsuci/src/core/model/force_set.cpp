@@ -6,7 +6,7 @@
 
 namespace suci {
 
-ForceSet::ForceSet(const Model& model) : size_(model.dofs()) {
+ForceSet::ForceSet(const Model& model, Index dofs) : size_(model.dofs()) {
   traits_.linear = traits_.smooth = true;
   traits_.uses_velocity = false;
   bool bounded = true;
@@ -18,6 +18,10 @@ ForceSet::ForceSet(const Model& model) : size_(model.dofs()) {
     history.insert(history.end(), own_history.begin(), own_history.end());
 
     const ForceTraits own = force->traits();
+    const bool sees_slots = std::dynamic_pointer_cast<SwitchingForce>(force) ||
+                            std::any_of(own.support.begin(), own.support.end(),
+                                        [dofs](Index dof) { return dof >= dofs; });
+    parts_.back().size = sees_slots ? size_ : dofs;
     add_switches(parts_.back(), own);
     traits_.linear = traits_.linear && own.linear && own_history.size() == 0;
     traits_.smooth = traits_.smooth && (own.smooth || own.linear);
@@ -69,7 +73,7 @@ void ForceSetting::archive(const Archive& archive) {
 }
 
 void ForceSet::add_force(const double* v, const double* u, const Vector& history, double* r) {
-  for (Part& part : parts_) part.force->add_force(point(part, v, u, history), {r, size_});
+  for (Part& part : parts_) part.force->add_force(point(part, v, u, history), {r, part.size});
 }
 
 void ForceSet::add_tangents(const double* v, const double* u, const Vector& history,
@@ -78,7 +82,7 @@ void ForceSet::add_tangents(const double* v, const double* u, const Vector& hist
     const Point at = point(part, v, u, history);
     if (part.force->add_tangents(at, tangents)) continue;
     if (!part.differences) {
-      part.differences = std::make_unique<Differences>(size_, part.force->traits());
+      part.differences = std::make_unique<Differences>(part.size, part.force->traits());
     }
     part.differences->add_tangents(*part.force, at, tangents);
     // Differenced tangents are not exact, so even a linear force needs Newton's loop.

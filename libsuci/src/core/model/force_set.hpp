@@ -23,7 +23,8 @@ struct ForceSetting {
 /// A model's forces as one: their summed share of R, their tangents, and their joined history.
 class ForceSet {
  public:
-  explicit ForceSet(const Model& model);
+  /// The model may have slots beyond its `dofs`, which only the laws of strains get to see.
+  ForceSet(const Model& model, Index dofs);
 
   bool empty() const { return parts_.empty(); }
   /// What holds for all the forces together. The pattern is left out.
@@ -56,13 +57,14 @@ class ForceSet {
     std::unique_ptr<Differences> differences;
     SwitchingForce* switching = nullptr;
     Index first_switch = 0;
+    Index size = 0;
   };
 
   Point point(const Part& part, const double* v, const double* u, const Vector& history) const {
     if (part.switching != nullptr)
       part.switching->hold(setting_.held ? setting_.sides.data() + part.first_switch : nullptr);
-    return {{v, size_},
-            {u, size_},
+    return {{v, part.size},
+            {u, part.size},
             {history.data() + part.history_start, part.history_size},
             setting_.t};
   }

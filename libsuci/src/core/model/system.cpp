@@ -10,14 +10,6 @@
 namespace suci {
 namespace {
 
-Model prepared(Model model) {
-  validate(model);
-  for (SparseMatrix* matrix : {&model.mass, &model.damping, &model.stiffness}) {
-    matrix->prune([](Index /*row*/, Index /*column*/, double value) { return value != 0; });
-  }
-  return model;
-}
-
 SparseMatrix transpose_unless_equal(const SparseMatrix& matrix) {
   bool equal = true;
   for_each_entry(matrix, [&](Index i, Index j, double value) {
@@ -58,11 +50,22 @@ SUCI_VECTORIZED void inertia_less_load(std::size_t size, const double* diagonal,
 
 }  // namespace
 
+Model System::prepared(Model model) {
+  validate(model);
+  if (model.mechanism) add_slots(model);
+  for (SparseMatrix* matrix : {&model.mass, &model.damping, &model.stiffness}) {
+    matrix->prune([](Index /*row*/, Index /*column*/, double value) { return value != 0; });
+  }
+  return model;
+}
+
 System::System(Model model, double t_end)
-    : model_(prepared(std::move(model))),
+    : dofs_(model.dofs()),
+      model_(prepared(std::move(model))),
       size_(model_.dofs()),
       t_end_(t_end),
-      forces_(model_),
+      forces_(model_, dofs_),
+      measures_(model_.mechanism),
       history_(forces_.initial_history()),
       scratch_(size_),
       mass_diagonal_(model_.mass.diagonal()),
@@ -77,14 +80,16 @@ System::System(Model model, double t_end)
   for (Index dof = 0; dof < size_; ++dof) {
     if (is_held_[dof]) held_.push_back(dof);
   }
-  if (!lumped_ || !(mass_diagonal_.array() > 0).all())
+  if (is_mechanism()) {
+    add_typical_inertia();
+  } else if (!lumped_ || !(mass_diagonal_.array() > 0).all())
     massless_ = null_space(model_.mass, free_dofs());
   activate_signals();
 }
 
 void System::activate_signals() {
   breakpoints_ = model_.breakpoints;
-  kinks_.clear();
+  kinks_ = is_mechanism() ? model_.mechanism->kinks : std::vector<double>();
   motions_.clear();
   loads_.clear();
   const auto activate = [&](const Signal& signal) {
@@ -108,7 +113,7 @@ void System::activate_signals() {
 
 std::vector<Index> System::free_dofs() const {
   std::vector<Index> dofs;
-  for (Index dof = 0; dof < size_; ++dof) {
+  for (Index dof = 0; dof < dofs_; ++dof) {
     if (!is_held_[dof]) dofs.push_back(dof);
   }
   return dofs;
@@ -116,7 +121,8 @@ std::vector<Index> System::free_dofs() const {
 
 bool System::revise() {
   if (!model_.source || !model_.source->revise(model_, history_)) return false;
-  forces_ = ForceSet(model_);
+  forces_ = ForceSet(model_, dofs_);
+  measures_ = MeasureSet(model_.mechanism);
   activate_signals();
   return true;
 }
@@ -138,7 +144,9 @@ double System::next_kink(double t) const {
 }
 
 void System::enter_step(double from, double to) {
+  step_start_ = from;
   step_length_ = to - from;
+  piece_time_ = (from + to) / 2;
   for_each_signal([=](PiecewiseSignal& signal) { signal.enter_step(from, to); });
 }
 
@@ -147,6 +155,12 @@ void System::fit_stages(const StageFit& fit) {
 }
 
 bool System::step_starts_with_jump() {
+  if (is_mechanism()) {
+    const std::vector<double>& kinks = model_.mechanism->kinks;
+    const double slack = 2 * time_tolerance(step_start_, step_length_);
+    const auto next = std::lower_bound(kinks.begin(), kinks.end(), step_start_ - slack);
+    if (step_start_ > 0 && next != kinks.end() && *next <= step_start_ + slack) return true;
+  }
   for (ActiveLoad& load : loads_) {
     // Without mass, a kink in the load is a jump in the velocity.
     if (load.on_massless_dofs ? load.signal.starts_piece() : load.signal.jumps()) return true;
@@ -217,6 +231,7 @@ void System::linear_imbalance(const ConstMotion& motion, Vector& r, bool inertia
 void System::imbalance(const ConstMotion& motion, Vector& r) {
   linear_imbalance(motion, r, true);
   forces_.add_force(motion.v, motion.u, history_, r.data());
+  if (is_mechanism()) add_mechanism(motion, r);
 }
 
 void System::residual(const ConstMotion& motion, Vector& r) {

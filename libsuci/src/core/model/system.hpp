@@ -4,28 +4,52 @@
 
 #include "core/linear/null_space.hpp"
 #include "core/model/force_set.hpp"
+#include "core/model/measure_set.hpp"
 #include "core/model/piecewise_signal.hpp"
 #include "suci/internal/motion.hpp"
 
 namespace suci {
 
 /// A checked model, made ready for evaluation over the times 0 to t_end.
+///
+/// Its vectors hold the model's DOFs, and then a slot for each strain and each constraint. A
+/// strain's u, v and a are its e and the derivatives, which the method integrates like any DOF. A
+/// constraint's a is its multiplier. So stages, guesses, switches and output need not know of them.
 class System {
  public:
   System(Model model, double t_end);
 
   Index size() const { return size_; }
+  Index dofs() const { return dofs_; }
+  /// With its matrices and vectors grown to `size`.
   const Model& model() const { return model_; }
+  bool is_mechanism() const { return model_.mechanism != nullptr; }
+  MeasureSet& measures() { return measures_; }
+  struct ConstraintTraits {
+    double penalty = 0;  ///< What the constraints need; 0 until the first consistent state.
+    bool redundant = false;
+  };
+  ConstraintTraits& constraint_traits() { return constraint_traits_; }
+  /// At the time set.
+  Instant instant(const ConstMotion& motion) const { return {motion, time_, piece_time_}; }
+  /// The stress of each strain and the multiplier of each constraint, as of the last `imbalance`.
+  const Vector& measure_forces() const { return measure_forces_; }
+  /// The mass matrix at u, times x.
+  void mass_times(const double* u, const double* x, Vector& result);
+  InertiaGroup::Energy inertia_energy(const ConstMotion& motion);
   ForceSet& forces() { return forces_; }
   /// The state of the forces after the last accepted step.
   Vector& history() { return history_; }
   /// A vector of the model's size, for work that must not allocate.
   Vector& scratch() { return scratch_; }
+  /// For kinetic energies, a typical value.
   const Vector& mass_diagonal() const { return mass_diagonal_; }
   bool has_lumped_mass() const { return lumped_; }
   bool has_massless_dofs() const { return !massless_.dependent.empty(); }
   /// The motions of the free DOFs that move no mass.
   const NullSpace& massless() const { return massless_; }
+  /// In a mechanism they depend on u, and are found with each consistent state.
+  void set_massless(NullSpace massless) { massless_ = std::move(massless); }
   /// The fixed and imposed DOFs.
   const std::vector<Index>& held() const { return held_; }
   bool is_held(Index dof) const { return is_held_[dof]; }
@@ -68,7 +92,8 @@ class System {
   void impose(const Motion& motion) const;
   /// r = M a + C v + K u - F, in every row. `inertia` false means that a is zero at free DOFs.
   void linear_imbalance(const ConstMotion& motion, Vector& r, bool inertia);
-  /// r = M a + R - F, in every row.
+  /// r = M a + R + G' lambda - F, in every DOF's row; the slots get zeros. It updates G and
+  /// the measures' accelerations.
   void imbalance(const ConstMotion& motion, Vector& r);
   /// The same, but zero in the rows of held DOFs.
   void residual(const ConstMotion& motion, Vector& r);
@@ -98,12 +123,24 @@ class System {
   void activate_signals();
   void add_load(std::size_t load, double amplitude, double* f) const;
 
+  static Model prepared(Model model);
+  static void add_slots(Model& model);
+  void add_mechanism(const ConstMotion& motion, Vector& r);
+  void add_typical_inertia();
+
+  Index dofs_;
   Model model_;
   Index size_;
   double t_end_;
   double time_ = 0;
   double step_length_ = 0;
+  double piece_time_ = 0;
+  ConstraintTraits constraint_traits_;
+  double step_start_ = 0;
   ForceSet forces_;
+  MeasureSet measures_;
+  Vector measure_forces_;
+  Vector zeros_;
   Vector history_;
   Vector next_history_;
   Vector scratch_;

@@ -6,10 +6,19 @@
 
 namespace suci {
 
+std::optional<NumberedColumn> numbered_column(const std::string& name) {
+  const std::size_t digits = name.find_last_not_of("0123456789") + 1;
+  const std::string kind = name.substr(0, digits);
+  if (digits == name.size() ||
+      !(kind == "u" || kind == "v" || kind == "a" || kind == "r" || kind == "lambda"))
+    return {};
+  return NumberedColumn{kind, static_cast<Index>(parse_number(name.substr(digits)).value_or(0))};
+}
+
 Recorder::Recorder(Integrator& integrator, OutputOptions options,
                    std::function<void(const Row&)> sink)
     : integrator_(integrator), options_(std::move(options)), sink_(std::move(sink)) {
-  row_.resize(1 + 3 * options_.dofs.size() + options_.reactions.size() + (options_.energy ? 4 : 0));
+  row_.resize(options_.first_energy_column() + (options_.energy ? 4 : 0));
   peaks_ = peak_times_ = row_;
 }
 
@@ -20,6 +29,8 @@ std::vector<std::string> Recorder::columns() const {
       names.push_back(quantity + std::to_string(dof + 1));
   }
   for (const Index dof : options_.reactions) names.push_back("r" + std::to_string(dof + 1));
+  for (const Index row : options_.multipliers) names.push_back("lambda" + std::to_string(row + 1));
+  for (const NamedOutput& output : options_.named) names.push_back(output.name);
   if (options_.energy)
     names.insert(names.end(), {"kinetic", "internal_work", "external_work", "balance"});
   return names;
@@ -53,6 +64,8 @@ void Recorder::record(const State& state) {
   }
   if (!options_.reactions.empty()) integrator_.reactions(state, imbalance_);
   for (const Index dof : options_.reactions) *cell++ = imbalance_[dof];
+  for (const Index row : options_.multipliers) *cell++ = state.multipliers[row];
+  for (const NamedOutput& output : options_.named) *cell++ = output.value(state);
   if (options_.energy) {
     const Energy e = integrator_.energy(state);
     for (const double value : {e.kinetic, e.internal_work, e.external_work, e.balance})

@@ -8,7 +8,8 @@ void DenseOutput::span(const State& start, const State& end) {
   start_ = &start;
   end_ = &end;
   checked_ = false;
-  // Reserved now, so that no later step allocates.
+  // Reserved now, so that no later step allocates. A large model would rather keep the memory.
+  if (dofs_ > 10'000) return;
   for (Vector* spare : {&calm_start_.u, &calm_start_.v, &calm_start_.a, &calm_end_.u, &calm_end_.v,
                         &calm_end_.a, &once_, &twice_})
     spare->resize(start.u.size());
@@ -29,8 +30,8 @@ bool DenseOutput::is_rough() const {
   const auto quartic =
       dt * (8 * start_->v + 7 * end_->v + dt * (1.5 * start_->a - end_->a)).array() - 15 * change;
   const auto way = change.abs() + dt * (start_->v.array().abs() + end_->v.array().abs());
-  return quartic.abs().maxCoeff() >
-         0.5 * way.maxCoeff() + 1e-13 * end_->u.lpNorm<Eigen::Infinity>();
+  return quartic.head(dofs_).abs().maxCoeff() >
+         0.5 * way.head(dofs_).maxCoeff() + 1e-13 * end_->u.head(dofs_).lpNorm<Eigen::Infinity>();
 }
 
 // 2 P - P^2 differs from 1 only at fourth order in omega dt.

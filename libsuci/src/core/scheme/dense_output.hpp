@@ -16,6 +16,9 @@ class ModeFilter {
 /// The motion within a step: the quintic through u, v and a at its ends.
 class DenseOutput {
  public:
+  /// Only the first `dofs` entries tell whether a step is rough.
+  explicit DenseOutput(Index dofs) : dofs_(dofs) {}
+
   /// Both states must outlive their use here.
   void span(const State& start, const State& end);
   /// The v and a of a mode that rings faster than the step would make the quintic overshoot many
@@ -30,6 +33,7 @@ class DenseOutput {
   bool is_rough() const;
   void keep_slow_modes(ModeFilter& modes, Vector& values);
 
+  Index dofs_;
   const State* start_ = nullptr;
   const State* end_ = nullptr;
   bool checked_ = false;

@@ -5,6 +5,7 @@
 
 #include "core/solver/balance.hpp"
 #include "core/solver/equilibrium.hpp"
+#include "core/solver/mechanism_start.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
@@ -42,6 +43,7 @@ void subtract_response(const System& system, const Vector& force, Vector& values
 
 // Expects a = 0 at the free DOFs.
 void solve_accelerations(System& system, State& state) {
+  if (system.is_mechanism()) return solve_mechanism_accelerations(system, state);
   Vector& excess = system.scratch();
   system.residual(values_of(state), excess);
   require_finite_forces(excess, state.t);
@@ -111,11 +113,24 @@ void solve_with_massless(System& system, State& state) {
   balance.apply(balance.response(excess), jerk, state.a);
 }
 
+void make_mechanism_consistent(System& system, State& state) {
+  // The massless motions are straight lines, so a long way along them takes a few turns.
+  for (int turn = 0; turn < 8; ++turn) {
+    system.set_massless(massless_motions_of_mechanism(system, state));
+    project_mechanism(system, state);
+    if (!system.has_massless_dofs()) return solve_accelerations(system, state);
+    const Vector before = state.u;
+    solve_with_massless(system, state);
+    if ((state.u - before).norm() <= 1e-10 * before.norm()) return;
+  }
+}
+
 }  // namespace
 
 void make_consistent(System& system, State& state) {
   state.a.setZero();
   system.impose(motion_of(state));
+  if (system.is_mechanism()) return make_mechanism_consistent(system, state);
   if (system.has_massless_dofs()) {
     solve_with_massless(system, state);
   } else {
@@ -129,6 +144,10 @@ void follow_supports(System& system, State& state) {
   if (system.model().imposed.empty()) return;
   const State before = state;
   system.impose(motion_of(state));
+  if (system.is_mechanism()) {
+    pass_on_impulse(system, before, state);
+    return shift_strains(system, before, state);
+  }
   const SparseMatrix& mass = system.model().mass;
   subtract_response(system, mass * (state.u - before.u), state.u);
   const SparseMatrix damping = tangent_matrix(system, damping_only, before);
@@ -145,10 +164,16 @@ void follow_supports(System& system, State& state) {
   subtract_response(system, mass * (state.v - before.v) + damping * (state.u - before.u), state.v);
 }
 
-State consistent_start(System& system, double dt, bool from_equilibrium) {
+State consistent_start(System& system, double dt, bool from_equilibrium,
+                       std::vector<std::string>* notices) {
   State state = system.given_state();
   const double slack = time_tolerance(0, dt);
   system.enter_step(0, std::min({dt, system.next_stop(slack), system.next_kink(slack)}));
+  if (system.is_mechanism()) {
+    system.set_time(0);
+    const std::string notice = assemble_mechanism(system, state);
+    if (notices != nullptr && !notice.empty()) notices->push_back(notice);
+  }
   if (from_equilibrium) {
     system.set_time_before_start();
     find_static_equilibrium(system, state);

@@ -14,6 +14,7 @@ void make_consistent(System& system, State& state);
 void follow_supports(System& system, State& state);
 
 /// The consistent state at t = 0, if asked from static equilibrium. `dt` is a typical step.
-State consistent_start(System& system, double dt, bool from_equilibrium);
+State consistent_start(System& system, double dt, bool from_equilibrium,
+                       std::vector<std::string>* notices = nullptr);
 
 }  // namespace suci

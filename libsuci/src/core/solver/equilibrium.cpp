@@ -1,6 +1,8 @@
 #include "core/solver/equilibrium.hpp"
 
 #include "core/solver/balance.hpp"
+#include "core/solver/mechanism_at_rest.hpp"
+#include "core/solver/mechanism_start.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
@@ -104,6 +106,26 @@ class Statics {
   Balance balance_;
 };
 
+// The method of multipliers.
+void solve_mechanism(System& system, State& state) {
+  const auto force = std::make_shared<MechanismAtRest>(system, state);
+  Model model(system.dofs());
+  model.u0 = state.u.head(system.dofs());
+  model.fixed = system.held();
+  model.forces = {force};
+  System plain(model, 1);
+  State resting = plain.given_state();
+  for (int round = 0; round < 40; ++round) {
+    const Vector before = resting.u;
+    Statics(plain).solve(resting);
+    force->tighten(resting.u, round < 3 ? 10 : 1);
+    if (system.measures().constraints() == 0 ||
+        (resting.u - before).norm() <= 1e-12 * before.norm())
+      return;
+  }
+  throw IntegrationError("no static equilibrium was found: the constraints' forces do not settle");
+}
+
 }  // namespace
 
 void find_static_equilibrium(System& system, State& state) {
@@ -112,22 +134,16 @@ void find_static_equilibrium(System& system, State& state) {
   system.impose(motion_of(resting));
   resting.v.setZero();
   resting.a.setZero();
-  Statics(system).solve(resting);
-  state.u = resting.u;
+  if (system.is_mechanism()) {
+    solve_mechanism(system, resting);
+    state.u = resting.u;
+    assemble_mechanism(system, state);
+    state.u = resting.u;
+  } else {
+    Statics(system).solve(resting);
+    state.u = resting.u;
+  }
   system.commit(resting.v.data(), resting.u.data());
-}
-
-Model linearized_at_equilibrium(const Model& model) {
-  System system(model, 1);
-  State state = system.given_state();
-  system.enter_step(0, 0);
-  system.set_time_before_start();
-  find_static_equilibrium(system, state);
-  state.v.setZero();
-  Model linear = model;
-  linear.stiffness = tangent_matrix(system, stiffness_only, state);
-  linear.forces.clear();
-  return linear;
 }
 
 }  // namespace suci

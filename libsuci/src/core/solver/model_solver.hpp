@@ -21,26 +21,30 @@ enum class Effort {
 constexpr double default_newton_tolerance = 1e-9;
 
 struct StageFailure {
-  enum class Cause { not_finite, singular, diverged, misplaced_trust };
+  enum class Cause { not_finite, singular, diverged, misplaced_trust, locked };
   Cause cause = Cause::diverged;
   Index dof = 0;
 };
 
-/// A stage solver for our own models, with the parts that its two kinds share.
+/// A stage solver for our own models, with the parts that its kinds share.
 class ModelSolver : public StageSolver {
  public:
   virtual void begin_step(Effort effort) { effort_ = effort; }
   /// A direct solver needs no guess, and gains nothing from a smaller step.
   virtual bool needs_guess() const = 0;
+  /// Last corrections to the end of a step.
+  virtual bool finish_step(const Motion& /*end*/) { return true; }
   virtual bool is_direct() const { return false; }
   virtual std::string name() const { return solver_.name(); }
   virtual void archive(const Archive& archive) = 0;
 
   /// A new step size costs a factorization that is worth many steps.
-  bool is_costly() const { return hv_ != 0 && system_.size() > 2000 && solver_.cost() > 20; }
+  virtual bool is_costly() const {
+    return hv_ != 0 && system_.size() > 2000 && solver_.cost() > 20;
+  }
   /// Multiplies the free DOFs by S^-1 M, which leaves the modes that the last step resolved, and
   /// shrinks the others by (omega h)^2.
-  void filter(Vector& values);
+  virtual void filter(Vector& values);
 
   const StageFailure& failure() const { return failure_; }
 
@@ -79,6 +83,12 @@ std::unique_ptr<ModelSolver> make_newton_solver(System& system, Assembly assembl
 std::unique_ptr<ModelSolver> make_condensed_solver(System& system, Assembly assembly,
                                                    std::vector<Index> nonlinear_dofs,
                                                    const Options& options, Statistics& statistics);
+
+/// For constraints, strains and kinetic energies. `on_positions` imposes g = 0 at each stage, as
+/// the Newmark family usually does, in place of the form that keeps a high order.
+std::unique_ptr<ModelSolver> make_mechanism_solver(System& system, const Options& options,
+                                                   int order, bool on_positions,
+                                                   Statistics& statistics);
 
 /// Picks the kind that suits the model.
 std::unique_ptr<ModelSolver> make_model_solver(System& system, const Options& options, int order,

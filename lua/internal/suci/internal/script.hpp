@@ -13,9 +13,13 @@ namespace suci::lua {
 
 class Reference;
 
+/// Lines through points in a plane. One of a single point is a dot.
+using Picture = std::vector<std::vector<std::array<double, 2>>>;
+
 struct Settings {
   Options options;
   OutputOptions output;
+  std::function<Picture(const State&)> drawing{};
 
   /// A step or a tolerance replaces whichever of them was set before.
   void choose_steps(std::optional<double> dt, std::optional<double> rtol,

@@ -146,6 +146,17 @@ int read_record_file(lua_State* state) {
   return 1;
 }
 
+// Compiled only when it is required. As suci's own code, it has no part in a message's position.
+int load_library_module(lua_State* state) {
+  const std::string name = string_at(state, 1);
+  for (const LibraryModule& module : library_modules()) {
+    if (name != module.name) continue;
+    luaL_loadbuffer(state, module.source.data(), module.source.size(), ("=" + name).c_str());
+    call(state, 0, 1);
+  }
+  return 1;
+}
+
 }  // namespace
 
 void push_natives(lua_State* state) {
@@ -172,6 +183,12 @@ void push_natives(lua_State* state) {
 void open_frontend(lua_State* state) {
   register_pure_functions(state);
   install_symbols(state);
+  luaL_getsubtable(state, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
+  for (const LibraryModule& module : library_modules()) {
+    lua_pushcfunction(state, guarded<load_library_module>);
+    lua_setfield(state, -2, module.name);
+  }
+  lua_pop(state, 1);
   luaL_loadbuffer(state, variables_source.data(), variables_source.size(), "=suci");
   call(state, 0, 1);
   lua_setfield(state, LUA_REGISTRYINDEX, watch_variables_key);

@@ -10,6 +10,12 @@ namespace suci::lua {
 extern const std::string_view frontend_source;
 extern const std::string_view sandbox_source;
 extern const std::string_view variables_source;
+struct LibraryModule {
+  const char* name;
+  std::string_view source;
+};
+std::vector<LibraryModule> library_modules();
+
 /// In the registry: the function that variables.lua returns.
 constexpr const char* watch_variables_key = "suci watch variables";
 

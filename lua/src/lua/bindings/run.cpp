@@ -20,12 +20,12 @@ void push_history(lua_State* state, const std::vector<std::string>& names,
   lua_newtable(state);
   const int history = lua_gettop(state);
   for (std::size_t k = 0; k < names.size(); ++k) {
-    const auto dof = parse_number(std::string_view(names[k]).substr(1));
-    if (dof) luaL_getsubtable(state, history, names[k].substr(0, 1).c_str());
+    const auto dof = numbered_column(names[k]);
+    if (dof) luaL_getsubtable(state, history, dof->kind.c_str());
     push_list(state, columns[k].data(), columns[k].size());
     columns[k] = {};
     if (dof) {
-      lua_rawseti(state, -2, static_cast<lua_Integer>(*dof));
+      lua_rawseti(state, -2, dof->number);
     } else {
       lua_setfield(state, history, names[k].c_str());
     }
@@ -64,10 +64,10 @@ void let_hooks_run(lua_State* state) {
 
 int run_model(lua_State* state) {
   const auto started = std::chrono::steady_clock::now();
-  Settings settings = settings_of(state, 1);
+  const Interpreter borrowed(state, [](lua_State*) {});
+  Settings settings = settings_of(borrowed, 1);
   read_settings(state, 2, settings);
   if (lua_istable(state, 3)) settings.output.dofs = to_dofs(state, 3, dofs_of(state, 1));
-  const Interpreter borrowed(state, [](lua_State*) {});
   BuiltModel built = build_model(borrowed, 1, settings.options, {});
   Integrator integrator(std::move(built.model), settings.options);
 
@@ -103,6 +103,7 @@ int run_model(lua_State* state) {
   lua_setfield(state, -2, "wall_seconds");
   push_strings(state, integrator.statistics().warnings);
   lua_setfield(state, -2, "warnings");
+  for (const std::string& notice : integrator.statistics().notices) built.notices.push_back(notice);
   push_strings(state, built.notices);
   return 3;
 }

@@ -6,7 +6,8 @@ namespace {
 bool find_caller(lua_State* state, lua_Debug& frame) {
   for (int level = 0; lua_getstack(state, level, &frame) != 0; ++level) {
     lua_getinfo(state, "Sl", &frame);
-    if (frame.currentline > 0 && std::string_view(frame.source) != "=suci") return true;
+    if (frame.currentline > 0 && std::string_view(frame.source).substr(0, 5) != "=suci")
+      return true;
   }
   return false;
 }

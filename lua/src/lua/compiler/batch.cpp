@@ -29,32 +29,13 @@ double finite_or_zero(double value) { return std::isfinite(value) ? value : 0; }
 }  // namespace
 
 Batch::Batch(Law law, int threads)
-    : law_(std::move(law)),
-      threads_(threads),
-      dofs_(law_.dofs),
-      first_dofs_(law_.dofs),
-      parameters_(law_.parameters.size()),
-      initial_states_(law_.next_states.size()) {}
+    : ElementArrays(std::move(law)), threads_(threads), initial_states_(law_.next_states.size()) {}
 
 void Batch::add_element(const std::vector<int>& dofs, const std::vector<double>& parameters,
                         const std::vector<double>& initial_states) {
-  for (std::size_t k = 0; k < dofs.size(); ++k) dofs_[k].push_back(dofs[k]);
   for (std::size_t k = 0; k < initial_states.size(); ++k)
     initial_states_[k].push_back(initial_states[k]);
-  for (std::size_t k = 0; k < parameters_.size(); ++k) {
-    if (parameters_[k].empty() && parameters[k] == law_.parameters[k]) continue;
-    parameters_[k].resize(count_, law_.parameters[k]);
-    parameters_[k].push_back(parameters[k]);
-  }
-  ++count_;
-}
-
-Batch::Kernel Batch::compile(const std::vector<int>& outputs, int threads) const {
-  Kernel kernel{Program(law_.graph, outputs), {}};
-  for (int thread = 0; thread < threads; ++thread) {
-    kernel.workspaces.push_back(kernel.program.make_workspace(block_size(0), law_.parameters));
-  }
-  return kernel;
+  append(dofs, parameters);
 }
 
 Batch::Form Batch::compile_form(const std::vector<int>& forces,
@@ -123,15 +104,7 @@ void Batch::finish(bool with_landmarks) {
       length = std::max(length, finite_or_zero(std::abs(value)));
   }
   compile_switches(with_landmarks);
-  for (int k = 0; k < law_.dofs; ++k) {
-    for (int block = 0; block < blocks(); ++block) {
-      const auto first = dofs_[k].begin() + start_of(block);
-      const auto last = first + block_size(block);
-      const bool consecutive =
-          std::adjacent_find(first, last, [](int a, int b) { return b != a + 1; }) == last;
-      first_dofs_[k].push_back(consecutive ? std::optional(*first) : std::nullopt);
-    }
-  }
+  find_runs();
 }
 
 ForceTraits Batch::traits() const {
@@ -141,45 +114,6 @@ ForceTraits Batch::traits() const {
   for (const auto& dofs : dofs_)
     traits.support.insert(traits.support.end(), dofs.begin(), dofs.end());
   return traits;
-}
-
-SUCI_INLINE const double* Batch::input(int number, const Point& at, int block,
-                                       double* spare) const {
-  const int start = start_of(block);
-  const int size = block_size(block);
-  const auto gather = [&](const double* values, int local_dof) -> const double* {
-    if (const auto first = first_dofs_[local_dof][block]) return values + *first;
-    const int* dofs = &dofs_[local_dof][start];
-    for (int i = 0; i < size; ++i) spare[i] = values[dofs[i]];
-    return spare;
-  };
-  if (number < law_.state_input(0))
-    return gather(number % 2 == 0 ? at.u.data() : at.v.data(), number / 2);
-  if (number < law_.time_input())
-    return at.history.data() + Index{number - law_.state_input(0)} * count_ + start;
-  if (number >= law_.side_input(0))
-    return sides_ + Index{number - law_.side_input(0)} * count_ + start;
-  if (number >= law_.acceleration_input(0))
-    return gather(accelerations_, number - law_.acceleration_input(0));
-  std::fill_n(spare, size, number == law_.time_input() ? at.t : dt_);
-  return spare;
-}
-
-void Batch::evaluate(const Program& program, Program::Workspace& workspace, const Point& at,
-                     int block) const {
-  const int size = block_size(block);
-  const bool must_copy = size > 1 && size <= Program::short_block;
-  for (const auto& [op, number, slot] : program.leaves()) {
-    if (op != Op::input && (op != Op::parameter || parameters_[number].empty())) continue;
-    double* own = workspace.own(slot);
-    const double* values =
-        op == Op::input ? input(number, at, block, own) : &parameters_[number][start_of(block)];
-    if (must_copy && values != own) {
-      for (int i = 0; i < Program::short_block; ++i) own[i] = values[std::min(i, size - 1)];
-    }
-    workspace.slots[slot] = must_copy ? own : values;
-  }
-  program.run(workspace, size);
 }
 
 void Batch::scatter(int local_dof, int block, const double* values, double* r) {

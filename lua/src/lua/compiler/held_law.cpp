@@ -74,23 +74,13 @@ class Holder {
     return active;
   }
 
-  // With the states held still.
-  std::vector<int> rates(const std::vector<int>& nodes) {
-    return graph_.differentiate(nodes, [this](int input) {
-      if (input >= law_.state_input(0))
-        return input == law_.time_input() ? Graph::one : Graph::zero;
-      return graph_.make(Op::input,
-                         input % 2 == 0 ? input + 1 : law_.acceleration_input(input / 2));
-    });
-  }
-
   std::vector<int> margins(const std::vector<int>& next_states) {
     std::vector<int> gaps;
     for (const int node : comparisons_) {
       const auto operands = graph_.nodes()[node].operands;
       gaps.push_back(graph_.make(Op::subtract, held_[operands[1]], held_[operands[0]]));
     }
-    std::vector<int> roots = rates(gaps);
+    std::vector<int> roots = law_.rates(gaps);
     roots.insert(roots.end(), gaps.begin(), gaps.end());
     const std::vector<int> committed =
         graph_.rewrite(roots, [&](int, const Node& node) -> std::optional<int> {

@@ -22,6 +22,13 @@ bool Law::uses(Op op) const {
   return false;
 }
 
+std::vector<int> Law::rates(const std::vector<int>& nodes) {
+  return graph.differentiate(nodes, [&](int input) {
+    if (input >= state_input(0)) return input == time_input() ? Graph::one : Graph::zero;
+    return graph.make(Op::input, input % 2 == 0 ? input + 1 : acceleration_input(input / 2));
+  });
+}
+
 std::vector<bool> Law::velocity_dependence() const {
   return graph.depending_on([this](int input) { return input < state_input(0) && input % 2 == 1; });
 }

@@ -28,6 +28,8 @@ struct Law {
   std::string shape() const;
   /// Whether the operation takes part in its forces.
   bool uses(Op op) const;
+  /// The time derivatives of some nodes along the motion, with the states held still.
+  std::vector<int> rates(const std::vector<int>& nodes);
   /// Marks the nodes that depend on a velocity.
   std::vector<bool> velocity_dependence() const;
   /// The parameters that are added to a displacement, and so are lengths.

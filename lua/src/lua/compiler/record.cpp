@@ -52,6 +52,10 @@ class LawRecorder {
       law.dofs += grounded ? 0 : 1;
     }
     const std::vector<int> outputs = explore({});
+    if (gives_no_forces()) {
+      law.forces = outputs;
+      return std::move(law);
+    }
     const bool spring = signature_.kind == Signature::Kind::spring;
     for (std::size_t k = 0; k < signature_.grounded.size(); ++k) {
       if (signature_.grounded[k]) continue;
@@ -64,6 +68,8 @@ class LawRecorder {
   }
 
  private:
+  bool gives_no_forces() const { return signature_.outputs > 0; }
+
   // Every function is checked before its first instruction, so a refusal leaves no trace.
   static void on_call(lua_State* state, lua_Debug* frame) {
     lua_getinfo(state, "f", frame);
@@ -146,7 +152,9 @@ class LawRecorder {
         trace_.push_symbol(state_, trace_.make(Op::subtract, ends[1], ends[0]));
       return 2;
     }
+    const bool with_v = signature_.kind != Signature::Kind::measure;
     for (const int k : {1, 0}) {
+      if (k == 1 && !with_v) continue;
       lua_createtable(state_, static_cast<int>(inputs_[k].size()), 0);
       lua_Integer index = 0;
       for (const int node : inputs_[k]) {
@@ -157,7 +165,7 @@ class LawRecorder {
     require(!effects_.affect_table(lua_topointer(state_, parameters_)),
             "it has parameters that a load or an event changes");
     lua_pushvalue(state_, parameters_);
-    return 3;
+    return with_v ? 3 : 2;
   }
 
   // The forces, then the next states.
@@ -176,10 +184,10 @@ class LawRecorder {
     lua_pushvalue(state_, function_);
     int arguments = push_arguments();
     if (signature_.kind != Signature::Kind::motion) {
-      lua_pushvalue(state_, states);
+      if (!gives_no_forces()) lua_pushvalue(state_, states);
       trace_.push_symbol(
           state_, trace_.make(Op::input, trace_.law.state_input(static_cast<int>(names.size()))));
-      arguments += 2;
+      arguments += gives_no_forces() ? 1 : 2;
     }
     try {
       call(state_, arguments, 1);
@@ -194,10 +202,11 @@ class LawRecorder {
       outputs.push_back(*node);
       lua_pop(state_, 1);
     };
-    const bool list = signature_.kind == Signature::Kind::element;
-    const auto count = static_cast<lua_Integer>(signature_.grounded.size());
+    const bool list = signature_.kind == Signature::Kind::element || gives_no_forces();
+    const auto count = gives_no_forces() ? signature_.outputs
+                                         : static_cast<lua_Integer>(signature_.grounded.size());
     if (list && (count > 1 || lua_istable(state_, -1))) {
-      require(length(state_, -1) == count, "on some path it does not give ", count, " forces");
+      require(length(state_, -1) == count, "on some path it does not give ", count, " values");
       for (lua_Integer k = 1; k <= count; ++k) {
         lua_rawgeti(state_, -1, k);
         take();

@@ -13,14 +13,18 @@ struct Signature {
   enum class Kind {
     spring,   ///< f(d, rate, state, t)
     element,  ///< f(v, u, p, state, t)
+    measure,  ///< g(u, p, t), recorded as `outputs` forces.
+    energy,   ///< T(v, u, p, t), recorded as one force.
     motion    ///< f(t), recorded as the one force of a law whose input 0 is t.
   };
   Kind kind = Kind::spring;
   std::vector<bool> grounded;       ///< For each end or DOF. The ground is no input of the law.
   std::vector<std::string> states;  ///< Sorted.
+  int outputs = 0;
 
   bool operator==(const Signature& other) const {
-    return kind == other.kind && grounded == other.grounded && states == other.states;
+    return kind == other.kind && grounded == other.grounded && states == other.states &&
+           outputs == other.outputs;
   }
 };
 

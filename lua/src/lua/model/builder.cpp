@@ -130,13 +130,13 @@ class Builder {
   void add_rayleigh(int given, bool static_start) {
     std::optional<Model> at_rest;
     if (static_start && number_field(state_, given, "ratio"))
-      at_rest = linearized_at_equilibrium(built_.model);
+      at_rest = linearized(built_.model, true, Constraints::left_out);
     Model& basis = at_rest ? *at_rest : built_.model;
     Rayleigh coefficients{number_field(state_, given, "mass").value_or(0),
                           number_field(state_, given, "stiffness").value_or(0)};
     try {
       if (const auto ratio = number_field(state_, given, "ratio")) {
-        const Vector omega = rayleigh_frequencies(given, basis);
+        const Vector omega = rayleigh_frequencies(given, static_start);
         coefficients = rayleigh_from_ratio(*ratio, omega[0], omega[1]);
       }
     } catch (const InputError& error) {
@@ -147,7 +147,7 @@ class Builder {
     built_.model.damping = basis.damping;
   }
 
-  Vector rayleigh_frequencies(int given, const Model& model) const {
+  Vector rayleigh_frequencies(int given, bool static_start) const {
     const int modes = push_field(state_, given, "modes");
     if (lua_isnil(state_, modes)) {
       return 2 * M_PI *
@@ -155,7 +155,9 @@ class Builder {
     }
     const std::vector<Index> pair = to_dofs(state_, modes, size_);
     require(pair.size() == 2, "two modes are needed");
-    const auto all = lowest_frequencies(model, static_cast<int>(std::max(pair[0], pair[1]) + 1));
+    const auto all =
+        lowest_frequencies(static_start ? linearized(built_.model, true) : built_.model,
+                           static_cast<int>(std::max(pair[0], pair[1]) + 1));
     Vector omega(2);
     omega << all[pair[0]], all[pair[1]];
     return omega;

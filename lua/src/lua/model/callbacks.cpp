@@ -75,22 +75,27 @@ Window* push_window(lua_State* state) {
 }
 
 // Leaves the result on the stack.
-void call_with_windows(const Reference& function, double t, const Vector& u, const Vector& v,
-                       bool writable) {
+void call_with_windows(const Reference& function, double t,
+                       std::initializer_list<const Vector*> vectors, bool writable) {
   lua_State* state = function.state();
   struct Open {
-    Window* window;
-    ~Open() { window->values = nullptr; }
-  };
-  const Open first{push_window(state)};
-  const Open second{push_window(state)};
-  *first.window = {const_cast<double*>(u.data()), u.size(), writable};
-  *second.window = {const_cast<double*>(v.data()), v.size(), writable};
+    std::array<Window*, 4> windows{};
+    ~Open() {
+      for (Window* window : windows) {
+        if (window != nullptr) window->values = nullptr;
+      }
+    }
+  } open;
+  const int count = static_cast<int>(vectors.size());
+  auto window = open.windows.begin();
+  for (const Vector* values : vectors) {
+    *window = push_window(state);
+    **window++ = {const_cast<double*>(values->data()), values->size(), writable};
+  }
   function.push();
   lua_pushnumber(state, t);
-  lua_pushvalue(state, -4);
-  lua_pushvalue(state, -4);
-  call(state, 3, 1);
+  for (int k = 0; k < count; ++k) lua_pushvalue(state, -2 - count);
+  call(state, 1 + count, 1);
 }
 
 Law record_signal(const Reference& function, const SideEffects& effects) {
@@ -155,16 +160,47 @@ Event make_event(const Reference& crossing, const Reference& action) {
   Event event;
   event.function = [crossing](double t, const Vector& u, const Vector& v) {
     const StackGuard guard(crossing.state());
-    call_with_windows(crossing, t, u, v, false);
+    call_with_windows(crossing, t, {&u, &v}, false);
     return take_number(crossing);
   };
   if (action) {
     event.action = [action](double t, Vector& u, Vector& v) {
       const StackGuard guard(action.state());
-      call_with_windows(action, t, u, v, true);
+      call_with_windows(action, t, {&u, &v}, true);
     };
   }
   return event;
+}
+
+std::function<double(const State&)> make_output(const Reference& function) {
+  return [function](const State& at) {
+    const StackGuard guard(function.state());
+    call_with_windows(function, at.t, {&at.u, &at.v, &at.a, &at.multipliers}, false);
+    return take_number(function);
+  };
+}
+
+std::function<Picture(const State&)> make_drawing(const Reference& function) {
+  return [function](const State& at) {
+    lua_State* state = function.state();
+    const StackGuard guard(state);
+    call_with_windows(function, at.t, {&at.u}, false);
+    const int lines = lua_gettop(state);
+    Picture picture(length(state, lines));
+    for (std::size_t k = 0; k < picture.size(); ++k) {
+      const int line = push_item(state, lines, static_cast<lua_Integer>(k) + 1);
+      picture[k].resize(length(state, line));
+      lua_Integer place = 0;
+      for (auto& point : picture[k]) {
+        if (const auto fault = read_list(state, push_item(state, line, ++place), point.data(), 2))
+          throw InputError(
+              text(origin(state, function.push()), ": a point of the drawing ", *fault));
+        lua_settop(state, line);
+      }
+      lua_settop(state, lines);
+    }
+    return picture;
+  };
 }
 
 ImposedMotion make_motion(const Reference& function, const Options& options,

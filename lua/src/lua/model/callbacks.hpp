@@ -2,7 +2,7 @@
 
 #include "lua/bindings/stack.hpp"
 #include "lua/compiler/side_effects.hpp"
-#include "suci/integrator.hpp"
+#include "suci/internal/script.hpp"
 
 // Lua functions of time, as the core's callbacks.
 namespace suci::lua {
@@ -15,6 +15,10 @@ std::vector<double> kinks_of(const Reference& function, const Options& options,
 
 /// The event's function and action; `action` may be empty.
 Event make_event(const Reference& crossing, const Reference& action);
+
+/// For a function(t, u, v, a, multipliers), and one of (t, u) that gives lines.
+std::function<double(const State&)> make_output(const Reference& function);
+std::function<Picture(const State&)> make_drawing(const Reference& function);
 
 /// u(t) with its derivatives: exact where the function can be recorded, and else fitted, with a
 /// notice.

@@ -1,6 +1,5 @@
 #include "lua/model/elements.hpp"
 
-#include <cstring>
 #include <deque>
 #include <map>
 #include <unordered_map>
@@ -8,6 +7,7 @@
 #include "lua/bindings/matrix_value.hpp"
 #include "lua/compiler/batch.hpp"
 #include "lua/model/plain_forces.hpp"
+#include "lua/model/recording_key.hpp"
 #include "suci/internal/sparse.hpp"
 
 namespace suci::lua {
@@ -23,7 +23,8 @@ class ElementSorter {
         options_(options),
         size_(size) {}
 
-  void add_springs(int springs) {
+  // A strain's law is a spring from the ground to that strain's slot.
+  void add_springs(int springs, Index strains) {
     const int from = push_field(state_, springs, "from");
     const int to = push_field(state_, springs, "to");
     const int laws = push_field(state_, springs, "laws");
@@ -34,7 +35,7 @@ class ElementSorter {
     element_.signature.kind = Signature::Kind::spring;
     for (lua_Integer k = 1, count = length(state_, laws); k <= count; ++k) {
       element_.dofs = {to_dof(state_, push_item(state_, from, k), size_, true),
-                       to_dof(state_, push_item(state_, to, k), size_, true)};
+                       to_dof(state_, push_item(state_, to, k), size_ + strains, true)};
       const int law = push_item(state_, laws, k);
       if (const auto value = to_number(state_, law)) {
         for (const int i : element_.dofs) {
@@ -175,12 +176,7 @@ class ElementSorter {
   }
 
   const Recording& recording_for(int law, int parameters) {
-    // Numbers and booleans have no address, so they are known by their bits.
-    const double value = to_number(state_, parameters).value_or(lua_toboolean(state_, parameters));
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, &value, sizeof bits);
-    const Key key{lua_topointer(state_, law), lua_topointer(state_, parameters),
-                  lua_type(state_, parameters), bits};
+    const RecordingKey key = recording_key(state_, law, parameters);
     const auto known = recordings_.find(key);
     if (known != recordings_.end() && known->second.signature == element_.signature) {
       return known->second;
@@ -199,14 +195,9 @@ class ElementSorter {
     } catch (const InputError& error) {
       refusal = error.what();
     }
-    const auto [place, is_new] =
-        use_of_.try_emplace({origin(state_, law), refusal}, built_.laws.size());
-    if (is_new) built_.laws.push_back({place->first.first, 0, refusal});
-    recording.use = place->second;
+    recording.use = law_use(built_.laws, origin(state_, law), refusal);
     return recordings_[key] = std::move(recording);
   }
-
-  using Key = std::tuple<const void*, const void*, int, std::uint64_t>;
 
   const Interpreter& interpreter_;
   lua_State* state_;
@@ -216,8 +207,7 @@ class ElementSorter {
   Index size_;
   Element element_;
   std::vector<int> free_dofs_;
-  std::map<Key, Recording> recordings_;
-  std::map<std::pair<std::string, std::string>, std::size_t> use_of_;
+  std::map<RecordingKey, Recording> recordings_;
   std::unordered_map<std::string, Group*> group_of_shape_;
   std::deque<Group> groups_;
   std::vector<StatePlace> state_places_;
@@ -235,7 +225,8 @@ Elements sort_elements(const Interpreter& interpreter, int description, const Si
   lua_State* state = interpreter.get();
   const StackGuard guard(state);
   ElementSorter sorter(interpreter, effects, options, dofs_of(state, description));
-  sorter.add_springs(push_field(state, description, "springs"));
+  sorter.add_springs(push_field(state, description, "springs"),
+                     length(state, push_field(state, description, "strains")));
   sorter.add_general(push_field(state, description, "elements"));
   return sorter.finish(with_landmarks);
 }

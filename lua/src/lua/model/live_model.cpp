@@ -2,6 +2,7 @@
 
 #include "lua/bindings/natives.hpp"
 #include "lua/model/callbacks.hpp"
+#include "lua/model/mechanism_parts.hpp"
 #include "suci/internal/settings.hpp"
 
 namespace suci::lua {
@@ -44,6 +45,8 @@ std::shared_ptr<Elements> LiveModel::record(int description, Model& model,
     model.loads[load].signal.kinks = kinks_of(function, options_, effects);
   auto elements = std::make_shared<Elements>(
       sort_elements(interpreter_, description, effects, build_, is_adaptive(options_)));
+  model.mechanism = record_mechanism(interpreter_, description, effects, build_.compile,
+                                     options_.t_end, elements->laws);
   model.forces.resize(other_forces_);
   model.forces.insert(model.forces.end(), elements->forces.begin(), elements->forces.end());
   return elements;
@@ -90,10 +93,15 @@ bool LiveModel::revise(Model& model, Vector& history) {
   call(push_watch("has_changed"), 0, 1);
   if (lua_toboolean(state, -1) == 0) return false;
   std::vector<std::string> notices;
+  const auto slots = [&] {
+    return model.mechanism ? model.mechanism->strains.rows + model.mechanism->constraints.rows : -1;
+  };
+  const Index slots_before = slots();
   const std::shared_ptr<Elements> revised = record(description_.push(), model, notices);
-  require(revised->history_places.size() == current_->history_places.size(),
-          "an event's action has added a spring, an element or a state; declare them all before "
-          "the run");
+  require(
+      revised->history_places.size() == current_->history_places.size() && slots() == slots_before,
+      "an event's action has added a constraint, a strain or a state; declare them all before "
+      "the run");
   const Vector old = history;
   history(revised->history_places) = old(current_->history_places);
   current_ = revised;

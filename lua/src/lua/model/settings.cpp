@@ -4,11 +4,14 @@
 
 #include "lua/bindings/matrix_value.hpp"
 #include "lua/model/builder.hpp"
+#include "lua/model/callbacks.hpp"
 #include "suci/internal/methods.hpp"
 #include "suci/internal/settings.hpp"
 
 namespace suci::lua {
 namespace {
+
+constexpr Index most_unasked_multipliers = 100;
 
 std::vector<Index> distinct_dofs(lua_State* state, int description, const char* key, Index size) {
   const StackGuard guard(state);
@@ -73,7 +76,8 @@ void read_settings(lua_State* state, int table, Settings& settings) {
   if (!alpha_parameters(method)) make_tableau(method);
 }
 
-Settings settings_of(lua_State* state, int description) {
+Settings settings_of(const Interpreter& interpreter, int description) {
+  lua_State* state = interpreter.get();
   const StackGuard guard(state);
   Settings settings;
   read_settings(state, push_field(state, description, "settings"), settings);
@@ -81,7 +85,26 @@ Settings settings_of(lua_State* state, int description) {
   settings.output.reactions = distinct_dofs(state, description, "reactions", size);
   std::vector<Index>& dofs = settings.output.dofs =
       distinct_dofs(state, description, "output", size);
-  if (dofs.empty()) {
+  const int named = push_field(state, description, "named_outputs");
+  for (lua_Integer k = 1; k <= length(state, named); ++k) {
+    const int output = push_item(state, named, k);
+    const std::string name = string_field(state, output, "name").value_or("");
+    push_field(state, output, "value");
+    settings.output.named.push_back({name, make_output(Reference(interpreter))});
+    lua_settop(state, named);
+  }
+  if (lua_isfunction(state, push_field(state, description, "drawing")))
+    settings.drawing = make_drawing(Reference(interpreter));
+  const auto multipliers =
+      static_cast<Index>(number_field(state, description, "multiplier_count").value_or(0));
+  if (lua_istable(state, push_field(state, description, "multipliers"))) {
+    settings.output.multipliers = distinct_dofs(state, description, "multipliers", multipliers);
+  } else if (settings.output.named.empty() &&
+             (dofs.empty() || multipliers <= most_unasked_multipliers)) {
+    settings.output.multipliers.resize(multipliers);
+    std::iota(settings.output.multipliers.begin(), settings.output.multipliers.end(), 0);
+  }
+  if (dofs.empty() && settings.output.named.empty()) {
     dofs.resize(size);
     std::iota(dofs.begin(), dofs.end(), 0);
   }

@@ -9,6 +9,6 @@ namespace suci::lua {
 void read_settings(lua_State* state, int table, Settings& settings);
 
 /// The settings and outputs of a model's description.
-Settings settings_of(lua_State* state, int description);
+Settings settings_of(const Interpreter& interpreter, int description);
 
 }  // namespace suci::lua

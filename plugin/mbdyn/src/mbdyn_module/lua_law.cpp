@@ -8,7 +8,7 @@ namespace suci::mbdyn {
 
 struct LuaLaw::Parts {
   explicit Parts(lua::BuiltModel built)
-      : notices(built.notices), system(std::move(built.model), HUGE_VAL) {}
+      : notices(built.notices), system(std::move(built.model), HUGE_VAL, "the MBDyn element") {}
 
   std::vector<std::string> notices;
   Evaluator system;

@@ -1,12 +1,12 @@
 #include "suci/internal/evaluator.hpp"
 
+#include "core/analysis/highest_frequency.hpp"
 #include "core/model/assembly.hpp"
-#include "core/model/highest_frequency.hpp"
 
 namespace suci {
 
-Evaluator::Evaluator(Model model, double t_end)
-    : system_(std::make_unique<System>(std::move(model), t_end)),
+Evaluator::Evaluator(Model model, double t_end, const std::string& host)
+    : system_((refuse_mechanism(model, host), std::make_unique<System>(std::move(model), t_end))),
       assembly_(std::make_unique<Assembly>(*system_)) {}
 Evaluator::~Evaluator() = default;
 

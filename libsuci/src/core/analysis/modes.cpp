@@ -61,6 +61,11 @@ Eigen::VectorXd lanczos_eigenvalues(const SparseMatrix& mass, StiffnessOperator 
 }  // namespace
 
 std::vector<double> lowest_frequencies(const Model& model, int count) {
+  if (model.mechanism) {
+    const Index freedoms = mobility_of(model).freedoms;
+    require(count <= freedoms, "mode ", count, " was asked for, but the model has ", freedoms);
+    return lowest_frequencies(linearized(model, false), count);
+  }
   System system(model, 1);
   std::vector<Index> dofs = system.dofs_with_mass();
   const auto modes = static_cast<Index>(dofs.size());
@@ -102,6 +107,12 @@ Rayleigh rayleigh_from_ratio(double ratio, double omega1, double omega2) {
 }
 
 void add_rayleigh_damping(Model& model, const Rayleigh& coefficients) {
+  if (model.mechanism) {
+    Model linear = linearized(model, false, Constraints::left_out);
+    add_rayleigh_damping(linear, coefficients);
+    model.damping = linear.damping;
+    return;
+  }
   System system(model, 1);
   model.damping +=
       tangent_matrix(system, {coefficients.mass, 0, coefficients.stiffness}, system.given_state());

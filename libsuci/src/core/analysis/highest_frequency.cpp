@@ -1,4 +1,4 @@
-#include "core/model/highest_frequency.hpp"
+#include "core/analysis/highest_frequency.hpp"
 
 #include "core/linear/linear_solver.hpp"
 #include "core/model/assembly.hpp"

@@ -1,0 +1,84 @@
+#pragma once
+
+#include "suci/internal/evaluator.hpp"
+#include "suci/internal/motion.hpp"
+
+// Constraints, strains and kinetic energies, in groups that are evaluated together.
+namespace suci {
+
+/// Receives the entries of a matrix, which add up.
+class MatrixSink {
+ public:
+  virtual void add_entry(Index row, Index column, double value) = 0;
+
+ protected:
+  ~MatrixSink() = default;
+};
+
+struct Instant {
+  ConstMotion motion;
+  double t;
+  double piece_time;  ///< Decides comparisons of the time, so that a step sees one smooth piece.
+};
+
+/// Some constraints, or some strains. A row is a number among all of that kind in the model, and
+/// the arrays that have one entry a row are indexed by it.
+class MeasureGroup {
+ public:
+  virtual ~MeasureGroup() = default;
+  /// The entries of G. Those of one row come in the order in which `differentiate` writes them.
+  virtual void visit_pattern(const std::function<void(Index row, Index dof)>& visit) const = 0;
+  /// g, and its rate along the motion.
+  virtual void measure(const Instant& at, double* values, double* rates) = 0;
+  /// G a + gamma, and each row of G from entries[row_starts[row]] on.
+  virtual void differentiate(const Instant& at, double* accelerations, const int* row_starts,
+                             double* entries) = 0;
+  /// Adds scale * the sum of the Hessians, each times its row's weight.
+  virtual void add_curvature(const Instant& at, const double* weights, double scale,
+                             MatrixSink& sink) = 0;
+};
+
+/// Some kinetic energies.
+class InertiaGroup {
+ public:
+  virtual ~InertiaGroup() = default;
+  /// r += d/dt (dT/dv) - dT/du.
+  virtual void add_inertia(const Instant& at, double* r) = 0;
+  /// Its derivatives by a, v and u.
+  virtual void add_tangents(const Instant& at, const MatrixWeights& weights, MatrixSink& sink) = 0;
+  struct Energy {
+    double stored;    ///< v dT/dv - T, which is T if that is quadratic in v.
+    double supplied;  ///< The power -dT/dt.
+  };
+  virtual Energy energy(const Instant& at) = 0;
+};
+
+/// The core treats strain k as a further DOF, number dofs() + k. Its law is a force on that DOF.
+struct Mechanism {
+  struct Measures {
+    Index rows = 0;
+    std::vector<std::shared_ptr<MeasureGroup>> groups;
+    std::map<Index, std::string> names;  ///< By the first row that has the name.
+  };
+  Measures strains;
+  Measures constraints;
+  std::vector<double> stiffnesses;  ///< Of each strain.
+  std::vector<std::shared_ptr<InertiaGroup>> inertias;
+  std::vector<double> kinks;  ///< Times at which a measure is not smooth.
+};
+
+/// Groups for callbacks, whose missing derivatives are differenced.
+std::shared_ptr<MeasureGroup> make_measure_group(Measure measure, Index first_row);
+std::shared_ptr<InertiaGroup> make_inertia_group(KineticEnergy energy);
+
+/// Throws InputError, naming the part, if a model has one that `host` cannot take.
+void refuse_mechanism(const Model& model, const std::string& host);
+
+/// How a model's constraints hold it at its start.
+struct Mobility {
+  Index freedoms = 0;
+  std::vector<std::string> redundant;  ///< Constraints that follow from the others, by name.
+};
+Mobility mobility_of(const Model& model);
+
+}  // namespace suci

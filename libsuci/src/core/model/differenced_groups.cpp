@@ -1,0 +1,220 @@
+// Measures and kinetic energies that are given as callbacks.
+#include "suci/internal/mechanism.hpp"
+
+namespace suci {
+namespace {
+
+// The slope and the curvature of a function at 0, by Richardson's extrapolation of central
+// differences. Steps shrink until rounding takes over, so no scale needs to be known.
+template <typename Function>
+Vector derivative(const Function& f, int order, double longest) {
+  constexpr int levels = 14;
+  constexpr double ratio = 2.5;
+  const Vector middle = order == 2 ? f(0) : Vector();
+  std::vector<Vector> row;
+  Vector best;
+  double least_error = HUGE_VAL;
+  double h = longest;
+  for (int level = 0; level < levels; ++level, h /= ratio) {
+    Vector value = order == 1 ? Vector((f(h) - f(-h)) / (2 * h))
+                              : Vector((f(h) - 2 * middle + f(-h)) / (h * h));
+    if (!value.allFinite()) row.clear();
+    if (best.size() == 0) best = value;
+    if (!value.allFinite()) continue;
+    double factor = 1;
+    double level_error = HUGE_VAL;
+    for (Vector& coarser : row) {
+      factor *= ratio * ratio;
+      const Vector finer = value + (value - coarser) / (factor - 1);
+      const double error = (finer - coarser).norm();
+      level_error = std::min(level_error, error);
+      if (error < least_error) {
+        least_error = error;
+        best = finer;
+      }
+      coarser = std::exchange(value, finer);
+    }
+    row.push_back(value);
+    const bool is_settled = least_error <= 1e-6 * best.norm() && level_error > 2 * least_error;
+    if (least_error <= 1e-13 * best.norm() || is_settled) break;
+  }
+  return best;
+}
+
+// One element's own values.
+struct Local {
+  Local(const std::vector<Index>& dofs, const Instant& at) : t(at.t) {
+    for (const auto& [own, all] :
+         {std::pair{&u, at.motion.u}, {&v, at.motion.v}, {&a, at.motion.a}}) {
+      own->resize(static_cast<Index>(dofs.size()));
+      for (Index k = 0; k < own->size(); ++k) (*own)[k] = all[dofs[k]];
+    }
+    reach = 0.1 * (u.isZero(1e-3) ? 1 : std::min(u.lpNorm<Eigen::Infinity>(), 10.0));
+    time = std::min(reach / v.lpNorm<Eigen::Infinity>(), 0.1);
+  }
+  Vector unit(Index k) const { return Vector::Unit(u.size(), k); }
+
+  Vector u, v, a;
+  double t;
+  double reach;  // The first shift of a displacement,
+  double time;   // and of the time.
+};
+
+void add_block(const std::vector<Index>& dofs, const Eigen::MatrixXd& block, MatrixSink& sink) {
+  for (Index j = 0; j < block.cols(); ++j) {
+    for (Index i = 0; i < block.rows(); ++i) sink.add_entry(dofs[i], dofs[j], block(i, j));
+  }
+}
+
+class CallbackMeasure final : public MeasureGroup {
+ public:
+  CallbackMeasure(Measure given, Index first_row)
+      : given_(std::move(given)),
+        first_(first_row),
+        count_(static_cast<Index>(given_.dofs.size())) {}
+
+  void visit_pattern(const std::function<void(Index, Index)>& visit) const override {
+    for (Index row = 0; row < given_.size; ++row) {
+      for (const Index dof : given_.dofs) visit(first_ + row, dof);
+    }
+  }
+
+  void measure(const Instant& at, double* values, double* rates) override {
+    const Local x(given_.dofs, at);
+    own(values) = value(x.u, x.t);
+    own(rates) = jacobian(x, x.u, x.t) * x.v + drift(x, x.u, 1);
+  }
+
+  void differentiate(const Instant& at, double* accelerations, const int* row_starts,
+                     double* entries) override {
+    const Local x(given_.dofs, at);
+    const Eigen::MatrixXd G = jacobian(x, x.u, x.t);
+    own(accelerations) = G * x.a + gamma(x);
+    for (Index row = 0; row < given_.size; ++row)
+      VectorView(entries + row_starts[first_ + row], count_) = G.row(row);
+  }
+
+  void add_curvature(const Instant& at, const double* weights, double scale,
+                     MatrixSink& sink) override {
+    const Local x(given_.dofs, at);
+    const Vector w = scale * ConstVectorView(weights + first_, given_.size);
+    Eigen::MatrixXd sum = Eigen::MatrixXd::Zero(count_, count_);
+    if (given_.curvature) given_.curvature(w, x.u, x.t, {sum.data(), count_, count_});
+    const double h = 1e-4 * x.reach;
+    for (Index k = 0; !given_.curvature && !w.isZero(0) && k < count_; ++k)
+      sum.col(k) = (jacobian(x, x.u + h * x.unit(k), x.t) - jacobian(x, x.u - h * x.unit(k), x.t))
+                       .transpose() *
+                   w / (2 * h);
+    add_block(given_.dofs, (sum + sum.transpose()) / 2, sink);
+  }
+
+ private:
+  VectorView own(double* all) const { return {all + first_, given_.size}; }
+
+  Vector value(const Vector& u, double t) const {
+    Vector g = Vector::Zero(given_.size);
+    given_.value(u, t, {g.data(), g.size()});
+    return g;
+  }
+
+  Eigen::MatrixXd jacobian(const Local& x, const Vector& u, double t) const {
+    Eigen::MatrixXd G = Eigen::MatrixXd::Zero(given_.size, count_);
+    if (given_.jacobian) given_.jacobian(u, t, {G.data(), G.rows(), G.cols()});
+    for (Index k = 0; !given_.jacobian && k < count_; ++k)
+      G.col(k) = derivative([&](double h) { return value(u + h * x.unit(k), t); }, 1, x.reach);
+    return G;
+  }
+
+  // A derivative by the time alone.
+  Vector drift(const Local& x, const Vector& u, int order) const {
+    return derivative([&](double h) { return value(u, x.t + h); }, order, x.time);
+  }
+
+  Vector gamma(const Local& x) const {
+    Vector result = Vector::Zero(given_.size);
+    if (given_.gamma) {
+      given_.gamma(x.v, x.u, x.t, {result.data(), result.size()});
+      return result;
+    }
+    if (!given_.jacobian)
+      return derivative([&](double h) { return value(x.u + h * x.v, x.t + h); }, 2, x.time);
+    // A first difference of G loses fewer digits. The time runs twice as fast, for 2 (dG/dt) v.
+    return derivative(
+               [&](double h) -> Vector { return jacobian(x, x.u + h * x.v, x.t + 2 * h) * x.v; }, 1,
+               x.time) +
+           drift(x, x.u, 2);
+  }
+
+  Measure given_;
+  Index first_;
+  Index count_;
+};
+
+class CallbackInertia final : public InertiaGroup {
+ public:
+  explicit CallbackInertia(KineticEnergy given)
+      : given_(std::move(given)), count_(static_cast<Index>(given_.dofs.size())) {}
+
+  void add_inertia(const Instant& at, double* r) override {
+    const Local x(given_.dofs, at);
+    const Vector terms =
+        mass(x) * x.a +
+        derivative([&](double h) { return momentum(x, x.v, x.u + h * x.v, x.t + h); }, 1, x.time) -
+        derivative(
+            [&](double h) -> Vector {
+              return Vector::NullaryExpr(
+                  count_, [&](Index k) { return given_.value(x.v, x.u + h * x.unit(k), x.t); });
+            },
+            1, x.reach);
+    for (Index k = 0; k < count_; ++k) r[given_.dofs[k]] += terms[k];
+  }
+
+  void add_tangents(const Instant& at, const MatrixWeights& weights, MatrixSink& sink) override {
+    add_block(given_.dofs, weights.mass * mass(Local(given_.dofs, at)), sink);
+  }
+
+  Energy energy(const Instant& at) override {
+    const Local x(given_.dofs, at);
+    const auto in_time = [&](double h) -> Vector {
+      return Vector::Constant(1, given_.value(x.v, x.u, x.t + h));
+    };
+    return {x.v.dot(momentum(x, x.v, x.u, x.t)) - given_.value(x.v, x.u, x.t),
+            -derivative(in_time, 1, x.time)[0]};
+  }
+
+ private:
+  // T is quadratic in v, so a central difference of any width is exact.
+  static double width(const Local& x) { return std::max(x.v.lpNorm<Eigen::Infinity>(), x.reach); }
+
+  Vector momentum(const Local& x, const Vector& v, const Vector& u, double t) const {
+    const double h = width(x);
+    return Vector::NullaryExpr(count_, [&](Index k) {
+      return (given_.value(v + h * x.unit(k), u, t) - given_.value(v - h * x.unit(k), u, t)) /
+             (2 * h);
+    });
+  }
+
+  Eigen::MatrixXd mass(const Local& x) const {
+    const double h = width(x);
+    Eigen::MatrixXd result(count_, count_);
+    for (Index k = 0; k < count_; ++k)
+      result.col(k) =
+          (momentum(x, h * x.unit(k), x.u, x.t) - momentum(x, -h * x.unit(k), x.u, x.t)) / (2 * h);
+    return (result + result.transpose()) / 2;
+  }
+
+  KineticEnergy given_;
+  Index count_;
+};
+
+}  // namespace
+
+std::shared_ptr<MeasureGroup> make_measure_group(Measure measure, Index first_row) {
+  return std::make_shared<CallbackMeasure>(std::move(measure), first_row);
+}
+
+std::shared_ptr<InertiaGroup> make_inertia_group(KineticEnergy energy) {
+  return std::make_shared<CallbackInertia>(std::move(energy));
+}
+
+}  // namespace suci

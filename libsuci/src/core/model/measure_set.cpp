@@ -1,0 +1,70 @@
+#include "core/model/measure_set.hpp"
+
+#include <numeric>
+
+#include "suci/internal/sparse.hpp"
+#include "suci/internal/text.hpp"
+
+namespace suci {
+
+// Calls visit(group, the first row of its kind).
+template <typename Visit>
+void MeasureSet::for_each_group(const Visit& visit) const {
+  for (const auto& group : mechanism_->strains.groups) visit(*group, 0);
+  for (const auto& group : mechanism_->constraints.groups) visit(*group, strains());
+}
+
+MeasureSet::MeasureSet(std::shared_ptr<const Mechanism> mechanism)
+    : mechanism_(std::move(mechanism)) {
+  if (!mechanism_) return;
+  values_ = rates_ = accelerations_ = Vector::Zero(strains() + mechanism_->constraints.rows);
+  starts_.resize(size() + 1);
+  for_each_group([this](const MeasureGroup& group, Index first) {
+    group.visit_pattern([&](Index row, Index) { ++starts_[first + row + 1]; });
+  });
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  dofs_.resize(starts_.back());
+  entries_.setZero(starts_.back());
+  std::vector<int> next = starts_;
+  for_each_group([&](const MeasureGroup& group, Index first) {
+    group.visit_pattern(
+        [&](Index row, Index dof) { dofs_[next[first + row]++] = static_cast<int>(dof); });
+  });
+}
+
+std::string MeasureSet::name(Index row) const {
+  const bool is_strain = row < strains();
+  const Index number = is_strain ? row : row - strains();
+  const auto& names = (is_strain ? mechanism_->strains : mechanism_->constraints).names;
+  const std::string& given = std::prev(names.upper_bound(number))->second;
+  return text(is_strain ? "strain " : "constraint ", number + 1,
+              given.empty() ? "" : " (" + given + ")");
+}
+
+void MeasureSet::measure(const Instant& at) {
+  for_each_group([&](MeasureGroup& group, Index first) {
+    group.measure(at, values_.data() + first, rates_.data() + first);
+  });
+}
+
+void MeasureSet::differentiate(const Instant& at) {
+  for_each_group([&](MeasureGroup& group, Index first) {
+    group.differentiate(at, accelerations_.data() + first, starts_.data() + first, entries_.data());
+  });
+}
+
+void MeasureSet::add_curvature(const Instant& at, const double* weights, double scale,
+                               MatrixSink& sink) {
+  for_each_group([&](MeasureGroup& group, Index first) {
+    group.add_curvature(at, weights + first, scale, sink);
+  });
+}
+
+SparseMatrix MeasureSet::jacobian(Index first_row, Index rows, Index dofs) const {
+  Triplets triplets;
+  for (Index row = 0; row < rows; ++row)
+    for_row(first_row + row, [&](int k, int dof) { triplets.emplace_back(row, dof, entries_[k]); });
+  return from_triplets(rows, dofs, triplets);
+}
+
+}  // namespace suci

@@ -1,0 +1,138 @@
+#include "core/solver/mechanism_matrix.hpp"
+
+namespace suci {
+namespace {
+
+// Beyond this, rounding swallows the mass.
+constexpr double most_penalty = 1e12;
+// Against stiffness a smaller factor must do, since that may already dwarf the mass.
+constexpr double stiffness_share = 1e-3;
+
+}  // namespace
+
+MechanismMatrix::MechanismMatrix(System& system, LinearSolverKind kind)
+    : system_(system),
+      measures_(system.measures()),
+      assembly_(system, true, system.dofs()),
+      solver_(kind),
+      masses_(system.mass_diagonal().head(system.dofs())),
+      weights_(measures_.size()),
+      head_(system.dofs()) {
+  const auto heavy = static_cast<double>((masses_.array() > 0).count());
+  masses_ = (masses_.array() > 0).select(masses_, heavy > 0 ? masses_.sum() / heavy : 1);
+}
+
+double MechanismMatrix::mobility(Index row, const Vector& diagonal) const {
+  double sum = 0;
+  measures_.for_row(row, [&](int k, int dof) {
+    if (!system_.is_held(dof)) sum += entries_[k] * entries_[k] / diagonal[dof];
+  });
+  return sum;
+}
+
+void MechanismMatrix::add_rows(Index first, Index last) {
+  for (Index row = first; row < last; ++row) {
+    measures_.for_row(row, [&](int j, int column) {
+      measures_.for_row(row, [&](int i, int dof) {
+        assembly_.add_entry(dof, column, entries_[i] * entries_[j] * weights_[row]);
+      });
+    });
+  }
+}
+
+const SparseMatrix& MechanismMatrix::assemble(const MatrixWeights& weights,
+                                              const ConstMotion& motion, Terms terms,
+                                              double penalty, const Vector* fixed_penalties) {
+  const Instant at = system_.instant(motion);
+  const Index strains = measures_.strains();
+  const MatrixWeights mass_only{weights.mass, 0, 0};
+  entries_ = measures_.entries();
+  if (strains > 0 || terms != Terms::metric) {
+    assembly_.begin(weights, motion.v, motion.u, system_.history());
+    weights_ = assembly_.slot_diagonal();
+  }
+  if (terms == Terms::metric) {
+    weights_ = weights_.cwiseAbs();
+    assembly_.begin(mass_only, motion.v, motion.u, system_.history());
+  } else if (weights.stiffness != 0) {
+    measures_.add_curvature(at, system_.measure_forces().data(), weights.stiffness, assembly_);
+  }
+  for (const auto& group : system_.model().mechanism->inertias)
+    group->add_tangents(at, terms == Terms::all ? weights : mass_only, assembly_);
+  add_rows(0, strains);
+
+  const SparseMatrix& so_far = assembly_.finish();
+  for (Index dof = 0; dof < head_.size(); ++dof)
+    head_[dof] =
+        std::max(weights.mass * masses_[dof], stiffness_share * std::abs(so_far.coeff(dof, dof)));
+  // Only stiffness, as in statics: a DOF without any is held as firmly as the others.
+  if (weights.mass == 0)
+    head_ = head_.cwiseMax(std::max(head_.cwiseQuotient(masses_).maxCoeff(), 1e-200) * masses_);
+  for (Index row = strains; row < measures_.size(); ++row) {
+    const double sum = mobility(row, head_);
+    weights_[row] =
+        fixed_penalties != nullptr ? (*fixed_penalties)[row] : (sum > 0 ? penalty / sum : 0);
+  }
+  add_rows(strains, measures_.size());
+  return assembly_.finish();
+}
+
+bool MechanismMatrix::factorize() {
+  const SparseMatrix& matrix = assembly_.isolate_held();
+  return matrix.coeffs().allFinite() && solver_.factorize(matrix);
+}
+
+void MechanismMatrix::solve(Vector& values) {
+  const Index dofs = head_.size();
+  head_ = values.head(dofs);
+  for (Index row = 0; row < measures_.size(); ++row)
+    measures_.add_row(entries_, row, weights_[row] * values[dofs + row], head_.data());
+  system_.clear_held(head_.data());
+  solver_.solve(head_);
+  values.head(dofs) = head_;
+  for (Index row = 0; row < measures_.size(); ++row) {
+    const double left = values[dofs + row] - measures_.row_times(entries_, row, head_.data());
+    values[dofs + row] = row < measures_.strains() ? -left : -weights_[row] * left;
+  }
+}
+
+double MechanismMatrix::find_penalty(const ConstMotion& motion) {
+  const Index dofs = head_.size();
+  double penalty = least_penalty;
+  for (; penalty < most_penalty && measures_.constraints() > 0; penalty *= 100) {
+    assemble({1, 0, 0}, motion, Terms::metric, penalty);
+    if (!factorize()) break;
+    // The power method, on what a turn leaves of a violation.
+    Vector shift = irregular_weights(dofs).cwiseQuotient(masses_.cwiseSqrt());
+    system_.clear_held(shift.data());
+    Vector values = Vector::Zero(system_.size());
+    for (Index row = 0; row < measures_.size(); ++row)
+      values[dofs + row] = measures_.row_times(entries_, row, shift.data());
+    double rate = 0;
+    const auto size = [&](const auto& x) { return std::sqrt(weights_.dot(x.cwiseAbs2())); };
+    const double first = size(values.tail(measures_.size()));
+    for (int turn = 0; turn < 4; ++turn) {
+      const Vector violation = values.tail(measures_.size());
+      solve(values);
+      shift = values.head(dofs);
+      values.head(dofs).setZero();
+      for (Index row = 0; row < measures_.size(); ++row)
+        values[dofs + row] = violation[row] - measures_.row_times(entries_, row, shift.data());
+      // With redundant constraints, rounding leaves a part that no turn removes.
+      const double left = size(values.tail(measures_.size()));
+      if (!(left > 1e-13 * first)) break;
+      rate = left / size(violation);
+    }
+    if (!(rate > 1e-3)) break;
+  }
+  return penalty;
+}
+
+SparseMatrix mechanism_tangent(System& system, const MatrixWeights& weights, const State& at,
+                               double penalty) {
+  system.imbalance(values_of(at), system.scratch());
+  return MechanismMatrix(system).assemble(weights, values_of(at), MechanismMatrix::Terms::all,
+                                          penalty);
+}
+
+}  // namespace suci

@@ -1,0 +1,244 @@
+#include "core/solver/projection.hpp"
+#include "core/solver/reuse_policy.hpp"
+
+namespace suci {
+namespace {
+
+using Cause = StageFailure::Cause;
+using Terms = MechanismMatrix::Terms;
+
+constexpr int most_iterations = 30;
+// Stages lie a little off the constraints, where redundant ones contradict each other slightly. So
+// after this many corrections the multipliers' reference stays, which gives the equations a
+// solution.
+constexpr int exact_corrections = 4;
+constexpr Index most_dofs_for_all_terms = 60;
+
+// A sparse LU has too much overhead for a few bodies, whose gyroscopic terms are unsymmetric.
+LinearSolverKind solver_kind(const System& system, const Options& options) {
+  const bool is_small =
+      system.dofs() <= most_dofs_for_all_terms && !system.model().mechanism->inertias.empty();
+  return is_small && options.solver == LinearSolverKind::automatic ? LinearSolverKind::dense
+                                                                   : options.solver;
+}
+
+// Integrates each measure from g'' = G a + gamma, so that no stage has to lie on a constraint, and
+// projects the end of the step. That keeps the method's order, at any stiffness.
+class MechanismSolver final : public ModelSolver {
+ public:
+  MechanismSolver(System& system, const Options& options, int order, bool on_positions,
+                  Statistics& statistics)
+      : ModelSolver(system, Assembly(system, false, 0), options, statistics),
+        measures_(system.measures()),
+        dofs_(system.dofs()),
+        on_positions_(on_positions),
+        policy_(options, order),
+        matrix_(system, solver_kind(system, options)),
+        projection_(system, matrix_),
+        formed_(system.given_state()),
+        formed_history_(system.history()),
+        formed_setting_(system.forces().setting()),
+        reference_(measures_.constraints()) {
+    const double least = weights_.maxCoeff() > 0 ? 1e-6 * weights_.maxCoeff() : 1;
+    weights_.head(dofs_) = (weights_.head(dofs_).array() > 0).select(weights_.head(dofs_), least);
+    system.clear_held(weights_.data());
+    matrix_.assembly().drop_held();
+  }
+
+  bool needs_guess() const override { return true; }
+  bool is_costly() const override { return false; }
+  std::string name() const override { return text(matrix_.solver().name(), ", on a mechanism"); }
+
+  bool solve(const Stage& stage) override {
+    const bool careful = effort_ != Effort::quick;
+    // An old G slows the iteration, and with redundant constraints can stop it.
+    bool renew = careful || !matches(stage) || !keeps_matrix();
+    double allowed = 0;
+    double last_size = 0;
+    double last_rate = 0;
+    for (int iteration = 0; iteration < most_iterations; ++iteration) {
+      system_.residual(values_of(stage.motion), increment_);
+      ++statistics_.newton_iterations;
+      if (!increment_.allFinite()) return fail_at_first_non_finite(increment_);
+      if (renew && !refresh(stage)) return false;
+      add_measure_residuals(stage, iteration);
+      solve_for(increment_);
+      const Progress now = move(stage);
+      if (!now.is_finite()) return fail_at_first_non_finite(increment_);
+      if (iteration == 0) allowed = policy_.allowance(now);
+      const double rate = iteration > 0 && last_size > 0 ? now.size / last_size : 1;
+      // The rate alternates, since the matrix leaves out how G turns.
+      const double slowest = std::min(std::max(rate, last_rate), 0.5);
+      if (iteration > 0 &&
+          (slowest / (1 - slowest) * now.size <= allowed || (rate > 0.5 && now.is_noise())))
+        return true;
+      if (iteration > 2 && rate > 2 && last_rate > 2) break;
+      renew = careful || (iteration > 0 && rate > ReusePolicy::slow_rate);
+      last_size = now.size;
+      last_rate = iteration > 0 ? rate : 0;
+    }
+    Index worst = 0;
+    if (measures_.constraints() > 0) {
+      increment_.tail(measures_.constraints())
+          .cwiseQuotient(matrix_.penalties().tail(measures_.constraints()).cwiseSqrt())
+          .cwiseAbs()
+          .maxCoeff(&worst);
+      return fail(Cause::diverged, dofs_ + measures_.strains() + worst);
+    }
+    weights_.cwiseProduct(increment_.cwiseAbs2()).maxCoeff(&worst);
+    return fail(Cause::diverged, worst);
+  }
+
+  bool finish_step(const Motion& end) override {
+    if (system_.constraint_traits().redundant)
+      share_forces({end.a + dofs_ + measures_.strains(), measures_.constraints()});
+    if (on_positions_ || measures_.size() == 0) return true;
+    if (const auto row = projection_.project_displacements(end))
+      return fail(Cause::locked, dofs_ + *row);
+    if (const auto row = projection_.project_velocities(end))
+      return fail(Cause::locked, dofs_ + *row);
+    return true;
+  }
+
+  void filter(Vector& values) override {
+    if (hv_ == 0) return;
+    system_.mass_times(formed_.u.data(), values.data(), increment_);
+    matrix_.solve(increment_);
+    for (const Index dof : system_.held()) increment_[dof] = values[dof];
+    values.head(dofs_) = increment_.head(dofs_);
+    for (Index row = 0; row < measures_.strains(); ++row)
+      values[dofs_ + row] /= 1 + std::abs(matrix_.dominance(row));
+  }
+
+  void archive(const Archive& archive) override {
+    archive.number("hv", hv_);
+    archive.number("hu", hu_);
+    archive.vector("u", formed_.u);
+    archive.vector("v", formed_.v);
+    archive.vector("a", formed_.a);
+    archive.number("piece_time", formed_.t);
+    archive.number("all_terms", all_terms_);
+    archive.vector("history", formed_history_);
+    formed_setting_.archive(archive.section("setting"));
+    std::vector<double> entries = matrix_.assembly().late_entries();
+    archive.list("late_entries", entries);
+    if (!archive.is_loading()) return;
+    matrix_.assembly().restore_late_entries(entries);
+    if (hv_ == 0) return;
+    const ForceSetting setting = std::exchange(system_.forces().setting(), formed_setting_);
+    system_.history().swap(formed_history_);
+    system_.enter_step(formed_.t, formed_.t);
+    system_.set_time(formed_setting_.t);
+    system_.imbalance(values_of(formed_), increment_);
+    form(hv_, hu_);
+    system_.history().swap(formed_history_);
+    system_.forces().setting() = setting;
+  }
+
+ private:
+  bool keeps_matrix() { return dofs_ > 1000 && matrix_.solver().cost() > 15; }
+
+  // Redundant constraints can push against each other with no effect, and such forces would grow
+  // from step to step. This keeps the smallest multipliers that give the same force.
+  void share_forces(VectorView multipliers) {
+    const Index count = multipliers.size();
+    reference_ = multipliers;
+    multipliers.setZero();
+    for (int turn = 0; turn < 3; ++turn) {
+      increment_.setZero();
+      for (Index k = 0; k < count; ++k)
+        measures_.add_row(measures_.entries(), measures_.strains() + k,
+                          reference_[k] - multipliers[k], increment_.data());
+      matrix_.solve(increment_);
+      multipliers += increment_.tail(count);
+    }
+  }
+
+  bool form(double hv, double hu) {
+    hv_ = hu_ = 0;
+    matrix_.assemble({1, hv, hu}, values_of(formed_), all_terms_ ? Terms::all : Terms::symmetric,
+                     system_.constraint_traits().penalty);
+    matrix_.assembly().note_late_entries();
+    const int analyses = matrix_.solver().analyses();
+    const bool regular = matrix_.factorize();
+    ++statistics_.factorizations;
+    statistics_.symbolic_analyses += matrix_.solver().analyses() - analyses;
+    if (!regular) return fail(Cause::singular, weakest_row(matrix_.assembly().matrix()));
+    hv_ = hv;
+    hu_ = hu;
+    return true;
+  }
+
+  bool refresh(const Stage& stage) {
+    const Index size = system_.size();
+    formed_.u = VectorView(stage.motion.u, size);
+    formed_.v = VectorView(stage.motion.v, size);
+    formed_.a = VectorView(stage.motion.a, size);
+    formed_.t = system_.instant({}).piece_time;
+    formed_history_ = system_.history();
+    formed_setting_ = system_.forces().setting();
+    all_terms_ = effort_ != Effort::quick || dofs_ <= most_dofs_for_all_terms;
+    return form(stage.hv, stage.hu);
+  }
+
+  void add_measure_residuals(const Stage& stage, int iteration) {
+    const Index strains = measures_.strains();
+    const Index constraints = measures_.constraints();
+    auto residuals = increment_.tail(measures_.size());
+    if (on_positions_) {
+      measures_.measure(system_.instant(values_of(stage.motion)));
+      residuals = measures_.values();
+      residuals.head(strains) -= VectorView(stage.motion.u + dofs_, strains);
+      residuals /= stage.hu;
+      return;
+    }
+    residuals = measures_.accelerations();
+    residuals.head(strains) -= VectorView(stage.motion.a + dofs_, strains);
+    const VectorView multipliers(stage.motion.a + dofs_ + strains, constraints);
+    if (iteration < exact_corrections) reference_ = multipliers;
+    const auto penalties = matrix_.penalties().tail(constraints).array();
+    residuals.tail(constraints).array() -=
+        (penalties > 0).select((multipliers - reference_).array() / penalties, 0);
+  }
+
+  void solve_for(Vector& values) {
+    matrix_.solve(values);
+    ++statistics_.linear_solves;
+  }
+
+  Progress move(const Stage& stage) {
+    const Squares sums = correct_stage(system_.size(), increment_.data(), -1, stage.hv, stage.hu,
+                                       weights_.data(), stage.motion);
+    const double length = system_.forces().traits().reference_length * std::sqrt(weights_.sum());
+    // At rest on its constraints, a model's forces are the only measure of its accelerations.
+    double held = 0;
+    for (Index row = 0; row < measures_.size(); ++row)
+      held += system_.measure_forces()[row] * system_.measure_forces()[row] * matrix_.mobility(row);
+    const double scale = std::max(std::sqrt(sums.v) / std::abs(stage.hv), std::sqrt(sums.a));
+    return {std::sqrt(sums.increment), scale,
+            1e-15 * ((std::sqrt(sums.u) + length) / stage.hu + scale) + 1e-12 * std::sqrt(held)};
+  }
+
+  MeasureSet& measures_;
+  Index dofs_;
+  bool on_positions_;
+  ReusePolicy policy_;
+  MechanismMatrix matrix_;
+  Projection projection_;
+  // Where the matrix was formed, so that a resumed run can form the same one.
+  State formed_;
+  Vector formed_history_;
+  ForceSetting formed_setting_;
+  bool all_terms_ = false;
+  Vector reference_;
+};
+
+}  // namespace
+
+std::unique_ptr<ModelSolver> make_mechanism_solver(System& system, const Options& options,
+                                                   int order, bool on_positions,
+                                                   Statistics& statistics) {
+  return std::make_unique<MechanismSolver>(system, options, order, on_positions, statistics);
+}
+
+}  // namespace suci

@@ -1,0 +1,206 @@
+#include "core/solver/mechanism_start.hpp"
+
+#include <numeric>
+
+#include "core/solver/balance.hpp"
+#include "core/solver/projection.hpp"
+#include "suci/internal/text.hpp"
+
+namespace suci {
+namespace {
+
+constexpr int most_assembly_iterations = 60;
+
+// M + G' W G, with a little mass along the motions that have none.
+class Metric {
+ public:
+  /// Strains count as they would in a stage of this length.
+  Metric(System& system, const State& state, double h)
+      : matrix(system), projection(system, matrix), system_(system), h_(h) {
+    system.imbalance(values_of(state), system.scratch());
+    if (system.constraint_traits().penalty == 0)
+      system.constraint_traits().penalty = matrix.find_penalty(values_of(state));
+    form(state);
+  }
+
+  void form(const State& state) {
+    system_.imbalance(values_of(state), system_.scratch());
+    require_finite_forces(system_.scratch(), state.t);
+    matrix.assemble({1, h_, h_ * h_}, values_of(state), MechanismMatrix::Terms::metric,
+                    system_.constraint_traits().penalty);
+    if (system_.has_massless_dofs() || !matrix.factorize()) {
+      Assembly& assembly = matrix.assembly();
+      const double mass = std::max(system_.mass_diagonal().maxCoeff(), 1e-200);
+      for (const Index dof :
+           system_.has_massless_dofs() ? system_.massless().dependent : system_.free_dofs())
+        assembly.add_entry(dof, dof, mass);
+      if (!matrix.factorize()) {
+        throw IntegrationError(text(
+            "at t = ", state.t, ", the mass matrix with the constraints is singular, worst at DOF ",
+            weakest_row(assembly.matrix()) + 1));
+      }
+    }
+  }
+
+  MechanismMatrix matrix;
+  Projection projection;
+
+ private:
+  System& system_;
+  double h_;
+};
+
+// Newton's method with fresh matrices. Returns a constraint that it cannot meet.
+std::optional<Index> close_constraints(Metric& metric, State& state) {
+  const Motion motion = motion_of(state);
+  for (int iteration = 0; iteration < most_assembly_iterations; ++iteration) {
+    const Vector start = state.u;
+    const double before = metric.projection.violation(motion);
+    const double change = metric.projection.correct_displacements(motion, 1);
+    if (change <= 1e-7 * (start.lpNorm<Eigen::Infinity>() + 1e-6)) break;
+    for (double length = 0.5; !(metric.projection.violation(motion) <= before); length /= 2) {
+      state.u = start;
+      if (length < 1e-4) {
+        iteration = most_assembly_iterations;
+        break;
+      }
+      metric.projection.correct_displacements(motion, length);
+    }
+    metric.form(state);
+  }
+  const Vector closest = state.u;
+  const std::optional<Index> violated = metric.projection.project_displacements(motion);
+  if (violated) state.u = closest;
+  return violated;
+}
+
+void measure(System& system, const State& state) {
+  system.measures().measure(system.instant(values_of(state)));
+}
+
+void meet_constraints(System& system, State& state) {
+  const MeasureSet& measures = system.measures();
+  Metric metric(system, state, 0);
+  if (const auto row = close_constraints(metric, state)) {
+    measure(system, state);
+    throw InputError(text("the model cannot be assembled: ", measures.name(*row), " stays at ",
+                          measures.values()[*row],
+                          "; check its dimensions, or give a u0 nearer to the assembled position"));
+  }
+  if (const auto row = metric.projection.project_velocities(motion_of(state)))
+    throw InputError(text("the model cannot be assembled: no velocity meets ", measures.name(*row),
+                          " and the others"));
+}
+
+}  // namespace
+
+std::string assemble_mechanism(System& system, State& state) {
+  MeasureSet& measures = system.measures();
+  const Index dofs = system.dofs();
+  system.impose(motion_of(state));
+  measure(system, state);
+  for (Index row = 0; row < measures.size(); ++row)
+    require(std::isfinite(measures.values()[row] + measures.rates()[row]), measures.name(row),
+            " or its rate is NaN or infinite at the start");
+  state.u.segment(dofs, measures.strains()) = measures.values().head(measures.strains());
+  state.v.segment(dofs, measures.strains()) = measures.rates().head(measures.strains());
+  if (measures.constraints() == 0) return {};
+  const State given = state;
+  system.set_massless(massless_motions_of_mechanism(system, state));
+  meet_constraints(system, state);
+  system.constraint_traits().redundant = !redundant_constraints(system, state).empty();
+  std::string notice;
+  for (const auto& [name, member] : {std::pair{"u0", &State::u}, {"v0", &State::v}}) {
+    Index dof = 0;
+    const double moved = (state.*member - given.*member).head(dofs).cwiseAbs().maxCoeff(&dof);
+    if (moved <= 1e-9 * (state.*member).head(dofs).lpNorm<Eigen::Infinity>() + 1e-14) continue;
+    notice += text(notice.empty() ? "the start was assembled to meet the constraints: " : ", and ",
+                   name, " changed by up to ", moved, ", at DOF ", dof + 1);
+  }
+  return notice;
+}
+
+void shift_strains(System& system, const State& before, State& state) {
+  const MeasureSet& measures = system.measures();
+  const Index strains = measures.strains();
+  const auto both = [&](const State& at) {
+    measure(system, at);
+    return std::pair<Vector, Vector>{measures.values().head(strains),
+                                     measures.rates().head(strains)};
+  };
+  const auto [old_values, old_rates] = both(before);
+  const auto [values, rates] = both(state);
+  state.u.segment(system.dofs(), strains) += values - old_values;
+  state.v.segment(system.dofs(), strains) += rates - old_rates;
+}
+
+void project_mechanism(System& system, State& state) {
+  if (system.measures().size() == 0) return;
+  Metric metric(system, state, system.step_length() / 4);
+  std::optional<Index> row = close_constraints(metric, state);
+  if (!row) row = metric.projection.project_velocities(motion_of(state));
+  if (row)
+    throw IntegrationError(text("at t = ", state.t, ", the mechanism locks: ",
+                                system.measures().name(*row), " cannot be met"));
+}
+
+void pass_on_impulse(System& system, const State& before, State& state) {
+  Metric metric(system, state, 0);
+  Vector impulse;
+  system.mass_times(state.u.data(), Vector(state.v - before.v).data(), impulse);
+  impulse += tangent_matrix(system, damping_only, before) * (state.u - before.u);
+  measure(system, state);
+  impulse.tail(system.measures().size()) = system.measures().rates();
+  metric.matrix.solve(impulse);
+  state.v.head(system.dofs()) -= impulse.head(system.dofs());
+}
+
+NullSpace massless_motions_of_mechanism(System& system, const State& state) {
+  const std::vector<Index> dofs = system.free_dofs();
+  if (system.has_lumped_mass() && (system.mass_diagonal()(pick(dofs)).array() > 0).all()) return {};
+  NullSpace space = null_space(mechanism_tangent(system, {1, 0, 0}, state, 1), dofs);
+  MeasureSet& measures = system.measures();
+  SparseMatrix spread(system.dofs(), system.size());
+  spread.leftCols(system.dofs()) = diagonal_matrix(Vector::Ones(system.dofs()));
+  spread.middleCols(system.dofs(), measures.strains()) =
+      measures.jacobian(0, measures.strains(), system.dofs()).transpose();
+  space.basis = SparseMatrix(spread.transpose()) * space.basis;
+  return space;
+}
+
+void solve_mechanism_accelerations(System& system, State& state) {
+  MeasureSet& measures = system.measures();
+  const Index dofs = system.dofs();
+  Metric metric(system, state, 0);
+  Vector values(system.size());
+  double last = HUGE_VAL;
+  for (int turn = 0; turn < 30; ++turn) {
+    system.residual(values_of(state), values);
+    values.tail(measures.size()) = measures.accelerations();
+    values.segment(dofs, measures.strains()) -= state.a.segment(dofs, measures.strains());
+    metric.matrix.solve(values);
+    state.a -= values;
+    const double change = values.head(dofs).norm();
+    if (turn > 0 && !(change < 0.5 * last && change > 1e-16 * state.a.head(dofs).norm())) break;
+    last = change;
+  }
+}
+
+std::vector<Index> redundant_constraints(System& system, const State& state) {
+  MeasureSet& measures = system.measures();
+  measures.differentiate(system.instant(values_of(state)));
+  SparseMatrix G = measures.jacobian(measures.strains(), measures.constraints(), system.dofs()) *
+                   selection(system.dofs(), system.free_dofs());
+  // Columns of one size, so that the DOFs' units do not decide the rank.
+  const Vector sizes = G.cwiseAbs().transpose() * Vector::Ones(G.rows());
+  const Vector scale =
+      (sizes.array() > 1e-9 * sizes.lpNorm<Eigen::Infinity>()).select(sizes.cwiseInverse(), 0);
+  G = G * scale.asDiagonal();
+  std::vector<Index> rows(measures.constraints());
+  std::iota(rows.begin(), rows.end(), 0);
+  rows = dependent_rows(G * SparseMatrix(G.transpose()), rows).dependent;
+  for (Index& row : rows) row += measures.strains();
+  return rows;
+}
+
+}  // namespace suci

@@ -1,0 +1,79 @@
+#include "core/solver/projection.hpp"
+
+namespace suci {
+namespace {
+
+constexpr int most_corrections = 30;
+
+}  // namespace
+
+double Projection::correct(const Motion& motion, double* x, const Vector& measured, double length) {
+  MeasureSet& measures = system_.measures();
+  const Index dofs = system_.dofs();
+  measures.measure(system_.instant(values_of(motion)));
+  values_.head(dofs).setZero();
+  values_.tail(measures.size()) = measured;
+  values_.segment(dofs, measures.strains()) -= VectorView(x + dofs, measures.strains());
+  matrix_.solve(values_);
+  VectorView(x, dofs) -= length * values_.head(dofs);
+  return values_.head(dofs).lpNorm<Eigen::Infinity>();
+}
+
+double Projection::correct_displacements(const Motion& motion, double length) {
+  return correct(motion, motion.u, system_.measures().values(), length);
+}
+
+double Projection::violation(const Motion& motion) {
+  MeasureSet& measures = system_.measures();
+  measures.measure(system_.instant(values_of(motion)));
+  const Index count = measures.constraints();
+  return std::sqrt(matrix_.penalties().tail(count).dot(measures.values().tail(count).cwiseAbs2()));
+}
+
+std::optional<Index> Projection::project(const Motion& motion, double* x, const Vector& measured,
+                                         double least_size, double tolerance) {
+  MeasureSet& measures = system_.measures();
+  const Index dofs = system_.dofs();
+  const double size = VectorView(x, dofs).lpNorm<Eigen::Infinity>();
+  double last = HUGE_VAL;
+  for (int turn = 0; turn < most_corrections; ++turn) {
+    const double change = correct(motion, x, measured, 1);
+    // What is left is rounding, or the share of soft strains.
+    if (!(change > 1e-16 * size && change < 0.7 * last) ||
+        (turn > 0 && change * change < 1e-17 * size * last))
+      break;
+    last = change;
+  }
+  measures.measure(system_.instant(values_of(motion)));
+  std::optional<Index> worst;
+  double largest = 1;
+  for (Index row = 0; row < measures.size(); ++row) {
+    double slope = 0;
+    measures.for_row(row, [&](int k, int) { slope += std::abs(measures.entries()[k]); });
+    if (row < measures.strains()) {
+      // Rounding in u must not reach a stiff strain, whose slot has more digits.
+      double& strain = x[dofs + row];
+      const bool is_rounding =
+          std::abs(measured[row] - strain) <= 4e-15 * slope * (size + least_size);
+      if (!is_rounding || matrix_.dominance(row) < 1e3) strain = measured[row];
+    } else if (const double excess =
+                   std::abs(measured[row]) / (tolerance * slope * (size + least_size));
+               measured[row] != 0 && !(excess <= largest)) {
+      largest = excess;
+      worst = row;
+    }
+  }
+  return worst;
+}
+
+// The corrections go on to rounding where they can. The tolerances are for a singular position,
+// where G has lost the rank to make them. Near u = 0, a measure's constants decide its rounding.
+std::optional<Index> Projection::project_displacements(const Motion& motion) {
+  return project(motion, motion.u, system_.measures().values(), 0.1, 1e-8);
+}
+
+std::optional<Index> Projection::project_velocities(const Motion& motion) {
+  return project(motion, motion.v, system_.measures().rates(), 1e-6, 1e-3);
+}
+
+}  // namespace suci

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "core/solver/mechanism_matrix.hpp"
+
+namespace suci {
+
+/// Moves u onto g = e and v onto its rate, where e is a strain's slot, or zero for a constraint. A
+/// soft strain gives way instead: its slot takes the value that u gives it.
+class Projection {
+ public:
+  Projection(System& system, MechanismMatrix& matrix)
+      : system_(system), matrix_(matrix), values_(system.size()) {}
+
+  /// With the matrix as it is factorized. Returns a constraint's row if that is still violated.
+  std::optional<Index> project_displacements(const Motion& motion);
+  std::optional<Index> project_velocities(const Motion& motion);
+  /// One correction of u, times `length`. Returns its largest entry.
+  double correct_displacements(const Motion& motion, double length);
+  /// Of the constraints, weighted by the penalties.
+  double violation(const Motion& motion);
+
+ private:
+  /// `x` is the motion's u or v, and `measured` the measures' values or rates.
+  double correct(const Motion& motion, double* x, const Vector& measured, double length);
+  std::optional<Index> project(const Motion& motion, double* x, const Vector& measured,
+                               double least_size, double tolerance);
+
+  System& system_;
+  MechanismMatrix& matrix_;
+  Vector values_;
+};
+
+}  // namespace suci

@@ -1,0 +1,96 @@
+-- The joints of a mechanism, as methods of it.
+local checks = require "suci.mechanism.checks"
+local vector = require "suci.mechanism.vector"
+
+local joints, Joint = {}, {}
+Joint.__index = Joint
+
+-- `force_of(u, lambda)` gives the force on body b, from the joint's own DOFs and multipliers.
+local function add_joint(self, what, link, law, force_of)
+  local joint = setmetatable({ mechanism = self, link = link, force_of = force_of }, Joint)
+  local name = "the " .. what .. " at " .. link.where
+  self:later(function(model) joint.first = model:constraint(link.dofs, law, link.p, name) end)
+  return joint
+end
+
+local function point_joint(self, what, a, b, point, p, drive)
+  local link = self:link(what, a, point, b, point, p)
+  p.normals = p.axis and self.space.normals(p.axis)
+  if drive then link.dofs[#link.dofs + 1] = self:driven_dof(drive) end
+  local joint = add_joint(self, what .. " joint", link, self.laws.joint, function(u, lambda)
+    local force = {}
+    for k = 1, self.space.dimension do force[k] = p.slides and 0 or -lambda(k) end
+    for k, normal in ipairs(p.slides and p.normals or {}) do
+      force = vector.add(force, self.space.turn(u, 0, normal), -lambda(k))
+    end
+    if not p.driven_slide then return force end
+    return vector.add(force, self.space.turn(u, 0, p.axis), -lambda(#self.laws.joint(u, p)))
+  end)
+  joint.is_driven = drive ~= nil
+  self:show(function(u) return { b:place(u, point) } end)
+  return joint
+end
+
+local function need_space(self, what)
+  if self.space.dimension < 3 then checks.fail("a " .. what .. " joint needs a spatial mechanism; use revolute") end
+end
+
+function joints:revolute(a, b, point, options)
+  local in_space = self.space.dimension == 3
+  options = self:check("revolute", options, { axis = in_space and "direction" or nil, angle = "function?" })
+  local p = { axis = in_space and vector.unit(options.axis), driven_turn = options.angle ~= nil }
+  return point_joint(self, "revolute", a, b, point, p, options.angle)
+end
+
+function joints:prismatic(a, b, point, options)
+  options = self:check("prismatic", options, { axis = "direction", travel = "function?" })
+  local p = { axis = vector.unit(options.axis), slides = true, locked = true, driven_slide = options.travel ~= nil }
+  return point_joint(self, "prismatic", a, b, point, p, options.travel)
+end
+
+function joints:fixed(a, b, point)
+  return point_joint(self, "fixed", a, b, point, { locked = true, axis = self.space.dimension == 3 and { 0, 0, 1 } })
+end
+
+function joints:spherical(a, b, point)
+  need_space(self, "spherical")
+  return point_joint(self, "spherical", a, b, point, {})
+end
+
+function joints:universal(a, b, point, options)
+  need_space(self, "universal")
+  options = self:check("universal", options, { axis_a = "direction", axis_b = "direction" })
+  local crossed = { vector.unit(options.axis_a), vector.unit(options.axis_b) }
+  if math.abs(vector.dot(crossed[1], crossed[2])) > 1e-6 then
+    checks.fail "universal: the axes must be at right angles"
+  end
+  return point_joint(self, "universal", a, b, point, { crossed = crossed })
+end
+
+function joints:distance(a, point_a, b, point_b, options)
+  options = self:check("distance", options, { length = "size?" })
+  local link = self:rod("distance", a, point_a, b, point_b, options.length)
+  return add_joint(self, "distance", link, self.laws.stretch, function(u, lambda)
+    return vector.scale(vector.unit(self.laws.gap(u, link.p)), -lambda(1))
+  end)
+end
+
+-- An output: one global component of the force that the joint puts on body b.
+function Joint:force(component)
+  self.mechanism:check_component("force", component)
+  return function(_, u, _, _, lambda)
+    local own = self.mechanism.gather(u, self.link.dofs)
+    return self.force_of(own, function(k) return lambda[self.first + k - 1] end)[component]
+  end
+end
+
+-- An output: the moment or force with which a driven joint drives body b.
+function Joint:effort()
+  if not self.is_driven then checks.fail "effort: the joint is not driven" end
+  local laws, link = self.mechanism.laws, self.link
+  return function(_, u, _, _, lambda)
+    return -lambda[self.first + #laws.joint(self.mechanism.gather(u, link.dofs), link.p) - 1]
+  end
+end
+
+return joints

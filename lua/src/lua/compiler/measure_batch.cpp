@@ -1,0 +1,224 @@
+#include "lua/compiler/measure_batch.hpp"
+
+#include "lua/compiler/held_law.hpp"
+#include "lua/compiler/kink_search.hpp"
+
+namespace suci::lua {
+namespace {
+
+std::vector<int> comparisons_of_time(Law& law) {
+  const Switches switches = find_switches(law.graph, law.forces, false);
+  law.forces = switches.outputs;
+  const std::vector<bool> moves =
+      law.graph.depending_on([&](int input) { return input != law.time_input(); });
+  std::vector<int> found;
+  std::copy_if(switches.comparisons.begin(), switches.comparisons.end(), std::back_inserter(found),
+               [&](int node) { return !moves[node]; });
+  return found;
+}
+
+// The nodes with another input in place of the time.
+std::vector<int> with_time_from(Law& law, const std::vector<int>& nodes, int input) {
+  return law.graph.rewrite(nodes, [&](int, const Node& node) -> std::optional<int> {
+    if (node.op == Op::input) return law.graph.make(Op::input, input);
+    return {};
+  });
+}
+
+// Comparisons of the time look at the middle of the step, which comes in as the step's input.
+void hold_time(Law& law) {
+  const std::vector<int> comparisons = comparisons_of_time(law);
+  if (comparisons.empty()) return;
+  const std::vector<int> held = with_time_from(law, comparisons, law.step_input());
+  const std::vector<int> renamed =
+      law.graph.rewrite(law.forces, [&](int old, const Node&) -> std::optional<int> {
+        if (std::binary_search(comparisons.begin(), comparisons.end(), old)) return held[old];
+        return {};
+      });
+  for (int& node : law.forces) node = renamed[node];
+}
+
+void append_all(std::vector<int>& to, const std::vector<int>& nodes) {
+  to.insert(to.end(), nodes.begin(), nodes.end());
+}
+
+}  // namespace
+
+std::vector<double> kinks_in_time(Law law, double t_end) {
+  const std::vector<int> comparisons = comparisons_of_time(law);
+  if (comparisons.empty()) return {};
+  // As a function of input 0 alone, in a graph of its own.
+  Law signal;
+  signal.parameters = law.parameters;
+  const std::vector<bool> needed = law.graph.reachable(comparisons);
+  std::vector<int> copies(needed.size(), Graph::zero);
+  for (std::size_t node = 0; node < needed.size(); ++node) {
+    if (!needed[node]) continue;
+    auto [op, at] = law.graph.nodes()[node];
+    for (int k = 0; k < operand_count(op); ++k) at[k] = copies[at[k]];
+    copies[node] = signal.graph.make(op, op == Op::input ? 0 : at[0], at[1], at[2]);
+  }
+  signal.forces = {Graph::zero};
+  for (const int node : comparisons)
+    signal.forces[0] = signal.graph.make(Op::add, signal.forces[0], copies[node]);
+  return find_kinks(std::move(signal), t_end, false);
+}
+
+MeasureBatch::MeasureBatch(Law law)
+    : ElementArrays(std::move(law)),
+      rows_(static_cast<int>(law_.forces.size())),
+      row_dofs_(rows_) {}
+
+void MeasureBatch::add_element(const std::vector<int>& dofs, const std::vector<double>& parameters,
+                               Index first_row) {
+  append(dofs, parameters);
+  first_rows_.push_back(static_cast<int>(first_row));
+}
+
+void MeasureBatch::finish() {
+  find_runs();
+  hold_time(law_);
+  Graph& graph = law_.graph;
+  const std::vector<int> rates = law_.rates(law_.forces);
+  std::vector<int> outputs = law_.forces;
+  append_all(outputs, rates);
+  values_ = compile(outputs);
+
+  std::vector<std::vector<int>> columns;
+  std::vector<int> pulls(law_.dofs, Graph::zero);  // G' weights
+  for (int dof = 0; dof < law_.dofs; ++dof)
+    columns.push_back(graph.differentiate(law_.forces, 2 * dof));
+  outputs = law_.rates(rates);
+  for (int row = 0; row < rows_; ++row) {
+    const int weight = graph.make(Op::input, law_.side_input(row));
+    for (int dof = 0; dof < law_.dofs; ++dof) {
+      if (columns[dof][row] == Graph::zero) continue;
+      row_dofs_[row].push_back(dof);
+      outputs.push_back(columns[dof][row]);
+      pulls[dof] =
+          graph.make(Op::add, pulls[dof], graph.make(Op::multiply, weight, columns[dof][row]));
+    }
+  }
+  jacobian_ = compile(outputs);
+
+  outputs.clear();
+  for (int column = 0; column < law_.dofs; ++column) {
+    const std::vector<int> slopes =
+        graph.differentiate({pulls.begin() + column, pulls.end()}, 2 * column);
+    for (int k = 0; k < static_cast<int>(slopes.size()); ++k) {
+      if (slopes[k] == Graph::zero) continue;
+      curvature_places_.emplace_back(column + k, column);
+      outputs.push_back(slopes[k]);
+    }
+  }
+  curvature_ = compile(outputs);
+  weights_.resize(static_cast<std::size_t>(rows_) * count_);
+  sides_ = weights_.data();
+}
+
+void MeasureBatch::visit_pattern(const std::function<void(Index, Index)>& visit) const {
+  for (int element = 0; element < count_; ++element) {
+    for (int row = 0; row < rows_; ++row) {
+      for (const int dof : row_dofs_[row]) visit(first_rows_[element] + row, dofs_[dof][element]);
+    }
+  }
+}
+
+void MeasureBatch::measure(const Instant& at, double* values, double* rates) {
+  run(values_, at, [&](int element, int i) {
+    for (int row = 0; row < rows_; ++row) {
+      values[first_rows_[element] + row] = values_.output(row)[i];
+      rates[first_rows_[element] + row] = values_.output(rows_ + row)[i];
+    }
+  });
+}
+
+void MeasureBatch::differentiate(const Instant& at, double* accelerations, const int* row_starts,
+                                 double* entries) {
+  const int outputs = static_cast<int>(jacobian_.program.output_slots().size());
+  run(jacobian_, at, [&](int element, int i) {
+    const int first = first_rows_[element];
+    for (int row = 0; row < rows_; ++row) accelerations[first + row] = jacobian_.output(row)[i];
+    double* entry = entries + row_starts[first];
+    for (int k = rows_; k < outputs; ++k) *entry++ = jacobian_.output(k)[i];
+  });
+}
+
+void MeasureBatch::add_curvature(const Instant& at, const double* weights, double scale,
+                                 MatrixSink& sink) {
+  double* own = weights_.data();
+  for (int row = 0; row < rows_; ++row) {
+    for (const int first : first_rows_) *own++ = scale * weights[first + row];
+  }
+  run(curvature_, at, [&](int element, int i) {
+    for (std::size_t k = 0; k < curvature_places_.size(); ++k) {
+      const auto [row, column] = curvature_places_[k];
+      const double value = curvature_.output(k)[i];
+      sink.add_entry(dofs_[row][element], dofs_[column][element], value);
+      if (row != column) sink.add_entry(dofs_[column][element], dofs_[row][element], value);
+    }
+  });
+}
+
+void InertiaBatch::finish() {
+  find_runs();
+  hold_time(law_);
+  Graph& graph = law_.graph;
+  std::vector<int> momenta;
+  int stored = graph.make(Op::negate, law_.forces[0]);
+  for (int dof = 0; dof < law_.dofs; ++dof) {
+    momenta.push_back(graph.differentiate(law_.forces, 2 * dof + 1)[0]);
+    stored = graph.make(Op::add, stored,
+                        graph.make(Op::multiply, graph.make(Op::input, 2 * dof + 1), momenta[dof]));
+  }
+  energy_ = compile(
+      {stored, graph.make(Op::negate, graph.differentiate(law_.forces, law_.time_input())[0])});
+  std::vector<int> terms = law_.rates(momenta);
+  for (int dof = 0; dof < law_.dofs; ++dof)
+    terms[dof] = graph.make(Op::subtract, terms[dof], graph.differentiate(law_.forces, 2 * dof)[0]);
+  inertia_ = compile(terms);
+  for (int kind = 0; kind < 3; ++kind) {
+    std::vector<int> outputs;
+    for (int column = 0; column < law_.dofs; ++column) {
+      const std::vector<int> slopes =
+          graph.differentiate(kind == 0 ? momenta : terms, 2 * column + (kind == 2 ? 0 : 1));
+      for (int row = 0; row < law_.dofs; ++row) {
+        if (slopes[row] == Graph::zero) continue;
+        tangents_[kind].places.emplace_back(row, column);
+        outputs.push_back(slopes[row]);
+      }
+    }
+    tangents_[kind].kernel = compile(outputs);
+  }
+}
+
+void InertiaBatch::add_inertia(const Instant& at, double* r) {
+  run(inertia_, at, [&](int element, int i) {
+    for (int dof = 0; dof < law_.dofs; ++dof) r[dofs_[dof][element]] += inertia_.output(dof)[i];
+  });
+}
+
+void InertiaBatch::add_tangents(const Instant& at, const MatrixWeights& weights, MatrixSink& sink) {
+  const std::array scales{weights.mass, weights.damping, weights.stiffness};
+  for (int kind = 0; kind < 3; ++kind) {
+    if (scales[kind] == 0) continue;
+    Tangent& tangent = tangents_[kind];
+    run(tangent.kernel, at, [&](int element, int i) {
+      for (std::size_t k = 0; k < tangent.places.size(); ++k) {
+        const auto [row, column] = tangent.places[k];
+        sink.add_entry(dofs_[row][element], dofs_[column][element],
+                       scales[kind] * tangent.kernel.output(k)[i]);
+      }
+    });
+  }
+}
+
+InertiaGroup::Energy InertiaBatch::energy(const Instant& at) {
+  Energy sum{0, 0};
+  run(energy_, at, [&](int, int i) {
+    sum = {sum.stored + energy_.output(0)[i], sum.supplied + energy_.output(1)[i]};
+  });
+  return sum;
+}
+
+}  // namespace suci::lua

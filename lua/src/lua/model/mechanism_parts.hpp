@@ -1,0 +1,15 @@
+#pragma once
+
+#include "lua/compiler/side_effects.hpp"
+#include "lua/model/builder.hpp"
+#include "suci/internal/mechanism.hpp"
+
+namespace suci::lua {
+
+/// A description's constraints, strains and kinetic energies: recorded ones in batches, and the
+/// rest as calls into Lua. Null if it has none. Each function is added to `laws`.
+std::shared_ptr<Mechanism> record_mechanism(const Interpreter& interpreter, int description,
+                                            const SideEffects& effects, bool compile, double t_end,
+                                            std::vector<LawUse>& laws);
+
+}  // namespace suci::lua
