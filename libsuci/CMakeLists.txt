@@ -12,6 +12,7 @@ suci_internal_library(
   src/core/driver/input_survey.cpp
   src/core/driver/integrator.cpp
   src/core/driver/kink_guard.cpp
+  src/core/driver/load_watch.cpp
   src/core/driver/path_work.cpp
   src/core/driver/settings.cpp
   src/core/driver/step_planner.cpp

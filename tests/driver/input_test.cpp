@@ -96,6 +96,21 @@ BOOST_AUTO_TEST_CASE(adaptive_steps_do_not_pass_over_a_pulse_or_a_bump) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_rational_bump_is_found_too) {
+  const Run run = run_lua(R"(local m = suci.model { dofs = 1, v0 = 1 }
+    m:spring(0, 1, function(d) return 1 / (1 + ((d - 61.3) / 0.05) ^ 2) ^ 4 end) return m)",
+                          adaptive("suci5", 1e-7, 100));
+  BOOST_CHECK_CLOSE(run.states.back().v[0], std::sqrt(1 - 0.1 * 5 * M_PI / 16), 0.01);
+}
+
+BOOST_AUTO_TEST_CASE(a_load_that_is_too_fast_for_the_step_warns) {
+  Model model = free_oscillator(1);
+  model.add_load(0, [](double t) { return std::sin(60 * t); });
+  BOOST_TEST(
+      contains(solve(model, fixed("suci5", 0, 0.1, 5)).statistics.warnings.at(0), "for a load"));
+  BOOST_TEST(solve(model, fixed("suci5", 0, 0.02, 5)).statistics.warnings.empty());
+}
+
 BOOST_AUTO_TEST_CASE(a_wavelet_late_in_a_quiet_run_gives_its_peak) {
   const Run run = run_lua(R"(local m = suci.model { dofs = 1 } m:spring(0, 1, 158) m:damping(0.5)
     m:ground_motion(function(t) local x = (2 * math.pi * (t - 4.25)) ^ 2 return 3 * (1 - 2 * x) * math.exp(-x) end)

@@ -136,6 +136,35 @@ BOOST_AUTO_TEST_CASE(a_force_that_jumps_keeps_its_accuracy) {
   BOOST_CHECK_SMALL(end.u[0] - (0.1 + 0.5 * std::cos(8)), 1e-8);
 }
 
+BOOST_AUTO_TEST_CASE(friction_that_sticks_fails_and_does_not_run_for_ever) {
+  BOOST_CHECK_EXCEPTION(end_of(R"(local m = suci.model { dofs = 1, u0 = 1 }
+    m:spring(0, 1, function(d, rate) return d + (rate > 0 and 0.15 or -0.15) end) return m)",
+                               adaptive("suci5", 1e-7, 20)),
+                        IntegrationError, [](const auto& error) {
+                          return contains(error.what(), "switches without end");
+                        });
+}
+
+BOOST_AUTO_TEST_CASE(a_periodic_track_is_not_stepped_over) {
+  // The speed falls from 3 to sqrt 7 over each first half, and rises again over the second.
+  const double period = 3 - std::sqrt(7);
+  for (const Options& options :
+       {fixed("suci5", 0, 0.01, 14 * period), adaptive("suci5", 1e-7, 14 * period)}) {
+    const State end = end_of(R"(local m = suci.model { dofs = 1, v0 = 3 }
+      m:spring(0, 1, function(d) return d % 1 < 0.5 and 2 or -2 end) return m)",
+                             options);
+    BOOST_CHECK_CLOSE(end.u[0], 14, 0.1);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_slow_impact_beside_a_fast_motion_is_resolved_in_plain_lua) {
+  const State end = end_of(
+      R"(local m = suci.model { mass = { 1e-3, 1e6 }, v0 = { -0.01, 50 }, u0 = { 0.0013, 0 } }
+    m:internal_force(function(_, u) return { 1e7 * math.min(u[1], 0), 1e6 * u[2] } end) return m)",
+      fixed("suci5", 0, 0.01, 1));
+  BOOST_CHECK_CLOSE(end.v[0], 0.01, 1);
+}
+
 BOOST_AUTO_TEST_CASE(a_crack_takes_effect_at_once) {
   const State end = end_of(R"(local m = suci.model { dofs = 1, v0 = 1 }
     m:spring(0, 1, function(d, _, s) if d > 0.5 then s.intact = 0 end return s.intact * d end, { intact = 1 })

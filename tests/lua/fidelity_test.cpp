@@ -16,6 +16,8 @@ double softened_at(double t) {
 
 // Each defines k() and crack().
 const std::vector<std::string> hidden_changes{
+    "G = { ks = { 100 } } function scale(t) t[1] = 25 end local function k() return G.ks[1] end "
+    "local function crack() scale(G.ks) end",
     "local C = {} C.__index = C function C:crack() self.k = 25 end local p = setmetatable({ k = "
     "100 }, C) "
     "local function k() return p.k end local function crack() p:crack() end",

@@ -5,6 +5,8 @@ local getinfo, getupvalue, setupvalue, getmetatable, setmetatable =
 local next, rawget, rawset, rawequal, type, error, pcall = next, rawget, rawset, rawequal, type, error, pcall
 local math_type, pack, unpack, concat = math.type, string.pack, string.unpack, table.concat
 
+local dump, find, globals = string.dump, string.find, _G
+
 local META = {} -- The key that stands for a table's metatable.
 
 local function is_container(value)
@@ -62,14 +64,27 @@ local function survey(roots)
     if not seen[value] and is_container(value) then queue[#queue + 1] = value end
     seen[value] = true
   end
+  -- Of the globals, only those whose names a function holds are followed: the others may be large.
+  local function reach_globals(named_by)
+    local code = dump(named_by, true)
+    local names_all = find(code, "_G", 1, true)
+    for key, value in next, globals do
+      if not seen[value] and (names_all or type(key) == "string" and find(code, key, 1, true)) then
+        reach(value, globals, key)
+      end
+    end
+  end
   local place = 1
   while queue[place] do
     local container = queue[place]
     found.copies[container] = contents(container)
     for key, value in next, found.copies[container] do
-      reach(key)
-      reach(value, container, key)
+      if not rawequal(container, globals) or rawequal(key, META) then
+        reach(key)
+        reach(value, container, key)
+      end
     end
+    if type(container) == "function" and seen[globals] then reach_globals(container) end
     place = place + 1
   end
   return found
@@ -126,7 +141,7 @@ local function encode_changes(first, roots)
 end
 
 -- Every path is followed before any change is made.
-local function apply_changes(saved, roots)
+local function apply_changes(saved, first, roots)
   local place, made, changes = 1, {}, {}
   local constants = { f = false, t = true, m = META, r = roots }
   local function read(format)
@@ -134,12 +149,16 @@ local function apply_changes(saved, roots)
     value, place = unpack(format, saved, place)
     return value
   end
+  -- A checkpoint must not open up what the restricted interpreter hides.
+  local function watched(container)
+    return first.copies[container] and container or error("the saved variables do not fit this model", 0)
+  end
   local function take()
     local tag = read "c1"
     if tag == "j" or tag == "n" then return read("<" .. tag) end
     if tag == "s" then return read "<s4" end
     if tag == "#" then return made[read "<j"] end
-    if tag == "." then return get(take(), take()) end
+    if tag == "." then return get(watched(take()), take()) end
     if tag ~= "{" then return constants[tag] end
     local new = {}
     made[#made + 1] = new
@@ -149,7 +168,7 @@ local function apply_changes(saved, roots)
       set(new, key, take())
     end
   end
-  while place <= #saved do changes[#changes + 1] = { take(), take(), take() } end
+  while place <= #saved do changes[#changes + 1] = { watched(take()), take(), take() } end
   for k = 1, #changes do set(changes[k][1], changes[k][2], changes[k][3]) end
 end
 
@@ -180,7 +199,7 @@ return function(roots)
 
   function watch.restore(saved)
     put_back()
-    apply_changes(saved, roots)
+    apply_changes(saved, first, roots)
   end
 
   return watch

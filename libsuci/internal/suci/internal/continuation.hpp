@@ -38,11 +38,18 @@ class Continuation {
   Values nodes_{};
 };
 
-/// Whether a function keeps to the polynomial through a few of its values, to within a share of
-/// its variation, at `probes` + 1 even places from one end of an interval to the other.
+/// How far a function strays from the polynomial through a few of its values.
+struct Misfit {
+  double distance;
+  double variation;  ///< Of the function itself.
+  double size;
+
+  bool is_within(double share) const { return distance <= share * variation + 1e-10 * size; }
+};
+
+/// At `probes` + 1 even places from one end of an interval to the other.
 template <typename Function>
-bool follows_polynomial(const Function& function, double from, double to, int probes,
-                        double share) {
+Misfit polynomial_misfit(const Function& function, double from, double to, int probes) {
   const Continuation fit(from, to, Continuation::highest_degree);
   Continuation::Values samples{};
   for (int i = 0; i < fit.samples(); ++i) samples[i] = function(fit.sample_time(i));
@@ -56,7 +63,7 @@ bool follows_polynomial(const Function& function, double from, double to, int pr
     for (int i = 1; i < fit.samples(); ++i) rise -= weights[i] * (samples[i] - samples[0]);
     misfit = std::fmax(misfit, std::abs(rise));
   }
-  return misfit <= share * variation + 1e-10 * std::abs(samples[0]);
+  return {misfit, variation, std::abs(samples[0])};
 }
 
 }  // namespace suci

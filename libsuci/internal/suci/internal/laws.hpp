@@ -14,12 +14,13 @@ struct Margins {
 };
 
 struct SwitchTraits {
-  Index kinds = 0;       ///< Comparisons in the law.
-  Index elements = 0;    ///< The switches lie kind by kind, with one for each element.
-  bool complete = true;  ///< The switches account for every kink.
-  bool smooth = true;    ///< While they are held.
-  bool linear = true;    ///< While they are held, the tangents are constant.
-  bool steep = false;    ///< Its slope grows almost without bound as a rate goes to zero.
+  Index kinds = 0;        ///< Comparisons in the law.
+  Index elements = 0;     ///< The switches lie kind by kind, with one for each element.
+  bool complete = true;   ///< The switches account for every kink.
+  bool smooth = true;     ///< While they are held.
+  bool linear = true;     ///< While they are held, the tangents are constant.
+  bool steep = false;     ///< Its slope grows almost without bound as a rate goes to zero.
+  bool may_peak = false;  ///< It has an operation that can make a narrow, smooth bump.
 };
 
 /// A force whose comparisons can be held on a side, so that all stages of a step see one smooth

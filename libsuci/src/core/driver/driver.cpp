@@ -82,6 +82,7 @@ StepResult Driver::step() {
   if (statistics_.steps >= options_.max_steps) {
     throw failure(text("the limit of ", options_.max_steps, " steps (max_steps) is reached"));
   }
+  refuse_endless_switching();
   const auto next_plan = [this] {
     return planner_->plan(current_.t, switches_->is_holding() && stepper_.keeps_size());
   };
@@ -104,6 +105,19 @@ StepResult Driver::step() {
 
 IntegrationError Driver::failure(const std::string& cause) const {
   return IntegrationError{text("at t = ", current_.t, ", ", cause)};
+}
+
+void Driver::refuse_endless_switching() {
+  constexpr std::int64_t stretch = 20'000;
+  if (statistics_.steps % stretch != 0 || statistics_.steps == 0) return;
+  if (current_.t - marked_time_ < 1e-6 * options_.t_end &&
+      statistics_.switches - marked_switches_ > 100) {
+    throw failure(
+        "a law switches without end, as ideal friction does when it sticks; smooth its jump, as "
+        "with tanh, or give it a state");
+  }
+  marked_time_ = current_.t;
+  marked_switches_ = statistics_.switches;
 }
 
 State& Driver::starting_state(const PlannedStep& plan) {
@@ -340,6 +354,8 @@ void Driver::archive(const Archive& archive) {
   if (energy_) energy_->archive(archive.section("energy"));
   if (archive.has("switches")) {
     archive.number("after_switch", after_switch_);
+    archive.number("marked_time", marked_time_);
+    archive.number("marked_switches", marked_switches_);
     switches_->archive(archive.section("switches"));
     guard_->archive(archive.section("guard"));
     watch_.archive(archive.section("watch"));

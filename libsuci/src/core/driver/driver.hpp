@@ -51,6 +51,7 @@ class Driver {
   void apply_events();
   void adopt_forces(const State& state);
   bool revise();
+  void refuse_endless_switching();
   void audit(const Attempt& attempt);
   void commit_laws(const Attempt& attempt, const State& reached);
 
@@ -69,6 +70,8 @@ class Driver {
   bool after_event_ = false;
   bool after_switch_ = false;
   bool stopped_ = false;
+  double marked_time_ = 0;  // At the last look for endless switching.
+  std::int64_t marked_switches_ = 0;
   DenseOutput trial_motion_;
   DenseOutput last_motion_;
   Vector force_before_;

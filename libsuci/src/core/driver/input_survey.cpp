@@ -54,7 +54,8 @@ bool InputSurvey::forces_follow_polynomial(const DenseOutput& motion, int probes
     system_.forces().add_force(probe_.v.data(), probe_.u.data(), system_.history(), force.data());
     return weights_.dot(force);
   };
-  return follows_polynomial(along_motion, motion.from(), motion.to(), probes, noticeable_share);
+  return polynomial_misfit(along_motion, motion.from(), motion.to(), probes)
+      .is_within(noticeable_share);
 }
 
 bool InputSurvey::finds_missed_input(const DenseOutput& motion, double error) {
@@ -63,14 +64,14 @@ bool InputSurvey::finds_missed_input(const DenseOutput& motion, double error) {
   if (const int probes = static_cast<int>(dt * signal_probes_); probes >= fewest_probes) {
     system_.for_each_signal([&](PiecewiseSignal& signal) {
       const auto value = [&](double t) { return signal.value(t); };
-      missed = missed ||
-               !(signal.signal().piecewise_linear ||
-                 follows_polynomial(value, motion.from(), motion.to(), probes, noticeable_share));
+      missed = missed || !(signal.signal().piecewise_linear ||
+                           polynomial_misfit(value, motion.from(), motion.to(), probes)
+                               .is_within(noticeable_share));
     });
   }
-  // A compiled law shows its own bumps, so it needs a look only while nothing else limits the step.
+  // A law of sums, products and sines needs a look only while nothing else limits the step.
   const ForceSet& forces = system_.forces();
-  if (missed || forces.empty() || (forces.is_transparent() && error > 1e-3)) return missed;
+  if (missed || forces.empty() || (!forces.may_peak() && error > 1e-3)) return missed;
   const int probes = static_cast<int>(dt * force_probes_);
   return probes >= fewest_probes && !forces_follow_polynomial(motion, probes);
 }

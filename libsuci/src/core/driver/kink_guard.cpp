@@ -6,6 +6,7 @@ namespace {
 // Shares of the run's peak speed.
 constexpr double tolerance = 1e-4;
 constexpr double mild_error = 5e-2;
+constexpr double least_own_speed = 1e-3;
 constexpr int longest_alert = 1000;
 
 }  // namespace
@@ -20,6 +21,7 @@ KinkGuard::KinkGuard(System& system, Stepper& stepper) : system_(system), steppe
   watched_.tail(system.measures().constraints()).setZero();
   scatter_.resize(system.size());
   probe_ = system.given_state();
+  highest_ = lowest_ = probe_.v;
   weights_ = irregular_weights(system.size());
 }
 
@@ -38,7 +40,7 @@ bool KinkGuard::meets_kink(const State& start, double dt, Index dof) {
   };
   try {
     // A little beyond both ends, since a kink right at one would not show.
-    return !follows_polynomial(along_line, -0.3, 1.5, 4, 1e-3);
+    return !polynomial_misfit(along_line, -0.3, 1.5, 4).is_within(1e-3);
   } catch (const std::exception&) {
     return false;  // The line has left the law's range, which the motion itself need not do.
   }
@@ -47,31 +49,43 @@ bool KinkGuard::meets_kink(const State& start, double dt, Index dof) {
 double KinkGuard::resolution_error(const State& start, const State& end, bool lenient) {
   if (!system_.forces().has_unseen_kinks()) return 0;
   stepper_.estimate_scatter(scatter_);
+  scatter_.array() *= watched_.array();
+  const auto highest = highest_.cwiseMax(start.v).cwiseMax(end.v).cwiseProduct(watched_);
+  const auto lowest = lowest_.cwiseMin(start.v).cwiseMin(end.v).cwiseProduct(watched_);
+  const double speed = std::max(highest.maxCoeff(), -lowest.minCoeff());
+  if (!(speed > 0)) return 0;
+  // A slow part beside fast ones, or a rattle on a fast shaft, is judged by its own changes too.
+  const auto own_share = scatter_.array() / (highest - lowest).array().max(least_own_speed * speed);
   Index worst = 0;
-  const double error = watched_.cwiseProduct(scatter_).maxCoeff(&worst);
-  const double dt = end.t - start.t;
-  const auto speed = [&](const Vector& v) {
-    return watched_.cwiseProduct(v).lpNorm<Eigen::Infinity>();
-  };
-  const double scale = std::max({peak_speed_, speed(start.v), speed(end.v)});
-  if (!(error > 0 && scale > 0)) return 0;
+  const double share = scatter_.maxCoeff(&worst) / speed;
   if (steps_left_ == 0) {
-    if (error <= (lenient ? mild_error : tolerance) * scale) return 0;
-    if (!meets_kink(start, dt, worst)) return 0;
+    const double bearable = lenient ? mild_error : tolerance;
+    const double dt = end.t - start.t;
+    if (share > bearable && meets_kink(start, dt, worst)) {
+      alert_dof_ = worst;
+    } else if (lenient || !(own_share.maxCoeff(&alert_dof_) > 10 * bearable) ||
+               (alert_dof_ == worst && share > bearable) || !meets_kink(start, dt, alert_dof_)) {
+      return 0;
+    }
     steps_left_ = longest_alert;
   }
-  return error / (tolerance * scale);
+  return std::max(share, lenient ? 0 : own_share[alert_dof_] / 10) / tolerance;
 }
 
 void KinkGuard::accept(const State& end, bool refined) {
-  if (system_.forces().has_unseen_kinks())
-    peak_speed_ = std::max(peak_speed_, watched_.cwiseProduct(end.v).lpNorm<Eigen::Infinity>());
+  if (system_.forces().has_unseen_kinks()) {
+    highest_ = highest_.cwiseMax(end.v);
+    lowest_ = lowest_.cwiseMin(end.v);
+  }
   steps_left_ = refined ? std::max(steps_left_ - 1, 0) : 0;
 }
 
 void KinkGuard::archive(const Archive& archive) {
-  archive.number("peak_speed", peak_speed_);
+  archive.vector("highest", highest_);
+  archive.vector("lowest", lowest_);
   archive.number("steps_left", steps_left_);
+  archive.number("alert_dof", alert_dof_);
+  require(alert_dof_ < system_.size(), "the saved 'alert_dof' is out of range");
 }
 
 }  // namespace suci

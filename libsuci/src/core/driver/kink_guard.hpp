@@ -22,7 +22,9 @@ class KinkGuard {
   System& system_;
   Stepper& stepper_;
   Vector watched_;  // 1 at the DOFs with mass that the forces touch.
-  double peak_speed_ = 0;
+  Vector highest_;  // Of each velocity so far.
+  Vector lowest_;
+  Index alert_dof_ = 0;
   int steps_left_ = 0;  // On alert.
   Vector weights_;
   Vector scatter_;

@@ -3,6 +3,8 @@
 namespace suci {
 namespace {
 
+// Costly looks come at this stride, which meets all phases of a motion.
+constexpr int prime_stride = 7;
 // A start often excites stiff modes, which these steps remove.
 constexpr int settling_steps = 8;
 // One step's error, as a share of the amplitude, which is half of the reach.
@@ -16,19 +18,21 @@ double rounded_down(double value) {
 
 }  // namespace
 
-StepWatch::StepWatch(const System& system, Stepper& stepper, const State& first, double t_end)
+StepWatch::StepWatch(System& system, Stepper& stepper, const State& first, double t_end)
     : dofs_(system.dofs()),
       stepper_(stepper),
+      loads_(system),
       first_u_(first.u),
       calm_u_(first.u),
       t_end_(t_end),
-      // The estimate would cost a large model a tenth of its step. A prime stride meets all phases.
-      stride_(system.size() > 100 ? 7 : 1),
+      // The estimate would cost a large model a tenth of its step.
+      stride_(system.size() > 100 ? prime_stride : 1),
       alarm_(stepper.estimate_at(alarming_error, true) / 2),
       rounding_(1e-9 * first.u.head(dofs_).lpNorm<Eigen::Infinity>()),
       filtered_(system.size()) {}
 
 void StepWatch::observe(const State& start, const State& end) {
+  if (seen_ % prime_stride == 0 || seen_ < 3) loads_.observe(start.t, end.t);
   if (seen_++ % stride_ != 0 && seen_ > settling_steps && !stepper_.struggled() && end.t < t_end_)
     return;
   reach_ = std::max(reach_, (end.u - first_u_).head(dofs_).lpNorm<Eigen::Infinity>());
@@ -90,6 +94,7 @@ void StepWatch::add_warnings(std::vector<std::string>& warnings) const {
                          : removed_.error > 0.1 * reach_ || lingering_.error > limit)) {
     warn(removed_);
   }
+  loads_.add_warnings(warnings);
   if (unresolved_.dt > 0) {
     warnings.push_back(text("at t = ", unresolved_.t,
                             ", a contact or another kink in a force is too sharp for a step of ",
@@ -100,6 +105,7 @@ void StepWatch::add_warnings(std::vector<std::string>& warnings) const {
 }
 
 void StepWatch::archive(const Archive& archive) {
+  loads_.archive(archive.section("loads"));
   archive.number("seen", seen_);
   archive.number("reach", reach_);
   archive.number("calm_reach", calm_reach_);

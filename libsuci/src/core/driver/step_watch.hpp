@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/driver/load_watch.hpp"
 #include "core/driver/stepper.hpp"
 
 namespace suci {
@@ -7,7 +8,7 @@ namespace suci {
 /// Watches the error estimate of a fixed-step run, and says if the step is far too long.
 class StepWatch {
  public:
-  StepWatch(const System& system, Stepper& stepper, const State& first, double t_end);
+  StepWatch(System& system, Stepper& stepper, const State& first, double t_end);
 
   /// Call with each step that will be accepted.
   void observe(const State& start, const State& end);
@@ -30,6 +31,7 @@ class StepWatch {
 
   Index dofs_;
   Stepper& stepper_;
+  LoadWatch loads_;
   Vector first_u_;
   Vector calm_u_;  // Since when the steps have had little error.
   double t_end_;

@@ -51,6 +51,7 @@ void ForceSet::add_switches(Part& part, const ForceTraits& own) {
   held_.smooth = held_.smooth && traits.smooth;
   held_.linear = held_.linear && traits.linear;
   held_.steep = held_.steep || traits.steep;
+  held_.may_peak = held_.may_peak || traits.may_peak;
   transparent_ = transparent_ && (switching != nullptr || own.linear);
 }
 

@@ -38,6 +38,7 @@ class ForceSet {
   bool has_unseen_kinks() const {
     return !held_.complete || (!setting_.held && kind_starts_.back() > 0 && !traits_.smooth);
   }
+  bool may_peak() const { return held_.may_peak || !transparent_; }
   bool is_steep() const { return held_.steep; }
   /// Every force is linear, or compiled.
   bool is_transparent() const { return transparent_; }

@@ -77,6 +77,15 @@ void Batch::compile_switches(bool with_landmarks) {
   const HeldLaw held = hold_switches(law_, with_landmarks);
   switch_traits_ = {held.kinds(),   count_, complete, complete && !held.falls_back && !steep,
                     traits_.linear, steep};
+  const std::vector<bool> varies = law_.graph.depending_on([](int) { return true; });
+  const std::vector<bool> used = law_.graph.reachable(law_.forces);
+  for (std::size_t node = 0; node < used.size(); ++node) {
+    const auto& [op, operands] = law_.graph.nodes()[node];
+    const bool peaks = op == Op::divide
+                           ? varies[operands[1]]
+                           : op == Op::power || op == Op::atan2 || op == Op::fmod || op == Op::exp;
+    switch_traits_.may_peak |= used[node] && varies[node] && peaks;
+  }
   if (held.kinds() == 0) return;
   held_ = compile_form(held.forces, held.next_states);
   margin_kernel_ = compile(held.margins, 1);

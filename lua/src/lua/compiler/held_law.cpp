@@ -15,13 +15,19 @@ class Holder {
     std::vector<int> outputs = law.forces;
     outputs.insert(outputs.end(), law.next_states.begin(), law.next_states.end());
     switches_ = find_switches(graph_, outputs, with_landmarks);
-    if (law.uses(Op::tempered_power)) {
-      // Such a damper creeps round a rate of zero, whose sign is then not worth a step.
-      const std::vector<bool> by_rate = law.velocity_dependence();
-      auto& all = switches_.comparisons;
-      all.erase(std::remove_if(all.begin(), all.end(), [&](int node) { return by_rate[node]; }),
-                all.end());
+    // A steep damper creeps round a rate of zero, whose sign is then not worth a step. And the
+    // margin of a comparison with a remainder jumps, so its crossings cannot be trusted.
+    std::vector<bool> is_free = law.velocity_dependence();
+    const bool steep = law.uses(Op::tempered_power);
+    for (std::size_t node = 0; node < is_free.size(); ++node) {
+      const auto& [op, operands] = graph_.nodes()[node];
+      is_free[node] = (steep && is_free[node]) || op == Op::fmod;
+      for (int k = 0; k < operand_count(op); ++k)
+        is_free[node] = is_free[node] || is_free[operands[k]];
     }
+    auto& all = switches_.comparisons;
+    all.erase(std::remove_if(all.begin(), all.end(), [&](int node) { return is_free[node]; }),
+              all.end());
     comparisons_ = switches_.comparisons;
     for (const auto& landmark : switches_.landmarks) comparisons_.push_back(landmark.first);
   }

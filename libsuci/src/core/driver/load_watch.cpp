@@ -1,0 +1,45 @@
+#include "core/driver/load_watch.hpp"
+
+namespace suci {
+namespace {
+
+// Of the signal's peak. A sine reaches it at about 1.3 steps a period.
+constexpr double alarming_misfit = 1e-3;
+
+}  // namespace
+
+LoadWatch::LoadWatch(System& system) : system_(system) {
+  records_.setZero(
+      rows, static_cast<Index>(system.model().loads.size() + 3 * system.model().imposed.size()));
+}
+
+void LoadWatch::observe(double from, double to) {
+  Index column = 0;
+  system_.for_each_signal([&](PiecewiseSignal& signal) {
+    auto record = records_.col(column++);
+    if (signal.signal().piecewise_linear) return;
+    const Misfit misfit = polynomial_misfit([&](double t) { return signal.value(t); }, from, to, 3);
+    record[peak] = std::fmax(record[peak], std::fmax(misfit.size, misfit.variation / 2));
+    if (!(misfit.distance > record[third])) return;
+    record[third] = misfit.distance;
+    std::sort(record.data(), record.data() + peak, std::greater<>());
+    record[time] = from;
+    record[step] = to - from;
+  });
+}
+
+void LoadWatch::add_warnings(std::vector<std::string>& warnings) const {
+  const auto loads = static_cast<Index>(system_.model().loads.size());
+  for (Index column = 0; column < records_.cols(); ++column) {
+    const auto record = records_.col(column);
+    const bool is_derivative = column >= loads && (column - loads) % 3 != 0;
+    if (is_derivative || !(record[third] > alarming_misfit * record[peak])) continue;
+    warnings.push_back(text("the step of ", record[step], " is far too long at t = ", record[time],
+                            " for ", column < loads ? "a load" : "an imposed motion",
+                            ", which varies within it; try --dt ", record[step] / 10,
+                            " or less, or --rtol 1e-6, or declare its breakpoints"));
+    return;
+  }
+}
+
+}  // namespace suci

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "core/model/system.hpp"
+
+namespace suci {
+
+/// Says if a load varies too fast for a fixed step. The error estimate cannot: such a load
+/// passes for a slow one.
+class LoadWatch {
+ public:
+  explicit LoadWatch(System& system);
+
+  /// For the step that the system has entered.
+  void observe(double from, double to);
+  void add_warnings(std::vector<std::string>& warnings) const;
+  void archive(const Archive& archive) { archive.vector("records", records_); }
+
+ private:
+  // A column for each signal. Only the third largest misfit counts, since a few may be kinks.
+  enum Row { largest, second, third, peak, time, step, rows };
+
+  System& system_;
+  Eigen::MatrixXd records_;
+};
+
+}  // namespace suci
