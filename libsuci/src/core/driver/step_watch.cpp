@@ -3,8 +3,8 @@
 namespace suci {
 namespace {
 
-// Costly looks come at this stride, which meets all phases of a motion.
-constexpr int prime_stride = 7;
+// Steps between looks. Primes meet all phases of a motion.
+constexpr std::array strides{1, 7, 31};
 // A start often excites stiff modes, which these steps remove.
 constexpr int settling_steps = 8;
 // One step's error, as a share of the amplitude, which is half of the reach.
@@ -25,22 +25,29 @@ StepWatch::StepWatch(System& system, Stepper& stepper, const State& first, doubl
       first_u_(first.u),
       calm_u_(first.u),
       t_end_(t_end),
-      // The estimate would cost a large model a tenth of its step.
-      stride_(system.size() > 100 ? prime_stride : 1),
       alarm_(stepper.estimate_at(alarming_error, true) / 2),
       rounding_(1e-9 * first.u.head(dofs_).lpNorm<Eigen::Infinity>()),
       filtered_(system.size()) {}
 
 void StepWatch::observe(const State& start, const State& end) {
-  if (seen_ % prime_stride == 0 || seen_ < 3) loads_.observe(start.t, end.t);
-  if (seen_++ % stride_ != 0 && seen_ > settling_steps && !stepper_.struggled() && end.t < t_end_)
-    return;
+  if (++seen_ < next_look_ && !stepper_.struggled() && end.t < t_end_) return;
+  if (seen_ >= next_load_look_) {
+    loads_.observe(start.t, end.t);
+    next_load_look_ = seen_ + (seen_ < 3 ? 1 : strides[1]);
+  }
   reach_ = std::max(reach_, (end.u - first_u_).head(dofs_).lpNorm<Eigen::Infinity>());
   const Vector& errors = stepper_.errors().u;
   const double error = errors.head(dofs_).lpNorm<Eigen::Infinity>();
+  // A look costs a good part of a step, so a large model and a small error each earn a longer
+  // stride.
+  const bool is_quiet =
+      error < 0.03 * alarm_ * reach_ && (removed_.error == 0 || calm_steps_ > 4 * settling_steps);
+  next_look_ =
+      seen_ + (seen_ < settling_steps ? 1 : strides[(dofs_ > 100 ? 1 : 0) + (is_quiet ? 1 : 0)]);
   if (!(error > alarm_ * reach_)) {
     if (removed_.error == 0) return;
-    if (calm_steps_++ == 0) calm_u_ = end.u;
+    if (calm_steps_ == 0) calm_u_ = end.u;
+    calm_steps_ += next_look_ - seen_;
     calm_reach_ = std::max(calm_reach_, (end.u - calm_u_).head(dofs_).lpNorm<Eigen::Infinity>());
     return;
   }
@@ -107,6 +114,8 @@ void StepWatch::add_warnings(std::vector<std::string>& warnings) const {
 void StepWatch::archive(const Archive& archive) {
   loads_.archive(archive.section("loads"));
   archive.number("seen", seen_);
+  archive.number("next_look", next_look_);
+  archive.number("next_load_look", next_load_look_);
   archive.number("reach", reach_);
   archive.number("calm_reach", calm_reach_);
   archive.vector("calm_u", calm_u_);

@@ -35,7 +35,8 @@ class StepWatch {
   Vector first_u_;
   Vector calm_u_;  // Since when the steps have had little error.
   double t_end_;
-  int stride_;
+  std::int64_t next_look_ = 0;
+  std::int64_t next_load_look_ = 0;
   std::int64_t seen_ = 0;
   double reach_ = 0;  // The farthest that a DOF has moved.
   double alarm_;      // The estimate that is too large, as a share of that.

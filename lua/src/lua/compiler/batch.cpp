@@ -113,7 +113,7 @@ void Batch::finish(bool with_landmarks) {
       length = std::max(length, finite_or_zero(std::abs(value)));
   }
   compile_switches(with_landmarks);
-  find_runs();
+  finish_arrays();
 }
 
 ForceTraits Batch::traits() const {

@@ -20,7 +20,11 @@ void ElementArrays::append(const std::vector<int>& dofs, const std::vector<doubl
   ++count_;
 }
 
-void ElementArrays::find_runs() {
+void ElementArrays::finish_arrays() {
+  // So that a short block can read them in place.
+  for (auto& values : parameters_)
+    values.resize(values.empty() ? 0 : count_ + Program::short_block,
+                  values.empty() ? 0 : values.back());
   for (int k = 0; k < law_.dofs; ++k) {
     for (int block = 0; block < blocks(); ++block) {
       const auto first = dofs_[k].begin() + start_of(block);
@@ -67,10 +71,11 @@ void ElementArrays::evaluate(const Program& program, Program::Workspace& workspa
   const int size = block_size(block);
   const bool must_copy = size > 1 && size <= Program::short_block;
   for (const auto& [op, number, slot] : program.leaves()) {
-    if (op != Op::input && (op != Op::parameter || parameters_[number].empty())) continue;
+    if (op == Op::parameter && !parameters_[number].empty())
+      workspace.slots[slot] = &parameters_[number][start_of(block)];
+    if (op != Op::input) continue;
     double* own = workspace.own(slot);
-    const double* values =
-        op == Op::input ? input(number, at, block, own) : &parameters_[number][start_of(block)];
+    const double* values = input(number, at, block, own);
     if (must_copy && values != own) {
       for (int i = 0; i < Program::short_block; ++i) own[i] = values[std::min(i, size - 1)];
     }

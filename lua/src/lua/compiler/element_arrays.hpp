@@ -26,7 +26,7 @@ class ElementArrays {
 
   void append(const std::vector<int>& dofs, const std::vector<double>& parameters);
   /// Call once, after the last element.
-  void find_runs();
+  void finish_arrays();
   Kernel compile(const std::vector<int>& outputs, int threads = 1) const;
   void evaluate(const Program& program, Program::Workspace& workspace, const Point& at,
                 int block) const;

@@ -76,7 +76,7 @@ void MeasureBatch::add_element(const std::vector<int>& dofs, const std::vector<d
 }
 
 void MeasureBatch::finish() {
-  find_runs();
+  finish_arrays();
   hold_time(law_);
   Graph& graph = law_.graph;
   const std::vector<int> rates = law_.rates(law_.forces);
@@ -161,7 +161,7 @@ void MeasureBatch::add_curvature(const Instant& at, const double* weights, doubl
 }
 
 void InertiaBatch::finish() {
-  find_runs();
+  finish_arrays();
   hold_time(law_);
   Graph& graph = law_.graph;
   std::vector<int> momenta;

@@ -12,7 +12,7 @@ namespace suci::lua {
 class Program {
  public:
   static constexpr int longest_block = 256;
-  /// A block up to this length is run in full, so its slots must be the workspace's own.
+  /// A block up to this length is run in full, so its slots must have that many entries.
   static constexpr int short_block = 8;
 
   struct Leaf {
