@@ -90,6 +90,15 @@ BOOST_FIXTURE_TEST_CASE(format_1_checkpoints_resume, Folder) {
   }
 }
 
+BOOST_FIXTURE_TEST_CASE(a_checkpoint_resumes_although_its_model_now_has_another_solver, Folder) {
+  std::filesystem::copy(released(""), path());
+  const Outcome outcome =
+      test::suci(*this, {"run", "damper.lua", "--t-end", "1", "-o", "damper.csv", "--checkpoint",
+                         "damper.ck", "--resume"});
+  BOOST_REQUIRE_MESSAGE(outcome.status == 0, outcome.err);
+  BOOST_CHECK_SMALL(parse_csv(read("damper.csv"))["v1"].back() - 0.25, 1e-8);  // (1 - t / 2)^2
+}
+
 #if defined(__x86_64__) && defined(__GLIBCXX__)
 // Programs allocate these types themselves. If a size changes after a release, raise the number in
 // the soname (libsuci/CMakeLists.txt) and add a row.

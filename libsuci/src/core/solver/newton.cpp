@@ -48,6 +48,8 @@ class Newton final : public StageEquation {
   }
 
   void archive(const Archive& archive) override {
+    // Format 1 may hold the low-rank solver's memory instead. The next stage then forms a matrix.
+    if (!archive.has("rate")) return;
     policy_.archive(archive);
     archive.number("peak_speed", peak_speed_);
     StageEquation::archive(archive);
