@@ -16,19 +16,19 @@ double softened_at(double t) {
 
 // Each defines k() and crack().
 const std::vector<std::string> hidden_changes{
-    "G = { ks = { 100 } } function scale(t) t[1] = 25 end local function k() return G.ks[1] end "
-    "local function crack() scale(G.ks) end",
-    "local C = {} C.__index = C function C:crack() self.k = 25 end local p = setmetatable({ k = "
-    "100 }, C) "
-    "local function k() return p.k end local function crack() p:crack() end",
-    "local ks = { 25, 75 } local function k() return ks[1] + (ks[2] or 0) end local function "
-    "crack() table.remove(ks) end",
-    "local x = 100 local function k() return x end local function crack() local function set() x = "
-    "25 end set() end",
-    "local p = setmetatable({}, { __index = { k = 100 } }) local function k() return p.k end "
-    "local function crack() setmetatable(p, { __index = { k = 25 } }) end",
-    "local p = { a = { 100 } } local function k() return p.a[1] end local function crack() "
-    "rawset(p, 'a', { 25 }) end"};
+    R"(G = { ks = { 100 } } function scale(t) t[1] = 25 end
+    local function k() return G.ks[1] end local function crack() scale(G.ks) end)",
+    R"(local C = {} C.__index = C function C:crack() self.k = 25 end
+    local p = setmetatable({ k = 100 }, C)
+    local function k() return p.k end local function crack() p:crack() end)",
+    R"(local ks = { 25, 75 } local function k() return ks[1] + (ks[2] or 0) end
+    local function crack() table.remove(ks) end)",
+    R"(local x = 100 local function k() return x end
+    local function crack() local function set() x = 25 end set() end)",
+    R"(local p = setmetatable({}, { __index = { k = 100 } }) local function k() return p.k end
+    local function crack() setmetatable(p, { __index = { k = 25 } }) end)",
+    R"(local p = { a = { 100 } } local function k() return p.a[1] end
+    local function crack() rawset(p, 'a', { 25 }) end)"};
 
 std::string cracking(const std::string& change) {
   return change + R"( local m = suci.model { dofs = 1, u0 = 1, dt = 0.002 }
