@@ -95,7 +95,9 @@ void find_ranges(const Law& law, const std::vector<Range>& inputs, double roundi
   for (std::size_t k = 0; k < nodes.size(); ++k) {
     const auto& [op, at] = nodes[k];
     Range& range = ranges[k];
-    if (op == Op::input) range = inputs[at[0]];
+    // The graph also holds inputs that only the held form of the law reads.
+    if (op == Op::input)
+      range = at[0] < static_cast<int>(inputs.size()) ? inputs[at[0]] : everything;
     if (op == Op::integer) range = hull({static_cast<double>(at[0])});
     if (op == Op::parameter) range = hull({law.parameters[at[0]]});
     if (op == Op::not_a_number) range = {NAN, NAN};
