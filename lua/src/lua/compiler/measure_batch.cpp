@@ -38,10 +38,6 @@ void hold_time(Law& law) {
   for (int& node : law.forces) node = renamed[node];
 }
 
-void append_all(std::vector<int>& to, const std::vector<int>& nodes) {
-  to.insert(to.end(), nodes.begin(), nodes.end());
-}
-
 }  // namespace
 
 std::vector<double> kinks_in_time(Law law, double t_end) {
@@ -81,7 +77,7 @@ void MeasureBatch::finish() {
   Graph& graph = law_.graph;
   const std::vector<int> rates = law_.rates(law_.forces);
   std::vector<int> outputs = law_.forces;
-  append_all(outputs, rates);
+  outputs.insert(outputs.end(), rates.begin(), rates.end());
   values_ = compile(outputs);
 
   std::vector<std::vector<int>> columns;

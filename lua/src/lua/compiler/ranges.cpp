@@ -95,7 +95,7 @@ void find_ranges(const Law& law, const std::vector<Range>& inputs, double roundi
   for (std::size_t k = 0; k < nodes.size(); ++k) {
     const auto& [op, at] = nodes[k];
     Range& range = ranges[k];
-    // The graph also holds inputs that only the held form of the law reads.
+    // A signal is recorded as a law of one DOF, so its graph holds a velocity that nothing reads.
     if (op == Op::input)
       range = at[0] < static_cast<int>(inputs.size()) ? inputs[at[0]] : everything;
     if (op == Op::integer) range = hull({static_cast<double>(at[0])});
