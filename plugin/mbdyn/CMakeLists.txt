@@ -1,5 +1,6 @@
 # The part that needs no MBDyn, which the ordinary tests cover.
-suci_internal_library(suci_mbdyn_internal src/mbdyn_module/module_arguments.cpp src/mbdyn_module/first_order_loop.cpp src/mbdyn_module/lua_law.cpp)
+suci_internal_library(suci_mbdyn_internal src/mbdyn_module/module_arguments.cpp src/mbdyn_module/first_order_loop.cpp
+                      src/mbdyn_module/lua_law.cpp src/mbdyn_module/stage_predictor.cpp)
 target_link_libraries(suci_mbdyn_internal PUBLIC suci_lua_internal ${LUA_LIBRARY})
 
 set(MBDYN_SOURCE_DIR "" CACHE PATH "Your MBDyn source folder, for libmodule-suci")
@@ -17,7 +18,8 @@ if(NOT loads_modules)
 endif()
 message(STATUS "suci: MBDYN is on")
 
-add_library(suci_mbdyn MODULE src/mbdyn_module/element.cpp src/mbdyn_module/integrator.cpp src/mbdyn_module/module.cpp)
+add_library(suci_mbdyn MODULE src/mbdyn_module/driven_elements.cpp src/mbdyn_module/element.cpp
+            src/mbdyn_module/integrator.cpp src/mbdyn_module/module.cpp)
 set_target_properties(suci_mbdyn PROPERTIES OUTPUT_NAME module-suci CXX_VISIBILITY_PRESET default)
 set(folders include libraries/libmbc libraries/libmbutil libraries/libmbmath libraries/libmbwrap mbdyn mbdyn/base
             mbdyn/struct mbdyn/aero mbdyn/elec mbdyn/thermo mbdyn/hydr)

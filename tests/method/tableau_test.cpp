@@ -89,6 +89,61 @@ BOOST_AUTO_TEST_CASE(own_nodes_are_used_and_audited) {
   BOOST_TEST(tableau.order == 4);
 }
 
+// A unit pendulum from the horizontal, with its length imposed on each stage as a host would.
+// Gives u and v at every tenth of a second, as columns.
+static Eigen::Matrix4Xd swing_on_positions(const Tableau& tableau, int steps) {
+  using Pair = Eigen::Vector2d;
+  const double dt = 1.0 / steps;
+  const Pair gravity(0, -9.81);
+  Eigen::Matrix4Xd path(4, 10);
+  Pair u(1, 0);
+  std::vector<Pair> v(tableau.c.size(), Pair::Zero());
+  std::vector<Pair> a(tableau.c.size(), gravity);
+  for (int step = 0; step < steps; ++step) {
+    const Pair start = u;
+    for (std::size_t i = 1; i < v.size(); ++i) {
+      Pair known_u = start;
+      Pair known_v = v[0];
+      for (std::size_t j = 0; j < i; ++j) {
+        known_u += dt * tableau.A[i][j] * v[j];
+        known_v += dt * tableau.A[i][j] * a[j];
+      }
+      const double h = dt * tableau.A[i][i];
+      u = (known_u + h * known_v + h * h * gravity).normalized();
+      v[i] = (u - known_u) / h;
+      a[i] = (v[i] - known_v) / h;
+    }
+    v[0] = v.back();
+    a[0] = a.back();
+    path.col(10 * step / steps) << u, v[0];
+  }
+  return path;
+}
+
+BOOST_AUTO_TEST_CASE(the_nodes_for_joints_give_order_three_on_positions) {
+  const auto order = [](const Tableau& tableau, int components) {
+    const auto change = [&](int steps) {
+      return (swing_on_positions(tableau, steps) - swing_on_positions(tableau, 2 * steps))
+          .topRows(components)
+          .norm();
+    };
+    return std::log2(change(200) / change(400));
+  };
+  for (int percent = 0; percent <= 45; ++percent) {
+    for (const int s : {4, 5}) {
+      if (s == 4 && percent > 30) continue;
+      const Tableau tableau = suci_tableau(s, percent / 100.0, "joints");
+      BOOST_TEST(order(tableau, s == 5 ? 4 : 2) > 2.8, s << " stages, rho " << tableau.rho);
+      BOOST_TEST(tableau.order == 4);
+      for (const auto& row : tableau.A) BOOST_TEST(*std::max_element(row.begin(), row.end()) < 2);
+    }
+  }
+  BOOST_TEST(order(suci_tableau(5, 0, nullptr), 2) < 2.2);
+  BOOST_CHECK_SMALL(suci_tableau(5, 0.2, "joints").c[4] - 0.146830, 1e-6);
+  BOOST_TEST(contains(refusal([] { suci_tableau(5, 0.5, "joints"); }), "from 0 to 0.45"));
+  BOOST_TEST(contains(refusal([] { suci_tableau(6, 0, "joints"); }), "this is suci6"));
+}
+
 BOOST_AUTO_TEST_CASE(bad_methods_are_refused) {
   BOOST_TEST(contains(refusal([] { suci_tableau(4, 0, "0.5,0.5"); }), "blow up"));
   BOOST_TEST(contains(refusal([] { suci_tableau(4, 0, "0.5"); }), "2 free nodes"));

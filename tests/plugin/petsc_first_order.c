@@ -18,6 +18,7 @@ int main(int argc, char** argv) {
   TS ts;
   Vec Y;
   PetscScalar* y;
+  char prefix[16] = "";
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   PetscCall(SUCIPetscRegister());
   PetscCall(VecCreateSeq(PETSC_COMM_SELF, 2, &Y));
@@ -25,6 +26,8 @@ int main(int argc, char** argv) {
   y[1] = 1.9;
   PetscCall(VecRestoreArray(Y, &y));
   PetscCall(TSCreate(PETSC_COMM_SELF, &ts));
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-prefix", prefix, sizeof prefix, NULL));
+  if (*prefix) PetscCall(TSSetOptionsPrefix(ts, prefix));
   PetscCall(TSSetRHSFunction(ts, NULL, pendulum, NULL));
   PetscCall(TSSetMaxTime(ts, 2));
   PetscCall(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_MATCHSTEP));

@@ -24,6 +24,18 @@ double error_of(const Arguments& options, const char* ranks = "1") {
   return number_after(wave(options, ranks).out, " error");
 }
 
+double error_with_row(const char* row, const Arguments& options = {}) {
+  const Outcome outcome =
+      launch("1", Arguments{binary_path("bin/suci_petsc_rows"), "-row", row} + options);
+  BOOST_REQUIRE_MESSAGE(outcome.status == 0, outcome.err);
+  return number_after(outcome.out, "error");
+}
+
+double last_angle(const Arguments& options) {
+  return number_after(
+      launch("1", Arguments{binary_path("bin/suci_petsc_first_order")} + options).out, "angle");
+}
+
 }  // namespace
 
 BOOST_AUTO_TEST_CASE(an_unmodified_host_gets_the_designed_order_on_one_and_two_ranks) {
@@ -74,6 +86,42 @@ BOOST_AUTO_TEST_CASE(a_first_order_host_gets_the_same_method) {
                    "-ts_adapt_type", "none", "-ts_dt", "0.25", "-snes_fd", "-snes_rtol", "1e-12"});
   BOOST_CHECK_SMALL(number_after(outcome.out, "angle") -
                         solve(pendulum(1.9), fixed("suci5", 0.5, 0.25, 2)).states.back().u[0],
+                    1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(rows_without_mass_and_bounds_start_consistently) {
+  for (const char* row : {"0", "1", "2"}) {
+    BOOST_TEST(error_with_row(row) < 1e-10, row);
+    BOOST_TEST(error_with_row(row, {"-snes_type", "qn"}) < 1e-8, row);
+  }
+  BOOST_TEST(error_with_row("0", {"-snes_mf"}) < 1e-8);
+  for (const char* type : {"vinewtonrsls", "vinewtonssls"})
+    BOOST_TEST(error_with_row("3", {"-snes_type", type}) < 1e-9, type);
+}
+
+BOOST_AUTO_TEST_CASE(tiny_steps_lose_nothing_to_the_rounding_of_u) {
+  BOOST_TEST(error_with_row("1", {"-ts_dt", "1e-6", "-ts_max_steps", "2000"}) < 1e-13);
+}
+
+BOOST_AUTO_TEST_CASE(interpolation_gives_the_velocity) {
+  BOOST_TEST(error_with_row("1", {"-within", "0.987"}) < 1e-10);
+  BOOST_TEST(error_with_row("1", {"-ts_dt", "0.03", "-ts_exact_final_time", "interpolate"}) < 1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(arkimex_controls_the_error_of_an_explicit_part) {
+  for (int s = 2; s <= 6; ++s) {
+    const double angle = last_angle({"-ts_type", "arkimex", "-ts_arkimex_type", suci_name(s),
+                                     "-ts_rtol", "1e-7", "-ts_atol", "1e-7"});
+    BOOST_CHECK_SMALL(angle - pendulum_solution(1.9)(2)[0], 1e-5);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(arkimex_takes_rho_under_an_options_prefix) {
+  const double angle =
+      last_angle({"-prefix", "my_", "-my_ts_type", "arkimex", "-my_ts_arkimex_type", "suci5",
+                  "-my_ts_arkimex_fully_implicit", "-my_ts_suci_rho", "0.5", "-my_ts_adapt_type",
+                  "none", "-my_ts_dt", "0.25", "-my_snes_fd", "-my_snes_rtol", "1e-12"});
+  BOOST_CHECK_SMALL(angle - solve(pendulum(1.9), fixed("suci5", 0.5, 0.25, 2)).states.back().u[0],
                     1e-9);
 }
 

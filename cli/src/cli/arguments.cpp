@@ -9,7 +9,8 @@
 namespace suci::cli {
 namespace {
 
-constexpr const char* nodes_help = "The free nodes: tuned (default), published, or C2,C3,...";
+constexpr const char* nodes_help =
+    "The free nodes: tuned (default), published, joints, or C2,C3,...";
 
 }  // namespace
 

@@ -24,11 +24,14 @@ extern "C" {
 /* The cause of this thread's last failure. */
 SUCI_EXPORT const char* SUCIGetLastError(void);
 
-/* ---- Tables for ARKStep. `nodes` is "tuned", "published" or "c2,c3,..."; NULL is tuned. ---- */
+/* ---- Tables for ARKStep. ---- */
+
+/* `nodes` is "tuned", "published", "joints" or "c2,c3,..."; NULL is tuned. */
 
 /* NULL on failure. Free it with ARKodeButcherTable_Free. One stage has no embedding. */
 SUCI_EXPORT ARKodeButcherTable SUCIButcherTable_Create(int stages, double rho, const char* nodes);
-/* Makes the table ARKStep's implicit method. Call it after any ARKStepSetOrder. */
+/* Makes the table ARKStep's implicit method. Call it after any ARKStepSetOrder, and
+ * before the first step. It limits the interpolant to degree 3, and refuses an ImEx problem. */
 SUCI_EXPORT int SUCIARKStepSetMethod(void* arkode_mem, int stages, double rho, const char* nodes);
 
 /* ---- The stepper for M u'' + R(t, u, v) = F(t). ---- */
@@ -86,7 +89,8 @@ SUCI_EXPORT int SUCIStepSetLinear(void* stepper, int is_linear);
 /* They apply to u and to v, and also govern Newton's method at a fixed step. */
 SUCI_EXPORT int SUCIStepSStolerances(void* stepper, double rtol, double atol);
 SUCI_EXPORT int SUCIStepSVtolerances(void* stepper, double rtol, N_Vector atol_u, N_Vector atol_v);
-/* For these three, 0 restores the default: adaptive, automatic and unlimited. */
+/* For these three, 0 restores the default: adaptive, automatic and unlimited. The initial step
+ * applies at the next start or reset. */
 SUCI_EXPORT int SUCIStepSetFixedStep(void* stepper, double step);
 SUCI_EXPORT int SUCIStepSetInitStep(void* stepper, double step);
 SUCI_EXPORT int SUCIStepSetMaxStep(void* stepper, double step);

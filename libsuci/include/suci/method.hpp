@@ -10,12 +10,13 @@ namespace suci {
 
 /// The free nodes c2..c(s-1) of a SUCIn method.
 struct Nodes {
-  enum class Kind { tuned, published, custom };
+  /// `joints` suits hosts that impose joints on positions alone, as MBDyn does.
+  enum class Kind { tuned, published, custom, joints };
   Kind kind = Kind::tuned;
   std::vector<double> values;  ///< For Kind::custom.
 };
 
-/// Reads "tuned", "published" or a list such as "0.7,0.625".
+/// Reads "tuned", "published", "joints" or a list such as "0.7,0.625".
 SUCI_EXPORT Nodes parse_nodes(const std::string& text);
 
 struct Method {

@@ -11,6 +11,7 @@ void reset(SunStepper& self, double t, N_Vector y) {
 
 // Starts from y itself, since the outer method may have changed it, and w depends on the forcing.
 void evolve(SunStepper& self, const Forcing& forcing, double from, double to, N_Vector y) {
+  require(to >= from, "suci integrates forwards only");
   double* u = self.problem.checked(y, "y", 2);
   double* v = u + self.problem.size();
   struct Forced {
@@ -33,6 +34,14 @@ void full_right_side(SunStepper& self, double t, N_Vector y, N_Vector f) {
   double* rates = self.problem.checked(f, "f", 2);
   self.acceleration(t, u, u + size, rates + size);
   std::copy_n(u + size, size, rates);
+}
+
+// From SUNDIALS 7.2, a positive code has MRIStep try a shorter step. Earlier, it meant success.
+int as_recoverable(int code) {
+  const bool shorter_may_do = code == ARK_CONV_FAILURE || code == ARK_ERR_FAILURE ||
+                              code == ARK_TOO_MUCH_WORK || code == ARK_TOO_MUCH_ACC ||
+                              code == ARK_FIRST_RHSFUNC_ERR;
+  return SUCI_HAS_SUNSTEPPER && shorter_may_do ? 1 : code;
 }
 
 template <typename Body>
@@ -66,7 +75,6 @@ void set_operations(SUNStepper outer) {
   SUNStepper_SetEvolveFn(outer, [](SUNStepper self, double t_out, N_Vector y, double* reached) {
     return with_split(self, [&](Split& split) {
       const double to = std::min(t_out, split.stop_time);
-      require(to >= split.stepper.time(), "suci integrates forwards only");
       // Here y is only a result: the start is the stepper's own state.
       const std::size_t size = split.stepper.problem.size();
       double* values = split.stepper.problem.checked(y, "y", 2);
@@ -116,7 +124,8 @@ int SUCIStepCreateMRIStepInnerStepper(void* stepper, MRIStepInnerStepper* inner)
           Forcing forcing;
           MRIStepInnerStepper_GetForcingData(own, &forcing.shift, &forcing.scale, &forcing.terms,
                                              &forcing.count);
-          return with_inner(own, [&](SunStepper& self) { evolve(self, forcing, from, to, y); });
+          return as_recoverable(
+              with_inner(own, [&](SunStepper& self) { evolve(self, forcing, from, to, y); }));
         });
     MRIStepInnerStepper_SetFullRhsFn(
         *inner, [](MRIStepInnerStepper own, double t, N_Vector y, N_Vector f, int) {

@@ -11,7 +11,8 @@ int with(void* stepper, const Body& body) {
   return suci::arkode::with<SunStepper>(stepper, body);
 }
 
-int set_step(void* stepper, double SunStepper::*member, double step) {
+template <typename Step>
+int set_step(void* stepper, Step SunStepper::*member, double step) {
   return with(stepper, [&](SunStepper& self) {
     require(step >= 0 && std::isfinite(step), "the step ", step,
             " must be positive, or 0 for the default");

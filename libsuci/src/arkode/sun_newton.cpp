@@ -12,6 +12,7 @@ constexpr int most_iterations = 15;
 constexpr double share_of_tolerance = 0.03;
 constexpr double slow_rate = 0.2;
 constexpr double krylov_reduction = 1e-4;
+constexpr int most_krylov_starts = 100;
 
 }  // namespace
 
@@ -168,8 +169,13 @@ bool SunNewton::solve_linear(const Stage& stage, double reduction) {
     tolerance = reduction * std::sqrt(N_VDotProd(measured, measured));
     if (tolerance == 0) return true;
   }
-  const int status = SUNLinSolSolve(solver_, matrix_, increment_.get(), residual_.get(), tolerance);
-  if (pending_) std::rethrow_exception(std::exchange(pending_, nullptr));
+  // A Krylov solver that has run out of iterations goes on from where it stopped. Taking that as
+  // the solution would let a small increment pass for convergence.
+  int status = SUNLS_RES_REDUCED;
+  for (int start = 0; start < most_krylov_starts && status == SUNLS_RES_REDUCED; ++start) {
+    status = SUNLinSolSolve(solver_, matrix_, increment_.get(), residual_.get(), tolerance);
+    if (pending_) std::rethrow_exception(std::exchange(pending_, nullptr));
+  }
   return Problem::succeeded(status, ARK_LSOLVE_FAIL, "linear solver");
 }
 

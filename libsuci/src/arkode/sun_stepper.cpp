@@ -101,7 +101,7 @@ void SunStepper::prepare(double t_out) {
   if (!has_acceleration_)
     acceleration(current_.t, current_.u.data(), current_.v.data(), current_.a.data());
   has_acceleration_ = true;
-  if (dt_ == 0) dt_ = first_step_size;
+  if (first_step_size && previous_.t == current_.t) dt_ = *std::exchange(first_step_size, {});
   if (dt_ == 0 && fixed_step == 0 && t_out > current_.t) {
     update_weights();
     const auto size = [this](const auto& values) {

@@ -33,7 +33,7 @@ class SunStepper {
   SunNewton newton;
   SUCIPostStepFn post_step = nullptr;
   double fixed_step = 0;
-  double first_step_size = 0;
+  std::optional<double> first_step_size;  ///< Until a start or reset has used it.
   double largest_step = 0;
   long most_steps = 500;
 

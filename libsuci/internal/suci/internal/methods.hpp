@@ -23,6 +23,9 @@ std::optional<AlphaParameters> alpha_parameters(const Method& method);
 /// The method's rho, or its default. Methods without a dial give 1.
 double effective_rho(const Method& method);
 
+/// Whether the method has nodes of the kind `joints`.
+bool has_joint_nodes(const Method& method);
+
 /// suci1..suci6 from the arguments that the C interfaces and plugins take. Null nodes are tuned.
 Tableau suci_tableau(int stages, double rho, const char* nodes);
 

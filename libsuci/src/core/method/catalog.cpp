@@ -68,14 +68,19 @@ Tableau tarnow_simo() {
 Nodes parse_nodes(const std::string& text) {
   if (text == "tuned") return {};
   if (text == "published") return {Nodes::Kind::published, {}};
+  if (text == "joints") return {Nodes::Kind::joints, {}};
   Nodes nodes{Nodes::Kind::custom, {}};
   for (const auto word : split(text, ',')) {
     const auto value = parse_number(word);
     require(value.has_value(), "nodes = '", text,
-            "': give tuned, published or a list of numbers such as 0.7,0.625");
+            "': give tuned, published, joints or a list of numbers such as 0.7,0.625");
     nodes.values.push_back(*value);
   }
   return nodes;
+}
+
+bool has_joint_nodes(const Method& method) {
+  return has_joint_nodes(suci_stages(method), effective_rho(method));
 }
 
 double effective_rho(const Method& method) {
@@ -145,6 +150,7 @@ std::string describe(const Method& method) {
   if (suci_stages(method) < 3) return result;
   if (method.nodes.kind == Nodes::Kind::tuned) return result + ", tuned nodes";
   if (method.nodes.kind == Nodes::Kind::published) return result + ", published nodes";
+  if (method.nodes.kind == Nodes::Kind::joints) return result + ", nodes for joints";
   result += ", nodes";
   for (const double node : method.nodes.values) result += text(' ', node);
   return result;

@@ -126,6 +126,42 @@ void tune(Row& c, double rho) {
                         " has no tuned nodes there; use the published ones or your own"));
 }
 
+// A host that solves g(u) = 0 at each stage has a second-order error in u, and one in v, in
+// proportion to these two numbers. x and y are the periodic stage errors of v and of a.
+Row joint_defects(const Row& c) {
+  Matrix A = matrix_from_nodes(c);
+  const Row b = A.back();
+  Row stage_errors = times(A, power(c, 2));
+  for (std::size_t i = 0; i < c.size(); ++i)
+    stage_errors[i] = c[i] * c[i] * c[i] / 6 - stage_errors[i] / 2;
+  A[0].front() = 1;
+  A[0].back() = -1;
+  Row x = solve(A, stage_errors);
+  const Real at_start = x[0];
+  for (Real& entry : x) entry -= at_start;
+  return {dot(b, times(c, solve(A, x))) - at_start, at_start};
+}
+
+// Newton's method. Five stages move c2 and c4 to meet both conditions, and four c3 for the first.
+void suit_joints(Row& c) {
+  const auto moved = c.size() == 6 ? std::vector<int>{2, 4} : std::vector<int>{3};
+  constexpr Real probe = 1e-8L;
+  for (int iteration = 0; iteration < 10; ++iteration) {
+    Row defects = joint_defects(c);
+    defects.resize(moved.size());
+    Matrix slopes(moved.size(), Row(moved.size()));
+    for (std::size_t j = 0; j < moved.size(); ++j) {
+      Row probed = c;
+      probed[moved[j]] += probe;
+      const Row changed = joint_defects(probed);
+      for (std::size_t i = 0; i < moved.size(); ++i)
+        slopes[i][j] = (changed[i] - defects[i]) / probe;
+    }
+    const Row step = solve(slopes, defects);
+    for (std::size_t j = 0; j < moved.size(); ++j) c[moved[j]] -= step[j];
+  }
+}
+
 Row free_nodes(int stages, double rho, Real c1, const Nodes& nodes) {
   const int count = std::max(stages - 2, 0);
   if (nodes.kind == Nodes::Kind::custom) {
@@ -133,6 +169,15 @@ Row free_nodes(int stages, double rho, Real c1, const Nodes& nodes) {
             " free nodes, but the list has ", nodes.values.size());
     for (const double node : nodes.values) require_positive("nodes: a node", node);
     return {nodes.values.begin(), nodes.values.end()};
+  }
+  if (nodes.kind == Nodes::Kind::joints) {
+    require(has_joint_nodes(stages, rho),
+            "nodes = joints: suci4 has them for rho from 0 to 0.3, and suci5 from 0 to 0.45; this "
+            "is suci",
+            stages, " with rho = ", rho);
+    // The nodes that change with rho are guesses for suit_joints.
+    if (stages == 4) return {0.558, 0.8716 + 0.34 * rho};
+    return {0.7366 - 0.22 * rho, 0.9 + 0.1 * rho, 0.236 - 0.46 * rho};
   }
   if (nodes.kind == Nodes::Kind::published) {
     if (stages == 3) return {(3 + std::sqrt(3.0L)) * c1 / 3};
@@ -151,6 +196,11 @@ Row free_nodes(int stages, double rho, Real c1, const Nodes& nodes) {
 
 }  // namespace
 
+// Near 0.35, suci4's third node meets its first. Near 0.5, suci5's fourth turns negative.
+bool has_joint_nodes(int stages, double rho) {
+  return rho >= 0 && ((stages == 4 && rho <= 0.3) || (stages == 5 && rho <= 0.45));
+}
+
 Tableau suci_coefficients(int stages, double rho, const Nodes& nodes) {
   require(rho >= -1 && rho <= 1, "rho = ", rho,
           ": it must lie between 0 (most damping) and 1 (none)");
@@ -158,6 +208,7 @@ Tableau suci_coefficients(int stages, double rho, const Nodes& nodes) {
   for (const Real node : free_nodes(stages, rho, c[1], nodes)) c.push_back(node);
   if (stages > 1) c.push_back(1);
   if (stages >= 5 && nodes.kind == Nodes::Kind::tuned) tune(c, rho);
+  if (nodes.kind == Nodes::Kind::joints) suit_joints(c);
 
   const Matrix A = matrix_from_nodes(c);
   require(is_tame(A), "nodes: with rho = ", rho, " and c1 = ", static_cast<double>(c[1]),

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "suci/method.hpp"
+#include "mbdyn_module/stage_predictor.hpp"
 
 namespace suci::mbdyn {
 
@@ -11,8 +11,8 @@ class FirstOrderHost {
  public:
   virtual ~FirstOrderHost() = default;
   /// Solves at time t from the guess in y and rate, moving y by h times the change of the rate. It
-  /// may do so in a chart of its own, as long as it answers in the step's.
-  virtual void solve(double t, double h, std::vector<double>& y, std::vector<double>& rate) = 0;
+  /// may do so in a chart of its own, as long as it answers in the step's. False if it cannot.
+  virtual bool solve(double t, double h, std::vector<double>& y, std::vector<double>& rate) = 0;
 };
 
 /// The stages of a step in first-order form.
@@ -20,20 +20,19 @@ class FirstOrderLoop {
  public:
   explicit FirstOrderLoop(Tableau tableau);
 
-  /// Advances y and rate to `t_end`. A host's chart makes its answer miss the stage equation a
-  /// little, so each stage is solved again from that answer until it holds. False if one never
-  /// does.
+  /// Advances y and rate to `t_end`. False if a stage cannot be solved.
   bool advance(double t_end, double dt, std::vector<double>& y, std::vector<double>& rate,
                FirstOrderHost& host);
+  /// The equations have changed, so earlier steps say nothing about the next.
+  void restart() { predictor_.forget(); }
 
  private:
-  bool settle(double t, double h, std::vector<double>& y, std::vector<double>& rate,
-              FirstOrderHost& host) const;
-
   Tableau tableau_;
+  StagePredictor predictor_;
   std::vector<std::vector<double>> rates_;
   std::vector<double> start_;
   std::vector<double> known_;
+  double last_dt_ = 0;
 };
 
 }  // namespace suci::mbdyn

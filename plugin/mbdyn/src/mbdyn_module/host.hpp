@@ -11,7 +11,7 @@
 namespace suci::mbdyn {
 
 /// Puts SUCIn in place of the solver's integrator. Throws InputError if that cannot be done safely.
-void install_integrator(DataManager& data, Tableau tableau);
+void install_integrator(DataManager& data, DeckMethod method);
 
 /// Offers the element `suci lua` to the deck.
 void register_element();

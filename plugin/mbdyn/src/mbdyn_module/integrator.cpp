@@ -1,34 +1,55 @@
-#include "mbdyn_module/first_order_loop.hpp"
+#include <utility>
+
 #include "mbdyn_module/host.hpp"
-#include "solver.h"
-#include "stepsol.h"
+// MBDyn's configuration is in.
+#include "driven.h"
+#include "genj.h"
+#include "ls.h"
+#include "mbdyn_module/driven_elements.hpp"
+#include "mbdyn_module/first_order_loop.hpp"
+#include "mbdyn_module/initial_solver.hpp"
 #include "strnode.h"
+#include "suci/internal/methods.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci::mbdyn {
 namespace {
 
-// MBDyn has no registry of integrators. A pointer to a protected member, formed in a derived class,
-// reaches it in any object of the base class.
-struct SolverMembers : Solver {
-  static constexpr auto integrator = &SolverMembers::pRegularSteps;
-  static constexpr auto type = &SolverMembers::RegularType;
-};
-struct IntegratorMembers : ImplicitStepIntegrator {
-  static constexpr auto modifies_residual_test = &IntegratorMembers::bModResTest;
-};
+// Parts of a step are counted in these.
+constexpr int whole = 4096;
+// MBDyn's initial accelerations ignore the joints' curvature and drives, which would cost an order.
+// The first step therefore starts with a part so short that they hardly count.
+constexpr int first_of_ramp = whole / 64;
+// A guess whose residual is above this share of the tolerance is improved once, even if it passes.
+constexpr double unsolved_share = 1e-3;
 
 // Rotations stay in one chart, that of the step's start, and history is committed once, at its end.
 // MBDyn's own multi-stage base class does neither.
 class Integrator final : public StepNIntegrator, private FirstOrderHost {
  public:
-  Integrator(const ImplicitStepIntegrator& placeholder, Tableau tableau)
-      : StepNIntegrator(placeholder.GetIntegratorMaxIters(), placeholder.GetIntegratorDTol(),
-                        placeholder.GetIntegratorDSolTol(), 1,
-                        placeholder.*IntegratorMembers::modifies_residual_test),
-        loop_(std::move(tableau)) {}
+  Integrator(const ImplicitStepIntegrator& replaced, DeckMethod method)
+      : StepNIntegrator(replaced.GetIntegratorMaxIters(), replaced.GetIntegratorDTol(),
+                        replaced.GetIntegratorDSolTol(), 1,
+                        replaced.*IntegratorMembers::modifies_residual_test),
+        method_(std::move(method)) {}
 
   void SetCoef(doublereal /*step*/, doublereal /*ratio*/, StepChange /*change*/) override {}
+
+  // MBDyn calls this once the model is whole.
+  void SetDataManager(DataManager* data) override {
+    StepNIntegrator::SetDataManager(data);
+    bool has_joints = false;
+    for (Elem* element : all_elements(*data)) {
+      if (auto* driven = dynamic_cast<DrivenElem*>(element)) driven_.push_back(driven);
+      // Rods and bushings are joints to MBDyn too, and a clamp's node does not move.
+      has_joints = has_joints || (element->GetElemType() == Elem::JOINT &&
+                                  element->iGetNumDof() > 0 && !dynamic_cast<ClampJoint*>(element));
+    }
+    needs_ramp_ = has_joints;
+    const Method method = method_.for_model(has_joints);
+    silent_cout("suci: integrating with " << describe(method) << std::endl);
+    loop_.emplace(make_tableau(method));
+  }
 
   doublereal Advance(Solver* solver, const doublereal last_step, const doublereal ratio,
                      const StepChange /*change*/, std::deque<VectorHandler*>& earlier,
@@ -37,16 +58,66 @@ class Integrator final : public StepNIntegrator, private FirstOrderHost {
                      doublereal& increment) override {
     pXCurr = x;
     pXPrimeCurr = x_rate;
-    step_ = {solver, last_step * ratio, &iterations, &residual, &increment};
-    iterations = 0;
-    gather(*earlier[0], *earlier_rates[0], y_, rate_);
-    if (!loop_.advance(pDM->dGetTime(), step_.dt, y_, rate_, *this))
-      throw NonlinearSolver::NoConvergence(MBDYN_EXCEPT_ARGS);
+    const double dt = last_step * ratio;
+    const double end = pDM->dGetTime();
+    step_ = {solver, dt, &residual, &increment};
+    gather(*earlier[0], *earlier_rates[0], start_, start_rate_);
+    const bool can_be_repeated =
+        dynamic_cast<Factor*>(solver->*SolverMembers::step_control) != nullptr &&
+        dt > solver->*SolverMembers::shortest_step;
+    const auto advance_from = [&](int part) {
+      return advance_in_parts(end, dt, part, earlier, earlier_rates);
+    };
+    const bool solved = (std::exchange(needs_ramp_, false) && advance_from(first_of_ramp)) ||
+                        try_step(end, dt) || (!can_be_repeated && advance_from(whole / 2));
+    // MBDyn chooses its step by the iterations of one solve, so it gets the most that any one took.
+    iterations = step_.most_iterations;
+    solver->*SolverMembers::total_iterations += step_.all_iterations - (solved ? iterations : 0);
+    if (!solved) throw NonlinearSolver::NoConvergence(MBDYN_EXCEPT_ARGS);
+    pDM->SetTime(end, dt, -1, false);
     pDM->AfterConvergence();
     return residual;
   }
 
  private:
+  bool try_step(double end, double dt) {
+    step_.dt = dt;
+    y_ = start_;
+    rate_ = start_rate_;
+    // In mid-step, a switch that falls on a step's end is not left to rounding.
+    if (!driven_.empty()) pDM->SetTime(end - dt / 2, dt);
+    const HeldSwitches switches(driven_);
+    if (switches.change()) {
+      predict(end - dt, y_, rate_);  // An element that comes on takes its hints from the start.
+      read_solution(y_, rate_);
+      loop_->restart();
+    }
+    return loop_->advance(end, dt, y_, rate_, *this);
+  }
+
+  // Halves a part that fails, and doubles it again where the parts line up.
+  bool advance_in_parts(double end, double dt, int first, std::deque<VectorHandler*>& earlier,
+                        std::deque<VectorHandler*>& earlier_rates) {
+    for (int done = 0, part = first; part > 0;) {
+      if (!try_step(end - dt * (whole - done - part) / whole, dt * part / whole)) {
+        if (done == 0 && first == first_of_ramp) return false;  // It may be too short to solve.
+        part /= 2;
+        continue;
+      }
+      done += part;
+      if (done == whole) return true;
+      pDM->AfterConvergence();
+      pDM->BeforePredict(*pXCurr, *pXPrimeCurr, earlier, earlier_rates);
+      gather(*pXCurr, *pXPrimeCurr, start_, start_rate_);
+      if (done % (2 * part) == 0) part *= 2;
+    }
+    // Parts may have been committed, so MBDyn must not repeat the step.
+    silent_cerr("suci: the step to t = "
+                << end << " does not converge, even in " << whole
+                << " parts; the deck's tolerance may lie below its rounding errors" << std::endl);
+    throw Solver::ErrMaxIterations(MBDYN_EXCEPT_ARGS);
+  }
+
   // For an algebraic unknown, MBDyn's X is the rate, and its XPrime the integral.
   bool is_differential(std::size_t k) const { return (*pDofs)[k].Order == DofOrder::DIFFERENTIAL; }
 
@@ -60,8 +131,7 @@ class Integrator final : public StepNIntegrator, private FirstOrderHost {
     }
   }
 
-  void solve(double t, double h, std::vector<double>& y, std::vector<double>& rate) override {
-    db0Differential = db0Algebraic = h;
+  void predict(double t, const std::vector<double>& y, const std::vector<double>& rate) {
     for (std::size_t k = 0; k < y.size(); ++k) {
       (is_differential(k) ? pXCurr : pXPrimeCurr)->PutCoef(static_cast<integer>(k + 1), y[k]);
       (is_differential(k) ? pXPrimeCurr : pXCurr)->PutCoef(static_cast<integer>(k + 1), rate[k]);
@@ -69,27 +139,45 @@ class Integrator final : public StepNIntegrator, private FirstOrderHost {
     pDM->SetTime(t, step_.dt);
     pDM->LinkToSolution(*pXCurr, *pXPrimeCurr);
     pDM->AfterPredict();
-    run_newton();
-    gather(*pXCurr, *pXPrimeCurr, y, rate);
-    read_rotations(y, rate);
   }
 
-  // MBDyn chooses its step by the iterations of one solve, so report the most that any one took.
-  void run_newton() {
-    const integer most = *step_.iterations;
+  bool solve(double t, double h, std::vector<double>& y, std::vector<double>& rate) override {
+    db0Differential = db0Algebraic = h;
+    predict(t, y, rate);
+    const integer before = step_.all_iterations;
+    bool solved = run_newton(MaxIters, dTol);
+    if (solved && step_.all_iterations == before && *step_.residual > unsolved_share * dTol)
+      solved = run_newton(1, unsolved_share * dTol) || run_newton(MaxIters, dTol);
+    if (solved) read_solution(y, rate);
+    return solved;
+  }
+
+  bool run_newton(integer most, double tolerance) {
+    integer iterations = 0;
+    bool solved = true;
     *step_.residual = 0;
     try {
-      step_.solver->pGetNonlinearSolver()->Solve(this, step_.solver, MaxIters, dTol,
-                                                 *step_.iterations, *step_.residual, dSolTol,
-                                                 *step_.increment);
+      step_.solver->pGetNonlinearSolver()->Solve(this, step_.solver, most, tolerance, iterations,
+                                                 *step_.residual, dSolTol, *step_.increment);
     } catch (const NonlinearSolver::ConvergenceOnSolution&) {
       // That is convergence too, and must not end the step in mid-course.
+    } catch (const NonlinearSolver::NoConvergence&) {
+      solved = false;
+    } catch (const NonlinearSolver::ErrSimulationDiverged&) {
+      solved = false;
+    } catch (const ::LinearSolver::ErrFactor&) {
+      // Far from the solution, the matrix may be singular by accident. At the guess, the model is.
+      if (iterations <= 1) throw;
+      solved = false;
     }
-    *step_.iterations = std::max(*step_.iterations, most);
+    step_.all_iterations += iterations;
+    step_.most_iterations = std::max(step_.most_iterations, iterations);
+    return solved;
   }
 
   // Newton has worked in a chart round the prediction. Go back to the step's.
-  void read_rotations(std::vector<double>& y, std::vector<double>& rate) const {
+  void read_solution(std::vector<double>& y, std::vector<double>& rate) const {
+    gather(*pXCurr, *pXPrimeCurr, y, rate);
     for (auto entry = pDM->begin(Node::STRUCTURAL); entry != pDM->end(Node::STRUCTURAL); ++entry) {
       const auto* node = dynamic_cast<const StructNode*>(entry->second);
       if (node == nullptr || node->iGetNumDof() == 0) continue;
@@ -105,35 +193,40 @@ class Integrator final : public StepNIntegrator, private FirstOrderHost {
   struct Step {
     Solver* solver;
     double dt;
-    integer* iterations;
     doublereal* residual;
     doublereal* increment;
+    integer most_iterations = 0;
+    integer all_iterations = 0;
   };
 
-  FirstOrderLoop loop_;
+  DeckMethod method_;
+  std::optional<FirstOrderLoop> loop_;
+  std::vector<DrivenElem*> driven_;
+  bool needs_ramp_ = false;
   Step step_{};
-  std::vector<double> y_;
-  std::vector<double> rate_;
+  std::vector<double> start_, start_rate_, y_, rate_;
 };
 
 }  // namespace
 
-void install_integrator(DataManager& data, Tableau tableau) {
+void install_integrator(DataManager& data, DeckMethod method) {
   auto* solver = const_cast<Solver*>(data.GetSolver());
   require(solver != nullptr && typeid(*solver) == typeid(Solver),
           "only an initial value problem can be integrated");
-  require(solver->*SolverMembers::type == SolverBase::INT_IMPLICITEULER,
-          "the deck's initial value block needs the placeholder 'method: implicit euler;' (if it "
-          "has it, "
-          "this module was built for another MBDyn)");
+  require(
+      &solver->GetLinearSolver() == &(solver->*SolverMembers::linear_solver),
+      "MBDyn's solver is not laid out as expected; build the module from this MBDyn's own source");
   StepIntegrator*& slot = solver->*SolverMembers::integrator;
   require(dynamic_cast<Integrator*>(slot) == nullptr, "the module is loaded twice with a method");
-  const auto* placeholder = dynamic_cast<const StepNIntegrator*>(slot);
-  require(
-      placeholder != nullptr && placeholder->GetIntegratorNumPreviousStates() == 1,
-      "MBDyn's solver is not laid out as expected; build the module from this MBDyn's own source");
-  slot = new Integrator(*placeholder, std::move(tableau));
-  delete placeholder;
+  const auto* replaced = dynamic_cast<const ImplicitStepIntegrator*>(slot);
+  require(replaced != nullptr,
+          "the deck's own method cannot be replaced; remove its 'method' line");
+  slot = new Integrator(*replaced, std::move(method));
+  delete replaced;
+  // MBDyn starts its multistep methods with steps of another kind, but not this one.
+  solver->*SolverMembers::type = SolverBase::INT_IMPLICITEULER;
+  StepIntegrator*& initial = solver->*SolverMembers::initial_solver;
+  initial = new InitialSolver(initial);
 }
 
 }  // namespace suci::mbdyn

@@ -5,11 +5,8 @@ extern "C" SUCI_EXPORT int module_init(const char* /*name*/, void* data, void* d
   auto& parser = *static_cast<MBDynParser*>(deck);
   try {
     suci::mbdyn::DeckWords words(parser);
-    if (auto tableau = suci::mbdyn::read_method(words)) {
-      silent_cout("suci: integrating with suci" << tableau->c.size() - 1 << ", rho " << tableau->rho
-                                                << ", order " << tableau->order << std::endl);
-      suci::mbdyn::install_integrator(*static_cast<DataManager*>(data), std::move(*tableau));
-    }
+    if (auto method = suci::mbdyn::read_method(words))
+      suci::mbdyn::install_integrator(*static_cast<DataManager*>(data), std::move(*method));
     suci::mbdyn::register_element();
     return 0;
   } catch (const suci::InputError& error) {

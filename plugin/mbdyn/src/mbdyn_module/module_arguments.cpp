@@ -5,11 +5,19 @@
 
 namespace suci::mbdyn {
 
-std::optional<Tableau> read_method(Words& words) {
+Method DeckMethod::for_model(bool has_joints) const {
+  Method result = method;
+  if (has_joints && !names_nodes && has_joint_nodes(method))
+    result.nodes.kind = Nodes::Kind::joints;
+  return result;
+}
+
+std::optional<DeckMethod> read_method(Words& words) {
   const std::vector<std::string> keys{"method", "rho", "nodes"};
   const std::vector<std::string> names{"suci1", "suci2", "suci3", "suci4",
                                        "suci5", "suci6", "none"};
-  Method method;
+  DeckMethod result;
+  Method& method = result.method;
   while (words.more()) {
     const std::string key = words.word();
     require(std::count(keys.begin(), keys.end(), key) > 0, "unknown argument '", key, "'",
@@ -18,11 +26,13 @@ std::optional<Tableau> read_method(Words& words) {
     if (key == "method") method.name = words.word();
     if (key == "rho") method.rho = words.number();
     if (key == "nodes") method.nodes = parse_nodes(words.word());
+    if (key == "nodes") result.names_nodes = true;
   }
   require(std::count(names.begin(), names.end(), method.name) > 0, "unknown method '", method.name,
           "'", suggestion(method.name, names));
   if (method.name == "none") return {};
-  return make_tableau(method);
+  make_tableau(method);  // Its errors belong to this line of the deck.
+  return result;
 }
 
 }  // namespace suci::mbdyn

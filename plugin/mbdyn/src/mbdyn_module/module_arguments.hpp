@@ -17,8 +17,16 @@ class Words {
   virtual double number() = 0;
 };
 
+struct DeckMethod {
+  /// Unless the deck names nodes, a model with joints gets the nodes for them.
+  Method for_model(bool has_joints) const;
+
+  Method method;
+  bool names_nodes = false;
+};
+
 /// Reads `method, NAME`, `rho, R` and `nodes, NODES`, in any order. The method `none` gives
 /// nothing, and leaves MBDyn its own integrator. Throws InputError.
-std::optional<Tableau> read_method(Words& words);
+std::optional<DeckMethod> read_method(Words& words);
 
 }  // namespace suci::mbdyn

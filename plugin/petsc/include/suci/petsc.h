@@ -16,9 +16,13 @@ extern "C" {
  * PetscInitialize. */
 SUCI_EXPORT PetscErrorCode SUCIPetscRegister(void);
 
-/* `nodes` is "tuned", "published" or "c2,c3,..."; NULL is tuned. Other TS types ignore the call. */
+/* `nodes` is "tuned", "published", "joints" or "c2,c3,..."; NULL is tuned. Other TS types ignore
+ * the call. */
 SUCI_EXPORT PetscErrorCode TSSUCISetMethod(TS ts, PetscInt stages, PetscReal rho,
                                            const char* nodes);
+
+/* As TSInterpolate, with the velocity too. */
+SUCI_EXPORT PetscErrorCode TSSUCIInterpolate(TS ts, PetscReal t, Vec u, Vec v);
 
 #ifdef __cplusplus
 }

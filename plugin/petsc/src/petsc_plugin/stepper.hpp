@@ -1,50 +1,46 @@
 #pragma once
 
-#include <petsc/private/tsimpl.h>
-
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "suci/internal/stage_loop.hpp"
+#include "petsc_plugin/snes_stage.hpp"
 
 namespace suci::petsc {
+
+#if PETSC_VERSION_GE(3, 23, 0)
+using OptionItems = PetscOptionItems;
+#else
+using OptionItems = PetscOptionItems*;
+#endif
 
 /// The data of a TS of type suci: the core's stage loop, with the host's SNES as its stage solver.
 class Stepper final : private StageSolver {
  public:
-  explicit Stepper(TS ts) : ts_(ts) {}
+  explicit Stepper(TS ts) : ts_(ts), snes_(ts) {}
 
   PetscErrorCode set_method(PetscInt stages, PetscReal rho, const char* nodes);
-  PetscErrorCode read_options(PetscOptionItems* PetscOptionsObject);
+  PetscErrorCode read_options(OptionItems PetscOptionsObject);
   PetscErrorCode view(PetscViewer viewer) const;
   PetscErrorCode set_up();
   PetscErrorCode reset();
 
   PetscErrorCode step();
   PetscErrorCode roll_back();
-  PetscErrorCode interpolate(PetscReal t, Vec u);
+  /// v may be null.
+  PetscErrorCode interpolate(PetscReal t, Vec u, Vec v);
   PetscErrorCode estimate_error(NormType norm, PetscInt* order, PetscReal* error);
 
-  PetscErrorCode residual(Vec x, Vec f);
-  PetscErrorCode jacobian(Vec x, Mat matrix, Mat preconditioner);
+  SnesStage& snes() { return snes_; }
 
  private:
-  struct Values {
-    std::vector<double> u, v, a;
-    Motion motion() { return {u.data(), v.data(), a.data()}; }
-    ConstMotion read() const { return {u.data(), v.data(), a.data()}; }
-  };
-
   bool solve(const Stage& stage) override;
   PetscErrorCode solve_stage(const Stage& stage, PetscBool* solved);
-  PetscErrorCode solve_acceleration(PetscBool* solved);
-  PetscErrorCode run_snes();
-  PetscErrorCode place(Vec x);
   PetscErrorCode try_step(PetscBool* accepted, PetscReal* next_dt);
   PetscErrorCode publish(const Values& values);
 
   TS ts_;
+  SnesStage snes_;
   PetscInt stages_ = 0;
   PetscReal rho_ = 0;
   std::string nodes_;
@@ -52,10 +48,8 @@ class Stepper final : private StageSolver {
   std::optional<StageLoop> loop_;
   Values start_, end_, scratch_;
   StepRequest request_{};
-  Stage stage_{};
-  const double* origin_ = nullptr;  // The value of SNES's unknown that leaves the stage's guess.
   PetscErrorCode stage_error_ = 0;
-  Vec unknown_ = nullptr, u_ = nullptr, v_ = nullptr, a_ = nullptr;
+  Vec estimate_ = nullptr;
 };
 
 /// As suci_tableau, with a PETSc error for bad arguments.
