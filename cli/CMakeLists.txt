@@ -10,12 +10,14 @@ suci_internal_library(
   src/cli/commands/tableau.cpp
   src/cli/files/animation.cpp
   src/cli/files/checkpoint_file.cpp
+  src/cli/files/field_series.cpp
   src/cli/files/gnuplot.cpp
   src/cli/files/history_plot.cpp
   src/cli/files/output_file.cpp
   src/cli/files/plot.cpp
   src/cli/files/report.cpp
   src/cli/files/table.cpp
+  src/cli/files/vtu.cpp
   src/cli/machine.cpp
   src/cli/progress.cpp
   src/cli/run_arguments.cpp

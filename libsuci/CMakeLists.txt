@@ -1,9 +1,11 @@
 suci_internal_library(
   suci_core_internal
+  src/core/analysis/damping.cpp
   src/core/analysis/evaluator.cpp
   src/core/analysis/highest_frequency.cpp
   src/core/analysis/linearization.cpp
   src/core/analysis/modes.cpp
+  src/core/analysis/stiffness_scale.cpp
   src/core/driver/controller.cpp
   src/core/driver/driver.cpp
   src/core/driver/energy_account.cpp
@@ -84,25 +86,48 @@ endif()
 suci_public_library(core suci 2 $<TARGET_OBJECTS:suci_core_internal>)
 target_link_libraries(suci_core PUBLIC Eigen3::Eigen PRIVATE ${solver_libraries})
 target_compile_features(suci_core PUBLIC cxx_std_17)
-suci_export_cxx(suci_core Integrator Model add_rayleigh_damping integrate lowest_frequencies make_tableau
-                parse_nodes rayleigh_from_ratio sampled_signal)
+suci_export_cxx(suci_core Integrator Model add_modal_damping add_rayleigh_damping integrate lowest_frequencies
+                lowest_modes make_tableau parse_nodes rayleigh_from_ratio sampled_signal)
 
 suci_internal_library(
   suci_io_internal
-  src/io/calculix.cpp
   src/io/checkpoint.cpp
-  src/io/harwell_boeing.cpp
-  src/io/matrix_entries.cpp
-  src/io/matrix_file.cpp
-  src/io/matrix_market.cpp
+  src/io/deck.cpp
+  src/io/fields.cpp
+  src/io/matrices/abaqus.cpp
+  src/io/matrices/ansys.cpp
+  src/io/matrices/calculix.cpp
+  src/io/matrices/dmig.cpp
+  src/io/matrices/harwell_boeing.cpp
+  src/io/matrices/matrix_entries.cpp
+  src/io/matrices/matrix_file.cpp
+  src/io/matrices/matrix_market.cpp
+  src/io/matrices/named_entries.cpp
+  src/io/matrices/op4.cpp
+  src/io/matrices/plain_matrix.cpp
+  src/io/mesh.cpp
   src/io/number_reader.cpp
-  src/io/record.cpp
+  src/io/records/cell_table.cpp
+  src/io/records/columns.cpp
+  src/io/records/cosmos.cpp
+  src/io/records/csmip.cpp
+  src/io/records/esm.cpp
+  src/io/records/knet.cpp
+  src/io/records/motion.cpp
+  src/io/records/peer.cpp
+  src/io/records/record.cpp
+  src/io/records/rows.cpp
+  src/io/records/sampling.cpp
+  src/io/records/uff.cpp
+  src/io/records/units.cpp
   src/io/text_file.cpp)
 target_link_libraries(suci_io_internal PUBLIC suci_core_internal)
 
-suci_public_library(io suci_io 2 $<TARGET_OBJECTS:suci_io_internal>)
+suci_public_library(io suci_io 2 $<TARGET_OBJECTS:suci_io_internal> src/core/support/text.cpp)
+target_include_directories(suci_io PRIVATE internal)
 target_link_libraries(suci_io PUBLIC suci_core)
-suci_export_cxx(suci_io ground_acceleration read_calculix_dofs read_matrix read_record)
+suci_export_cxx(suci_io ground_acceleration read_calculix_dofs read_matrix read_matrix_file read_record
+                support_motion)
 
 if(SUCI_HAS_SUNDIALS)
   suci_public_library(

@@ -1,4 +1,4 @@
-foreach(name frontend sandbox variables)
+foreach(name files frontend parts sandbox variables)
   file(READ src/lua/${name}.lua ${name})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/lua/${name}.lua)
 endforeach()
@@ -18,6 +18,7 @@ configure_file(src/lua/embedded.cpp.in embedded.cpp @ONLY)
 suci_internal_library(
   suci_lua_internal
   ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp
+  src/lua/bindings/file_values.cpp
   src/lua/bindings/matrix_value.cpp
   src/lua/bindings/natives.cpp
   src/lua/bindings/run.cpp
@@ -42,6 +43,7 @@ suci_internal_library(
   src/lua/model/law_check.cpp
   src/lua/model/live_model.cpp
   src/lua/model/mechanism_parts.cpp
+  src/lua/model/mesh.cpp
   src/lua/model/plain_forces.cpp
   src/lua/model/settings.cpp
   src/lua/script.cpp)

@@ -25,7 +25,7 @@ const char* const at2 =
     "-.4000E-02\n";
 const char* const two_columns = "time,acc (g)\n0,0.01\n0.02,-0.25\n0.04,3\n0.06,-4E-03\n";
 
-Dense matrix(const std::string& content) { return parse_matrix(TextFile(content, "m")); }
+Dense matrix(const std::string& content) { return parse_matrix(TextFile(content, "m")).matrix; }
 Record record(const std::string& content, const RecordOptions& options = {}) {
   return parse_record(TextFile(content, "r"), options);
 }
@@ -89,7 +89,7 @@ BOOST_AUTO_TEST_CASE(bad_matrices_are_refused_by_line) {
       {replaced(market, "real", "pattern"), "m:1: the field is 'pattern'"},
       {replaced(harwell, "D-01\n", "D-0"), "truncated"},
       {replaced(harwell, "1345", "1349"), "m:5: a column pointer"},
-      {"3 3 1\n1 1 1\n", "banner"},
+      {"3 3 2\n1 1 1\n2 1 1\n2 2 1\n", "promise 2 entries"},
       {"", "banner"}};
   for (const auto& one : cases)
     BOOST_TEST(contains(refusal([&] { matrix(one.first); }), one.second));

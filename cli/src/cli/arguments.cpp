@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "cli/machine.hpp"
+#include "suci/internal/laws.hpp"
 #include "suci/internal/methods.hpp"
 #include "suci/internal/settings.hpp"
 
@@ -122,6 +123,13 @@ lua::BuiltModel ModelArguments::build(const lua::Script& script, const Options& 
   lua::BuiltModel built = script.build(options, {threads.value_or(1), true});
   for (const std::string& message : built.notices) notice(message);
   return built;
+}
+
+void print_input_warnings(const Model& model) {
+  std::vector<std::string> warnings;
+  model.source->add_warnings(warnings);
+  for (const std::string& warning : warnings)
+    std::fputs(("warning: " + warning + "\n").c_str(), stderr);
 }
 
 void ModelArguments::require_end(const Options& options) const {

@@ -53,4 +53,7 @@ struct ModelArguments {
   void require_end(const Options& options) const;
 };
 
+/// For the commands that show no warnings of a run.
+void print_input_warnings(const Model& model);
+
 }  // namespace suci::cli

@@ -1,5 +1,7 @@
 #include "cli/run_arguments.hpp"
 
+#include <filesystem>
+
 #include "cli/files/output_file.hpp"
 #include "cli/files/plot.hpp"
 #include "suci/internal/settings.hpp"
@@ -28,11 +30,17 @@ void RunArguments::declare(Command& command) {
   command.option("--output-dt", "H", output_dt, "Write rows at this interval, not at every step");
   command.flag("--energy", energy, "Add columns for the energy balance");
   command.option("--accelerations", "KIND", accelerations,
-                 "direct (default), or differenced from u");
+                 "direct (default), differenced from u, or absolute: with the ground motion");
   command.option("--events", "FILE", events, "Write the events as CSV");
   command.option("--plot", "FILE", plot,
                  "Draw a plot (.svg, .png or .pdf), or animate a mechanism (.gif)");
-  command.option("--plot-kind", "KIND", plot_kind, "history (default), phase or energy");
+  command.option("--plot-kind", "KIND", plot_kind,
+                 "history (default), phase, energy, or force against deformation");
+  command.option("--field", "FILE.pvd", field,
+                 "Write u, v and a on the model's mesh, for ParaView");
+  command.option("--field-every", "N", field_every, "A field at every Nth step (default 1)");
+  command.option("--field-dt", "H", field_dt, "Or a field at this interval");
+  command.option("--mesh", "DECK", mesh, "The CalculiX or Abaqus deck with the mesh");
   command.option("--stats", "FILE", stats, "Write the work done as JSON");
   command.flag("--strict", strict, "Fail, with status 3, if there is a warning");
   command.flag("-q,--quiet", quiet, "No summary and no progress bar");
@@ -76,6 +84,14 @@ lua::Settings RunArguments::settings(const lua::Script& script) const {
     require(options.t_end / *interval <= static_cast<double>(Options().max_steps), "--output-dt ",
             *interval, " gives more rows than the limit of ", Options().max_steps);
   }
+  require(field || !(field_every || field_dt || mesh),
+          "--field-every, --field-dt and --mesh need --field FILE.pvd");
+  require(!field || std::filesystem::path(*field).extension() == ".pvd", "--field ",
+          field.value_or(""), ": the name must end in .pvd");
+  require(!(field_every && field_dt), "give --field-every or --field-dt, not both");
+  require(field_every.value_or(1) >= 1 && std::fmod(field_every.value_or(1), 1) == 0,
+          "--field-every needs a whole number, from 1");
+  if (field_dt) require_positive("--field-dt", *field_dt);
   require(plot || !plot_kind, "--plot-kind needs --plot FILE");
   require(checkpoint || !(resume || checkpoint_every),
           "--resume and --checkpoint-every need --checkpoint FILE");
@@ -88,7 +104,7 @@ lua::Settings RunArguments::settings(const lua::Script& script) const {
   } else if (plot) {
     check_plot_name(*plot);
   }
-  check_outputs({output, events, plot, stats, checkpoint}, script.files());
+  check_outputs({output, events, field, plot, stats, checkpoint}, script.files());
   return result;
 }
 

@@ -16,6 +16,8 @@ struct RunArguments {
   bool energy = false;
   bool quiet = false;
   bool strict = false;
+  std::optional<std::string> field, mesh;
+  std::optional<double> field_every, field_dt;
   bool resume = false;
 
   void declare(Command& command);

@@ -150,6 +150,8 @@ struct SUCI_EXPORT Model {
   std::vector<Index> fixed;
   std::vector<ImposedMotion> imposed;
   std::vector<Event> events;
+  /// U, with few columns, adds U U' to C without filling it.
+  Eigen::MatrixXd damping_factor;
   /// For suci's own use. Leave them as they are.
   std::shared_ptr<ModelSource> source;
   std::shared_ptr<const Mechanism> mechanism;

@@ -2,10 +2,10 @@
 
 #include <array>
 
+#include "io/fields.hpp"
+
 namespace suci {
 namespace {
-
-constexpr auto npos = std::string_view::npos;
 
 bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 bool is_sign(char letter) { return letter == '-' || letter == '+'; }
@@ -165,13 +165,7 @@ void NumberReader::read_exactly(std::size_t line, std::size_t count, const char*
 
 std::int64_t NumberReader::integer(std::size_t place, std::int64_t least, std::int64_t most,
                                    const char* what) const {
-  const double value = values_[place];
-  if (value != std::floor(value) || value < static_cast<double>(least) ||
-      value > static_cast<double>(most)) {
-    file_.fail(line_, what, " is ", value, ", but must be a whole number from ", least, " to ",
-               most);
-  }
-  return static_cast<std::int64_t>(value);
+  return whole_number(file_, line_, values_[place], least, most, what);
 }
 
 }  // namespace suci

@@ -61,7 +61,7 @@ int SUCIModelGetInfo(void* model, SUCIModelInfo* info) {
     *info = {static_cast<sunindextype>(self.model.size()),
              static_cast<sunindextype>(suci::bandwidth(pattern)),
              static_cast<sunindextype>(pattern.nonZeros()),
-             self.model.is_linear() ? 1 : 0,
+             self.model.is_linear() && self.model.has_whole_matrix() ? 1 : 0,
              self.options.t_end,
              self.options.dt.value_or(0)};
   });

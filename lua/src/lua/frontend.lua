@@ -153,54 +153,23 @@ function Sparse:add(row, column, value)
   return self
 end
 
-local Matrix = {}
-local matrix_class = strict("a matrix", Matrix)
-
-function suci.matrix(path)
-  expect(type(path) == "string", "matrix: the path", "a string", path)
-  local handle, size, nodes, directions = native.read_matrix(path)
-  return setmetatable({ handle = handle, size = size, nodes = nodes or false, directions = directions or false,
-    places = {} }, matrix_class)
-end
-
-function Matrix:dofs(direction)
-  if not self.nodes then fail("DOFs have names only in a CalculiX matrix with its .dof file beside it") end
-  local list = {}
-  for dof, own in ipairs(self.directions) do
-    if own == direction then list[#list + 1] = dof end
-  end
-  if #list == 0 then fail("the matrix has no DOF in direction " .. show(direction)) end
-  return list
-end
-
-function Matrix:dof(node, direction)
-  check_number("dof: the direction", direction)
-  if not self.places[direction] then
-    local by_node = {}
-    for _, dof in ipairs(self:dofs(direction)) do by_node[self.nodes[dof]] = dof end
-    self.places[direction] = by_node
-  end
-  return self.places[direction][check_number("dof: the node", node)]
-    or fail("node " .. node .. " has no free DOF in direction " .. direction)
-end
-
 local record_class = { __name = "a record" }
 
-function suci.record(source, options)
-  options = check_keys("record", options or {}, { dt = "number", column = "number" })
-  local record
-  if type(source) == "table" then
-    local dt = expect(options.dt and options.dt > 0, "record: dt for a list of values", "positive", options.dt)
-    record = { times = {}, values = check_list("record: the list", source), in_g = false }
-    if #source < 2 then fail("record: the list needs at least two values") end
-    for i = 1, #source do record.times[i] = (i - 1) * dt end
-  else
-    expect(type(source) == "string", "record: the source", "a path or a list", source)
-    record = native.read_record(source, options.dt, options.column and check_count("column", options.column, 100000))
-  end
-  record.duration = record.times[#record.times]
-  return setmetatable(record, record_class)
-end
+-- What the readers doubt. It goes with every model that is built before the next run ends.
+local warnings = {}
+
+-- The private modules are compiled when a model first needs them.
+local shared = { native = native, expect = expect, show = show, strict = strict, check_keys = check_keys,
+  check_count = check_count, check_number = check_number, check_list = check_list, check_dof = check_dof,
+  keys_of = keys_of, record_class = record_class, warnings = warnings }
+local private = setmetatable({}, { __index = function(modules, name)
+  modules[name] = native.private_module(name)(shared)
+  return modules[name]
+end })
+
+function suci.matrix(path, options) return private.files.matrix(path, options) end
+
+function suci.record(source, options) return private.files.record(source, options) end
 
 -- Models ---------------------------------------------------------------------------------------------
 
@@ -240,12 +209,23 @@ function suci.model(given)
     elements = {}, internal_forces = {}, stiffness = {}, damping = {}, rayleigh = {}, loads = {}, load_of = {},
     ground_motions = {}, breakpoints = {}, fixed = {}, prescribed = {}, held = {}, events = {}, output = {},
     reactions = {}, constraints = {}, strains = {}, kinetic_energies = {}, multiplier_count = 0, named_outputs = {},
+    support_records = {}, modal_damping = {}, warnings = warnings, spring_states = 0, element_states = 0,
   }
   for key in pairs(run_keys) do description.settings[key] = given[key] end
   native.check_settings(description.settings)
   local model = setmetatable({ dofs = dofs }, model_class)
   descriptions[model] = description
   return model
+end
+
+-- A part's handle is its kind, its place, and the count of the states of its kind before it.
+local part_class = { __name = "a spring, strain or element" }
+
+local function handle(description, kind, place, state)
+  local counter = kind == "element" and "element_states" or "spring_states"
+  local before = description[counter]
+  if state then description[counter] = before + #keys_of(state) end
+  return setmetatable({ kind, place, before, description }, part_class)
 end
 
 function Model:spring(from, to, law, state)
@@ -257,6 +237,14 @@ function Model:spring(from, to, law, state)
   local place = #springs.laws + 1
   if state ~= nil then springs.states[place] = check_state("spring", law, state) end
   springs.from[place], springs.to[place], springs.laws[place] = from, to, law
+  return handle(description, "spring", place, state)
+end
+
+local function moves(dofs)
+  for _, dof in ipairs(dofs) do
+    if dof ~= GROUND then return true end
+  end
+  return false
 end
 
 function Model:element(dofs, law, parameters, state)
@@ -265,6 +253,8 @@ function Model:element(dofs, law, parameters, state)
   element.law, element.parameters = check_function("element: the law", law), parameters
   if state ~= nil then element.state = check_state("element", law, state) end
   append(description.elements, { element })
+  -- One whose DOFs are all the ground is left out, with its state.
+  return handle(description, "element", #description.elements, moves(element) and state)
 end
 
 -- "file:line" of the model's code that is running, for the name of a part.
@@ -275,10 +265,7 @@ local function new_part(description, what, dofs, law, parameters, name)
   part.law, part.parameters = check_function(what .. ": the function", law), parameters
   expect(name == nil or type(name) == "string", what .. ": the name", "a string", name)
   part.name = name or suci.where()
-  for _, dof in ipairs(part) do
-    if dof ~= GROUND then return part end
-  end
-  fail(what .. ": every DOF is the ground")
+  return moves(part) and part or fail(what .. ": every DOF is the ground")
 end
 
 -- Returns the number of its first multiplier.
@@ -305,12 +292,15 @@ function Model:strain(dofs, measure, law, parameters, state, name)
     part.stiffness = expect(is_finite(law), "strain: the law", "a stiffness or a function", law)
   end
   append(description.strains, { part })
-  if part.stiffness then return end
+  if part.stiffness then return handle(description, "strain", #description.strains) end
   -- The core gives each strain a slot after the DOFs, and its law is a spring on that.
   local springs = description.springs
   local place = #springs.laws + 1
   springs.from[place], springs.to[place] = GROUND, description.dofs + #description.strains
   springs.laws[place], springs.states[place] = law, state
+  local strain = handle(description, "strain", #description.strains, state)
+  strain.spring = place
+  return strain
 end
 
 function Model:kinetic_energy(dofs, energy, parameters)
@@ -357,6 +347,30 @@ function Model:rayleigh(given)
     frequencies = given.frequencies, modes = given.modes, position = native.position() } })
 end
 
+function Model:modal_damping(given)
+  local description = description_of(self)
+  check_keys("modal_damping", given, { ratio = true, modes = "number" })
+  local count = given.modes and check_count("modal_damping: modes", given.modes, description.dofs)
+  local ratios = check_values("modal_damping: ratio", given.ratio, count)
+  local all_modes = type(ratios) == "number" and not count
+  if all_modes and description.dofs > 500 then fail("modal_damping: above 500 DOFs, say how many modes") end
+  if type(ratios) == "number" then
+    ratios = {}
+    for mode = 1, count or 1 do ratios[mode] = given.ratio end
+  end
+  append(description.modal_damping, { { ratios = ratios, all_modes = all_modes, position = native.position() } })
+end
+
+function Model:modes(count)
+  local description = description_of(self)
+  local omegas, shapes = native.modes(description, check_count("modes: the count", count, description.dofs))
+  local modes = {}
+  for k, omega in ipairs(omegas) do
+    modes[k] = { omega = omega, frequency = omega / (2 * math.pi), shape = shapes[k] }
+  end
+  return modes
+end
+
 local function check_signal(what, signal)
   return expect(is_finite(signal) or type(signal) == "function" or getmetatable(signal) == record_class, what,
     "a number, a function or a record", signal)
@@ -384,7 +398,7 @@ function Model:ground_motion(signal, options)
   local description = description_of(self)
   check_signal("ground_motion: the acceleration", signal)
   options = check_keys("ground_motion", options or {}, { dofs = true, scale = "number" })
-  if type(signal) == "table" then native.check_ground_record(signal, options.scale) end
+  if type(signal) == "table" then native.check_record(signal, options.scale, true) end
   append(description.ground_motions, { { signal = signal, scale = options.scale,
     dofs = check_dofs("ground_motion", options.dofs or "all", description.dofs) } })
 end
@@ -410,11 +424,20 @@ function Model:fix(dofs)
   append(description.fixed, hold(description, "fix", dofs))
 end
 
-function Model:prescribe(dofs, motion)
+function Model:prescribe(dofs, motion, options)
   local description = description_of(self)
-  check_function("prescribe: the motion", motion)
+  local is_record = getmetatable(motion) == record_class
+  expect(is_record or type(motion) == "function", "prescribe: the motion", "a function or a record", motion)
+  if is_record then
+    options = check_keys("prescribe", options or {}, { scale = "number" })
+    private.files.check_support(motion, options.scale)
+  end
   dofs = hold(description, "prescribe", dofs)
-  append(description.prescribed, { { dofs = dofs, motion = motion } })
+  if is_record then
+    append(description.support_records, { { dofs = dofs, record = motion, scale = options.scale } })
+  else
+    append(description.prescribed, { { dofs = dofs, motion = motion } })
+  end
   append(description.reactions, dofs)
 end
 
@@ -441,17 +464,25 @@ end
 local taken_names = { t = true, u = true, v = true, a = true, r = true, lambda = true, events = true, kinetic = true,
   internal_work = true, external_work = true, balance = true }
 
-function Model:output(dofs, value)
-  local description = description_of(self)
-  if type(dofs) ~= "string" or type(value) ~= "function" then
-    return append(description.output, check_dofs("output", dofs, description.dofs))
-  end
-  local name = expect(dofs:find "^[%a_][%w_]*$", "output: the name", "letters, digits and _", dofs)
+local function add_column(description, column)
+  local name = column.name
+  expect(name:find "^[%a_][%w_]*$", "output: the name", "letters, digits and _", name)
   local stem = name:match "^(%a+)%d+$"
   local is_taken = taken_names[name] or stem and (#stem == 1 and stem:find "[uvar]" or stem == "lambda")
   for _, other in ipairs(description.named_outputs) do is_taken = is_taken or other.name == name end
   if is_taken then fail("output: the name '" .. name .. "' is taken") end
-  append(description.named_outputs, { { name = name, value = value } })
+  append(description.named_outputs, { column })
+end
+
+function Model:output(dofs, value)
+  local description = description_of(self)
+  if type(dofs) == "string" and type(value) == "function" then
+    add_column(description, { name = dofs, value = value })
+  elseif type(dofs) == "string" and getmetatable(value) == part_class then
+    for _, column in ipairs(private.parts(description, dofs, value)) do add_column(description, column) end
+  else
+    append(description.output, check_dofs("output", dofs, description.dofs))
+  end
 end
 
 function Model:multipliers(numbers)
@@ -459,6 +490,11 @@ function Model:multipliers(numbers)
   description.multipliers = description.multipliers or {}
   if type(numbers) == "table" and #numbers == 0 then return end
   append(description.multipliers, check_dofs("multipliers", numbers, description.multiplier_count))
+end
+
+function Model:mesh(given)
+  local description = description_of(self)
+  description.mesh = private.files.mesh(given, description.dofs)
 end
 
 function Model:draw(drawing)
@@ -478,6 +514,7 @@ function Model:run(given)
   given = check_keys("run", given or {}, keys)
   local output = given.dofs and check_dofs("run", given.dofs, description.dofs)
   local history, statistics, notices = native.run(description, given, output)
+  for k = #warnings, 1, -1 do warnings[k] = nil end
   for _, notice in ipairs(notices) do
     if not noticed[notice] then native.notice("suci: " .. notice) end
     noticed[notice] = true

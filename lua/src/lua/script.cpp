@@ -5,6 +5,7 @@
 
 #include "lua/bindings/natives.hpp"
 #include "lua/model/builder.hpp"
+#include "lua/model/mesh.hpp"
 #include "lua/model/settings.hpp"
 
 namespace suci::lua {
@@ -103,6 +104,11 @@ Index Script::dofs() const {
 Settings Script::settings() const {
   const StackGuard guard(interpreter_.get());
   return settings_of(interpreter_, description_->push());
+}
+
+Mesh Script::mesh(const std::optional<std::string>& deck) const {
+  const StackGuard guard(interpreter_.get());
+  return mesh_of(interpreter_.get(), description_->push(), deck);
 }
 
 BuiltModel Script::build(const Options& options, const BuildOptions& build) const {

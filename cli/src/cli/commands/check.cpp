@@ -127,6 +127,8 @@ int check(const ModelArguments& arguments) {
   Integrator integrator(built.model, options);
   if (const StepResult step = integrator.step(); !step) throw IntegrationError(step.failure);
   line("solver", integrator.solver_name());
+  std::fflush(stdout);
+  print_input_warnings(built.model);
   return success;
 }
 

@@ -58,7 +58,9 @@ class Comparison {
       : arguments_(arguments),
         script_(arguments.model.load()),
         settings_(checked_settings()),
-        built_(arguments.model.build(script_, settings_.options)) {}
+        built_(arguments.model.build(script_, settings_.options)) {
+    print_input_warnings(built_.model);
+  }
 
   void plan() {
     const auto methods =

@@ -59,6 +59,7 @@ int converge(const Arguments& arguments) {
   require_positive("--accuracy", accuracy);
   settings.choose_steps(arguments.dt.value_or(options.dt.value_or(options.t_end / 100)), {}, {});
   const lua::BuiltModel built = arguments.model.build(script, options);
+  print_input_warnings(built.model);
 
   std::vector<Trial> trials;
   std::vector<const Trial*> all;

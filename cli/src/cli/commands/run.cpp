@@ -5,6 +5,7 @@
 #include "cli/commands/commands.hpp"
 #include "cli/files/animation.hpp"
 #include "cli/files/checkpoint_file.hpp"
+#include "cli/files/field_series.hpp"
 #include "cli/files/history_plot.hpp"
 #include "cli/files/output_file.hpp"
 #include "cli/progress.hpp"
@@ -25,6 +26,7 @@ class Run {
       : arguments_(arguments),
         script_(arguments.model.load()),
         settings_(arguments.settings(script_)),
+        field_(open_field()),
         integrator_(build(), settings_.options),
         recorder_(integrator_, settings_.output, [this](const Recorder::Row& row) { take(row); }) {
     for (const std::string& line : integrator_.statistics().notices) notice(line);
@@ -38,6 +40,9 @@ class Run {
       identity_["history file"] =
           arguments.output ? (arguments.output == "-" ? "standard output" : "written") : "none";
       identity_["events file"] = arguments.events ? "written" : "none";
+      if (arguments.field)
+        identity_["field"] = text("every ", arguments.field_every.value_or(1), ", dt ",
+                                  arguments.field_dt.value_or(0));
     }
   }
 
@@ -70,6 +75,12 @@ class Run {
   }
 
  private:
+  std::optional<FieldSeries> open_field() const {
+    if (!arguments_.field) return {};
+    return FieldSeries(*arguments_.field, script_.mesh(arguments_.mesh),
+                       arguments_.field_every.value_or(1), arguments_.field_dt);
+  }
+
   Model build() {
     lua::BuiltModel built = arguments_.model.build(script_, settings_.options);
     script_.release_description();
@@ -92,6 +103,7 @@ class Run {
     if (history_) history_->write(fmt::format("{}\n", fmt::join(recorder_.columns(), ",")));
     if (events_) events_->write("t,event\n");
     recorder_.start();
+    if (field_) field_->start(integrator_.state());
     save();
   }
 
@@ -115,6 +127,7 @@ class Run {
   void archive_outputs(const Archive& archive) {
     recorder_.archive(archive.section("recorder"));
     if (history_) history_->archive(archive.section("history_file"));
+    if (field_) field_->archive(archive.section("field"));
     if (events_) events_->archive(archive.section("events_file"));
   }
 
@@ -144,6 +157,7 @@ class Run {
       }
       if (!step) return step.failure;
       recorder_.after_step(step);
+      if (field_) field_->after_step(integrator_, step);
       if (animation_) animation_->follow(integrator_);
       if (!step.events.empty()) log_events(step, progress);
       const double seconds = stepping.seconds();
@@ -199,6 +213,7 @@ class Run {
   Stopwatch clock_;
   lua::Script script_;
   lua::Settings settings_;
+  std::optional<FieldSeries> field_;
   Integrator integrator_;
   Recorder recorder_;
   Identity identity_;

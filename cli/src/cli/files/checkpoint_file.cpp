@@ -52,7 +52,8 @@ Identity identify(const std::vector<std::string>& files, std::vector<std::string
       {"static start", options.static_start ? "on" : "off"},
       {"output_dt", shown(output.interval)},
       {"energy", output.energy ? "on" : "off"},
-      {"accelerations", output.differenced ? "differenced" : "direct"},
+      {"accelerations",
+       output.differenced ? "differenced" : (output.absolute ? "absolute" : "direct")},
       {"choice of DOFs",
        fmt::format("checksum {:016x}", checksum(fmt::format("{}", fmt::join(output.dofs, ","))))},
   };

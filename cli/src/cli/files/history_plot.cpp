@@ -15,14 +15,18 @@ constexpr std::size_t most_orbit_points = 20'000;
 
 HistoryPlot::HistoryPlot(std::string kind, const OutputOptions& output, double t_end)
     : kind_(std::move(kind)), t_end_(t_end) {
-  require(kind_ == "history" || kind_ == "phase" || kind_ == "energy", "--plot-kind ", kind_,
-          ": choose history, phase or energy");
+  require(kind_ == "history" || kind_ == "phase" || kind_ == "energy" || kind_ == "force",
+          "--plot-kind ", kind_, ": choose history, phase, energy or force");
   const auto follow = [this](std::size_t column) {
     tracks_.push_back(
         {column, std::vector<std::array<XY, 2>>(slice_count), std::vector<bool>(slice_count)});
   };
   if (kind_ == "energy") {
     for (std::size_t k = 0; k < 4; ++k) follow(output.first_energy_column() + k);
+    return;
+  }
+  if (kind_ == "force") {
+    follow_parts(output);
     return;
   }
   if (kind_ == "history" && output.dofs.empty()) {
@@ -36,8 +40,23 @@ HistoryPlot::HistoryPlot(std::string kind, const OutputOptions& output, double t
   if (drawn < output.dofs.size())
     notice(text("the plot shows the first ", drawn, " DOFs; choose others with --dofs"));
   for (std::size_t k = 0; k < drawn; ++k) names_.push_back(text("DOF ", output.dofs[k] + 1));
-  if (kind_ == "phase") orbits_.resize(drawn);
+  for (std::size_t k = 0; kind_ == "phase" && k < drawn; ++k) orbits_.push_back({1 + 3 * k});
   for (std::size_t k = 0; kind_ == "history" && k < 3 * drawn; ++k) follow(1 + k);
+}
+
+// A part's force comes right after its deformation.
+void HistoryPlot::follow_parts(const OutputOptions& output) {
+  const std::string mark = "_deformation";
+  for (std::size_t k = 0; k < output.named.size() && orbits_.size() < most_dofs_drawn; ++k) {
+    std::string name = output.named[k].name;
+    const std::size_t at = name.rfind(mark);
+    if (!output.named[k].of_part || at == std::string::npos || k + 1 == output.named.size())
+      continue;
+    names_.push_back(name.erase(at, mark.size()));
+    orbits_.push_back({output.first_energy_column() - output.named.size() + k});
+  }
+  require(!orbits_.empty(),
+          "--plot-kind force needs a part's columns, as from m:output(\"brace\", m:spring(...))");
 }
 
 void HistoryPlot::add(const Recorder::Row& row) {
@@ -58,8 +77,8 @@ void HistoryPlot::add_to_orbits(const Recorder::Row& row) {
   const bool full = orbits_[0].points.size() == most_orbit_points;
   if (full) stride_ *= 2;
   for (std::size_t k = 0; k < orbits_.size(); ++k) {
-    auto& [points, extremes] = orbits_[k];
-    const XY point{row[1 + 3 * k], row[2 + 3 * k]};
+    auto& [column, points, extremes] = orbits_[k];
+    const XY point{row[column], row[column + 1]};
     for (std::size_t i = 0; full && i < points.size() / 2; ++i) points[i] = points[2 * i];
     if (full) points.resize(points.size() / 2);
     if (rows_ % stride_ == 0) points.push_back(point);
@@ -88,8 +107,9 @@ std::vector<Panel> HistoryPlot::panels() const {
              {curve(0, "kinetic"), curve(1, "internal work"), curve(2, "external work")}},
             {"time t", "energy balance", {curve(3, "balance")}}};
   }
-  if (kind_ == "phase") {
-    Panel panel{"displacement u", "velocity v", {}};
+  if (!orbits_.empty()) {
+    Panel panel = kind_ == "phase" ? Panel{"displacement u", "velocity v", {}}
+                                   : Panel{"deformation", "force", {}};
     for (std::size_t k = 0; k < orbits_.size(); ++k) {
       // Lines between thinned points would cut across the orbit.
       Curve orbit{names_[k], orbits_[k].points,

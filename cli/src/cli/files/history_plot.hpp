@@ -8,7 +8,7 @@ namespace suci::cli {
 /// Collects rows for a plot in bounded memory, without losing any peak.
 class HistoryPlot {
  public:
-  /// `kind` is "history", "phase" or "energy".
+  /// `kind` is "history", "phase", "energy" or "force".
   HistoryPlot(std::string kind, const OutputOptions& output, double t_end);
 
   void add(const Recorder::Row& row);
@@ -22,13 +22,15 @@ class HistoryPlot {
     std::vector<std::array<XY, 2>> slices;
     std::vector<bool> filled;
   };
-  // Every stride-th point of one DOF's (u, v), and the points where either is extreme.
+  // Every stride-th point of two neighbouring columns, and the points where either is extreme.
   struct Orbit {
-    std::vector<XY> points;
+    std::size_t column;
+    std::vector<XY> points{};
     std::array<XY, 4> extremes{};
   };
 
   Curve curve(std::size_t track, const std::string& name) const;
+  void follow_parts(const OutputOptions& output);
   void add_to_orbits(const Recorder::Row& row);
 
   std::string kind_;

@@ -92,7 +92,7 @@ class ArkodeRun {
     check(ARK(SetMaxNonlinIters)(memory_, options_.dt ? 10 : 5));
     check(ARK(SetDeduceImplicitRhs)(memory_, SUNTRUE));
     check(ARK(SetPredictorMethod)(memory_, settings.extrapolate ? 1 : 0));
-    if (model_.is_linear()) check(ARK(SetLinear)(memory_, 0));
+    if (model_.is_linear() && model_.has_whole_matrix()) check(ARK(SetLinear)(memory_, 0));
     if (model_.is_linear() || model_.size() > 100) {
       check(ARK(SetLSetupFrequency)(memory_, model_.is_linear() ? most_steps : 100));
       check(ARK(SetJacEvalFrequency)(memory_, model_.is_linear() ? most_steps : 100));

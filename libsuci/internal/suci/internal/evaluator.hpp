@@ -30,6 +30,8 @@ class Evaluator {
   /// The state at t = 0, as given, with a = 0.
   State given_state() const;
   bool is_linear() const;
+  /// False if `matrix` leaves out modal damping, so that even a linear model needs iterations.
+  bool has_whole_matrix() const;
   bool is_smooth() const;
   bool is_damped() const;
   bool has_history() const;
@@ -53,6 +55,9 @@ class Evaluator {
   std::unique_ptr<System> system_;
   std::unique_ptr<Assembly> assembly_;
 };
+
+/// How many natural modes the model has.
+Index count_modes(const Model& model);
 
 enum class Constraints { as_stiff_springs, left_out };
 

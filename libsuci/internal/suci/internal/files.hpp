@@ -22,6 +22,10 @@ std::string lower_case(std::string_view word);
 /// The .dof file beside a CalculiX matrix, if the path is one and it exists.
 std::optional<std::string> calculix_dof_path(const std::string& matrix_path);
 
+const char* name_of(Quantity quantity);
+/// "displacement", "velocity" or "acceleration".
+Quantity parse_quantity(const std::string& name);
+
 /// 64-bit FNV-1a, which can go on from an earlier value.
 std::uint64_t checksum(std::string_view bytes, std::uint64_t state = 14695981039346656037ULL);
 

@@ -44,6 +44,8 @@ class ModelSource {
   virtual bool revise(Model& model, Vector& history) = 0;
   /// Compares the compiled laws with the script's own at a real state.
   virtual void audit(const State& state, const Vector& history) = 0;
+  /// Where a state, counted in the order of declaration, lies in the history.
+  virtual Index history_place(Index state) const = 0;
   virtual void add_warnings(std::vector<std::string>& warnings) const = 0;
   /// The changes to the variables. After loading, `revise` must follow.
   virtual void archive(const Archive& archive) = 0;

@@ -11,10 +11,19 @@
 
 namespace suci {
 
+/// What the forces remember, around a row's time.
+struct PartHistory {
+  const Model& model;
+  const Vector& before;  ///< At the start of the step.
+  const Vector* after;   ///< Null for a row within the step.
+};
+
 /// A column that the model computes.
 struct NamedOutput {
   std::string name;
   std::function<double(const State&)> value;
+  /// In place of `value`, for a spring's or element's column.
+  std::function<double(const State&, const PartHistory&)> of_part{};
 };
 
 struct OutputOptions {
@@ -25,6 +34,8 @@ struct OutputOptions {
   bool differenced = false;  ///< Report a as the second difference of u.
   std::vector<Index> multipliers{};
   std::vector<NamedOutput> named{};
+  bool absolute = false;               ///< Add the ground's acceleration to a.
+  std::vector<Load> ground_motions{};  ///< Each with its influence vector as the shape.
 
   std::size_t first_energy_column() const {
     return 1 + 3 * dofs.size() + reactions.size() + multipliers.size() + named.size();
@@ -61,6 +72,7 @@ class Recorder {
 
  private:
   void record(const State& state);
+  void add_ground_motions();
   void emit(const Row& row);
   void emit_differenced(std::size_t place, std::size_t first);
 
@@ -70,6 +82,8 @@ class Recorder {
   std::int64_t next_sample_ = 1;
   State sample_;
   Vector imbalance_;
+  Vector history_before_;
+  bool has_parts_ = false;
   Row row_;
   std::deque<Row> recent_;
   Row peaks_;

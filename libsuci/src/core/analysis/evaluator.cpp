@@ -13,6 +13,7 @@ Evaluator::~Evaluator() = default;
 const Model& Evaluator::model() const { return system_->model(); }
 State Evaluator::given_state() const { return system_->given_state(); }
 bool Evaluator::is_linear() const { return system_->forces().traits().linear; }
+bool Evaluator::has_whole_matrix() const { return model().damping_factor.cols() == 0; }
 bool Evaluator::is_smooth() const { return system_->forces().traits().smooth; }
 bool Evaluator::has_history() const { return system_->history().size() > 0; }
 bool Evaluator::has_lumped_mass() const { return system_->has_lumped_mass(); }
@@ -23,7 +24,8 @@ const SparseMatrix& Evaluator::pattern() const { return assembly_->matrix(); }
 void Evaluator::commit(const double* u, const double* v) { system_->commit(v, u); }
 
 bool Evaluator::is_damped() const {
-  return system_->forces().traits().uses_velocity || model().damping.nonZeros() > 0;
+  return system_->forces().traits().uses_velocity || model().damping.nonZeros() > 0 ||
+         !has_whole_matrix();
 }
 
 void Evaluator::set_force_time(double t) { system_->forces().setting().t = t; }

@@ -1,11 +1,14 @@
 #include "suci/modes.hpp"
 
 #include <Eigen/Eigenvalues>
+#include <Eigen/QR>
+#include <utility>
 #ifdef SUCI_WITH_SPECTRA
 #include <Spectra/MatOp/SparseSymMatProd.h>
 #include <Spectra/SymGEigsSolver.h>
 #endif
 
+#include "core/analysis/stiffness_scale.hpp"
 #include "core/linear/linear_solver.hpp"
 #include "core/model/assembly.hpp"
 #include "suci/internal/text.hpp"
@@ -13,14 +16,22 @@
 namespace suci {
 namespace {
 
+struct Eigenpairs {
+  Vector values;
+  Eigen::MatrixXd vectors;
+};
+
 // Both find the largest mu in M x = mu K x, in falling order. Turned round like this, the problem
 // needs a regular K, but takes a singular M.
-Eigen::VectorXd dense_eigenvalues(const SparseMatrix& mass, const SparseMatrix& stiffness,
-                                  int count) {
+Eigenpairs dense_eigenpairs(const SparseMatrix& mass, const SparseMatrix& stiffness, int count,
+                            bool with_vectors) {
   require(mass.rows() <= 3000, "the modes of ", mass.rows(), " DOFs need a build with Spectra");
   const Eigen::GeneralizedSelfAdjointEigenSolver<Eigen::MatrixXd> solver(
-      mass.toDense(), stiffness.toDense(), Eigen::EigenvaluesOnly | Eigen::Ax_lBx);
-  return solver.eigenvalues().reverse().head(count);
+      mass.toDense(), stiffness.toDense(),
+      (with_vectors ? Eigen::ComputeEigenvectors : Eigen::EigenvaluesOnly) | Eigen::Ax_lBx);
+  Eigenpairs pairs{solver.eigenvalues().tail(count).reverse(), {}};
+  if (with_vectors) pairs.vectors = solver.eigenvectors().rightCols(count).rowwise().reverse();
+  return pairs;
 }
 
 #ifdef SUCI_WITH_SPECTRA
@@ -39,8 +50,8 @@ struct StiffnessOperator {
   }
 };
 
-Eigen::VectorXd lanczos_eigenvalues(const SparseMatrix& mass, StiffnessOperator stiffness,
-                                    int count, Index subspace) {
+Eigenpairs lanczos_eigenpairs(const SparseMatrix& mass, StiffnessOperator stiffness, int count,
+                              Index subspace) {
   // Spectra's tolerance has an absolute floor, so bring the eigenvalues near 1, whatever the units.
   Vector shape = mass * Vector::Ones(mass.rows());
   stiffness.factors.solve(shape.data());
@@ -54,17 +65,36 @@ Eigen::VectorXd lanczos_eigenvalues(const SparseMatrix& mass, StiffnessOperator 
   if (solver.info() != Spectra::CompInfo::Successful) {
     throw IntegrationError("the search for the lowest modes did not converge");
   }
-  return solver.eigenvalues() * scale;
+  return {solver.eigenvalues() * scale, solver.eigenvectors()};
+}
+
+// Beside rigid modes, whose mu is larger by ten orders, Lanczos loses the others' digits. This is
+// subspace iteration from its vectors, on factors with a shift of the elastic modes' size.
+void refine(const SparseMatrix& mass, const SparseMatrix& stiffness, Factorization& factors,
+            Index width, Eigenpairs& pairs) {
+  const Index count = pairs.values.size();
+  Eigen::MatrixXd basis = irregular_weights(mass.rows() * width).reshaped(mass.rows(), width);
+  basis.leftCols(count) = pairs.vectors;
+  for (int iteration = 0; iteration < 500; ++iteration) {
+    basis = (mass * basis).eval();
+    for (Index k = 0; k < width; ++k) factors.solve(basis.col(k).data());
+    basis = basis.householderQr().householderQ() * Eigen::MatrixXd::Identity(mass.rows(), width);
+    const Eigen::GeneralizedSelfAdjointEigenSolver<Eigen::MatrixXd> small(
+        basis.transpose() * (mass * basis), basis.transpose() * (stiffness * basis));
+    basis = (basis * small.eigenvectors().rowwise().reverse()).eval();
+    const Vector before = std::exchange(pairs.values, small.eigenvalues().tail(count).reverse());
+    pairs.vectors = basis.leftCols(count);
+    if ((before.cwiseQuotient(pairs.values).array() - 1).abs().maxCoeff() < 1e-9) return;
+  }
+  throw IntegrationError("the search for the lowest modes did not converge");
 }
 #endif
 
-}  // namespace
-
-std::vector<double> lowest_frequencies(const Model& model, int count) {
+Modes find_modes(const Model& model, int count, bool with_shapes) {
   if (model.mechanism) {
     const Index freedoms = mobility_of(model).freedoms;
     require(count <= freedoms, "mode ", count, " was asked for, but the model has ", freedoms);
-    return lowest_frequencies(linearized(model, false), count);
+    return find_modes(linearized(model, false), count, with_shapes);
   }
   System system(model, 1);
   std::vector<Index> dofs = system.dofs_with_mass();
@@ -76,46 +106,60 @@ std::vector<double> lowest_frequencies(const Model& model, int count) {
   SparseMatrix stiffness = submatrix(tangent_matrix(system, {0, 0, 1}, system.given_state()), dofs);
   stiffness = 0.5 * (stiffness + SparseMatrix(stiffness.transpose()));
 
-  // A small shift makes room for rigid-body modes.
-  const double ratio = stiffness.diagonal().cwiseAbs().sum() / mass.diagonal().sum();
-  const double shift = ratio > 0 ? 1e-10 * ratio : 1;
-  stiffness += shift * mass;
-  const auto factors = make_sparse_cholesky(stiffness);
-  require(factors->factorize(stiffness),
-          "the stiffness at the start is not positive definite, so the model has no natural modes");
+  // A small shift makes room for rigid-body modes. Rounded entries may have made them negative.
+  const double typical = typical_stiffness_ratio(stiffness, mass);
+  const double least_shift = typical > 0 ? 1e-10 * typical : 1;
+  double shift = least_shift;
+  SparseMatrix shifted = stiffness + shift * mass;
+  const auto factors = make_sparse_cholesky(shifted);
+  while (!factors->factorize(shifted)) {
+    require(
+        shift < rounding_of_entries(model.stiffness) * typical,
+        "the stiffness at the start is not positive definite, so the model has no natural modes");
+    shifted = stiffness + (shift *= 4) * mass;
+  }
 
-  Eigen::VectorXd inverses;
+  Eigenpairs inverses;
 #ifdef SUCI_WITH_SPECTRA
   const Index subspace = std::min<Index>(2 * count + 20, modes);
   if (mass.rows() > 100 && subspace > count) {
-    inverses = lanczos_eigenvalues(mass, {stiffness, *factors}, count, subspace);
+    inverses = lanczos_eigenpairs(mass, {shifted, *factors}, count, subspace);
+    const double last = inverses.values[count - 1];
+    if (inverses.values[0] > 1e5 * last && inverses.values[0] * shift > 0.1) {
+      shift = 0.01 / last;
+      shifted = stiffness + shift * mass;
+      factors->factorize(shifted);
+      refine(mass, shifted, *factors, subspace, inverses);
+    }
   }
 #endif
-  if (inverses.size() == 0) inverses = dense_eigenvalues(mass, stiffness, count);
-  std::vector<double> frequencies;
-  for (const double inverse : inverses) {
+  if (inverses.values.size() == 0) inverses = dense_eigenpairs(mass, shifted, count, with_shapes);
+  // A negative eigenvalue shows how large rounding has made the rigid ones.
+  const double noise = std::max(1e-5 * least_shift, -10 * (1 / inverses.values[0] - shift));
+  Modes result{{}, Eigen::MatrixXd::Zero(model.dofs(), with_shapes ? count : 0)};
+  for (const double inverse : inverses.values) {
     const double square = 1 / inverse - shift;
-    frequencies.push_back(square > 1e-5 * shift ? std::sqrt(square) : 0);
+    result.frequencies.push_back(square > noise ? std::sqrt(square) : 0);
   }
-  return frequencies;
+  for (Index k = 0; k < result.shapes.cols(); ++k) {
+    const Vector shape = inverses.vectors.col(k);
+    const double sign = shape.maxCoeff() >= -(1 - 1e-6) * shape.minCoeff() ? 1 : -1;
+    result.shapes.col(k)(dofs) = sign / std::sqrt(shape.dot(mass * shape)) * shape;
+  }
+  return result;
 }
 
-Rayleigh rayleigh_from_ratio(double ratio, double omega1, double omega2) {
-  require(ratio >= 0 && std::isfinite(ratio), "the damping ratio ", ratio, " must not be negative");
-  for (const double omega : {omega1, omega2}) require_positive("a Rayleigh frequency", omega);
-  return {2 * ratio * omega1 * omega2 / (omega1 + omega2), 2 * ratio / (omega1 + omega2)};
+}  // namespace
+
+std::vector<double> lowest_frequencies(const Model& model, int count) {
+  return find_modes(model, count, false).frequencies;
 }
 
-void add_rayleigh_damping(Model& model, const Rayleigh& coefficients) {
-  if (model.mechanism) {
-    Model linear = linearized(model, false, Constraints::left_out);
-    add_rayleigh_damping(linear, coefficients);
-    model.damping = linear.damping;
-    return;
-  }
-  System system(model, 1);
-  model.damping +=
-      tangent_matrix(system, {coefficients.mass, 0, coefficients.stiffness}, system.given_state());
+Index count_modes(const Model& model) {
+  return model.mechanism ? mobility_of(model).freedoms
+                         : static_cast<Index>(System(model, 1).dofs_with_mass().size());
 }
+
+Modes lowest_modes(const Model& model, int count) { return find_modes(model, count, true); }
 
 }  // namespace suci

@@ -41,7 +41,7 @@ void EnergyAccount::add_stage(const ConstMotion& motion, double weight) {
   const ConstVectorView u(motion.u, system_.size());
   scratch_.noalias() = system_.model().stiffness * u;
   scratch_.noalias() -= symmetric_stiffness_ * u;
-  scratch_.noalias() += system_.model().damping * v;
+  system_.add_damping(motion.v, scratch_.data());
   power[0] = v.dot(scratch_);
   scratch_.setZero();
   system_.add_loads(1, scratch_.data());

@@ -224,7 +224,7 @@ void System::linear_imbalance(const ConstMotion& motion, Vector& r, bool inertia
     r = mass_diagonal_.cwiseProduct(ConstVectorView(motion.a, size_));
   }
   for (; load < loads_.size(); ++load) add_load(load, -loads_[load].amplitude, r.data());
-  add_product(model_.damping, damping_rows_, motion.v, r.data());
+  add_damping(motion.v, r.data());
   add_product(model_.stiffness, stiffness_rows_, motion.u, r.data());
 }
 
@@ -243,8 +243,14 @@ void System::clear_held(double* values) const {
   for (const Index dof : held_) values[dof] = 0;
 }
 
-void System::add_internal_force(const double* v, const double* u, double* r) {
+void System::add_damping(const double* v, double* r) const {
   add_product(model_.damping, damping_rows_, v, r);
+  for (const auto& column : model_.damping_factor.colwise())
+    VectorView(r, dofs_) += column.dot(ConstVectorView(v, dofs_)) * column;
+}
+
+void System::add_internal_force(const double* v, const double* u, double* r) {
+  add_damping(v, r);
   add_product(model_.stiffness, stiffness_rows_, u, r);
   forces_.add_force(v, u, history_, r);
 }

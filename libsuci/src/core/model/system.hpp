@@ -98,6 +98,8 @@ class System {
   /// The same, but zero in the rows of held DOFs.
   void residual(const ConstMotion& motion, Vector& r);
   void clear_held(double* values) const;
+  /// r += C v.
+  void add_damping(const double* v, double* r) const;
   /// r += R.
   void add_internal_force(const double* v, const double* u, double* r);
   /// f += scale * F.

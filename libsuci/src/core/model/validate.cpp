@@ -46,6 +46,9 @@ void validate(const Model& model) {
   for_each_entry(model.mass, [](Index row, Index column, double value) {
     require(row != column || value >= 0, "the mass of DOF ", row + 1, " is negative: ", value);
   });
+  require(model.damping_factor.cols() == 0 ||
+              (model.damping_factor.rows() == dofs && model.damping_factor.allFinite()),
+          "damping_factor must have a row of finite numbers for each DOF");
   validate_vector("u0", model.u0, dofs);
   validate_vector("v0", model.v0, dofs);
   validate_times(model.breakpoints);

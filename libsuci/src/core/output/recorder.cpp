@@ -20,6 +20,8 @@ Recorder::Recorder(Integrator& integrator, OutputOptions options,
     : integrator_(integrator), options_(std::move(options)), sink_(std::move(sink)) {
   row_.resize(options_.first_energy_column() + (options_.energy ? 4 : 0));
   peaks_ = peak_times_ = row_;
+  for (const NamedOutput& output : options_.named) has_parts_ = has_parts_ || output.of_part;
+  if (has_parts_) history_before_ = integrator_.history();
 }
 
 std::vector<std::string> Recorder::columns() const {
@@ -54,6 +56,7 @@ void Recorder::after_step(const StepResult& step) {
     }
   }
   if (at_end) record(end);
+  if (has_parts_) history_before_ = integrator_.history();
 }
 
 void Recorder::record(const State& state) {
@@ -65,7 +68,11 @@ void Recorder::record(const State& state) {
   if (!options_.reactions.empty()) integrator_.reactions(state, imbalance_);
   for (const Index dof : options_.reactions) *cell++ = imbalance_[dof];
   for (const Index row : options_.multipliers) *cell++ = state.multipliers[row];
-  for (const NamedOutput& output : options_.named) *cell++ = output.value(state);
+  const PartHistory history{integrator_.model(), history_before_,
+                            &state == &sample_ ? nullptr : &integrator_.history()};
+  for (const NamedOutput& output : options_.named)
+    *cell++ = output.of_part ? output.of_part(state, history) : output.value(state);
+  if (options_.absolute) add_ground_motions();
   if (options_.energy) {
     const Energy e = integrator_.energy(state);
     for (const double value : {e.kinetic, e.internal_work, e.external_work, e.balance})
@@ -76,6 +83,16 @@ void Recorder::record(const State& state) {
   recent_.push_back(row_);
   if (recent_.size() == 1) emit(row_);
   if (recent_.size() >= 3) emit_differenced(recent_.size() - 2, recent_.size() - 3);
+}
+
+// At a jump, a row has a from before it.
+void Recorder::add_ground_motions() {
+  const double t = row_[0] * (1 - 1e-13);
+  for (const Load& motion : options_.ground_motions) {
+    const double ground = motion.signal.value(t);
+    for (std::size_t k = 0; k < options_.dofs.size(); ++k)
+      row_[3 + 3 * k] += motion.shape.coeff(options_.dofs[k]) * ground;
+  }
 }
 
 void Recorder::finish() {
@@ -115,6 +132,7 @@ void Recorder::emit(const Row& row) {
 
 void Recorder::archive(const Archive& archive) {
   archive.number("next_sample", next_sample_);
+  if (has_parts_) history_before_ = integrator_.history();
   archive.vector("peaks", peaks_);
   archive.vector("peak_times", peak_times_);
   std::size_t held = recent_.size();

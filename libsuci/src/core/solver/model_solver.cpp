@@ -1,5 +1,6 @@
 #include "core/solver/model_solver.hpp"
 
+#include <Eigen/LU>
 #include <utility>
 
 namespace suci {
@@ -56,13 +57,35 @@ bool ModelSolver::factorize(double hv, double hu, const double* v, const double*
     if (system_.mass_diagonal()[dof] == 0) weights_[dof] = std::abs(matrix.coeff(dof, dof));
   }
   system_.clear_held(weights_.data());
+  prepare_modal_damping(hv);
   hv_ = hv;
   hu_ = hu;
   return true;
 }
 
+// By Woodbury's identity, (S + hv U U')^-1 r = x - W U' x, where x = S^-1 r.
+void ModelSolver::prepare_modal_damping(double hv) {
+  const Eigen::MatrixXd& factor = system_.model().damping_factor;
+  if (factor.cols() == 0) return;
+  Eigen::MatrixXd responses(factor.rows(), factor.cols());
+  for (Index k = 0; k < factor.cols(); ++k) {
+    Vector column = factor.col(k);
+    system_.clear_held(column.data());
+    solver_.solve(column);
+    responses.col(k) = column;
+  }
+  Eigen::MatrixXd small = factor.transpose() * responses;
+  small.diagonal().array() += 1 / hv;
+  modal_responses_ = responses * small.inverse();
+  modal_shares_.resize(factor.cols());
+}
+
 void ModelSolver::solve_in_place(Vector& values) {
   solver_.solve(values);
+  if (modal_shares_.size() > 0) {
+    modal_shares_.noalias() = system_.model().damping_factor.transpose() * values;
+    values.noalias() -= modal_responses_ * modal_shares_;
+  }
   ++statistics_.linear_solves;
 }
 

@@ -71,7 +71,11 @@ class ModelSolver : public StageSolver {
   Vector weights_;
 
  private:
+  void prepare_modal_damping(double hv);
+
   StageFailure failure_;
+  Eigen::MatrixXd modal_responses_;
+  Vector modal_shares_;
 };
 
 /// Newton's method on the whole model.

@@ -4,6 +4,7 @@
 #include <memory>
 #include <string>
 
+#include "suci/internal/mesh.hpp"
 #include "suci/internal/recorder.hpp"
 
 struct lua_State;
@@ -24,7 +25,7 @@ struct Settings {
   /// A step or a tolerance replaces whichever of them was set before.
   void choose_steps(std::optional<double> dt, std::optional<double> rtol,
                     std::optional<double> atol);
-  /// "direct" or "differenced".
+  /// "direct", "differenced" or "absolute".
   void choose_accelerations(const std::string& kind);
 };
 
@@ -73,6 +74,8 @@ class Script {
 
   Index dofs() const;
   Settings settings() const;
+  /// The model's own mesh, or else that of `deck` or of the deck beside its CalculiX matrices.
+  Mesh mesh(const std::optional<std::string>& deck) const;
   /// The model keeps the interpreter alive, and so must stay on one thread with it.
   BuiltModel build(const Options& options, const BuildOptions& build = {}) const;
   /// Frees the description, which is large for a large model. Only files() works afterwards.

@@ -3,12 +3,12 @@
 #include <cstdio>
 #include <filesystem>
 
+#include "lua/bindings/file_values.hpp"
 #include "lua/bindings/matrix_value.hpp"
 #include "lua/compiler/record.hpp"
 #include "lua/compiler/symbols.hpp"
 #include "lua/model/settings.hpp"
 #include "suci/internal/files.hpp"
-#include "suci/internal/sparse.hpp"
 
 namespace suci::lua {
 namespace {
@@ -104,47 +104,14 @@ int check_settings(lua_State* state) {
   return 0;
 }
 
-int check_ground_record(lua_State* state) {
-  ground_acceleration({{0, 1}, {0, 0}, boolean_field(state, 1, "in_g")}, to_number(state, 2));
-  return 0;
-}
-
-int read_matrix_file(lua_State* state) {
-  const std::string path = path_at(state, 1);
-  SparseMatrix matrix = read_matrix(path);
-  const Index size = matrix.rows();
-  require(matrix.cols() == size, path, ": the matrix is ", size, " by ", matrix.cols(),
-          ", but a model needs a square one");
-  push_matrix_handle(state, matrix);
-  lua_pushinteger(state, size);
-  const auto dof_path = calculix_dof_path(path);
-  if (!dof_path) return 2;
-  note(state, *dof_path);
-  const std::vector<NodeDof> dofs = read_calculix_dofs(*dof_path);
-  for (const auto member : {&NodeDof::node, &NodeDof::direction}) {
-    lua_createtable(state, static_cast<int>(dofs.size()), 0);
-    lua_Integer place = 0;
-    for (const NodeDof& dof : dofs) {
-      lua_pushinteger(state, dof.*member);
-      lua_rawseti(state, -2, ++place);
-    }
-  }
-  return 4;
-}
-
-int read_record_file(lua_State* state) {
-  RecordOptions options{to_number(state, 2), {}};
-  if (lua_isinteger(state, 3) != 0) options.column = lua_tointeger(state, 3);
-  const Record record = read_record(path_at(state, 1), options);
-  lua_newtable(state);
-  push_list(state, record.times.data(), record.times.size());
-  lua_setfield(state, -2, "times");
-  push_list(state, record.values.data(), record.values.size());
-  lua_setfield(state, -2, "values");
-  lua_pushboolean(state, record.in_g ? 1 : 0);
-  lua_setfield(state, -2, "in_g");
+// Its source is compiled only when a model needs it.
+int private_module(lua_State* state) {
+  const std::string_view source = string_at(state, 1) == "files" ? files_source : parts_source;
+  luaL_loadbuffer(state, source.data(), source.size(), "=suci");
   return 1;
 }
+
+int resolve_path(lua_State* state) { return push_string(state, path_at(state, 1)); }
 
 // Compiled only when it is required. As suci's own code, it has no part in a message's position.
 int load_library_module(lua_State* state) {
@@ -160,20 +127,22 @@ int load_library_module(lua_State* state) {
 }  // namespace
 
 void push_natives(lua_State* state) {
-  static constexpr std::array<luaL_Reg, 13> functions{
-      {{"fail", guarded<fail>},
-       {"position", guarded<position>},
-       {"notice", guarded<notice>},
-       {"note_file", guarded<note_file>},
-       {"suggest", guarded<suggest>},
-       {"compile", guarded<compile>},
-       {"check_matrix", guarded<check_matrix>},
-       {"check_settings", guarded<check_settings>},
-       {"check_ground_record", guarded<check_ground_record>},
-       {"read_matrix", guarded<read_matrix_file>},
-       {"read_record", guarded<read_record_file>},
-       {"run", guarded<run_model>},
-       {nullptr, nullptr}}};
+  static constexpr std::array<luaL_Reg, 16> functions{{{"fail", guarded<fail>},
+                                                       {"position", guarded<position>},
+                                                       {"notice", guarded<notice>},
+                                                       {"note_file", guarded<note_file>},
+                                                       {"suggest", guarded<suggest>},
+                                                       {"compile", guarded<compile>},
+                                                       {"check_matrix", guarded<check_matrix>},
+                                                       {"check_settings", guarded<check_settings>},
+                                                       {"private_module", guarded<private_module>},
+                                                       {"resolve_path", guarded<resolve_path>},
+                                                       {"check_record", guarded<check_record>},
+                                                       {"modes", guarded<find_modes>},
+                                                       {"read_matrix", guarded<read_matrix_value>},
+                                                       {"read_record", guarded<read_record_value>},
+                                                       {"run", guarded<run_model>},
+                                                       {nullptr, nullptr}}};
   lua_newtable(state);
   luaL_setfuncs(state, functions.data(), 0);
   lua_pushliteral(state, SUCI_VERSION);

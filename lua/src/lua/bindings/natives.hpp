@@ -8,6 +8,8 @@
 namespace suci::lua {
 
 extern const std::string_view frontend_source;
+extern const std::string_view files_source;
+extern const std::string_view parts_source;
 extern const std::string_view sandbox_source;
 extern const std::string_view variables_source;
 struct LibraryModule {
@@ -30,5 +32,8 @@ std::vector<std::string> files_read(lua_State* state);
 
 /// m:run: takes a description, settings and output DOFs; gives the history, statistics and notices.
 int run_model(lua_State* state);
+
+/// m:modes: takes a description and a count; gives the circular frequencies and the shapes.
+int find_modes(lua_State* state);
 
 }  // namespace suci::lua

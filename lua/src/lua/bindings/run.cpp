@@ -4,7 +4,9 @@
 #include "lua/bindings/natives.hpp"
 #include "lua/model/builder.hpp"
 #include "lua/model/settings.hpp"
+#include "suci/internal/evaluator.hpp"
 #include "suci/internal/settings.hpp"
+#include "suci/modes.hpp"
 
 namespace suci::lua {
 namespace {
@@ -41,14 +43,6 @@ void push_events(lua_State* state, const std::vector<Occurrence>& events) {
     lua_setfield(state, -2, "t");
     lua_pushstring(state, name.c_str());
     lua_setfield(state, -2, "name");
-    lua_rawseti(state, -2, length(state, -2) + 1);
-  }
-}
-
-void push_strings(lua_State* state, const std::vector<std::string>& lines) {
-  lua_newtable(state);
-  for (const std::string& line : lines) {
-    lua_pushstring(state, line.c_str());
     lua_rawseti(state, -2, length(state, -2) + 1);
   }
 }
@@ -106,6 +100,22 @@ int run_model(lua_State* state) {
   for (const std::string& notice : integrator.statistics().notices) built.notices.push_back(notice);
   push_strings(state, built.notices);
   return 3;
+}
+
+int find_modes(lua_State* state) {
+  const Interpreter borrowed(state, [](lua_State*) {});
+  Options options = settings_of(borrowed, 1).options;
+  if (options.t_end == 0) options.t_end = 1;
+  const Model model = build_model(borrowed, 1, options, {}).model;
+  const Modes modes = lowest_modes(options.static_start ? linearized(model, true) : model,
+                                   static_cast<int>(lua_tointeger(state, 2)));
+  push_list(state, modes.frequencies.data(), modes.frequencies.size());
+  lua_newtable(state);
+  for (Index k = 0; k < modes.shapes.cols(); ++k) {
+    push_list(state, modes.shapes.col(k).data(), modes.shapes.rows());
+    lua_rawseti(state, -2, k + 1);
+  }
+  return 2;
 }
 
 }  // namespace suci::lua

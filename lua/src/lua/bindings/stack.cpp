@@ -131,6 +131,14 @@ std::string origin(lua_State* state, int function) {
                                : text(file_name(frame), ':', frame.linedefined);
 }
 
+void push_strings(lua_State* state, const std::vector<std::string>& lines) {
+  lua_newtable(state);
+  for (const std::string& line : lines) {
+    lua_pushstring(state, line.c_str());
+    lua_rawseti(state, -2, length(state, -2) + 1);
+  }
+}
+
 std::string caller_position(lua_State* state) {
   lua_Debug frame;
   return find_caller(state, frame) ? text(file_name(frame), ':', frame.currentline, ": ") : "";

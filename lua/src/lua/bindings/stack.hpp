@@ -67,6 +67,7 @@ std::optional<std::string> string_field(lua_State* state, int table, const char*
 bool boolean_field(lua_State* state, int table, const char* key);
 
 void push_list(lua_State* state, const double* values, std::size_t size);
+void push_strings(lua_State* state, const std::vector<std::string>& lines);
 /// Reads a list of exactly `size` numbers, or returns what is wrong with it.
 std::optional<std::string> read_list(lua_State* state, int place, double* values, std::size_t size);
 std::vector<double> to_list(lua_State* state, int place);

@@ -1,5 +1,6 @@
 #include "lua/model/builder.hpp"
 
+#include "lua/bindings/file_values.hpp"
 #include "lua/bindings/matrix_value.hpp"
 #include "lua/model/callbacks.hpp"
 #include "lua/model/live_model.hpp"
@@ -23,6 +24,9 @@ class Builder {
   BuiltModel build(const Options& options, const BuildOptions& build) {
     const StackGuard guard(state_);
     Model& model = built_.model;
+    t_end_ = options.t_end;
+    each("warnings",
+         [&](int warning) { callbacks_.warnings.emplace_back(lua_tostring(state_, warning)); });
     model.mass = to_matrix(state_, field("mass"), size_, "the mass");
     model.u0 = to_vector(state_, field("u0"), size_, "u0");
     model.v0 = to_vector(state_, field("v0"), size_, "v0");
@@ -37,9 +41,11 @@ class Builder {
     each("events", [&](int event) { add_event(event); });
     each("internal_forces", [&](int part) { add_internal_force(part); });
     each("prescribed", [&](int part) { add_prescribed(part); });
+    each("support_records", [&](int part) { add_support_record(part); });
     const auto source =
         std::make_shared<LiveModel>(interpreter_, description_, callbacks_, options, build, built_);
     each("rayleigh", [&](int given) { add_rayleigh(given, options.static_start); });
+    each("modal_damping", [&](int given) { add_modal(given, options.static_start); });
     if (const Reference exact = callback(description_, "exact"))
       built_.exact = make_exact(exact, size_);
     model.source = source;
@@ -76,10 +82,45 @@ class Builder {
       return make_signal(function);
     }
     const int source = push_field(state_, table, "signal");
-    if (const auto value = to_number(state_, source))
-      return {[value](double) { return *value; }, {}, true};
-    return sampled_signal(to_list(state_, push_field(state_, source, "times")),
-                          to_list(state_, push_field(state_, source, "values")));
+    if (lua_istable(state_, source)) warn_if_outside_run(source);
+    return plain_signal(state_, source);
+  }
+
+  void warn_if_outside_run(int record) {
+    const int times = push_field(state_, record, "times");
+    const double first = to_number(state_, push_item(state_, times, 1)).value_or(0);
+    const double last =
+        to_number(state_, push_item(state_, times, length(state_, times))).value_or(0);
+    if (first < t_end_ && last > 0) return;
+    callbacks_.warnings.push_back(text(string_field(state_, record, "path").value_or("a record"),
+                                       ": its times, from ", first, " to ", last,
+                                       ", lie outside the run, from 0 to ", t_end_,
+                                       "; pass start = 0 to suci.record to move them"));
+  }
+
+  void add_support_record(int part) {
+    const int record = push_field(state_, part, "record");
+    warn_if_outside_run(record);
+    ImposedMotion motion =
+        support_motion(0, to_record(state_, record), number_field(state_, part, "scale"));
+    for (const Index dof : dofs(part)) {
+      motion.dof = dof;
+      built_.model.imposed.push_back(motion);
+    }
+  }
+
+  void add_modal(int given, bool static_start) {
+    std::vector<double> ratios = to_list(state_, push_field(state_, given, "ratios"));
+    Model basis = static_start ? linearized(built_.model, true) : built_.model;
+    try {
+      if (boolean_field(state_, given, "all_modes"))
+        ratios.resize(count_modes(basis), ratios.at(0));
+      add_modal_damping(basis, ratios);
+    } catch (const InputError& error) {
+      throw InputError(string_field(state_, given, "position").value_or("") +
+                       "modal_damping: " + error.what());
+    }
+    built_.model.damping_factor = std::move(basis.damping_factor);
   }
 
   void add_load(int load) {
@@ -92,10 +133,7 @@ class Builder {
   }
 
   void add_ground_motion(int motion) {
-    Vector influence = Vector::Zero(size_);
-    const double scale = number_field(state_, motion, "scale").value_or(1);
-    for (const Index dof : dofs(motion)) influence[dof] = scale;
-    built_.model.add_ground_motion(influence, signal(motion));
+    built_.model.add_ground_motion(ground_influence(state_, motion, size_), signal(motion));
   }
 
   void add_event(int given) {
@@ -167,11 +205,27 @@ class Builder {
   lua_State* state_;
   int description_;
   Index size_;
+  double t_end_ = 0;
   BuiltModel built_;
   LiveModel::Callbacks callbacks_;
 };
 
 }  // namespace
+
+Vector ground_influence(lua_State* state, int motion, Index size) {
+  const StackGuard guard(state);
+  Vector influence = Vector::Zero(size);
+  influence(to_dofs(state, push_field(state, motion, "dofs"), size))
+      .setConstant(number_field(state, motion, "scale").value_or(1));
+  return influence;
+}
+
+Signal plain_signal(lua_State* state, int place) {
+  if (const auto value = to_number(state, place))
+    return {[value](double) { return *value; }, {}, true};
+  Record record = to_record(state, place);
+  return sampled_signal(std::move(record.times), std::move(record.values));
+}
 
 Index dofs_of(lua_State* state, int description) {
   const double dofs = number_field(state, description, "dofs").value_or(0);

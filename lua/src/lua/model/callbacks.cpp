@@ -5,6 +5,7 @@
 #include "lua/compiler/program.hpp"
 #include "lua/compiler/record.hpp"
 #include "suci/internal/continuation.hpp"
+#include "suci/internal/laws.hpp"
 #include "suci/internal/settings.hpp"
 
 namespace suci::lua {
@@ -176,6 +177,25 @@ std::function<double(const State&)> make_output(const Reference& function) {
   return [function](const State& at) {
     const StackGuard guard(function.state());
     call_with_windows(function, at.t, {&at.u, &at.v, &at.a, &at.multipliers}, false);
+    return take_number(function);
+  };
+}
+
+std::function<double(const State&, const PartHistory&)> make_part_output(const Reference& function,
+                                                                         Index strain,
+                                                                         Index first_state,
+                                                                         Index states) {
+  return [=](const State& at, const PartHistory& history) {
+    Vector own = Vector::Zero(3 + 2 * states);
+    own[0] = history.after != nullptr ? 1 : 0;
+    if (strain >= 0) own.segment(1, 2) << at.strains[strain], at.strain_rates[strain];
+    for (Index k = 0; k < states; ++k) {
+      const Index place = history.model.source->history_place(first_state + k);
+      own[3 + k] = history.before[place];
+      if (history.after != nullptr) own[3 + states + k] = (*history.after)[place];
+    }
+    const StackGuard guard(function.state());
+    call_with_windows(function, at.t, {&at.u, &at.v, &own}, false);
     return take_number(function);
   };
 }

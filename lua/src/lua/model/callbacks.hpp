@@ -18,6 +18,12 @@ Event make_event(const Reference& crossing, const Reference& action);
 
 /// For a function(t, u, v, a, multipliers), and one of (t, u) that gives lines.
 std::function<double(const State&)> make_output(const Reference& function);
+/// For a function(t, u, v, own), where `own` lists 1 at a step's end or else 0, a strain and its
+/// rate, and then the part's states before the step and after it.
+std::function<double(const State&, const PartHistory&)> make_part_output(const Reference& function,
+                                                                         Index strain,
+                                                                         Index first_state,
+                                                                         Index states);
 std::function<Picture(const State&)> make_drawing(const Reference& function);
 
 /// u(t) with its derivatives: exact where the function can be recorded, and else fitted, with a

@@ -124,6 +124,7 @@ void LiveModel::audit(const State& state, const Vector& history) {
 }
 
 void LiveModel::add_warnings(std::vector<std::string>& warnings) const {
+  warnings.insert(warnings.end(), callbacks_.warnings.begin(), callbacks_.warnings.end());
   if (!warning_.empty()) warnings.push_back(warning_);
 }
 

@@ -20,6 +20,7 @@ class LiveModel final : public ModelSource {
     std::vector<Motion> motions;                           ///< In the order of Model::imposed.
     SideEffects effects;
     bool has_actions = false;
+    std::vector<std::string> warnings;  ///< About the input.
   };
 
   /// Adds the recorded parts to the model.
@@ -29,6 +30,7 @@ class LiveModel final : public ModelSource {
   void begin_run() override;
   bool revise(Model& model, Vector& history) override;
   void audit(const State& state, const Vector& history) override;
+  Index history_place(Index state) const override { return current_->history_places.at(state); }
   void add_warnings(std::vector<std::string>& warnings) const override;
   void archive(const Archive& archive) override;
 

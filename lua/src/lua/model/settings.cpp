@@ -24,6 +24,21 @@ std::vector<Index> distinct_dofs(lua_State* state, int description, const char* 
   return dofs;
 }
 
+std::vector<Load> ground_motions(const Interpreter& interpreter, int description, Index size) {
+  lua_State* state = interpreter.get();
+  const StackGuard guard(state);
+  std::vector<Load> motions;
+  const int list = push_field(state, description, "ground_motions");
+  for (lua_Integer k = 1; k <= length(state, list); ++k, lua_settop(state, list)) {
+    const int motion = push_item(state, list, k);
+    const int source = push_field(state, motion, "signal");
+    motions.push_back({ground_influence(state, motion, size).sparseView(),
+                       lua_isfunction(state, source) ? make_signal(Reference(interpreter))
+                                                     : plain_signal(state, source)});
+  }
+  return motions;
+}
+
 }  // namespace
 
 void Settings::choose_steps(std::optional<double> dt, std::optional<double> rtol,
@@ -36,9 +51,10 @@ void Settings::choose_steps(std::optional<double> dt, std::optional<double> rtol
 }
 
 void Settings::choose_accelerations(const std::string& kind) {
-  require(kind == "direct" || kind == "differenced", "accelerations = '", kind,
-          "': choose direct or differenced");
+  require(kind == "direct" || kind == "differenced" || kind == "absolute", "accelerations = '",
+          kind, "': choose direct, differenced or absolute");
   output.differenced = kind == "differenced";
+  output.absolute = kind == "absolute";
 }
 
 void read_settings(lua_State* state, int table, Settings& settings) {
@@ -85,12 +101,28 @@ Settings settings_of(const Interpreter& interpreter, int description) {
   settings.output.reactions = distinct_dofs(state, description, "reactions", size);
   std::vector<Index>& dofs = settings.output.dofs =
       distinct_dofs(state, description, "output", size);
+  settings.output.ground_motions = ground_motions(interpreter, description, size);
   const int named = push_field(state, description, "named_outputs");
   for (lua_Integer k = 1; k <= length(state, named); ++k) {
     const int output = push_item(state, named, k);
     const std::string name = string_field(state, output, "name").value_or("");
     push_field(state, output, "value");
-    settings.output.named.push_back({name, make_output(Reference(interpreter))});
+    const Reference value(interpreter);
+    if (const auto states = number_field(state, output, "states")) {
+      const auto index = [&](int table, const char* key) {
+        return static_cast<Index>(number_field(state, table, key).value_or(0));
+      };
+      // The states of all springs come before those of the elements.
+      const Index first =
+          index(output, "first_state") +
+          (boolean_field(state, output, "is_element") ? index(description, "spring_states") : 0);
+      settings.output.named.push_back({name,
+                                       {},
+                                       make_part_output(value, index(output, "strain") - 1, first,
+                                                        static_cast<Index>(*states))});
+    } else {
+      settings.output.named.push_back({name, make_output(value)});
+    }
     lua_settop(state, named);
   }
   if (lua_isfunction(state, push_field(state, description, "drawing")))

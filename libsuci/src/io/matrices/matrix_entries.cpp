@@ -1,4 +1,4 @@
-#include "io/matrix_entries.hpp"
+#include "io/matrices/matrix_entries.hpp"
 
 namespace suci {
 

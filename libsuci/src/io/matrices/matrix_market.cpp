@@ -1,6 +1,6 @@
-#include "io/matrix_entries.hpp"
+#include "io/matrices/formats.hpp"
+#include "io/matrices/matrix_entries.hpp"
 #include "io/number_reader.hpp"
-#include "io/readers.hpp"
 
 namespace suci {
 namespace {

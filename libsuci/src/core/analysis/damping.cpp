@@ -1,0 +1,43 @@
+#include "core/model/assembly.hpp"
+#include "suci/internal/text.hpp"
+#include "suci/modes.hpp"
+
+namespace suci {
+
+void add_modal_damping(Model& model, const std::vector<double>& ratios) {
+  const Model linear = linearized(model, false);
+  const Modes modes = lowest_modes(linear, static_cast<int>(ratios.size()));
+  const std::vector<Index> held = System(linear, 1).held();
+  const Index earlier = model.damping_factor.cols();
+  model.damping_factor.conservativeResize(model.dofs(), earlier + modes.shapes.cols());
+  for (Index k = 0; k < modes.shapes.cols(); ++k) {
+    require(ratios[k] >= 0 && std::isfinite(ratios[k]), "the damping ratio ", ratios[k],
+            " must not be negative");
+    const double omega = modes.frequencies[k];
+    Vector inertia = linear.mass * modes.shapes.col(k);
+    // With the mode's reactions in the supports' rows, a static deflection has no modal velocity.
+    const Vector elastic = linear.stiffness * modes.shapes.col(k);
+    if (omega > 0) inertia(held) = elastic(held) / (omega * omega);
+    model.damping_factor.col(earlier + k) = std::sqrt(2 * ratios[k] * omega) * inertia;
+  }
+}
+
+Rayleigh rayleigh_from_ratio(double ratio, double omega1, double omega2) {
+  require(ratio >= 0 && std::isfinite(ratio), "the damping ratio ", ratio, " must not be negative");
+  for (const double omega : {omega1, omega2}) require_positive("a Rayleigh frequency", omega);
+  return {2 * ratio * omega1 * omega2 / (omega1 + omega2), 2 * ratio / (omega1 + omega2)};
+}
+
+void add_rayleigh_damping(Model& model, const Rayleigh& coefficients) {
+  if (model.mechanism) {
+    Model linear = linearized(model, false, Constraints::left_out);
+    add_rayleigh_damping(linear, coefficients);
+    model.damping = linear.damping;
+    return;
+  }
+  System system(model, 1);
+  model.damping +=
+      tangent_matrix(system, {coefficients.mass, 0, coefficients.stiffness}, system.given_state());
+}
+
+}  // namespace suci

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "io/fields.hpp"
+#include "io/readers.hpp"
+
+namespace suci {
+
+// Each gives nothing for a file of another format.
+std::optional<Record> parse_esm(const TextFile& file, const RecordOptions& options);
+std::optional<Record> parse_knet(const TextFile& file, const RecordOptions& options);
+std::optional<Record> parse_csmip(const TextFile& file, const RecordOptions& options);
+std::optional<Record> parse_cosmos(const TextFile& file, const RecordOptions& options);
+std::optional<Record> parse_uff(const TextFile& file, const RecordOptions& options);
+std::optional<Record> parse_peer(const TextFile& file, const RecordOptions& options);
+/// Samples in reading order, if the options say so or the numbers show it.
+std::optional<Record> parse_rows(const TextFile& file, const RecordOptions& options);
+Record parse_columns(const TextFile& file, const RecordOptions& options);
+
+/// Whether the numbers look like samples in reading order.
+bool runs_along_rows(const TextFile& file);
+
+/// Gives even times from a header's step, which must agree with any that was passed.
+void add_times(const TextFile& file, std::size_t line, std::optional<double> dt,
+               const RecordOptions& options, Record& record, double start = 0);
+/// The line of the channel that the options choose, among those where channels start.
+std::size_t choose_channel(const TextFile& file, const std::vector<std::size_t>& starts,
+                           const RecordOptions& options, Record& record);
+/// Reads as many samples as a header's line promises, and refuses a row of further ones.
+std::vector<double> read_samples(const TextFile& file, std::size_t header,
+                                 std::optional<double> count, std::size_t first, std::size_t width);
+
+/// Sets the unit, in a standard spelling if it is one of motion, and the quantity if that shows it.
+void set_unit(std::string_view unit, Record& record);
+/// Takes the quantity and the unit from a title such as "acc (m/s^2)".
+void read_title(std::string_view title, Record& record);
+/// Takes the unit from the free text before a line, unless it is known.
+void read_remarks(const TextFile& file, std::size_t end, Record& record);
+
+}  // namespace suci

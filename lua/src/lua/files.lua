@@ -1,0 +1,128 @@
+-- suci.matrix, suci.record and m:mesh. The frontend passes its checks in.
+local shared = ...
+local native, expect, show = shared.native, shared.expect, shared.show
+local check_keys, check_count, check_number = shared.check_keys, shared.check_count, shared.check_number
+local fail = native.fail
+local ipairs, pairs, setmetatable, type = ipairs, pairs, setmetatable, type
+
+local files = {}
+
+local function warn(warning)
+  for _, earlier in ipairs(shared.warnings) do
+    if earlier == warning then return end
+  end
+  shared.warnings[#shared.warnings + 1] = warning
+end
+
+local function copy_of(options)
+  local copy = {}
+  for key, value in pairs(options) do copy[key] = value end
+  return copy
+end
+
+local Matrix = {}
+local matrix_class = shared.strict("a matrix", Matrix)
+
+function files.matrix(path, options)
+  expect(type(path) == "string", "matrix: the path", "a string", path)
+  options = copy_of(check_keys("matrix", options or {},
+    { symmetric = "boolean", name = "string", format = "string", mapping = "string", like = "table" }))
+  if options.like and not options.like.nodes then fail("matrix: like must be a matrix whose file names its DOFs") end
+  path = native.resolve_path(path)
+  options.mapping = options.mapping and native.resolve_path(options.mapping)
+  local matrix = native.read_matrix(path, options)
+  if matrix.dof_path then native.note_file(matrix.dof_path) end
+  for _, warning in ipairs(matrix.warnings) do warn(warning) end
+  matrix.path, matrix.places = path, {}
+  matrix.nodes, matrix.directions = matrix.nodes or false, matrix.directions or false
+  return setmetatable(matrix, matrix_class)
+end
+
+local labels = { UX = 1, UY = 2, UZ = 3, ROTX = 4, ROTY = 5, ROTZ = 6 }
+
+function Matrix:dofs(direction)
+  if not self.nodes then
+    fail("this matrix has no names for its DOFs: CalculiX's needs its .dof file beside it, and Ansys' its .mapping")
+  end
+  local list = {}
+  for dof, own in ipairs(self.directions) do
+    if own == (labels[direction] or direction) then list[#list + 1] = dof end
+  end
+  if #list == 0 then fail("the matrix has no DOF in direction " .. show(direction)) end
+  return list
+end
+
+function Matrix:dof(node, direction)
+  check_number("dof: the direction", labels[direction or false] or direction)
+  if not self.places[direction] then
+    local by_node = {}
+    for _, dof in ipairs(self:dofs(direction)) do by_node[self.nodes[dof]] = dof end
+    self.places[direction] = by_node
+  end
+  return self.places[direction][check_number("dof: the node", node)]
+    or fail("node " .. node .. " has no free DOF in direction " .. direction)
+end
+
+local function record_of_list(list, options)
+  local dt = expect(options.dt and options.dt > 0, "record: dt for a list of values", "positive", options.dt)
+  local record = { times = {}, values = shared.check_list("record: the list", list), in_g = false, warnings = {},
+    quantity = options.quantity }
+  if #list < 2 then fail("record: the list needs at least two values") end
+  for i = 1, #list do record.times[i] = (options.start or 0) + (i - 1) * dt end
+  native.check_record(record, nil, false)
+  return record
+end
+
+local function record_of_file(path, options)
+  expect(type(path) == "string", "record: the source", "a path or a list", path)
+  if options.column and options.channel then fail("record: give column or channel, not both") end
+  options.column = options.column or options.channel
+  for _, key in ipairs { "column", "time_column" } do
+    if options[key] and type(options[key]) ~= "string" then check_count(key, options[key], 100000) end
+  end
+  path = native.resolve_path(path)
+  local record = native.read_record(path, options)
+  for _, warning in ipairs(record.warnings) do warn(warning) end
+  record.path = path
+  return record
+end
+
+function files.record(source, options)
+  options = copy_of(check_keys("record", options or {}, { dt = "number", column = true, time_column = true,
+    channel = "number", rows = "boolean", quantity = "string", start = "number" }))
+  local record = (type(source) == "table" and record_of_list or record_of_file)(source, options)
+  record.duration = record.times[#record.times]
+  return setmetatable(record, shared.record_class)
+end
+
+function files.check_support(record, scale)
+  native.check_record(record, scale, false)
+  if record.path and not record.quantity then
+    warn(record.path .. ": the file does not say what it records, and is taken for a displacement; "
+      .. 'pass quantity = "displacement", "velocity" or "acceleration" to suci.record')
+  end
+end
+
+local kinds = { "vertex", "line", "triangle", "quad", [6] = "wedge", [8] = "hexahedron" }
+
+function files.mesh(given, size)
+  if type(given) == "string" then return { deck = native.resolve_path(given) } end
+  check_keys("mesh", given, { points = "table", dofs = "table", cells = "table" })
+  local count = #(given.points or {})
+  if count == 0 or #(given.dofs or {}) ~= count then fail("mesh: give points, and as many lists of dofs") end
+  local mesh = { points = {}, dofs = {}, cells = {} }
+  for k = 1, count do
+    mesh.points[k], mesh.dofs[k] = shared.check_list("mesh: point " .. k, given.points[k]), {}
+    local dofs = shared.check_list("mesh: the dofs of point " .. k, given.dofs[k])
+    for axis = 1, 3 do mesh.dofs[k][axis] = shared.check_dof("mesh", dofs[axis] or 0, size, 0) end
+  end
+  for k, cell in ipairs(given.cells or {}) do
+    mesh.cells[k] = shared.check_list("mesh: cell " .. k, cell)
+    for _, point in ipairs(cell) do check_count("mesh: a point of cell " .. k, point, count) end
+    mesh.cells[k].kind = cell.kind or kinds[#cell]
+  end
+  for k = 1, given.cells and 0 or count do mesh.cells[k] = { k, kind = "vertex" } end
+  return mesh
+end
+
+return files

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "lua/bindings/stack.hpp"
+#include "suci/internal/mesh.hpp"
+
+namespace suci::lua {
+
+/// As Script::mesh.
+Mesh mesh_of(lua_State* state, int description, std::optional<std::string> deck);
+
+}  // namespace suci::lua
