@@ -1,4 +1,6 @@
 // The stepper as part of a multirate or splitting method, on y = (u, v).
+#include <utility>
+
 #include "arkode/sun_stepper.hpp"
 
 namespace suci::arkode {
@@ -7,11 +9,20 @@ namespace {
 void reset(SunStepper& self, double t, N_Vector y) {
   const double* values = self.problem.checked(y, "y", 2);
   self.reset(t, values, values + self.problem.size());
+  self.is_reset_by_outer = true;
 }
 
-// Starts from y itself, since the outer method may have changed it, and w depends on the forcing.
+void give_state(SunStepper& self, N_Vector y) {
+  const std::size_t size = self.problem.size();
+  const ConstMotion state = self.interpolate(self.time());
+  std::copy_n(state.v, size, std::copy_n(state.u, size, self.problem.checked(y, "y", 2)));
+}
+
+// Starts from y, which the outer method may have changed. But when that repeats a step, it resets
+// the stepper, and leaves in y whatever the failed attempt did.
 void evolve(SunStepper& self, const Forcing& forcing, double from, double to, N_Vector y) {
   require(to >= from, "suci integrates forwards only");
+  if (std::exchange(self.is_reset_by_outer, false) && self.time() == from) give_state(self, y);
   double* u = self.problem.checked(y, "y", 2);
   double* v = u + self.problem.size();
   struct Forced {
@@ -76,10 +87,7 @@ void set_operations(SUNStepper outer) {
     return with_split(self, [&](Split& split) {
       const double to = std::min(t_out, split.stop_time);
       // Here y is only a result: the start is the stepper's own state.
-      const std::size_t size = split.stepper.problem.size();
-      double* values = split.stepper.problem.checked(y, "y", 2);
-      const ConstMotion start = split.stepper.interpolate(split.stepper.time());
-      std::copy_n(start.v, size, std::copy_n(start.u, size, values));
+      give_state(split.stepper, y);
       evolve(split.stepper, split.forcing, split.stepper.time(), to, y);
       if (to == split.stop_time) split.stop_time = HUGE_VAL;
       *reached = to;
