@@ -146,6 +146,8 @@ BOOST_AUTO_TEST_CASE(columns_keep_their_true_places_and_titles) {
 
 BOOST_AUTO_TEST_CASE(a_sample_is_never_dropped_in_silence) {
   BOOST_TEST(contains(complaint("force\n1.0\n2.0\n\"\"\n-3.0\n", {0.01, {}}), "r:4:"));
+  BOOST_TEST(contains(complaint("t,x,state\n,1.0,ok\n0.1,2.0,ok\n0.2,1.0,ok\n"), "r:2:"));
+  BOOST_TEST(record("t,x,state\n0.0,1.0,a;b\tc\n0.1,2.0,ok\n0.2,1.0,ok\n").values.size() == 3U);
   BOOST_TEST(contains(complaint("force\nca. 1.0\n2.0\n-3.0\n", {0.01, {}}), "r:2:"));
   BOOST_TEST(contains(record("force\n1.0\n2.0\n\n-3.0\n", {0.01, {}}).warnings.at(0), "r:4:"));
   BOOST_TEST(record("force\ndt 0.01\n1.0\n\n2.0\n\n-3.0\n", {0.01, {}}).warnings.empty());

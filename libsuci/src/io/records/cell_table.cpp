@@ -32,12 +32,14 @@ CellTable::CellTable(const TextFile& file, bool one_column)
 }
 
 char CellTable::separator(std::string_view line) const {
-  if (line.find(';') != npos) return ';';
-  if (trimmed(line).find('\t') != npos &&
+  const auto count = [&](char mark) { return std::count(line.begin(), line.end(), mark); };
+  // A text may hold a semicolon or a tab, but hardly more of them than the row has commas.
+  const auto commas = reader_.has_decimal_commas() || line.find('.') == npos ? 0 : count(',');
+  if (count(';') > 0 && count(';') >= commas) return ';';
+  if (trimmed(line).find('\t') != npos && count('\t') >= commas &&
       (reader_.has_decimal_commas() || line.find(",\t") == npos))
     return '\t';
-  const bool has_commas = line.find(reader_.has_decimal_commas() ? "\"," : ",") != npos;
-  return has_commas ? ',' : ' ';
+  return line.find(reader_.has_decimal_commas() ? "\"," : ",") != npos ? ',' : ' ';
 }
 
 CellTable::Cells CellTable::cells(std::size_t line) const {

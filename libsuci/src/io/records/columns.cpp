@@ -20,20 +20,6 @@ void refuse_damaged_row(const TextFile& file, NumberReader& reader, std::size_t 
   }
 }
 
-// Where the times start late, a title that is laid out like a row may be the sample at the start.
-void refuse_lost_first_row(const TextFile& file, std::size_t title, std::size_t first) {
-  const auto separators = [&](std::size_t line) {
-    return std::count_if(file[line].begin(), file[line].end(),
-                         [](char c) { return c == ',' || c == ';' || c == '\t'; });
-  };
-  const std::string_view last_field = file[title].substr(file[title].find_last_of(",;\t") + 1);
-  if (separators(first) > 0 && separators(title) == separators(first) &&
-      parse_field(trimmed(last_field))) {
-    file.fail(title, file.quote(title),
-              " is not a row of numbers; if it is a title, start it with #");
-  }
-}
-
 // With dt given, "0,5" is read as one number. Rising whole parts suggest times instead.
 void refuse_if_two_integer_columns(const TextFile& file, std::size_t line, const Record& record) {
   const auto falls = [](double a, double b) { return a < 0 || std::floor(b) <= std::floor(a); };
@@ -50,6 +36,10 @@ bool has_word(const std::string& title, std::initializer_list<std::string_view> 
                      [&](auto word) { return find_word(content, word) != npos; });
 }
 
+[[noreturn]] void refuse_as_title(const TextFile& file, std::size_t line) {
+  file.fail(line, file.quote(line), " is not a row of numbers; if it is a title, start it with #");
+}
+
 // In a single column, "ca. 1.0" below the title is the first sample, not a second title.
 void refuse_word_in_first_cell(const TextFile& file, std::size_t title) {
   const auto words = words_of(file[title], " \t\"~<>");
@@ -60,8 +50,7 @@ void refuse_word_in_first_cell(const TextFile& file, std::size_t title) {
       has_word(std::string(file[title]), {"dt", "step", "interval", "s", "sec", "hz", "rate", "pga",
                                           "peak", "scale", "version", "m", "mw"});
   if (!is_setting && words.back().find_first_of(".,") != npos && parse_field(words.back()))
-    file.fail(title, file.quote(title),
-              " is not a row of numbers; if it is a title, start it with #");
+    refuse_as_title(file, title);
 }
 
 class ColumnReader {
@@ -207,7 +196,12 @@ class ColumnReader {
     for (auto line = file_.next_content(0); line < first_; line = file_.next_content(line + 1))
       title = line;
     if (title == npos || step_) return;
-    if (time_ && number_in(first_, *time_) > 0) refuse_lost_first_row(file_, title, first_);
+    // A title that is laid out like a row may be the first sample, unless the times start at 0.
+    const CellTable::Cells cells = table_.cells(title);
+    const bool is_like_row = cells.size() > 1 && cells.size() == table_.cells(first_).size() &&
+                             file_[title].find_first_of(",;\t") != npos && value_ < cells.size() &&
+                             parse_field(cells[value_]);
+    if (is_like_row && time_ && number_in(first_, *time_) > 0) refuse_as_title(file_, title);
     if (table_.numeric().size() == 1) refuse_word_in_first_cell(file_, title);
     refuse_damaged_row(file_, table_.reader(), title, false, table_.cells(first_).size());
   }
