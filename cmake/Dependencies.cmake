@@ -79,3 +79,11 @@ find_package(CLI11 QUIET)
 find_package(fmt QUIET)
 find_package(nlohmann_json QUIET)
 suci_part(CLI "Lua, CLI11, fmt and nlohmann-json" SUCI_HAS_LUA CLI11_FOUND fmt_FOUND nlohmann_json_FOUND)
+
+# The system's Python is the one that has the system's NumPy and SciPy.
+if(NOT DEFINED SUCI_WITH_PYTHON OR SUCI_WITH_PYTHON)
+  find_program(Python_EXECUTABLE python3 HINTS $ENV{VIRTUAL_ENV}/bin /usr/bin)
+  find_package(Python 3.9 QUIET COMPONENTS Interpreter Development.Module)
+  find_path(PYBIND11_INCLUDE_DIR pybind11/pybind11.h)
+endif()
+suci_part(PYTHON "Lua, pybind11 and Python's headers" SUCI_HAS_LUA Python_Development.Module_FOUND PYBIND11_INCLUDE_DIR)

@@ -107,6 +107,12 @@ if(SUCI_HAS_PETSC)
   endforeach()
 endif()
 
+if(SUCI_HAS_PYTHON)
+  add_test(NAME python COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(python PROPERTIES ENVIRONMENT
+                       "PYTHONPATH=${PROJECT_BINARY_DIR}/python;SUCI_PROGRAM=$<TARGET_FILE:suci_program>;OPENBLAS_NUM_THREADS=1")
+endif()
+
 if(TARGET suci_mbdyn)
   suci_suite(mbdyn_host plugin/mbdyn_test.cpp)
   set_source_files_properties(plugin/mbdyn_test.cpp PROPERTIES COMPILE_DEFINITIONS 

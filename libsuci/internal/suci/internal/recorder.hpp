@@ -34,6 +34,8 @@ struct OutputOptions {
   bool differenced = false;  ///< Report a as the second difference of u.
   std::vector<Index> multipliers{};
   std::vector<NamedOutput> named{};
+  /// Rising times for the rows, in place of any others.
+  std::optional<std::vector<double>> times{};
   bool absolute = false;               ///< Add the ground's acceleration to a.
   std::vector<Load> ground_motions{};  ///< Each with its influence vector as the shape.
 
@@ -71,6 +73,7 @@ class Recorder {
   void archive(const Archive& archive);
 
  private:
+  void record_chosen_times();
   void record(const State& state);
   void add_ground_motions();
   void emit(const Row& row);

@@ -38,11 +38,23 @@ std::vector<std::string> Recorder::columns() const {
   return names;
 }
 
-void Recorder::start() { record(integrator_.state()); }
+void Recorder::start() { options_.times ? record_chosen_times() : record(integrator_.state()); }
+
+void Recorder::record_chosen_times() {
+  const State& end = integrator_.state();
+  const std::vector<double>& times = *options_.times;
+  for (; next_sample_ <= static_cast<std::int64_t>(times.size()); ++next_sample_) {
+    const double t = times[next_sample_ - 1];
+    if (t > end.t + time_tolerance(end.t, 0)) return;
+    if (t < end.t) integrator_.interpolate(t, sample_);
+    record(t < end.t ? sample_ : end);
+  }
+}
 
 void Recorder::after_step(const StepResult& step) {
   const State& end = integrator_.state();
-  bool at_end = integrator_.done() || (!options_.interval && !step.partial);
+  if (options_.times) record_chosen_times();
+  bool at_end = !options_.times && (integrator_.done() || (!options_.interval && !step.partial));
   while (options_.interval) {
     const double t = static_cast<double>(next_sample_) * *options_.interval;
     const double slack = time_tolerance(end.t, std::min(*options_.interval, end.t));

@@ -1,0 +1,180 @@
+// suci._core. The package's Python checks the arguments, and shapes the results.
+#include <pybind11/stl.h>
+
+#include <numeric>
+
+#include "python/problem.hpp"
+#include "suci/internal/mechanism.hpp"
+#include "suci/internal/script.hpp"
+#include "suci/internal/settings.hpp"
+#include "suci/internal/text.hpp"
+
+namespace suci::python {
+namespace {
+
+constexpr double seconds_between_signal_checks = 0.05;
+
+template <typename Value>
+std::optional<Value> option(const py::dict& given, const char* name) {
+  if (!given.contains(name) || given[name].is_none()) return {};
+  return given[name].cast<Value>();
+}
+
+void apply(const py::dict& given, Index size, lua::Settings& settings) {
+  Options& options = settings.options;
+  options.t_end = option<double>(given, "t_end").value_or(options.t_end);
+  settings.choose_steps(option<double>(given, "dt"), option<double>(given, "rtol"),
+                        option<double>(given, "atol"));
+  if (!options.dt && !is_adaptive(options)) options.rtol = 1e-6;
+  if (const auto first = option<double>(given, "first_step")) options.dt = first;
+  options.dt_max = option<double>(given, "max_step");
+  require(is_adaptive(options) || !(options.dt_max || option<double>(given, "first_step")),
+          "first_step and max_step need adaptive steps: give rtol");
+  options.method.name = option<std::string>(given, "method").value_or(options.method.name);
+  if (const auto rho = option<double>(given, "rho")) options.method.rho = rho;
+  if (const auto nodes = option<std::string>(given, "nodes"))
+    options.method.nodes = parse_nodes(*nodes);
+  options.static_start = option<bool>(given, "static").value_or(options.static_start);
+  settings.output.energy = options.energy = option<bool>(given, "energy").value_or(options.energy);
+  settings.output.dofs = option<std::vector<Index>>(given, "dofs").value_or(settings.output.dofs);
+  for (const Index dof : settings.output.dofs)
+    require(dof >= 0 && dof < size, "dofs: the index ", dof, " is outside 0..", size - 1);
+  validate(options);
+  if (const auto times = option<py::object>(given, "t_eval")) {
+    settings.output.times = to_list(*times);
+    settings.output.interval.reset();
+    require(settings.output.times->empty() || settings.output.times->back() <= options.t_end,
+            "t_eval goes beyond the final time, ", options.t_end);
+  }
+}
+
+std::unique_ptr<Run> run_of_problem(const py::dict& problem, const py::dict& given) {
+  const auto piece = std::make_shared<Piece>();
+  Model model = to_model(problem, piece);
+  lua::Settings settings;
+  settings.output.multipliers.resize(model.mechanism ? model.mechanism->constraints.rows : 0);
+  std::iota(settings.output.multipliers.begin(), settings.output.multipliers.end(), 0);
+  apply(given, model.dofs(), settings);
+  std::optional<py::gil_scoped_release> unlocked;
+  if (!problem["has_callbacks"].cast<bool>()) unlocked.emplace();
+  auto run = std::make_unique<Run>(std::move(model), settings.options, settings.output, piece);
+  unlocked.reset();
+  run->stops_at = problem["stops_at"].cast<std::vector<int>>();
+  if (const auto commit = option<py::object>(problem, "commit")) {
+    run->commit = [function = *commit, t0 = problem["t0"].cast<double>()](const State& at) {
+      function(t0 + at.t, to_array(at.u), to_array(at.v));
+    };
+  }
+  return run;
+}
+
+std::unique_ptr<Run> run_of_script(const lua::Script& script, const py::dict& given) {
+  lua::Settings settings = script.settings();
+  apply(given, script.dofs(), settings);
+  const py::gil_scoped_release unlocked;
+  return std::make_unique<Run>(script.build(settings.options).model, settings.options,
+                               settings.output, nullptr);
+}
+
+void run_to_end(Run& run, bool dense, bool has_callbacks) {
+  run.start_recording(dense);
+  for (bool goes_on = true; goes_on;) {
+    {
+      std::optional<py::gil_scoped_release> unlocked;
+      if (!has_callbacks) unlocked.emplace();
+      goes_on = run.run_for(seconds_between_signal_checks);
+    }
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  }
+}
+
+py::tuple to_tuple(const State& state) {
+  return py::make_tuple(state.t, to_array(state.u), to_array(state.v), to_array(state.a),
+                        to_array(state.multipliers));
+}
+
+py::list events_of(const Run& run) {
+  std::vector<py::list> lists(run.integrator.model().events.size());
+  for (const auto& [event, t, u, v] : run.occurrences)
+    lists[event].append(py::make_tuple(t, to_array(u), to_array(v)));
+  return py::cast(lists);
+}
+
+py::dict counters_of(const Run& run) {
+  py::dict counters;
+  for (const auto& [name, member] : statistics_fields)
+    counters[name] = run.integrator.statistics().*member;
+  return counters;
+}
+
+void bind_run(py::module_& module) {
+  py::class_<Run>(module, "Run")
+      .def(py::init(&run_of_problem))
+      .def_static("of_script", run_of_script)
+      .def("to_end", run_to_end)
+      .def("step",
+           [](Run& run, bool has_callbacks) {
+             std::optional<py::gil_scoped_release> unlocked;
+             if (!has_callbacks) unlocked.emplace();
+             return run.step();
+           })
+      .def("state", [](const Run& run) { return to_tuple(run.integrator.state()); })
+      .def("interpolate",
+           [](const Run& run, double t) {
+             State state;
+             run.integrator.interpolate(t, state);
+             return to_tuple(state);
+           })
+      .def("columns", [](const Run& run) { return run.recorder.columns(); })
+      .def("take_rows",
+           [](Run& run) { return to_table(std::move(run.rows), run.recorder.columns().size()); })
+      .def("take_spans",
+           [](Run& run) { return to_table(std::move(run.spans), 2 + 6 * run.dofs.size()); })
+      .def("events", events_of)
+      .def("counters", counters_of)
+      .def("warnings", [](const Run& run) { return run.integrator.statistics().warnings; })
+      .def("notices", [](const Run& run) { return run.integrator.statistics().notices; })
+      .def_readonly("dofs", &Run::dofs)
+      .def_readonly("failure", &Run::failure)
+      .def_readonly("is_stopped", &Run::is_stopped)
+      .def_readonly("is_partial", &Run::is_partial);
+}
+
+// A message may quote a file in a legacy code page.
+void set_error(PyObject* type, const std::string& message) {
+  const auto decoded = py::reinterpret_steal<py::object>(
+      PyUnicode_DecodeUTF8(message.data(), static_cast<py::ssize_t>(message.size()), "replace"));
+  PyErr_SetObject(type, decoded.ptr());
+}
+
+void translate(std::exception_ptr thrown) {
+  const auto type = [](const char* name) { return py::module_::import("suci._errors").attr(name); };
+  try {
+    if (thrown) std::rethrow_exception(std::move(thrown));
+  } catch (Raised& raised) {
+    raised.error.restore();
+  } catch (const InputError& error) {
+    set_error(type("InputError").ptr(), error.what());
+  } catch (const IntegrationError& error) {
+    set_error(type("IntegrationError").ptr(), error.what());
+  }
+}
+
+void bind(py::module_& module) {
+  module.attr("version") = SUCI_VERSION;
+  py::register_exception_translator(translate);
+  py::class_<lua::Script>(module, "Script")
+      .def(py::init(
+          [](const std::string& path, const std::map<std::string, std::string>& parameters) {
+            const py::gil_scoped_release unlocked;
+            return std::make_unique<lua::Script>(path, lua::ScriptOptions{parameters});
+          }))
+      .def("dofs", &lua::Script::dofs);
+  bind_run(module);
+  bind_data(module);
+}
+
+}  // namespace
+}  // namespace suci::python
+
+PYBIND11_MODULE(_core, module) { suci::python::bind(module); }

@@ -1,0 +1,167 @@
+#include "python/problem.hpp"
+
+#include <pybind11/stl.h>
+
+#include "suci/internal/continuation.hpp"
+#include "suci/internal/sparse.hpp"
+
+namespace suci::python {
+namespace {
+
+// The user's times, which rounding must not carry outside t_span.
+struct Clock {
+  double t0;
+  double t1;
+  double operator()(double t) const { return std::min(t0 + t, t1); }
+  double margin(double t, double dt) const { return breakpoint_margin(std::abs(t0) + t, dt); }
+};
+
+// R = -f. Some stages lie beyond the step, so past a breakpoint or the end f is continued in time.
+class FunctionForce final : public Force {
+ public:
+  FunctionForce(const py::dict& given, Clock clock, Index size, std::shared_ptr<Piece> piece)
+      : function_(given["f"]),
+        tangents_(given["jac"]),
+        clock_(clock),
+        size_(size),
+        piece_(std::move(piece)) {
+    if (given["pattern"].is_none()) return;
+    for_each_entry(to_sparse(given["pattern"], size), [&](Index row, Index column, double) {
+      traits_.pattern.emplace_back(row, column);
+    });
+  }
+
+  void add_force(const Point& at, VectorView r) override {
+    if (at.t <= piece_->end + 2 * time_tolerance(at.t, piece_->end - piece_->from))
+      return add(at, inside(at.t), -1, r);
+    const Continuation continued(piece_->from, piece_->end, Continuation::highest_degree);
+    const auto weights = continued.weights(at.t);
+    for (int i = 0; i < continued.samples(); ++i) add(at, continued.sample_time(i), -weights[i], r);
+  }
+
+  bool add_tangents(const Point& at, Tangents& tangents) override {
+    if (tangents_.is_none()) return false;
+    passing_exceptions([&] {
+      const py::tuple pair = tangents_(clock_(inside(at.t)), to_array(at.u), to_array(at.v));
+      for_each_entry(to_sparse(pair[0], size_),
+                     [&](Index i, Index j, double value) { tangents.add(i, j, 0, -value); });
+      for_each_entry(to_sparse(pair[1], size_),
+                     [&](Index i, Index j, double value) { tangents.add(i, j, -value, 0); });
+    });
+    return true;
+  }
+
+  ForceTraits traits() const override { return traits_; }
+
+ private:
+  double inside(double t) const {
+    const double margin = clock_.margin(t, piece_->end - piece_->start);
+    return std::min(std::max(t, piece_->start > 0 ? piece_->start + margin : 0),
+                    piece_->end - margin);
+  }
+
+  void add(const Point& at, double t, double weight, VectorView r) const {
+    passing_exceptions([&] {
+      const Array f = returned(function_(clock_(t), to_array(at.u), to_array(at.v)), size_, "f");
+      r.head(size_) += weight * ConstVectorView(f.data(), size_);
+    });
+  }
+
+  py::object function_;
+  py::object tangents_;
+  Clock clock_;
+  Index size_;
+  std::shared_ptr<Piece> piece_;
+  ForceTraits traits_;
+};
+
+// A load on no DOF, which jumps at every breakpoint, so that a is solved for anew there.
+Load jump_marker(const Model& model) {
+  const auto count = [times = model.breakpoints](double t) {
+    return static_cast<double>((std::upper_bound(times.begin(), times.end(), t) - times.begin()) %
+                               2);
+  };
+  return {SparseVector(model.dofs()), {count, model.breakpoints, true}};
+}
+
+Signal to_signal(const py::object& given, Clock clock) {
+  if (py::isinstance<py::float_>(given))
+    return {[value = given.cast<double>()](double) { return value; }, {}, true};
+  if (py::isinstance<py::tuple>(given)) {
+    const py::tuple samples = given;
+    return sampled_signal(to_list(samples[0]), to_list(samples[1]));
+  }
+  const auto value = [given, clock](double t) {
+    return passing_exceptions(
+        [&] { return *returned(given(clock(t)), 1, "loads: a function").data(); });
+  };
+  return {value, {}, false};
+}
+
+Event to_event(const py::tuple& given, Clock clock) {
+  Event event;
+  event.function = [function = py::object(given[0]), clock](double t, const Vector& u,
+                                                            const Vector& v) {
+    return passing_exceptions([&] {
+      return *returned(function(clock(t), to_array(u), to_array(v)), 1, "events: a function")
+                  .data();
+    });
+  };
+  const auto direction = given[1].cast<double>();
+  if (direction != 0)
+    event.direction = direction > 0 ? Event::Direction::rising : Event::Direction::falling;
+  return event;
+}
+
+Measure to_measure(const py::tuple& given, Clock clock) {
+  Measure measure{given[0].cast<std::string>(), given[1].cast<std::vector<Index>>(),
+                  given[2].cast<Index>()};
+  // Differences in time need the function on both sides of the span's ends.
+  measure.value = [function = py::object(given[3]), clock](const Vector& u, double t,
+                                                           VectorView g) {
+    passing_exceptions([&] {
+      g = ConstVectorView(
+          returned(function(clock.t0 + t, to_array(u)), g.size(), "constraints: a function").data(),
+          g.size());
+    });
+  };
+  if (given[4].is_none()) return measure;
+  measure.jacobian = [function = py::object(given[4]), clock](const Vector& u, double t,
+                                                              MatrixView G) {
+    passing_exceptions([&] {
+      G = to_vector(function(clock.t0 + t, to_array(u))).reshaped(G.cols(), G.rows()).transpose();
+    });
+  };
+  return measure;
+}
+
+}  // namespace
+
+Model to_model(const py::dict& given, const std::shared_ptr<Piece>& piece) {
+  const Clock clock{given["t0"].cast<double>(), given["t1"].cast<double>()};
+  Model model(static_cast<Index>(py::len(given["u0"])));
+  const Index size = model.dofs();
+  model.u0 = to_vector(given["u0"]);
+  model.v0 = to_vector(given["v0"]);
+  model.mass = to_sparse(given["mass"], size);
+  model.damping = to_sparse(given["damping"], size);
+  model.stiffness = to_sparse(given["stiffness"], size);
+  model.fixed = given["fixed"].cast<std::vector<Index>>();
+  model.breakpoints = to_list(given["breakpoints"]);
+  *piece = piece_at(model.breakpoints, 0, clock.t1 - clock.t0);
+  for (const py::handle load : given["loads"]) {
+    const auto [shape, signal] = load.cast<std::pair<py::object, py::object>>();
+    model.loads.push_back({to_vector(shape).sparseView(), to_signal(signal, clock)});
+  }
+  if (!given["f"].is_none()) {
+    model.forces.push_back(std::make_shared<FunctionForce>(given, clock, size, piece));
+    if (!model.breakpoints.empty()) model.loads.push_back(jump_marker(model));
+  }
+  for (const py::handle event : given["events"])
+    model.events.push_back(to_event(event.cast<py::tuple>(), clock));
+  for (const py::handle constraint : given["constraints"])
+    model.add_constraint(to_measure(constraint.cast<py::tuple>(), clock));
+  return model;
+}
+
+}  // namespace suci::python

@@ -1,0 +1,72 @@
+#include "python/run.hpp"
+
+#include <algorithm>
+#include <chrono>
+
+#include "suci/internal/continuation.hpp"
+
+namespace suci::python {
+
+Piece piece_at(const std::vector<double>& breakpoints, double t, double t_end) {
+  const auto next =
+      std::upper_bound(breakpoints.begin(), breakpoints.end(), t + time_tolerance(t, 0));
+  return {t, next == breakpoints.begin() ? 0 : *(next - 1),
+          next == breakpoints.end() ? t_end : std::min(*next, t_end)};
+}
+
+Run::Run(Model model, const Options& options, OutputOptions output, std::shared_ptr<Piece> piece)
+    : integrator(std::move(model), options),
+      recorder(
+          integrator, output,
+          [this](const Recorder::Row& row) { rows.insert(rows.end(), row.begin(), row.end()); }),
+      dofs(std::move(output.dofs)),
+      piece_(std::move(piece)),
+      t_end_(options.t_end) {}
+
+void Run::start_recording(bool dense) {
+  records_ = true;
+  is_dense_ = dense;
+  recorder.start();
+}
+
+// Just short of the end, since the state there may be one that an event's action has changed.
+void Run::keep_span(double from) {
+  const double to = integrator.state().t;
+  if (to <= from) return;
+  spans.insert(spans.end(), {from, to});
+  for (const double t : {from, std::nextafter(to, from)}) {
+    integrator.interpolate(t, sample_);
+    for (const Vector* values : {&sample_.u, &sample_.v, &sample_.a}) {
+      for (const Index dof : dofs) spans.push_back((*values)[dof]);
+    }
+  }
+}
+
+bool Run::step() {
+  if (is_over()) return false;
+  const double from = integrator.state().t;
+  if (piece_) *piece_ = piece_at(integrator.model().breakpoints, from, t_end_);
+  StepResult result = integrator.step();
+  failure = result.failure;
+  const State& state = integrator.state();
+  for (const std::size_t event : result.events) {
+    occurrences.push_back({event, state.t, state.u(dofs), state.v(dofs)});
+    const bool is_last = event < stops_at.size() && stops_at[event] > 0 && --stops_at[event] == 0;
+    is_stopped = is_stopped || is_last || integrator.model().events[event].stop;
+  }
+  is_partial = result.partial = result.partial && !is_stopped;
+  if (result && records_) recorder.after_step(result);
+  if (result && is_dense_) keep_span(from);
+  if (result && commit) commit(state);
+  if (is_over() && records_) recorder.finish();
+  return static_cast<bool>(result);
+}
+
+bool Run::run_for(double seconds) {
+  const auto until = std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
+  while (step() && std::chrono::steady_clock::now() < until) {
+  }
+  return !is_over();
+}
+
+}  // namespace suci::python

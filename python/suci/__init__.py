@@ -1,0 +1,20 @@
+"""High-order implicit time integration of ``M u'' + C u' + K u = f(t, u, v)``.
+
+`solve` is shaped like SciPy's ``solve_ivp``, `Stepper` goes step by step, and `load` runs a Lua model.
+Indices count from 0.
+"""
+
+from ._core import version as __version__
+from ._data import (MatrixFile, Modes, Record, Spectrum, Tableau, modes, read_matrix, read_matrix_file, read_record,
+                    spectrum, tableau)
+from ._errors import InputError, IntegrationError, SuciWarning
+from ._model import Model, load
+from ._problem import Constraint
+from ._result import DenseOutput, Result
+from ._solve import State, Stepper, solve
+
+__all__ = [
+    "Constraint", "DenseOutput", "InputError", "IntegrationError", "MatrixFile", "Model", "Modes", "Record", "Result",
+    "Spectrum", "State", "Stepper", "SuciWarning", "Tableau", "__version__", "load", "modes", "read_matrix",
+    "read_matrix_file", "read_record", "solve", "spectrum", "tableau",
+]

@@ -1,0 +1,61 @@
+"""Lua models."""
+
+import os
+from typing import Any, Optional
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arguments import Nodes, Path, indices, number, output_times, step_options
+from ._errors import IntegrationError
+from ._result import Result, failed_at_start, finish
+
+
+def _as_text(name: str, value: Any) -> str:
+    if isinstance(value, (bool, np.bool_)):
+        return "true" if value else "false"
+    if isinstance(value, (str, os.PathLike)):
+        return os.fsdecode(value)
+    return str(value) if isinstance(value, (int, np.integer)) else repr(number(name, value))
+
+
+class Model:
+    """A Lua model with its parameters, from `load`. It can be run again, also by several threads at once."""
+
+    def __init__(self, path: Path, parameters: dict[str, Any]) -> None:
+        self._path = os.path.abspath(path)
+        self._parameters = {name: _as_text(name, value) for name, value in parameters.items()}
+        # A run changes its interpreter, so each takes one of its own. The first takes this one.
+        self._unused = [_core.Script(self._path, self._parameters)]
+        self.dofs = self._unused[0].dofs()
+        """The number of DOFs."""
+
+    def run(self, *, t_end: Optional[float] = None, dt: Optional[float] = None, rtol: Optional[float] = None,
+            atol: Optional[float] = None, first_step: Optional[float] = None, max_step: Optional[float] = None,
+            method: Optional[str] = None, rho: Optional[float] = None, nodes: Optional[Nodes] = None,
+            t_eval: Optional[ArrayLike] = None, dense_output: bool = False, dofs: Optional[ArrayLike] = None,
+            static: Optional[bool] = None, energy: Optional[bool] = None) -> Result:
+        """Runs it from t = 0, without the GIL. The arguments are those of `solve`, and win over the model's own.
+
+        The result has a row for each of the model's output DOFs. `dofs` and `Result.dofs` count from 0; the names of
+        columns and the messages count from 1, as the model does.
+        """
+        times = output_times(t_eval, 0, np.inf)
+        kept = None if dofs is None else indices("dofs", dofs, self.dofs)
+        options = step_options(dt, rtol, atol, first_step, max_step, method, rho, nodes)
+        options.update(t_end=number("t_end", t_end), t_eval=times, dofs=kept, static=static, energy=energy)
+        try:
+            script = self._unused.pop()
+        except IndexError:
+            script = _core.Script(self._path, self._parameters)
+        try:
+            run = _core.Run.of_script(script, options)
+        except IntegrationError as error:
+            return failed_at_start(str(error), kept or [])
+        return finish(run, 0.0, times, bool(dense_output), False, str)
+
+
+def load(path: Path, /, **parameters: Any) -> Model:
+    """Loads a Lua model in the restricted interpreter. The parameters are numbers, booleans, strings or paths."""
+    return Model(path, parameters)

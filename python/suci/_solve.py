@@ -1,0 +1,150 @@
+"""Integration of equations that are given in Python."""
+
+from functools import partial
+from typing import Any, Iterator, NamedTuple, Optional, Sequence, Union
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arguments import Array, Matrix, Nodes, indices, output_times, step_options
+from ._errors import IntegrationError, warn
+from ._problem import Constraints, Function, Signal, describe
+from ._result import Result, failed_at_start, finish, in_python_terms
+
+
+def solve(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[ArrayLike] = None, *,
+          mass: Matrix = 1, damping: Matrix = None, stiffness: Matrix = None,
+          loads: Sequence[tuple[ArrayLike, Signal]] = (), dt: Optional[float] = None, rtol: Optional[float] = None,
+          atol: Optional[float] = None, first_step: Optional[float] = None, max_step: Optional[float] = None,
+          method: str = "suci5", rho: Optional[float] = None, nodes: Optional[Nodes] = None,
+          t_eval: Optional[ArrayLike] = None, dense_output: bool = False, dofs: Optional[ArrayLike] = None,
+          events: Union[Function, Sequence[Function], None] = None, args: Optional[Sequence[Any]] = None,
+          jac: Any = None, jac_sparsity: Matrix = None, breakpoints: ArrayLike = (), fixed: ArrayLike = (),
+          constraints: Optional[Constraints] = None, commit: Optional[Function] = None, static: bool = False,
+          energy: bool = False) -> Result:
+    """Integrates ``M u'' + C u' + K u = f(t, u, v) + loads`` over ``t_span = (t0, t1)``.
+
+    Parameters
+    ----------
+    f : ``f(t, u, v, *args)``, or None
+        It is never called outside `t_span`. Without it, the model is linear, and a stage is one solve.
+    u0, v0 : vectors. v0 is zero by default.
+    mass, damping, stiffness : a number, a diagonal, a square array or any sparse matrix
+        The mass may be singular.
+    loads : pairs ``(shape, signal)``
+        The signal is a number, a function of t, a `Record`, or ``(times, values)``. Samples are joined by straight
+        lines, and are zero outside their times. For k rows of values, the shape has k columns.
+    dt, or rtol and atol : a fixed step, or tolerances on u
+        The default is ``rtol=1e-6``, with atol a thousandth of that share of the motion.
+    first_step, max_step : for adaptive steps.
+    method, rho, nodes : "suci1" to "suci6" or a baseline; the spectral radius at infinite frequency; the free nodes.
+    t_eval : the times of the result. By default, those of the steps.
+    dense_output : whether the result has `sol`.
+    dofs : the DOFs that the result keeps. By default, all.
+    events : functions ``event(t, u, v, *args)``, with the attributes `terminal` and `direction` as in SciPy.
+    jac : ``jac(t, u, v, *args)`` giving the tuple ``(df/du, df/dv)``, or such a tuple
+        None in it is zero, and one matrix alone is df/du. Without `jac`, differences are taken.
+    jac_sparsity : a matrix with the places of both, which makes differences cheap.
+    breakpoints : times at which f or a load jumps or kinks.
+    fixed : DOFs that stay at u0.
+    constraints : functions ``g(t, u, *args)`` that are held at zero, or `Constraint` objects.
+    commit : ``commit(t, u, v, *args)``, called after each accepted step: the place to update a material's history.
+    static : whether to start from static equilibrium.
+    energy : whether to keep the energy account, in `Result.columns`.
+
+    Returns
+    -------
+    A `Result`. If the run fails, it has the history so far, with ``success = False`` and the cause in `message`.
+    """
+    problem = describe(f, t_span, u0, v0, mass=mass, damping=damping, stiffness=stiffness, loads=loads, events=events,
+                       args=args, jac=jac, jac_sparsity=jac_sparsity, breakpoints=breakpoints, fixed=fixed,
+                       constraints=constraints, commit=commit)
+    t0, t1, size = problem["t0"], problem["t1"], problem["u0"].size
+    times = output_times(t_eval, t0, t1)
+    kept = list(range(size)) if dofs is None else indices("dofs", dofs, size)
+    options = step_options(dt, rtol, atol, first_step, max_step, method, rho, nodes)
+    options.update(t_end=t1 - t0, t_eval=None if times is None else times - t0, dofs=kept, static=bool(static),
+                   energy=bool(energy))
+    reword = partial(in_python_terms, t0=t0)
+    try:
+        run = _core.Run(problem, options)
+    except IntegrationError as error:
+        return failed_at_start(reword(str(error)), kept)
+    result = finish(run, t0, times, bool(dense_output), problem["has_callbacks"], reword)
+    if times is None and result.status == 0:
+        result.t[-1] = t1
+    return result
+
+
+class State(NamedTuple):
+    """The motion at one time. The arrays are the receiver's own."""
+
+    t: float
+    u: Array
+    v: Array
+    a: Array
+    multipliers: Array
+
+
+class Stepper:
+    """An iterator over the accepted steps, which stores no history.
+
+    It takes the arguments of `solve`, except those that shape the result. A failure raises `IntegrationError`, and
+    leaves `state` at the last good step. With a fixed `dt`, the steps that end between its multiples, as at events,
+    are not yielded, but `commit` sees them too.
+    """
+
+    def __init__(self, f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[ArrayLike] = None, *,
+                 dt: Optional[float] = None, rtol: Optional[float] = None, atol: Optional[float] = None,
+                 first_step: Optional[float] = None, max_step: Optional[float] = None, method: str = "suci5",
+                 rho: Optional[float] = None, nodes: Optional[Nodes] = None, static: bool = False,
+                 **equations: Any) -> None:
+        problem = describe(f, t_span, u0, v0, **equations)
+        self._t0: float = problem["t0"]
+        self._has_callbacks: bool = problem["has_callbacks"]
+        self._is_stepping = False
+        self._warned: list[str] = []
+        options = step_options(dt, rtol, atol, first_step, max_step, method, rho, nodes)
+        self._run = _core.Run(problem, {**options, "t_end": problem["t1"] - self._t0, "static": bool(static)})
+
+    def _idle_run(self) -> _core.Run:
+        if self._is_stepping:
+            raise RuntimeError("this stepper is in the middle of a step")
+        return self._run
+
+    @property
+    def state(self) -> State:
+        """At the end of the last step, or at the start."""
+        t, *values = self._idle_run().state()
+        return State(self._t0 + t, *values)
+
+    @property
+    def stats(self) -> dict[str, int]:
+        return self._idle_run().counters()
+
+    def interpolate(self, t: float) -> State:
+        """At a time within the last step."""
+        end = self._idle_run().state()[0]
+        _, *values = self._run.interpolate(end if np.isclose(t, self._t0 + end, 1e-15, 0) else t - self._t0)
+        return State(t, *values)
+
+    def __iter__(self) -> Iterator[State]:
+        return self
+
+    def __next__(self) -> State:
+        run = self._idle_run()
+        self._is_stepping = True
+        try:
+            while (has_stepped := run.step(self._has_callbacks)) and run.is_partial:
+                pass
+        finally:
+            self._is_stepping = False
+        if has_stepped:
+            return self.state
+        # Only now, since later motion can clear a doubt.
+        warn([in_python_terms(one, self._t0) for one in run.warnings() if one not in self._warned])
+        self._warned = run.warnings()
+        if run.failure:
+            raise IntegrationError(in_python_terms(run.failure, self._t0))
+        raise StopIteration
