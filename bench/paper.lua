@@ -89,4 +89,10 @@ for _, n in ipairs { 1000, 5000, 10000 } do
   end
   print(("\nGeneralized-α: %s at ρ∞ = 1, and %s at ρ∞ = 0. Tarnow and Simo: %s."):format(
     cell "generalized-alpha --rho 1", cell "generalized-alpha --rho 0", cell "tarnow-simo"))
+  print(("Third-order Bathe: %s."):format(cell "bathe3"))
+  heading("Other comparators", "ρ∞", "MSSTH3", "MSSTH4", "MSSTH5", "TR-CS")
+  for _, rho in ipairs { 1, 0 } do
+    row(rho, cell("mssth3 --rho %d", rho), cell("mssth4 --rho %d", rho), cell("mssth5 --rho %d", rho),
+      cell("tr-cs --rho %d", rho))
+  end
 end

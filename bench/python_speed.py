@@ -4,7 +4,6 @@ import json
 import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from statistics import median
 from typing import Any, Callable
 
@@ -51,18 +50,18 @@ def chain() -> None:
     exact = suci.load("models/chain.lua", n=N).run(method="suci6", rho=1, dt=0.005, t_eval=TIMES).u[0]
 
     def error(u: Any) -> float:
-        return float(np.linalg.norm(u - exact) / np.linalg.norm(exact))
+        return float(np.linalg.norm(u - exact) / np.linalg.norm(exact)) if len(u) == len(exact) else np.inf
 
-    def scipy_side(method: str, rtol: float) -> Any:
+    def scipy_side(rtol: float) -> Any:
         def jac(t: float, y: Any) -> Any:
             return sparse.bmat([[None, sparse.eye(N)], [tangent(t, y[:N], None), None]], "csc")
 
-        return solve_ivp(lambda t, y: np.concatenate((y[N:], force(t, y[:N], None))), (0, END), np.zeros(2 * N), method,
-                         TIMES, rtol=rtol, atol=rtol, **({"jac": jac} if method in ("Radau", "BDF") else {})).y[N - 1]
+        return solve_ivp(lambda t, y: np.concatenate((y[N:], force(t, y[:N], None))), (0, END), np.zeros(2 * N),
+                         "Radau", TIMES, rtol=rtol, atol=rtol, jac=jac).y[N - 1]
 
     def numpy_side(dt: float) -> Any:
         return suci.solve(force, (0, END), np.zeros(N), jac=tangent, dt=dt, method="suci6", rho=1, t_eval=TIMES,
-                          dofs=[-1]).u[0]
+                          dofs=[-1], smooth=True).u[0]
 
     def lua_side(dt: float) -> Any:
         return suci.load("models/chain.lua", n=N).run(dt=dt, method="suci6", rho=1, t_eval=TIMES).u[0]
@@ -76,9 +75,8 @@ def chain() -> None:
     for name, side in [("`suci.load`", lua_side), ("`suci.solve`", numpy_side)]:
         dt, run = coarsest(side, 1, 0.95)
         sides[f"{name}, suci6, dt = {dt}"] = run
-    for method in ["Radau", "BDF", "DOP853"]:
-        rtol, run = coarsest(partial(scipy_side, method), 1e-2, 0.7)
-        sides[f"`solve_ivp`, {method}, rtol = {rtol}"] = run
+    rtol, run = coarsest(scipy_side, 1e-2, 0.7)
+    sides[f"`solve_ivp`, Radau, rtol = {rtol}"] = run
     race("The chain of 1000 masses, to an error of 1e-5", sides, lambda u: f"{error(u):.1e}")
 
 

@@ -60,6 +60,22 @@ local function fine_run(model, dt)
   return tools.interpolant(select(2, tools.run("%s --method suci6 --rho 1 --dt %g", model, dt)))
 end
 
+-- suci's central differences, and the same by hand. The loop must end on the same value, and so shares the error.
+local function add_explicit_sides(sides, model, reference, by_hand, steps, t_end)
+  local last, reached
+  table.insert(sides, { ("`--method central-difference`, %d steps"):format(steps), function()
+    local statistics, history =
+      tools.run("%s --method central-difference --dt %.17g --output-dt %.17g", model, t_end / steps, t_end / 32)
+    last, reached = history[#history - 2][#history.t], tools.global_error(history, reference)
+    return statistics.wall_seconds, reached
+  end })
+  table.insert(sides, { "central differences by hand", function()
+    local output = shell("build/bin/bench_hand_explicit %s %d %g", by_hand, steps, t_end)
+    assert(math.abs(printed(output, "last") / last - 1) < 1e-6, "the hand-written loop ends elsewhere")
+    return printed(output, "seconds"), reached
+  end })
+end
+
 local cases = {}
 
 local extrapolated = " --arkode-predictor extrapolated"
@@ -82,6 +98,7 @@ function cases.chain()
     hand_loop(6, 1, 0.112, 2),
     ours "--method generalized-alpha --rho 1 --dt 0.00119 --newton-tol 1e-5",
   }
+  add_explicit_sides(sides, model, reference, "chain 10000", 30080, 50.4)
   add_arkode_sides(sides, model, { "esdirk547l2sa2", "--dt 0.121 --arkode-newton 1e-2" .. extrapolated },
     { "esdirk547l2sa", "--dt 0.117 --arkode-newton 1e-6" .. extrapolated })
   race("Chain of 10,000 masses, to an error of 2e-7", 2e-7, 7, sides)
@@ -112,10 +129,24 @@ end
 
 function cases.lattice()
   local model = "lattice.lua --set side=100"
-  local sides = { our_side(model, "--method suci6 --rho 1 --dt 0.125", fine_run(model, 1 / 64)) }
+  local reference = fine_run(model, 1 / 64)
+  local sides = { our_side(model, "--method suci6 --rho 1 --dt 0.125", reference) }
+  add_explicit_sides(sides, model, reference, "lattice 100", 1280, 4)
   local best = { "esdirk547l2sa", "--dt 0.1177 --arkode-newton 1e-6" .. extrapolated }
   add_arkode_sides(sides, model, best, best)
   race("Lattice of 20,000 DOFs, to an error of 1e-6", 1e-6, 3, sides)
+end
+
+function cases.stiff_lattice()
+  local strains = "../bench/stiff_lattice.lua --set side=30"
+  local model = strains .. " --set strains=false"
+  local reference = fine_run(model, 1 / 1024)
+  local flags = "--method suci6 --rho 1 --dt 0.015625"
+  local sides = { our_side(model, flags, reference), { "the same as strains", our_side(strains, flags, reference)[2] } }
+  add_explicit_sides(sides, model, reference, "stiff_lattice 30", 32000, 4)
+  local best = { "esdirk547l2sa", "--dt 0.0125 --arkode-newton 1e-6" .. extrapolated }
+  add_arkode_sides(sides, model, best, best)
+  race("Stiff lattice of 1800 DOFs, to an error of 1e-6", 1e-6, 1, sides)
 end
 
 -- Without the first step, which factorizes.
@@ -152,6 +183,17 @@ function cases.wing()
     linear "suci5",
     linear "suci1",
     { "CalculiX `*DYNAMIC`", function() return (calculix(3) - calculix(1)) / 2 end },
+  })
+end
+
+function cases.fields()
+  shell "scripts/make-wing 23"
+  local function side(name, flags)
+    return { name, function() return tools.run("wing.lua --set size=23 --t-end 1e-3 %s", flags).wall_seconds end }
+  end
+  race("Wing, 40 steps", nil, 3, {
+    side("no field", ""),
+    side("a field at every tenth step", "--field build/bench/wing.pvd --field-every 10"),
   })
 end
 
@@ -242,7 +284,8 @@ function cases.release()
   compare("Chain of 10,000 masses", math.huge, "chain.lua --set n=10000 --t-end 50.4", 0.004, "--dt 0.12")
 end
 
-local usual = { "chain", "pendulum", "lattice", "wing", "scaling", "links", "threads", "petsc" }
+local usual = { "chain", "pendulum", "lattice", "stiff_lattice", "wing", "fields", "scaling", "links", "threads",
+  "petsc" }
 for _, name in ipairs(#arg > 0 and arg or usual) do
   assert(cases[name], "there is no case " .. name)()
 end

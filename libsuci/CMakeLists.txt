@@ -5,6 +5,7 @@ suci_internal_library(
   src/core/analysis/highest_frequency.cpp
   src/core/analysis/linearization.cpp
   src/core/analysis/modes.cpp
+  src/core/analysis/stable_step.cpp
   src/core/analysis/stiffness_scale.cpp
   src/core/driver/controller.cpp
   src/core/driver/driver.cpp
@@ -28,6 +29,7 @@ suci_internal_library(
   src/core/linear/null_space.cpp
   src/core/linear/sparse.cpp
   src/core/linear/tridiagonal.cpp
+  src/core/method/baselines.cpp
   src/core/method/catalog.cpp
   src/core/method/embedding.cpp
   src/core/method/extended.cpp
@@ -54,6 +56,8 @@ suci_internal_library(
   src/core/scheme/stage_loop.cpp
   src/core/solver/balance.cpp
   src/core/solver/bracketing_search.cpp
+  src/core/solver/central_difference.cpp
+  src/core/solver/complex_trapezoid.cpp
   src/core/solver/condensed.cpp
   src/core/solver/consistency.cpp
   src/core/solver/equilibrium.cpp

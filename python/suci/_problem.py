@@ -111,7 +111,8 @@ def describe(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Option
              damping: Matrix = None, stiffness: Matrix = None, loads: Sequence[tuple[ArrayLike, Signal]] = (),
              events: Union[Function, Sequence[Function], None] = None, args: Optional[Sequence[Any]] = None,
              jac: Any = None, jac_sparsity: Matrix = None, breakpoints: ArrayLike = (), fixed: ArrayLike = (),
-             constraints: Optional[Constraints] = None, commit: Optional[Function] = None) -> dict[str, Any]:
+             constraints: Optional[Constraints] = None, commit: Optional[Function] = None,
+             smooth: bool = False) -> dict[str, Any]:
     span = real("t_span", t_span)
     if span.shape != (2,) or not span[1] > span[0]:
         raise InputError(f"t_span must be (t0, t1) with t1 > t0, not {t_span!r}: suci integrates forwards only")
@@ -125,7 +126,7 @@ def describe(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Option
     except TypeError:
         raise TypeError(f"args must be a tuple, as in args=({args!r},)") from None
     described = {
-        "t0": t0, "t1": t1, "u0": start, "v0": vector("v0", 0 if v0 is None else v0, size),
+        "smooth": bool(smooth), "t0": t0, "t1": t1, "u0": start, "v0": vector("v0", 0 if v0 is None else v0, size),
         "mass": entries("mass", 1 if mass is None else mass, size),
         "damping": entries("damping", damping, size), "stiffness": entries("stiffness", stiffness, size),
         "f": _bound("f", f, extra), "jac": _tangents(jac, size, extra), "pattern": _pattern(jac_sparsity, size),

@@ -22,7 +22,7 @@ def solve(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[
           events: Union[Function, Sequence[Function], None] = None, args: Optional[Sequence[Any]] = None,
           jac: Any = None, jac_sparsity: Matrix = None, breakpoints: ArrayLike = (), fixed: ArrayLike = (),
           constraints: Optional[Constraints] = None, commit: Optional[Function] = None, static: bool = False,
-          energy: bool = False) -> Result:
+          energy: bool = False, smooth: bool = False) -> Result:
     """Integrates ``M u'' + C u' + K u = f(t, u, v) + loads`` over ``t_span = (t0, t1)``.
 
     Parameters
@@ -52,6 +52,7 @@ def solve(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[
     commit : ``commit(t, u, v, *args)``, called after each accepted step: the place to update a material's history.
     static : whether to start from static equilibrium.
     energy : whether to keep the energy account, in `Result.columns`.
+    smooth : a promise that f has no kinks in u or v. It saves calls of f, and fixed steps are not cut to look for them.
 
     Returns
     -------
@@ -59,7 +60,7 @@ def solve(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[
     """
     problem = describe(f, t_span, u0, v0, mass=mass, damping=damping, stiffness=stiffness, loads=loads, events=events,
                        args=args, jac=jac, jac_sparsity=jac_sparsity, breakpoints=breakpoints, fixed=fixed,
-                       constraints=constraints, commit=commit)
+                       constraints=constraints, commit=commit, smooth=smooth)
     t0, t1, size = problem["t0"], problem["t1"], problem["u0"].size
     times = output_times(t_eval, t0, t1)
     kept = list(range(size)) if dofs is None else indices("dofs", dofs, size)

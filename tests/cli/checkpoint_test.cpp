@@ -65,6 +65,8 @@ BOOST_AUTO_TEST_CASE(a_killed_run_resumes_to_the_same_bytes) {
                     "--accelerations", "differenced"},
                    SIGKILL);
   check_resumption({model_path("free_play"), "--t-end", "300"}, SIGKILL);
+  check_resumption({model_path("chain"), "--method", "central-difference", "--dt", "2e-3"},
+                   SIGKILL);
   check_resumption({model_path("four_bar"), "--energy"}, SIGKILL);
   check_resumption({model_path("spin_up_beam"), "--t-end", "8"}, SIGKILL);
   check_resumption({model_path("bricard"), "--method", "generalized-alpha", "--dt", "0.001"},

@@ -103,6 +103,17 @@ BOOST_FIXTURE_TEST_CASE(compare_shows_a_failed_run_as_failed, Folder) {
 }
 #endif
 
+BOOST_FIXTURE_TEST_CASE(central_differences_are_offered_where_they_apply, Folder) {
+  BOOST_TEST(contains(test::suci(*this, {"check", model_path("chain")}).out,
+                      "central-difference is likely"));
+  for (const auto& [model, applies] : {std::pair{"pendulum", true}, {"pinned_pendulum", false}}) {
+    const Outcome outcome =
+        test::suci(*this, {"compare", model_path(model), "--arkode", "none", "--dt", "0.02"});
+    BOOST_TEST(outcome.status == 0);
+    BOOST_TEST((outcome.out.find("central-difference") != std::string::npos) == applies);
+  }
+}
+
 BOOST_FIXTURE_TEST_CASE(plots_come_in_the_format_of_their_name, Folder) {
   for (const auto& [name, kind, mark] :
        {std::array<std::string, 3>{"p.svg", "history", "acceleration a"},

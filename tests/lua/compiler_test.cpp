@@ -1,6 +1,7 @@
 #include <random>
 
 #include "core/model/assembly.hpp"
+#include "lua/compiler/sines.hpp"
 #include "support/problems.hpp"
 
 using namespace suci;
@@ -221,6 +222,19 @@ BOOST_AUTO_TEST_CASE(every_way_to_write_the_chain_agrees) {
         return R
       end)" + pattern + ") return m");
     BOOST_TEST(difference(springs, solve(model, options)) < 1e-9);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(vector_sines_agree_with_the_library) {
+  std::vector<double> x{0, 1e-300, -1e-9};
+  for (int k = -4000; k <= 4000; ++k) x.insert(x.end(), {0.00731 * k, k * M_PI_2, 24.9173 * k});
+  std::vector<double> found(x.size());
+  for (const int quarters : {0, 1}) {
+    lua::sines(static_cast<int>(x.size()), x.data(), quarters, found.data());
+    for (std::size_t k = 0; k < x.size(); ++k) {
+      const double exact = quarters == 0 ? std::sin(x[k]) : std::cos(x[k]);
+      BOOST_REQUIRE_SMALL(found[k] - exact, 4.5e-16 * std::abs(exact) + 1e-305);
+    }
   }
 }
 

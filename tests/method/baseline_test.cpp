@@ -38,7 +38,12 @@ BOOST_AUTO_TEST_CASE(each_has_its_known_order) {
                                                                 {"generalized-alpha", 1, 2},
                                                                 {"bathe", 0, 2},
                                                                 {"bathe", 0.6, 2},
-                                                                {"tarnow-simo", 1, 4}};
+                                                                {"tarnow-simo", 1, 4},
+                                                                {"bathe3", -0.75, 3},
+                                                                {"mssth3", 0, 3},
+                                                                {"tr-cs", 0, 3},
+                                                                {"tr-cs", 0.5, 3},
+                                                                {"central-difference", 1, 2}};
   for (const auto& [name, rho, order] : cases) {
     BOOST_TEST_CONTEXT(name << ", rho " << rho) {
       for (const double seen : observed_orders(damped_oscillator(), fixed(name, rho, 0.005, 5),
@@ -54,7 +59,8 @@ BOOST_AUTO_TEST_CASE(each_has_its_known_order) {
 }
 
 BOOST_AUTO_TEST_CASE(each_has_its_high_frequency_limit) {
-  for (const char* name : {"newmark", "hht", "generalized-alpha", "bathe", "tarnow-simo"}) {
+  for (const char* name :
+       {"newmark", "hht", "generalized-alpha", "bathe", "tarnow-simo", "mssth3", "tr-cs"}) {
     for (const double rho : {0.5, 0.8, 1.0}) {
       const Options options = fixed(name, rho, 1, 400);
       const double limit = effective_rho(options.method);
@@ -117,6 +123,50 @@ BOOST_AUTO_TEST_CASE(linear_acceleration_is_exact_for_a_cubic) {
   Options options = fixed("newmark", {}, 0.5, 2);
   options.method.beta = 1.0 / 6;
   BOOST_CHECK_SMALL(solve(model, options).states.back().u[0] - 8, 1e-13);
+}
+
+BOOST_AUTO_TEST_CASE(the_papers_chain_errors_are_reproduced) {
+  const Model chain = bundled("chain");
+  const auto last_mass = [&](const Options& options) {
+    std::vector<double> u;
+    integrate(chain, options, [&](const State& state) {
+      if (std::abs(std::remainder(state.t, 0.02)) < 1e-9) u.push_back(state.u[999]);
+    });
+    return Vector(VectorView(u.data(), static_cast<Index>(u.size())));
+  };
+  const Vector fine = last_mass(fixed("suci6", 1, 0.0025, 50));
+  // MSSTH's are an independent prototype's, since the paper's seem to be misprinted.
+  for (const auto& [name, rho, error] : {std::tuple{"tr-cs", 0, 2.5343e-6},
+                                         {"tr-cs", 1, 2.3159e-7},
+                                         {"mssth4", 0, 1.3477e-6},
+                                         {"mssth5", 0, 7.4814e-8}})
+    BOOST_CHECK_CLOSE((last_mass(fixed(name, rho, 0.02, 50)) - fine).norm() / fine.norm(), error,
+                      1);
+  BOOST_TEST(contains(refusal([] { solve(bundled("plastic_spring"), fixed("tr-cs", 0, 0.01, 1)); }),
+                      "only linear"));
+}
+
+BOOST_AUTO_TEST_CASE(central_differences_find_and_keep_to_their_stable_step) {
+  const auto explicit_run = [](const Model& model, std::optional<double> dt, double t_end) {
+    Options options = fixed("central-difference", {}, 1, t_end);
+    options.dt = dt;
+    return solve(model, options);
+  };
+  // For omega = 10, and 5 % of damping.
+  const double limit = 2 / (1 + std::sqrt(101));
+  const Model model = free_oscillator(10, 0.05);
+  BOOST_TEST(peak(explicit_run(model, 0.99 * limit, 100), 0) < 10);
+  BOOST_TEST(contains(refusal([&] { explicit_run(model, 1.01 * limit, 100); }),
+                      "stable only up to dt = 0.18099"));
+  BOOST_CHECK_CLOSE(explicit_run(model, {}, 100).states[1].t, 0.9 * limit, 0.2);
+  BOOST_CHECK_CLOSE(explicit_run(bundled("chain"), {}, 5).states[1].t, 0.9 / std::sqrt(1e5), 0.2);
+  BOOST_TEST(
+      contains(refusal([&] { explicit_run(bundled("pinned_pendulum"), 1e-3, 1); }), "constraints"));
+  const Model stiffening = lua_model(
+      "local m = suci.model { dofs = 1 } m:load(1, function(t) return t ^ 3 end)"
+      "m:spring(0, 1, function(d) return d + d ^ 3 end) return m");
+  BOOST_CHECK_EXCEPTION(explicit_run(stiffening, 0.1, 100), IntegrationError,
+                        [](const auto& error) { return contains(error.what(), "has stiffened"); });
 }
 
 BOOST_AUTO_TEST_SUITE_END()

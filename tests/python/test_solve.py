@@ -185,3 +185,13 @@ def test_a_callback_may_keep_and_change_its_arrays():
 def test_a_bad_argument_is_named(options, name):
     with pytest.raises((ValueError, TypeError), match=name):
         suci.solve(**{"f": swing, "t_span": (0, 1), "u0": [1, 2], "dt": 0.1, **options})
+
+
+def test_a_smooth_force_is_called_less_often():
+    counts = []
+    for smooth in (False, True):
+        calls = []
+        result = suci.solve(lambda t, u, v: calls.append(t) or -np.sin(u), (0, 10), 0, 1.9, dt=0.02, smooth=smooth)
+        assert np.abs(result.u[0] - pendulum_angle(result.t)).max() < 1e-7
+        counts.append(len(calls))
+    assert counts[1] < counts[0]

@@ -31,7 +31,7 @@ void MethodArguments::apply(Method& method) const {
   if (nodes) method.nodes = parse_nodes(*nodes);
   method.beta = beta;
   method.gamma = gamma;
-  if (!alpha_parameters(method)) make_tableau(method);
+  check_method(method);
   if (rho && *rho != effective_rho(method))
     notice(method.name + " has no damping dial, so --rho has no effect");
 }
@@ -54,7 +54,7 @@ std::vector<Method> MethodListArguments::methods(const std::vector<std::string>&
       method.name = name;
       if (!rhos.empty()) method.rho = rhos[k];
       if (nodes) method.nodes = parse_nodes(*nodes);
-      if (!alpha_parameters(method)) make_tableau(method);
+      check_method(method);
       if (result.empty() || describe(method) != describe(result.back())) result.push_back(method);
     }
   }

@@ -7,7 +7,8 @@
 namespace suci::cli {
 
 constexpr const char* method_names =
-    "suci1..suci6, newmark, hht, generalized-alpha, bathe or tarnow-simo";
+    "suci1..suci6, newmark, hht, generalized-alpha, bathe, bathe3, tarnow-simo, mssth3..mssth5, "
+    "tr-cs or central-difference";
 
 struct MethodArguments {
   std::optional<std::string> name;

@@ -4,6 +4,7 @@
 
 #include "cli/files/output_file.hpp"
 #include "cli/files/plot.hpp"
+#include "suci/internal/methods.hpp"
 #include "suci/internal/settings.hpp"
 
 namespace suci::cli {
@@ -65,6 +66,8 @@ lua::Settings RunArguments::settings(const lua::Script& script) const {
   if (dt_first) options.dt = dt_first;
   options.dt_min = dt_min;
   options.dt_max = dt_max;
+  if (method.name && is_explicit(options.method) && !dt && !rtol && !atol)
+    result.leave_step_to_method();
   if (max_steps) options.max_steps = static_cast<std::int64_t>(std::clamp(*max_steps, 0.0, 1e15));
   options.subdivide = !no_subdivide;
   require(!newton || newton == "reuse" || newton == "paper", "--newton ", newton.value_or(""),
@@ -76,7 +79,7 @@ lua::Settings RunArguments::settings(const lua::Script& script) const {
   if (output_dt) result.output.interval = output_dt;
 
   model.require_end(options);
-  require(options.dt || is_adaptive(options), model.path,
+  require(options.dt || is_adaptive(options) || is_explicit(options.method), model.path,
           ": no step is set: give dt or rtol in suci.model, or --dt or --rtol");
   validate(options);
   if (const auto interval = result.output.interval) {

@@ -20,9 +20,10 @@ struct Nodes {
 SUCI_EXPORT Nodes parse_nodes(const std::string& text);
 
 struct Method {
-  /// suci1..suci6, or a baseline: newmark, hht, generalized-alpha, bathe, tarnow-simo.
+  /// suci1..suci6, or a baseline of docs/choosing.md, such as newmark or central-difference.
   std::string name = "suci5";
-  /// Spectral radius at infinite frequency. Unset: 0, but 0.5 for hht and 1 for newmark.
+  /// Spectral radius at infinite frequency. Unset: 0, but 0.5 for hht, 1 for newmark and -0.75 for
+  /// bathe3.
   std::optional<double> rho;
   Nodes nodes;
   /// Newmark's own parameters, in place of rho.

@@ -20,7 +20,8 @@ enum class NewtonKind {
 struct Options {
   Method method;
   double t_end = 0;
-  /// The fixed step; in an adaptive run, the first one (automatic if unset).
+  /// The fixed step; in an adaptive run, the first one (automatic if unset). Central differences
+  /// find a stable one if it is unset.
   std::optional<double> dt;
   std::optional<double> rtol;  ///< Unset in an adaptive run: 1e-6.
   std::optional<double> atol;  ///< A displacement. Unset: rtol / 1000 of the size of the motion.

@@ -5,6 +5,7 @@
 
 #include "python/problem.hpp"
 #include "suci/internal/mechanism.hpp"
+#include "suci/internal/methods.hpp"
 #include "suci/internal/script.hpp"
 #include "suci/internal/settings.hpp"
 #include "suci/internal/text.hpp"
@@ -25,12 +26,16 @@ void apply(const py::dict& given, Index size, lua::Settings& settings) {
   options.t_end = option<double>(given, "t_end").value_or(options.t_end);
   settings.choose_steps(option<double>(given, "dt"), option<double>(given, "rtol"),
                         option<double>(given, "atol"));
-  if (!options.dt && !is_adaptive(options)) options.rtol = 1e-6;
+  const auto name = option<std::string>(given, "method");
+  options.method.name = name.value_or(options.method.name);
+  if (!options.dt && !is_adaptive(options) && !is_explicit(options.method)) options.rtol = 1e-6;
   if (const auto first = option<double>(given, "first_step")) options.dt = first;
   options.dt_max = option<double>(given, "max_step");
   require(is_adaptive(options) || !(options.dt_max || option<double>(given, "first_step")),
           "first_step and max_step need adaptive steps: give rtol");
-  options.method.name = option<std::string>(given, "method").value_or(options.method.name);
+  if (name && is_explicit(options.method) && !option<double>(given, "dt") &&
+      !option<double>(given, "rtol"))
+    settings.leave_step_to_method();
   if (const auto rho = option<double>(given, "rho")) options.method.rho = rho;
   if (const auto nodes = option<std::string>(given, "nodes"))
     options.method.nodes = parse_nodes(*nodes);

@@ -25,6 +25,7 @@ class FunctionForce final : public Force {
         clock_(clock),
         size_(size),
         piece_(std::move(piece)) {
+    traits_.smooth = given["smooth"].cast<bool>();
     if (given["pattern"].is_none()) return;
     for_each_entry(to_sparse(given["pattern"], size), [&](Index row, Index column, double) {
       traits_.pattern.emplace_back(row, column);

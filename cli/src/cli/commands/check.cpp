@@ -5,6 +5,8 @@
 #include "cli/study/tangent_check.hpp"
 #include "suci/internal/evaluator.hpp"
 #include "suci/internal/mechanism.hpp"
+#include "suci/internal/methods.hpp"
+#include "suci/internal/settings.hpp"
 #include "suci/internal/sparse.hpp"
 #include "suci/modes.hpp"
 
@@ -59,6 +61,24 @@ void print_frequencies(Evaluator& system, std::optional<double> dt) {
   } catch (const std::runtime_error& error) {
     line("frequencies", text("not found: ", error.what()));
   }
+}
+
+// A step of suci5 costs about as much as this many explicit ones, and more in two or three
+// dimensions.
+constexpr double explicit_steps_an_implicit_one = 15;
+
+void print_explicit_advice(Evaluator& system, std::optional<double> dt) {
+  const std::optional<double> stable = system.explicit_step();
+  if (!stable || !std::isfinite(*stable)) return;
+  const double worth = explicit_steps_an_implicit_one * (bandwidth(system.pattern()) > 12 ? 3 : 1);
+  std::string advice;
+  if (dt) {
+    advice =
+        *dt < worth * *stable
+            ? "; --method central-difference is likely to be cheaper, if its second order will do"
+            : "; an implicit method is likely to be cheaper";
+  }
+  line("explicit step", fmt::format("{:.3g}{}", *stable, advice));
 }
 
 void print_mechanism(const Model& model, bool at_equilibrium) {
@@ -118,12 +138,15 @@ int check(const ModelArguments& arguments) {
   } else {
     print_frequencies(system, dt);
   }
+  if (!built.model.mechanism)
+    print_explicit_advice(system, is_adaptive(options) ? std::nullopt : dt);
   const std::string fault = print_tangents(built, system.given_state());
   std::fflush(stdout);
   if (!fault.empty()) throw InputError(fault);
 
   // The solver depends on the values as well as the pattern, so take a step to see it.
-  if (!options.dt && !options.rtol && !options.atol) options.dt = 1e-3 * options.t_end;
+  if (!options.dt && !is_adaptive(options) && !is_explicit(options.method))
+    options.dt = 1e-3 * options.t_end;
   Integrator integrator(built.model, options);
   if (const StepResult step = integrator.step(); !step) throw IntegrationError(step.failure);
   line("solver", integrator.solver_name());

@@ -7,6 +7,7 @@
 #include "cli/files/report.hpp"
 #include "cli/progress.hpp"
 #include "cli/study/arkode_trial.hpp"
+#include "suci/internal/evaluator.hpp"
 #include "suci/internal/files.hpp"
 #include "suci/internal/methods.hpp"
 
@@ -72,7 +73,7 @@ class Comparison {
         options.method = method;
         const auto run = [this, options] {
           if (options.rtol &&
-              (alpha_parameters(options.method) || make_tableau(options.method).embedded.empty())) {
+              (!has_tableau(options.method) || make_tableau(options.method).embedded.empty())) {
             return Trial{Samples(settings_.output.dofs), {}, 0, "it has no error estimate"};
           }
           return run_trial(built_.model, options, settings_.output.dofs);
@@ -81,6 +82,7 @@ class Comparison {
             {text(method.name, " rho ", effective_rho(method)), false, options, {{"", run}}});
       }
     }
+    if (arguments_.methods.names.empty()) add_central_differences(ladder);
     for (const std::string& table : tables) {
       for (const Options& options : ladder)
         entries_.push_back({"ARKODE " + table, true, options, tunings(table, options)});
@@ -153,6 +155,31 @@ class Comparison {
       }
     }
     return ladder;
+  }
+
+  // At their own steps, if they apply, and would not take far longer than the rest together.
+  void add_central_differences(const std::vector<Options>& ladder) {
+    Options options = ladder.back();
+    const auto stable = built_.model.mechanism
+                            ? std::nullopt
+                            : Evaluator(built_.model, options.t_end).explicit_step();
+    if (!stable) return;
+    const double usual = options.dt.value_or(options.t_end / 1000);
+    if (*stable < usual / 1000) {
+      arguments_.report.say(
+          text("central differences are left out: their stable step is ", *stable, "\n"));
+      return;
+    }
+    options.method = {};
+    options.method.name = "central-difference";
+    options.rtol = options.atol = std::nullopt;
+    for (const double share : {1.0, 0.25}) {
+      options.dt = options.t_end / std::ceil(options.t_end / (share * std::min(*stable, usual)));
+      const auto run = [this, options] {
+        return run_trial(built_.model, options, settings_.output.dofs);
+      };
+      entries_.push_back({options.method.name, false, options, {{"", run}}});
+    }
   }
 
   std::vector<Attempt> tunings(const std::string& table, const Options& options) {

@@ -76,7 +76,7 @@ Table recommend(const std::vector<Method>& methods, const Arguments& arguments) 
     const double omega_dt =
         Spectrum(method, arguments.damping.value_or(0)).largest_step(period_error, decay);
     const double solves =
-        alpha_parameters(method) ? 1 : static_cast<double>(make_tableau(method).c.size() - 1);
+        !has_tableau(method) ? 1 : static_cast<double>(make_tableau(method).c.size() - 1);
     const double steps = 2 * M_PI / omega_dt;
     table.add({method.name,
                {effective_rho(method), "{:g}"},

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "suci/model.hpp"
@@ -40,6 +41,8 @@ class Evaluator {
   const std::vector<Index>& held_dofs() const;
   std::vector<Index> massless_dofs() const;
   double highest_frequency();
+  /// The step that central differences would take at the start, if they can take the model.
+  std::optional<double> explicit_step();
 
   /// The time that the forces get in the calls that follow.
   void set_force_time(double t);

@@ -20,6 +20,20 @@ struct AlphaParameters {
 /// The parameters, if the method belongs to the Newmark family.
 std::optional<AlphaParameters> alpha_parameters(const Method& method);
 
+/// TR-CS: one trapezoidal step of `length` times dt gives Y, and the step adds 2 Re(weight (Y -
+/// y)).
+struct ComplexStep {
+  std::complex<double> length;
+  std::complex<double> weight;
+};
+
+std::optional<ComplexStep> complex_step(const Method& method);
+
+inline bool is_explicit(const Method& method) { return method.name == "central-difference"; }
+bool has_tableau(const Method& method);
+/// Throws InputError for an unknown name, or parameters that do not suit it.
+void check_method(const Method& method);
+
 /// The method's rho, or its default. Methods without a dial give 1.
 double effective_rho(const Method& method);
 
@@ -55,6 +69,7 @@ class Spectrum {
 
   double damping_;
   std::optional<AlphaParameters> alpha_;
+  std::optional<ComplexStep> complex_;
   Tableau tableau_;
 };
 

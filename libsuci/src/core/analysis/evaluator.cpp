@@ -1,6 +1,7 @@
 #include "suci/internal/evaluator.hpp"
 
 #include "core/analysis/highest_frequency.hpp"
+#include "core/analysis/stable_step.hpp"
 #include "core/model/assembly.hpp"
 
 namespace suci {
@@ -26,6 +27,11 @@ void Evaluator::commit(const double* u, const double* v) { system_->commit(v, u)
 bool Evaluator::is_damped() const {
   return system_->forces().traits().uses_velocity || model().damping.nonZeros() > 0 ||
          !has_whole_matrix();
+}
+
+std::optional<double> Evaluator::explicit_step() {
+  if (!explicit_obstacle(*system_).empty()) return {};
+  return safe_share_of_stable_step * stable_step(*system_, given_state());
 }
 
 void Evaluator::set_force_time(double t) { system_->forces().setting().t = t; }

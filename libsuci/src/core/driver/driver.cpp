@@ -36,14 +36,15 @@ Driver::Driver(Model model, const Options& options)
       last_motion_(system_.dofs()),
       locator_(system_.model().events, current_),
       watch_(system_, stepper_, current_, options.t_end) {
-  double dt = options.dt.value_or(0);
+  if (is_explicit(options.method)) options_.dt = explicit_step(system_, current_, options);
+  double dt = options_.dt.value_or(0);
   if (is_adaptive(options)) {
     require(stepper_.embedded_order() > 0, options.method.name,
             " has no error estimate: give it a fixed dt, or use suci2 to suci6");
     estimator_.emplace(system_, stepper_, options, current_);
     if (!options.dt) dt = estimator_->first_step(current_);
   }
-  planner_.emplace(system_, options, dt, stepper_.embedded_order());
+  planner_.emplace(system_, options_, dt, stepper_.embedded_order());
   if (options.energy) energy_.emplace(system_, current_);
   // A stiff strain that starts out of balance rings, which costs a long first step its order.
   if (system_.measures().strains() > 0 && stepper_.embedded_order() > 1) planner_->start_gently();

@@ -1,12 +1,16 @@
 #include "suci/internal/settings.hpp"
 
+#include "suci/internal/methods.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
 
 void validate(const Options& options) {
   require_positive("t_end", options.t_end);
-  require(options.dt || is_adaptive(options),
+  require(!is_explicit(options.method) || !is_adaptive(options),
+          "central-difference has no error estimate: give it a fixed dt, or none to have the "
+          "stable one");
+  require(options.dt || is_adaptive(options) || is_explicit(options.method),
           "no step is set: give dt, or rtol for adaptive steps");
   if (options.dt) require_positive("dt", *options.dt);
   if (options.atol) require_positive("atol", *options.atol);
@@ -23,8 +27,8 @@ void validate(const Options& options) {
             ": it must be positive and at most 0.01");
   }
   require(options.max_steps >= 1, "max_steps = ", options.max_steps, ": it must be at least 1");
-  const double longest =
-      is_adaptive(options) ? options.dt_max.value_or(options.t_end) : *options.dt;
+  const double longest = is_adaptive(options) ? options.dt_max.value_or(options.t_end)
+                                              : options.dt.value_or(options.t_end);
   require(options.t_end / longest <= static_cast<double>(options.max_steps) + 1e-6,
           "t_end = ", options.t_end, " takes ", options.t_end / longest, " steps of ", longest,
           ", more than the limit of ", options.max_steps, " (max_steps)");

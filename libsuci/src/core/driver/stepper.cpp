@@ -7,9 +7,9 @@ namespace suci {
 Stepper::Stepper(System& system, const Options& options, Statistics& statistics)
     : system_(system),
       first_guess_(options.newton == NewtonKind::paper ? Guess::last : Guess::extrapolated) {
-  if (const auto parameters = alpha_parameters(options.method)) {
-    alpha_.emplace(*parameters, system.size());
-  } else {
+  const auto parameters = alpha_parameters(options.method);
+  if (parameters && !is_explicit(options.method)) alpha_.emplace(*parameters, system.size());
+  if (has_tableau(options.method)) {
     const Tableau& tableau = loop_.emplace(make_tableau(options.method), system.size()).tableau();
     // The published nodes keep sampling, since they are the paper's method.
     if (tableau.embedded_order >= 2 && options.method.nodes.kind != Nodes::Kind::published)
@@ -19,6 +19,12 @@ Stepper::Stepper(System& system, const Options& options, Statistics& statistics)
 }
 
 void Stepper::choose_solvers(const Options& options, Statistics& statistics) {
+  if (!loop_ && !alpha_) {
+    const auto complex = complex_step(options.method);
+    whole_step_ = complex ? make_complex_trapezoid(system_, *complex, statistics)
+                          : make_central_difference(system_);
+    return;
+  }
   const int order = loop_ ? loop_->tableau().linear_order : 2;
   const auto make = [&] {
     return system_.is_mechanism()
@@ -26,8 +32,8 @@ void Stepper::choose_solvers(const Options& options, Statistics& statistics) {
                : make_model_solver(system_, options, order, statistics);
   };
   solvers_[0] = make();
-  for (std::size_t i = 0; loop_ && i < loop_->tableau().c.size(); ++i) {
-    if (loop_->tableau().A[i][i] < 0) solvers_[1] = make();
+  for (int stage = 1; loop_ && stage < static_cast<int>(loop_->tableau().c.size()); ++stage) {
+    if (has_other_diagonal(stage)) solvers_[1] = make();
   }
 }
 
@@ -42,6 +48,7 @@ bool Stepper::attempt(const State* before, const State& start, double dt, State&
   if (joined_ && std::abs(start.t - before->t - dt) < 0.01 * dt) {
     request_.earlier_a = before->a.data();
   }
+  if (whole_step_) return advance(Effort::quick, Guess::zero);
   if (!solvers_[0]->needs_guess()) {
     return advance(Effort::quick, Guess::zero) || advance(Effort::careful, Guess::zero);
   }
@@ -69,6 +76,11 @@ bool Stepper::advance(Effort effort, Guess guess) {
     system_.set_time(request_.t);
     energy_->add_stage(request_.start, weight(0));
   }
+  if (whole_step_) {
+    whole_step_->advance(request_, end_time_);
+    if (energy_ != nullptr) energy_->add_stage(values_of(request_.end), weight(1));
+    return true;
+  }
   if (!(loop_ ? loop_->advance(request_, *this) : alpha_->advance(request_, joined_, *this)))
     return false;
   if (solvers_[0]->finish_step(request_.end)) return true;
@@ -79,7 +91,7 @@ bool Stepper::advance(Effort effort, Guess guess) {
 bool Stepper::solve(const Stage& stage) {
   system_.set_time(stage.last ? end_time_ : stage.t, stage.index);
   system_.impose(stage.motion);
-  ModelSolver& solver = *solvers_[stage.hv < 0 ? 1 : 0];
+  ModelSolver& solver = *solvers_[has_other_diagonal(stage.index) ? 1 : 0];
   if (!solver.solve(stage)) {
     failure_ = solver.failure();
     failed_stage_ = stage.index;
@@ -142,6 +154,7 @@ std::string Stepper::failure() const {
 
 void Stepper::archive(const Archive& archive) {
   if (alpha_) alpha_->archive(archive.section("alpha"));
+  if (whole_step_) return whole_step_->archive(archive.section("whole_step"));
   solvers_[0]->archive(archive.section("solver"));
   if (solvers_[1]) solvers_[1]->archive(archive.section("backward_solver"));
 }

@@ -7,6 +7,7 @@
 #include "core/scheme/alpha_scheme.hpp"
 #include "core/scheme/dense_output.hpp"
 #include "core/solver/model_solver.hpp"
+#include "core/solver/whole_step.hpp"
 
 namespace suci {
 
@@ -34,7 +35,9 @@ class Stepper final : private StageSolver, public ModeFilter {
   void estimate_scatter(Vector& in_v);
   /// What `errors` gives for a unit oscillation, at a step that truly errs by `error`.
   double estimate_at(double error, bool filtered = false) const;
-  void filter(Vector& values) override { solvers_[0]->filter(values); }
+  void filter(Vector& values) override {
+    if (solvers_[0]) solvers_[0]->filter(values);
+  }
   /// The last attempt needed the line search.
   bool struggled() const { return struggled_; }
   /// Why the last attempt failed, with the stage and the DOF.
@@ -42,26 +45,32 @@ class Stepper final : private StageSolver, public ModeFilter {
 
   /// 0 if the method has no error estimate.
   int embedded_order() const { return loop_ ? loop_->tableau().embedded_order : 0; }
-  bool is_costly() const { return solvers_[0]->is_costly(); }
+  bool is_costly() const { return solvers_[0] && solvers_[0]->is_costly(); }
   /// A step is better cut off by its dense output than taken again with a new factorization.
   bool keeps_size() const {
     return is_costly() ||
            (embedded_order() >= 3 && system_.size() > 100 && !system_.is_mechanism());
   }
-  bool is_direct() const { return solvers_[0]->is_direct(); }
-  std::string solver_name() const { return solvers_[0]->name(); }
+  bool is_direct() const { return whole_step_ || solvers_[0]->is_direct(); }
+  std::string solver_name() const {
+    return whole_step_ ? whole_step_->name() : solvers_[0]->name();
+  }
   void archive(const Archive& archive);
 
  private:
   bool solve(const Stage& stage) override;
   bool advance(Effort effort, Guess guess);
+  bool has_other_diagonal(int stage) const {
+    return loop_ && loop_->tableau().A[stage][stage] != loop_->tableau().A[1][1];
+  }
   double weight(int stage) const { return loop_ ? loop_->tableau().b[stage] : 0.5; }
 
   System& system_;
   Guess first_guess_;
   std::optional<StageLoop> loop_;
   std::optional<AlphaScheme> alpha_;
-  // The second one serves sub-steps that go backwards, so that each keeps its own factorization.
+  std::unique_ptr<WholeStep> whole_step_;  // In place of both, and of the solvers.
+  // The second one serves sub-steps of another length, so that each keeps its own factorization.
   std::array<std::unique_ptr<ModelSolver>, 2> solvers_;
   std::optional<StageFit> fit_;
   StepRequest request_{};

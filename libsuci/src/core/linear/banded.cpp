@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <numeric>
+#include <vector>
 
 #include "core/linear/linear_solver.hpp"
 #include "core/linear/pivot.hpp"
@@ -8,10 +10,25 @@
 namespace suci {
 namespace {
 
-// LU within the band, without row exchanges.
+// LU within the band, without row exchanges. Each row is worked only as far as it can fill in.
 class Banded final : public Factorization {
  public:
-  Banded(Index size, Index width) : size_(size), width_(width), band_(size * (2 * width + 1)) {}
+  Banded(const SparseMatrix& pattern, Index width)
+      : size_(pattern.rows()),
+        width_(width),
+        band_(size_ * (2 * width + 1)),
+        first_(size_),
+        last_(size_) {
+    std::iota(first_.begin(), first_.end(), 0);
+    last_ = first_;
+    for_each_entry(pattern, [this](Index i, Index j, double /*value*/) {
+      first_[i] = std::min(first_[i], static_cast<int>(j));
+      last_[i] = std::max(last_[i], static_cast<int>(j));
+    });
+    for (Index i = 0; i < size_; ++i) {
+      for (Index k = first(i); k < i; ++k) last_[i] = std::max(last_[i], last_[k]);
+    }
+  }
 
   bool factorize(const SparseMatrix& matrix) override {
     band_.setZero();
@@ -23,7 +40,8 @@ class Banded final : public Factorization {
       for (Index k = first(i); k < i; ++k) {
         const double* above = row(k);
         const double multiplier = current[k] *= above[k];
-        for (Index j = k + 1; j <= last(k); ++j) current[j] -= multiplier * above[j];
+        if (multiplier == 0) continue;
+        for (Index j = k + 1, end = last(k); j <= end; ++j) current[j] -= multiplier * above[j];
         subtracted += std::abs(multiplier * above[i]);
       }
       if (!is_safe_pivot(current[i], diagonal, subtracted)) return false;
@@ -51,12 +69,13 @@ class Banded final : public Factorization {
  private:
   // Indexed by the column in the whole matrix. The diagonal holds the inverted pivot.
   double* row(Index i) { return band_.data() + i * 2 * width_ + width_; }
-  Index first(Index i) const { return std::max<Index>(i - width_, 0); }
-  Index last(Index i) const { return std::min(i + width_, size_ - 1); }
+  Index first(Index i) const { return first_[i]; }
+  Index last(Index i) const { return last_[i]; }
 
   Index size_;
   Index width_;
   Vector band_;
+  std::vector<int> first_, last_;
 };
 
 }  // namespace
@@ -64,7 +83,7 @@ class Banded final : public Factorization {
 std::unique_ptr<Factorization> make_banded(const SparseMatrix& pattern, Index bandwidth) {
   require(pattern.rows() * bandwidth <= 200'000'000, "solver = banded: a half-width of ", bandwidth,
           " is too wide for ", pattern.rows(), " DOFs");
-  return std::make_unique<Banded>(pattern.rows(), bandwidth);
+  return std::make_unique<Banded>(pattern, bandwidth);
 }
 
 }  // namespace suci

@@ -1,3 +1,4 @@
+#include "core/method/baselines.hpp"
 #include "core/method/embedding.hpp"
 #include "core/method/order.hpp"
 #include "core/method/suci_family.hpp"
@@ -17,9 +18,15 @@ int suci_stages(const Method& method) {
                                        "suci6",
                                        "newmark",
                                        "hht",
+                                       "generalized-alpha",
                                        "bathe",
+                                       "bathe3",
                                        "tarnow-simo",
-                                       "generalized-alpha"};
+                                       "mssth3",
+                                       "mssth4",
+                                       "mssth5",
+                                       "tr-cs",
+                                       "central-difference"};
   const auto found = std::find(names.begin(), names.end(), method.name);
   if (found == names.end()) {
     throw InputError("unknown method '" + method.name + "'" + suggestion(method.name, names));
@@ -38,32 +45,40 @@ double baseline_rho(const Method& method) {
   return rho;
 }
 
-// Noh and Bathe's weights, at the splitting ratio that gives both sub-steps one matrix.
-Tableau bathe(double rho) {
-  const double split = 2 / (2 + std::sqrt(2 + 2 * rho));
-  const double q1 = (rho + 1) / (2 * split * (rho - 1) + 4);
-  Tableau tableau;
-  tableau.rho = rho;
-  tableau.c = {0, split, 1};
-  tableau.A = {{0, 0, 0}, {split / 2, split / 2, 0}, {(split - 1) * q1 + 0.5, q1, split / 2}};
-  return tableau;
+bool is_newmark_family(const Method& method) {
+  return method.name == "newmark" || method.name == "hht" || method.name == "generalized-alpha" ||
+         is_explicit(method);
 }
 
-// Three trapezoidal sub-steps, of which the middle one goes backwards.
-Tableau tarnow_simo() {
-  const double outer = 0.5 / (2 - std::cbrt(2.0));
-  const double inner = 0.5 - 2 * outer;
-  Tableau tableau;
-  tableau.rho = 1;
-  tableau.c = {0, 2 * outer, 1 - 2 * outer, 1};
-  tableau.A = {{0, 0, 0, 0},
-               {outer, outer, 0, 0},
-               {outer, outer + inner, inner, 0},
-               {outer, outer + inner, outer + inner, outer}};
-  return tableau;
+Tableau coefficients(const Method& method) {
+  if (const int stages = suci_stages(method))
+    return suci_coefficients(stages, method.rho.value_or(0), method.nodes);
+  if (method.name == "bathe3") return third_order_bathe(effective_rho(method));
+  const double rho = baseline_rho(method);
+  if (method.name == "tarnow-simo") return tarnow_simo();
+  return method.name == "bathe" ? bathe(rho) : mssth(method.name.back() - '0', rho);
 }
 
 }  // namespace
+
+bool has_tableau(const Method& method) {
+  return suci_stages(method) > 0 || !(is_newmark_family(method) || method.name == "tr-cs");
+}
+
+void check_method(const Method& method) {
+  if (has_tableau(method)) make_tableau(method);
+  alpha_parameters(method);
+  complex_step(method);
+}
+
+std::optional<ComplexStep> complex_step(const Method& method) {
+  if (method.name != "tr-cs") return {};
+  const double rho = baseline_rho(method);
+  const std::complex<double> length =
+      std::complex(2 + rho, -std::sqrt(2 + 2 * rho - rho * rho)) / (3 * (1 + rho));
+  const double real = (1 - rho) / 4;
+  return ComplexStep{length, {real, (real * length.real() - 0.5) / length.imag()}};
+}
 
 Nodes parse_nodes(const std::string& text) {
   if (text == "tuned") return {};
@@ -84,13 +99,15 @@ bool has_joint_nodes(const Method& method) {
 }
 
 double effective_rho(const Method& method) {
-  if (method.name == "suci1" || method.name == "tarnow-simo") return 1;
+  if (method.name == "suci1" || method.name == "tarnow-simo" || is_explicit(method)) return 1;
+  if (method.name == "bathe3") return method.rho.value_or(-0.75);
   if (method.name == "newmark") return method.rho.value_or(1);
   return method.rho.value_or(method.name == "hht" ? 0.5 : 0);
 }
 
 std::optional<AlphaParameters> alpha_parameters(const Method& method) {
-  if (suci_stages(method) > 0 || method.name == "bathe" || method.name == "tarnow-simo") return {};
+  if (suci_stages(method) > 0 || !is_newmark_family(method)) return {};
+  if (is_explicit(method)) return AlphaParameters{0, 0, 0, 0.5};
   const double rho = baseline_rho(method);
   AlphaParameters p;
   if (method.name == "hht") p.alpha_f = (1 - rho) / (1 + rho);
@@ -111,16 +128,9 @@ std::optional<AlphaParameters> alpha_parameters(const Method& method) {
 }
 
 Tableau make_tableau(const Method& method) {
-  require(!alpha_parameters(method), method.name,
-          " is no Runge-Kutta method, so it has no tableau");
+  require(has_tableau(method), method.name, " is no Runge-Kutta method, so it has no tableau");
   const int stages = suci_stages(method);
-  Tableau tableau;
-  if (stages > 0) {
-    tableau = suci_coefficients(stages, method.rho.value_or(0), method.nodes);
-  } else {
-    const double rho = baseline_rho(method);
-    tableau = method.name == "bathe" ? bathe(rho) : tarnow_simo();
-  }
+  Tableau tableau = coefficients(method);
   tableau.b = tableau.A.back();
   tableau.order = nonlinear_order(tableau.A, tableau.b);
   tableau.linear_order = linear_order(tableau.A, tableau.b);

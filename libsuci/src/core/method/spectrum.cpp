@@ -6,16 +6,23 @@
 namespace suci {
 
 Spectrum::Spectrum(const Method& method, double damping)
-    : damping_(damping), alpha_(alpha_parameters(method)) {
+    : damping_(damping), alpha_(alpha_parameters(method)), complex_(complex_step(method)) {
   require(damping >= 0 && damping < 1, "damping = ", damping,
           ": the ratio must be at least 0 and below 1");
-  if (!alpha_) tableau_ = make_tableau(method);
+  if (has_tableau(method)) tableau_ = make_tableau(method);
 }
 
 std::complex<double> Spectrum::runge_kutta_root(double omega_dt) const {
   using Complex = std::complex<long double>;
   const Complex z =
       Complex(-damping_, std::sqrt(1 - damping_ * damping_)) * static_cast<long double>(omega_dt);
+  if (complex_) {
+    const auto gain = [&](Complex weight, Complex length) {
+      return weight * length * z / (1.0L - length * z / 2.0L);
+    };
+    return std::complex<double>(1.0L + gain(complex_->weight, complex_->length) +
+                                gain(std::conj(complex_->weight), std::conj(complex_->length)));
+  }
   std::vector<Complex> stages;
   for (const auto& row : tableau_.A) {
     Complex known;

@@ -30,6 +30,8 @@ class Assembly final : public MatrixSink, private Tangents {
   /// Gives the held DOFs the rows and columns of the identity.
   const SparseMatrix& isolate_held();
   const SparseMatrix& matrix() const { return matrix_; }
+  /// For a caller that knows the places of its entries.
+  double* values() { return matrix_.valuePtr(); }
 
   /// The entries that came after the first pattern, as row, column, row, column...
   const std::vector<double>& late_entries() const { return late_entries_; }

@@ -17,7 +17,8 @@ MechanismMatrix::MechanismMatrix(System& system, LinearSolverKind kind)
       solver_(kind),
       masses_(system.mass_diagonal().head(system.dofs())),
       weights_(measures_.size()),
-      head_(system.dofs()) {
+      head_(system.dofs()),
+      mobilities_(Vector::Zero(measures_.size())) {
   const auto heavy = static_cast<double>((masses_.array() > 0).count());
   masses_ = (masses_.array() > 0).select(masses_, heavy > 0 ? masses_.sum() / heavy : 1);
 }
@@ -31,6 +32,23 @@ double MechanismMatrix::mobility(Index row, const Vector& diagonal) const {
 }
 
 void MechanismMatrix::add_rows(Index first, Index last) {
+  if (first == last) return;
+  // While the pattern stays as it is, each product has a known place.
+  const std::vector<int>& places = row_places_[first < measures_.strains() ? 0 : 1];
+  const SparseMatrix& matrix = assembly_.matrix();
+  if (placed_entries_ == matrix.nonZeros()) {
+    const int* place = places.data();
+    double* values = assembly_.values();
+    for (Index row = first; row < last; ++row) {
+      measures_.for_row(row, [&](int j, int /*column*/) {
+        measures_.for_row(row, [&](int i, int /*dof*/) {
+          if (const int at = *place++; at >= 0)
+            values[at] += entries_[i] * entries_[j] * weights_[row];
+        });
+      });
+    }
+    return;
+  }
   for (Index row = first; row < last; ++row) {
     measures_.for_row(row, [&](int j, int column) {
       measures_.for_row(row, [&](int i, int dof) {
@@ -74,7 +92,23 @@ const SparseMatrix& MechanismMatrix::assemble(const MatrixWeights& weights,
         fixed_penalties != nullptr ? (*fixed_penalties)[row] : (sum > 0 ? penalty / sum : 0);
   }
   add_rows(strains, measures_.size());
-  return assembly_.finish();
+  const SparseMatrix& matrix = assembly_.finish();
+  if (placed_entries_ != matrix.nonZeros()) find_row_places();
+  for (Index row = 0; row < measures_.size(); ++row) mobilities_[row] = mobility(row, masses_);
+  return matrix;
+}
+
+void MechanismMatrix::find_row_places() {
+  row_places_ = {};
+  for (Index row = 0; row < measures_.size(); ++row) {
+    measures_.for_row(row, [&](int /*j*/, int column) {
+      measures_.for_row(row, [&](int /*i*/, int dof) {
+        row_places_[row < measures_.strains() ? 0 : 1].push_back(
+            find_entry(assembly_.matrix(), dof, column));
+      });
+    });
+  }
+  placed_entries_ = assembly_.matrix().nonZeros();
 }
 
 bool MechanismMatrix::factorize() {

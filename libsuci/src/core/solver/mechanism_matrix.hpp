@@ -36,7 +36,7 @@ class MechanismMatrix {
 
   const Vector& penalties() const { return weights_; }
   /// The acceleration of a measure under a unit force along it, from the masses' diagonal.
-  double mobility(Index row) const { return mobility(row, masses_); }
+  double mobility(Index row) const { return mobilities_[row]; }
   /// The factor by which a measure's row outweighs the mass.
   double dominance(Index row) const { return weights_[row] * mobility(row); }
   Assembly& assembly() { return assembly_; }
@@ -45,6 +45,7 @@ class MechanismMatrix {
  private:
   double mobility(Index row, const Vector& diagonal) const;
   void add_rows(Index first, Index last);
+  void find_row_places();
 
   System& system_;
   MeasureSet& measures_;
@@ -54,6 +55,9 @@ class MechanismMatrix {
   Vector weights_;  // W
   Vector entries_;  // Of G, when the matrix was formed.
   Vector head_;
+  Vector mobilities_;
+  std::array<std::vector<int>, 2> row_places_;  // Of the strains and the constraints.
+  Index placed_entries_ = -1;
 };
 
 /// Calls `imbalance`, and then assembles. For set-up work.

@@ -25,6 +25,9 @@ struct Settings {
   /// A step or a tolerance replaces whichever of them was set before.
   void choose_steps(std::optional<double> dt, std::optional<double> rtol,
                     std::optional<double> atol);
+  /// For central differences that were chosen over the model's method, with no step: they find
+  /// their own, no longer than the model's, and the rows stay at the model's.
+  void leave_step_to_method();
   /// "direct", "differenced" or "absolute".
   void choose_accelerations(const std::string& kind);
 };

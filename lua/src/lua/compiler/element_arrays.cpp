@@ -36,6 +36,19 @@ void ElementArrays::finish_arrays() {
   }
 }
 
+void ElementArrays::fold_shared_parameters() {
+  Graph& graph = law_.graph;
+  std::map<double, int> known{
+      {0, Graph::zero}, {1, Graph::one}, {-1, graph.make(Op::negate, Graph::one)}};
+  const std::vector<int> renamed =
+      graph.rewrite(law_.forces, [&](int old, const Node& node) -> std::optional<int> {
+        if (node.op != Op::parameter || !parameters_[node.operands[0]].empty()) return {};
+        const double value = law_.parameters[node.operands[0]];
+        return std::isnan(value) ? old : known.emplace(value, old).first->second;
+      });
+  for (int& node : law_.forces) node = renamed[node];
+}
+
 ElementArrays::Kernel ElementArrays::compile(const std::vector<int>& outputs, int threads) const {
   Kernel kernel{Program(law_.graph, outputs), {}};
   for (int thread = 0; thread < threads; ++thread) {

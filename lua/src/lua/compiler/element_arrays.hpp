@@ -27,6 +27,8 @@ class ElementArrays {
   void append(const std::vector<int>& dofs, const std::vector<double>& parameters);
   /// Call once, after the last element.
   void finish_arrays();
+  /// Folds the zeros and ones that all elements share out of the forces, and merges equal numbers.
+  void fold_shared_parameters();
   Kernel compile(const std::vector<int>& outputs, int threads = 1) const;
   void evaluate(const Program& program, Program::Workspace& workspace, const Point& at,
                 int block) const;

@@ -74,6 +74,7 @@ void MeasureBatch::add_element(const std::vector<int>& dofs, const std::vector<d
 void MeasureBatch::finish() {
   finish_arrays();
   hold_time(law_);
+  fold_shared_parameters();
   Graph& graph = law_.graph;
   const std::vector<int> rates = law_.rates(law_.forces);
   std::vector<int> outputs = law_.forces;
@@ -159,6 +160,7 @@ void MeasureBatch::add_curvature(const Instant& at, const double* weights, doubl
 void InertiaBatch::finish() {
   finish_arrays();
   hold_time(law_);
+  fold_shared_parameters();
   Graph& graph = law_.graph;
   std::vector<int> momenta;
   int stored = graph.make(Op::negate, law_.forces[0]);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "lua/compiler/sines.hpp"
 #include "suci/internal/cpu.hpp"
 
 namespace suci::lua {
@@ -48,8 +49,8 @@ SUCI_INLINE void execute(const std::vector<Program::Instruction>& instructions,
       case Op::sqrt: each(n, r, [=](int i) { return std::sqrt(x[i]); }); break;
       case Op::exp: each(count, r, [=](int i) { return std::exp(x[i]); }); break;
       case Op::log: each(count, r, [=](int i) { return std::log(x[i]); }); break;
-      case Op::sin: each(count, r, [=](int i) { return std::sin(x[i]); }); break;
-      case Op::cos: each(count, r, [=](int i) { return std::cos(x[i]); }); break;
+      case Op::sin: sines(count, x, 0, r); break;
+      case Op::cos: sines(count, x, 1, r); break;
       case Op::tan: each(count, r, [=](int i) { return std::tan(x[i]); }); break;
       case Op::asin: each(count, r, [=](int i) { return std::asin(x[i]); }); break;
       case Op::acos: each(count, r, [=](int i) { return std::acos(x[i]); }); break;
@@ -87,6 +88,7 @@ SUCI_INLINE void execute(const std::vector<Program::Instruction>& instructions,
 SUCI_VECTORIZED void execute_block(const std::vector<Program::Instruction>& instructions,
                                    Program::Workspace& workspace, int count) {
   if (count == 1) return execute<1>(instructions, workspace, 1);
+  if (count <= 4) return execute<4>(instructions, workspace, count);
   if (count <= Program::short_block)
     return execute<Program::short_block>(instructions, workspace, count);
   execute<0>(instructions, workspace, count);

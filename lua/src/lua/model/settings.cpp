@@ -50,6 +50,12 @@ void Settings::choose_steps(std::optional<double> dt, std::optional<double> rtol
   if (atol) options.atol = atol;
 }
 
+void Settings::leave_step_to_method() {
+  if (!is_adaptive(options)) options.dt_max = options.dt;
+  if (!output.interval) output.interval = options.dt_max;
+  options.dt = options.rtol = options.atol = std::nullopt;
+}
+
 void Settings::choose_accelerations(const std::string& kind) {
   require(kind == "direct" || kind == "differenced" || kind == "absolute", "accelerations = '",
           kind, "': choose direct, differenced or absolute");
@@ -89,7 +95,7 @@ void read_settings(lua_State* state, int table, Settings& settings) {
     method.nodes =
         parse_nodes(string_field(state, table, "nodes").value_or(luaL_typename(state, nodes)));
   }
-  if (!alpha_parameters(method)) make_tableau(method);
+  check_method(method);
 }
 
 Settings settings_of(const Interpreter& interpreter, int description) {

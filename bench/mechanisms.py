@@ -1,0 +1,137 @@
+"""The race on mechanisms, beside IDA, RADAU5, Simbody and second-order methods. docs/benchmarks.md has the method."""
+
+import subprocess
+import sys
+import time
+import warnings
+from dataclasses import dataclass
+from typing import Any, Callable, Iterable, Optional
+
+import numpy as np
+
+import suci
+
+PATIENCE = 20  # Seconds for one run.
+Run = Callable[[float], tuple[float, Any]]
+
+
+@dataclass
+class Side:
+    name: str
+    run: Run
+    settings: Iterable[float]
+
+
+def ladder(first: float, last: float, per_decade: int = 3) -> list[float]:
+    count = round(per_decade * np.log10(first / last)) + 1
+    return [float(f"{value:.2g}") for value in np.geomspace(first, last, count)]
+
+
+def program(*command: str) -> Run:
+    def run(setting: float) -> tuple[float, Any]:
+        try:
+            done = subprocess.run([word.format(setting) for word in command], capture_output=True, timeout=PATIENCE)
+            numbers = np.array(done.stdout.split(), float)
+            return numbers[0], numbers[1:]
+        except subprocess.TimeoutExpired:
+            return np.inf, []
+        except (ValueError, IndexError):
+            return 0, []  # It has failed at this setting.
+    return run
+
+
+def ida(problem: str, order: int = 5, first: float = 1e-4) -> Side:
+    return Side(f"IDA, up to order {order}", program("build/bin/bench_ida", problem, "{}", str(order)),
+                ladder(first, 1e-13))
+
+
+def radau(problem: str) -> Side:
+    command = program("Rscript", "bench/peers/radau.R", "build/lib/libbench_radau_model.so", problem, "{}")
+    return Side("RADAU5", command, ladder(1e-2, 1e-12))
+
+
+def simbody(problem: str, integrator: str) -> Side:
+    return Side(f"Simbody, {integrator}", program("build/bin/bench_simbody", problem, "{}", integrator),
+                ladder(1e-3, 1e-12, 1 if problem == "four_bars" else 3))
+
+
+@dataclass
+class Case:
+    title: str
+    model: str
+    parameters: dict[str, Any]
+    times: Any
+    observe: Callable[[suci.Result], Any]
+    bound: float
+    dofs: Optional[list[int]] = None
+
+    def ours(self, key: str, settings: Iterable[float], **options: Any) -> Side:
+        def run(setting: float) -> tuple[float, Any]:
+            seconds: list[float] = []
+            while sum(seconds) < 0.2:
+                start = time.perf_counter()
+                result = suci.load(f"models/{self.model}.lua", **self.parameters).run(
+                    t_eval=self.times, dofs=self.dofs, **{key: setting, **options})
+                seconds.append(time.perf_counter() - start)
+            return min(seconds), self.observe(result) if result.success and not result.warnings else []
+        return Side("suci, " + "".join(f"{name} {value}, " for name, value in options.items()) + key, run, settings)
+
+    def race(self, exact: Any, sides: list[Side], scale: Any = 1) -> None:
+        print(f"\n### {self.title}\n\n| side | setting | error | seconds | time / the first row's |")
+        print("|---" * 5 + "|")
+        first = None
+        for side in sides:
+            row, least = "", np.inf
+            for setting in side.settings:
+                seconds, values = side.run(setting)
+                error = np.abs((values - exact) / scale).max() if len(values) == len(exact) else np.inf
+                least = min(least, error)
+                row = f"| at best {least:.1e} | | |"
+                if error <= self.bound:
+                    first = first or seconds
+                    row = f"{setting:g} | {error:.1e} | {seconds:.3g} | {seconds / first:.3g} |"
+                if seconds > PATIENCE:
+                    row = f"{setting:g} | | over {PATIENCE} | |"
+                if error <= self.bound or seconds > PATIENCE:
+                    break
+            print(f"| {side.name} | {row}", flush=True)
+
+
+def beam() -> None:
+    case = Case("Spin-up beam, tip error 1e-6", "spin_up_beam", {}, np.arange(1, 21), lambda r: r.u.T.ravel(), 1e-6,
+                [120, 121])
+    exact = case.ours("dt", [], rho=0.5).run(0.002)[1]
+    case.race(exact, [case.ours("dt", ladder(0.1, 0.002, 12), rho=0.5), radau("beam"), ida("beam", 2, 1e-5),
+                      case.ours("dt", ladder(1e-3, 1e-4, 6), method="generalized-alpha", rho=0.9),
+                      Side("central differences, by hand", program("build/bin/bench_explicit_beam", "{}"),
+                           ladder(4e-5, 1e-5, 24))])
+
+
+def flyball() -> None:
+    case = Case("Flyball governor, error 1e-6", "flyball_governor", {}, np.arange(1, 11),
+                lambda r: r.columns["s"], 1e-6)
+    exact = case.ours("rtol", []).run(1e-11)[1]
+    case.race(exact, [case.ours("dt", ladder(0.05, 0.002, 12), rho=0.5), simbody("flyball", "cpodes"), radau("flyball"),
+                      ida("flyball")])
+
+
+def four_bars() -> None:
+    case = Case("40 four-bars, error 1e-4", "four_bar", {"loops": 40}, np.arange(1, 11),
+                lambda r: np.column_stack((r.columns["x"], r.columns["y"])).ravel(), 1e-4)
+    gravity = 9.81 * (41 / 2 + 40) / (41 / 3 + 40)
+    angle = suci.solve(lambda t, u, v: -gravity * np.cos(u), (0, 10), np.pi / 2, -1, rtol=1e-12, t_eval=case.times).u[0]
+    case.race(np.column_stack((np.cos(angle), np.sin(angle))).ravel(),
+              [case.ours("rtol", ladder(1e-3, 1e-9), rho=0.5), ida("four_bars"), simbody("four_bars", "merson")])
+
+
+def squeezer() -> None:
+    case = Case("Andrews' squeezer, 6 digits", "andrews_squeezer", {}, [0.03], lambda r: r.u[:, 0], 1e-6, list(range(7)))
+    exact = case.ours("rtol", []).run(1e-12)[1]
+    case.race(exact, [case.ours("rtol", ladder(1e-3, 1e-10), rho=0.5), radau("squeezer"), ida("squeezer")], exact)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", suci.SuciWarning)  # A run with a warning counts as not reaching its error.
+    cases = {case.__name__: case for case in (beam, flyball, four_bars, squeezer)}
+    for name in sys.argv[1:] or cases:
+        cases[name]()

@@ -1,0 +1,108 @@
+#include "core/analysis/stable_step.hpp"
+#include "core/solver/whole_step.hpp"
+#include "suci/internal/cpu.hpp"
+#include "suci/internal/text.hpp"
+
+namespace suci {
+namespace {
+
+// The velocity goes all the way, which keeps damping at second order.
+SUCI_VECTORIZED void predict(Index size, const StepRequest step) {
+  const double dt = step.dt;
+#pragma omp simd
+  for (Index i = 0; i < size; ++i) {
+    step.end.u[i] = step.start.u[i] + dt * (step.start.v[i] + dt / 2 * step.start.a[i]);
+    step.end.v[i] = step.start.v[i] + dt * step.start.a[i];
+    step.end.a[i] = 0;
+  }
+}
+
+struct Products {
+  double with_itself = 0;
+  double with_last = 0;
+};
+
+// From R - F in the end's a. The products are those of the new a.
+SUCI_VECTORIZED Products correct(Index size, const StepRequest step, const double* inverse_mass) {
+  double with_itself = 0;
+  double with_last = 0;
+#pragma omp simd reduction(+ : with_itself, with_last)
+  for (Index i = 0; i < size; ++i) {
+    const double force = -step.end.a[i];
+    const double a = step.end.a[i] = force * inverse_mass[i];
+    step.end.v[i] += step.dt / 2 * (a - step.start.a[i]);
+    with_itself += force * a;
+    with_last += inverse_mass[i] > 0 ? force * step.start.a[i] : 0.0;
+  }
+  return {with_itself, with_last};
+}
+
+class CentralDifference final : public WholeStep {
+ public:
+  explicit CentralDifference(System& system)
+      : system_(system), inverse_mass_(system.mass_diagonal().cwiseInverse()) {
+    const std::string obstacle = explicit_obstacle(system);
+    require(obstacle.empty(), "central-difference cannot take a model with ", obstacle);
+    system.clear_held(inverse_mass_.data());
+  }
+
+  void advance(const StepRequest& step, double end) override {
+    const Index size = system_.size();
+    system_.set_time(end);
+    predict(size, step);
+    system_.impose(step.end);
+    system_.clear_held(step.end.a);
+    system_.add_internal_force(step.end.v, step.end.u, step.end.a);
+    system_.add_loads(-1, step.end.a);
+    const Products products = correct(size, step, inverse_mass_.data());
+    system_.impose(step.end);
+    if (!std::isfinite(products.with_itself))
+      throw IntegrationError(
+          text("at t = ", step.t, ", a force or the motion became NaN or infinite"));
+    // A model that has stiffened beyond the step shows an a that alternates and grows.
+    if (products.with_last >= 0 || products.with_itself <= 4 * checked_) return;
+    checked_ = products.with_itself;
+    const double limit =
+        stable_step(system_, {end, VectorView(step.end.u, size), VectorView(step.end.v, size), {}});
+    if (step.dt > limit) {
+      throw IntegrationError(text(
+          "at t = ", step.t,
+          ", the model has stiffened, and central differences are stable only up to dt = ", limit,
+          "; give a shorter step"));
+    }
+  }
+
+  std::string name() const override { return "none (explicit)"; }
+  void archive(const Archive& archive) override { archive.number("checked", checked_); }
+
+ private:
+  System& system_;
+  Vector inverse_mass_;
+  double checked_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<WholeStep> make_central_difference(System& system) {
+  return std::make_unique<CentralDifference>(system);
+}
+
+double explicit_step(System& system, const State& start, const Options& options) {
+  const double limit = stable_step(system, start);
+  if (options.dt) {
+    require(*options.dt <= limit, "dt = ", *options.dt,
+            ": central differences are stable only up to dt = ", limit,
+            " on this model; leave dt out to have a safe step");
+    return *options.dt;
+  }
+  const double longest =
+      std::min(safe_share_of_stable_step * limit, options.dt_max.value_or(HUGE_VAL));
+  require(std::isfinite(longest),
+          "the model has no stiffness at the start, so central differences need a dt");
+  const double steps = std::ceil(options.t_end / longest);
+  require(steps <= static_cast<double>(options.max_steps), "central differences would take ", steps,
+          " steps of ", longest, ", more than the limit of ", options.max_steps, " (max_steps)");
+  return options.t_end / steps;
+}
+
+}  // namespace suci

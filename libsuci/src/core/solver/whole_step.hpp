@@ -1,0 +1,30 @@
+#pragma once
+
+#include "core/model/system.hpp"
+#include "suci/internal/archive.hpp"
+#include "suci/internal/methods.hpp"
+#include "suci/internal/stage_loop.hpp"
+#include "suci/options.hpp"
+
+namespace suci {
+
+/// A baseline whose step is not made of real implicit stages.
+class WholeStep {
+ public:
+  virtual ~WholeStep() = default;
+  /// Fills `step.end`, for the time `end`. Throws IntegrationError.
+  virtual void advance(const StepRequest& step, double end) = 0;
+  virtual std::string name() const = 0;
+  virtual void archive(const Archive& /*archive*/) {}
+};
+
+/// These throw InputError for a model that they cannot take.
+std::unique_ptr<WholeStep> make_central_difference(System& system);
+std::unique_ptr<WholeStep> make_complex_trapezoid(System& system, const ComplexStep& parameters,
+                                                  Statistics& statistics);
+
+/// The step that central differences take from `start`: a safe one, or the given one if it is
+/// stable.
+double explicit_step(System& system, const State& start, const Options& options);
+
+}  // namespace suci
