@@ -68,10 +68,11 @@ class Case:
     def ours(self, key: str, settings: Iterable[float], **options: Any) -> Side:
         def run(setting: float) -> tuple[float, Any]:
             seconds: list[float] = []
+            given: dict[str, Any] = {key: setting, **options}
             while sum(seconds) < 0.2:
                 start = time.perf_counter()
                 result = suci.load(f"models/{self.model}.lua", **self.parameters).run(
-                    t_eval=self.times, dofs=self.dofs, **{key: setting, **options})
+                    t_eval=self.times, dofs=self.dofs, **given)
                 seconds.append(time.perf_counter() - start)
             return min(seconds), self.observe(result) if result.success and not result.warnings else []
         return Side("suci, " + "".join(f"{name} {value}, " for name, value in options.items()) + key, run, settings)
@@ -125,7 +126,8 @@ def four_bars() -> None:
 
 
 def squeezer() -> None:
-    case = Case("Andrews' squeezer, 6 digits", "andrews_squeezer", {}, [0.03], lambda r: r.u[:, 0], 1e-6, list(range(7)))
+    case = Case("Andrews' squeezer, 6 digits", "andrews_squeezer", {}, [0.03], lambda r: r.u[:, 0], 1e-6,
+                list(range(7)))
     exact = case.ours("rtol", []).run(1e-12)[1]
     case.race(exact, [case.ours("rtol", ladder(1e-3, 1e-10), rho=0.5), radau("squeezer"), ida("squeezer")], exact)
 

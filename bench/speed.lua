@@ -98,7 +98,7 @@ function cases.chain()
     hand_loop(6, 1, 0.112, 2),
     ours "--method generalized-alpha --rho 1 --dt 0.00119 --newton-tol 1e-5",
   }
-  add_explicit_sides(sides, model, reference, "chain 10000", 30080, 50.4)
+  add_explicit_sides(sides, model, reference, "chain 10000", 36160, 50.4)
   add_arkode_sides(sides, model, { "esdirk547l2sa2", "--dt 0.121 --arkode-newton 1e-2" .. extrapolated },
     { "esdirk547l2sa", "--dt 0.117 --arkode-newton 1e-6" .. extrapolated })
   race("Chain of 10,000 masses, to an error of 2e-7", 2e-7, 7, sides)
@@ -111,7 +111,7 @@ end
 
 function cases.pendulum()
   local function exact(t) return tools.pendulum_angle(t) end
-  local flags = "--method suci5 --rho 1 --rtol 7e-9"
+  local flags = "--method suci5 --rho 1 --rtol 5e-9"
   local sides = {
     { ("`%s`"):format(flags), function()
       local statistics, history = tools.run("pendulum.lua %s", flags)
@@ -131,7 +131,7 @@ function cases.lattice()
   local model = "lattice.lua --set side=100"
   local reference = fine_run(model, 1 / 64)
   local sides = { our_side(model, "--method suci6 --rho 1 --dt 0.125", reference) }
-  add_explicit_sides(sides, model, reference, "lattice 100", 1280, 4)
+  add_explicit_sides(sides, model, reference, "lattice 100", 2752, 4)
   local best = { "esdirk547l2sa", "--dt 0.1177 --arkode-newton 1e-6" .. extrapolated }
   add_arkode_sides(sides, model, best, best)
   race("Lattice of 20,000 DOFs, to an error of 1e-6", 1e-6, 3, sides)
@@ -141,10 +141,10 @@ function cases.stiff_lattice()
   local strains = "../bench/stiff_lattice.lua --set side=30"
   local model = strains .. " --set strains=false"
   local reference = fine_run(model, 1 / 1024)
-  local flags = "--method suci6 --rho 1 --dt 0.015625"
+  local flags = "--method suci6 --rho 1 --dt 0.0115"
   local sides = { our_side(model, flags, reference), { "the same as strains", our_side(strains, flags, reference)[2] } }
-  add_explicit_sides(sides, model, reference, "stiff_lattice 30", 32000, 4)
-  local best = { "esdirk547l2sa", "--dt 0.0125 --arkode-newton 1e-6" .. extrapolated }
+  add_explicit_sides(sides, model, reference, "stiff_lattice 30", 35200, 4)
+  local best = { "esdirk547l2sa", "--dt 0.0123 --arkode-newton 1e-6" .. extrapolated }
   add_arkode_sides(sides, model, best, best)
   race("Stiff lattice of 1800 DOFs, to an error of 1e-6", 1e-6, 1, sides)
 end

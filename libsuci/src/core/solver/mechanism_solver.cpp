@@ -136,7 +136,9 @@ class MechanismSolver final : public ModelSolver {
   }
 
  private:
-  bool keeps_matrix() { return dofs_ > 1000 && matrix_.solver().cost() > 15; }
+  bool keeps_matrix() {
+    return dofs_ > 1000 && matrix_.solver().cost() > (measures_.constraints() > 0 ? 15 : 10);
+  }
 
   // Redundant constraints can push against each other with no effect, and such forces would grow
   // from step to step. This keeps the smallest multipliers that give the same force.
