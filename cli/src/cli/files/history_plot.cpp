@@ -76,8 +76,7 @@ void HistoryPlot::add(const Recorder::Row& row) {
 void HistoryPlot::add_to_orbits(const Recorder::Row& row) {
   const bool full = orbits_[0].points.size() == most_orbit_points;
   if (full) stride_ *= 2;
-  for (std::size_t k = 0; k < orbits_.size(); ++k) {
-    auto& [column, points, extremes] = orbits_[k];
+  for (auto& [column, points, extremes] : orbits_) {
     const XY point{row[column], row[column + 1]};
     for (std::size_t i = 0; full && i < points.size() / 2; ++i) points[i] = points[2 * i];
     if (full) points.resize(points.size() / 2);

@@ -13,7 +13,7 @@ bool is_calculix_matrix(const std::filesystem::path& path) {
 
 MatrixFile parse_any(const TextFile& file, const MatrixOptions& options) {
   for (const auto parse : {parse_matrix_market, parse_harwell_boeing}) {
-    if (auto matrix = parse(file)) return {std::move(*matrix)};
+    if (auto matrix = parse(file)) return {*matrix};
   }
   for (const auto parse : {parse_dmig, parse_op4, parse_abaqus_input, parse_plain_matrix}) {
     if (auto result = parse(file, options)) return std::move(*result);
