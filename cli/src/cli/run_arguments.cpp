@@ -79,7 +79,7 @@ lua::Settings RunArguments::settings(const lua::Script& script) const {
   if (output_dt) result.output.interval = output_dt;
 
   model.require_end(options);
-  require(options.dt || is_adaptive(options) || is_explicit(options.method), model.path,
+  require(has_step(options), model.path,
           ": no step is set: give dt or rtol in suci.model, or --dt or --rtol");
   validate(options);
   if (const auto interval = result.output.interval) {

@@ -4,9 +4,9 @@ namespace suci {
 namespace {
 
 bool is_letter(char c) { return c >= 'a' && c <= 'z'; }
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 }  // namespace
+
 std::size_t find_word(const std::string& line, std::string_view word) {
   for (std::size_t at = line.find(word); at != npos; at = line.find(word, at + 1)) {
     const std::size_t end = at + word.size();
@@ -39,7 +39,7 @@ std::vector<std::string_view> words_of(std::string_view line, std::string_view g
 
 bool starts_with_number(std::string_view line) {
   const std::size_t start = std::min(line.find_first_not_of(" \t,;\""), line.size());
-  return parse_field(line.substr(start, line.find_first_of(" \t,;\"", start) - start)).has_value();
+  return is_number(line.substr(start, line.find_first_of(" \t,;\"", start) - start));
 }
 
 std::optional<double> number_after(std::string_view line, std::string_view label, bool whole) {
@@ -55,6 +55,13 @@ std::size_t find_line(const TextFile& file, std::string_view part, std::size_t f
     if (lower_case(file[line]).find(part) != npos) return line;
   }
   return npos;
+}
+
+std::vector<std::size_t> find_lines(const TextFile& file, std::string_view part) {
+  std::vector<std::size_t> lines;
+  for (std::size_t line = 0; (line = find_line(file, part, line, npos)) != npos; ++line)
+    lines.push_back(line);
+  return lines;
 }
 
 std::size_t format_width(std::string_view format, std::size_t place) {

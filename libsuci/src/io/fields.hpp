@@ -9,6 +9,8 @@ namespace suci {
 // What the readers of headers and of Fortran's fixed-width fields share.
 constexpr auto npos = std::string_view::npos;
 
+inline bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
+inline bool is_number(std::string_view field) { return parse_field(field).has_value(); }
 std::vector<std::string_view> words_of(std::string_view line, std::string_view gaps = " \t");
 bool starts_with_number(std::string_view line);
 /// The place just after `word` where it stands alone in a lower-case line, or npos.
@@ -21,6 +23,8 @@ std::optional<double> number_after(std::string_view line, std::string_view label
 /// The first line in a range that holds a lower-case text, in any case, or npos.
 std::size_t find_line(const TextFile& file, std::string_view part, std::size_t from = 0,
                       std::size_t lines = 100);
+/// All such lines of the file.
+std::vector<std::size_t> find_lines(const TextFile& file, std::string_view part);
 /// The field width in a format such as "(1P,4E20.12)", from `place` on, or 0.
 std::size_t format_width(std::string_view format, std::size_t place = 0);
 /// The numbers of a line as text. Editors do not always keep the columns, so the width serves only

@@ -7,7 +7,6 @@
 namespace suci {
 namespace {
 
-bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 bool is_sign(char letter) { return letter == '-' || letter == '+'; }
 bool is_exponent(char letter) {
   return letter == 'e' || letter == 'E' || letter == 'd' || letter == 'D';

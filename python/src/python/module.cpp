@@ -28,7 +28,7 @@ void apply(const py::dict& given, Index size, lua::Settings& settings) {
                         option<double>(given, "atol"));
   const auto name = option<std::string>(given, "method");
   options.method.name = name.value_or(options.method.name);
-  if (!options.dt && !is_adaptive(options) && !is_explicit(options.method)) options.rtol = 1e-6;
+  if (!has_step(options)) options.rtol = 1e-6;
   if (const auto first = option<double>(given, "first_step")) options.dt = first;
   options.dt_max = option<double>(given, "max_step");
   require(is_adaptive(options) || !(options.dt_max || option<double>(given, "first_step")),

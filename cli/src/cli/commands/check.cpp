@@ -5,7 +5,6 @@
 #include "cli/study/tangent_check.hpp"
 #include "suci/internal/evaluator.hpp"
 #include "suci/internal/mechanism.hpp"
-#include "suci/internal/methods.hpp"
 #include "suci/internal/settings.hpp"
 #include "suci/internal/sparse.hpp"
 #include "suci/modes.hpp"
@@ -145,8 +144,7 @@ int check(const ModelArguments& arguments) {
   if (!fault.empty()) throw InputError(fault);
 
   // The solver depends on the values as well as the pattern, so take a step to see it.
-  if (!options.dt && !is_adaptive(options) && !is_explicit(options.method))
-    options.dt = 1e-3 * options.t_end;
+  if (!has_step(options)) options.dt = 1e-3 * options.t_end;
   Integrator integrator(built.model, options);
   if (const StepResult step = integrator.step(); !step) throw IntegrationError(step.failure);
   line("solver", integrator.solver_name());

@@ -13,6 +13,9 @@ constexpr Index most_dofs = 50'000'000;
 
 inline bool is_adaptive(const Options& options) { return options.rtol || options.atol; }
 
+/// Whether the options give a step, or a way to find one.
+bool has_step(const Options& options);
+
 /// Throws InputError for an option that breaks its rule.
 void validate(const Options& options);
 

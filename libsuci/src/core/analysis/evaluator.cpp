@@ -24,10 +24,7 @@ double Evaluator::highest_frequency() { return suci::highest_frequency(*system_)
 const SparseMatrix& Evaluator::pattern() const { return assembly_->matrix(); }
 void Evaluator::commit(const double* u, const double* v) { system_->commit(v, u); }
 
-bool Evaluator::is_damped() const {
-  return system_->forces().traits().uses_velocity || model().damping.nonZeros() > 0 ||
-         !has_whole_matrix();
-}
+bool Evaluator::is_damped() const { return system_->is_damped(); }
 
 std::optional<double> Evaluator::explicit_step() {
   if (!explicit_obstacle(*system_).empty()) return {};

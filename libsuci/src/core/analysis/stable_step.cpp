@@ -58,11 +58,8 @@ double stable_step(System& system, const State& at) {
       return Vector(scale.cwiseProduct(force));
     });
   };
-  const Model& model = system.model();
-  const bool is_damped = system.forces().traits().uses_velocity ||
-                         model.damping.nonZeros() + model.damping_factor.size() > 0;
   const double square = largest({0, 0, 1}, {});
-  const double damping = is_damped ? largest({0, 1, 0}, model.damping_factor) : 0;
+  const double damping = system.is_damped() ? largest({0, 1, 0}, system.model().damping_factor) : 0;
   return 2 / (damping + std::sqrt(damping * damping + square));
 }
 

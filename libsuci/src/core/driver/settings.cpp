@@ -5,13 +5,16 @@
 
 namespace suci {
 
+bool has_step(const Options& options) {
+  return options.dt || is_adaptive(options) || is_explicit(options.method);
+}
+
 void validate(const Options& options) {
   require_positive("t_end", options.t_end);
   require(!is_explicit(options.method) || !is_adaptive(options),
           "central-difference has no error estimate: give it a fixed dt, or none to have the "
           "stable one");
-  require(options.dt || is_adaptive(options) || is_explicit(options.method),
-          "no step is set: give dt, or rtol for adaptive steps");
+  require(has_step(options), "no step is set: give dt, or rtol for adaptive steps");
   if (options.dt) require_positive("dt", *options.dt);
   if (options.atol) require_positive("atol", *options.atol);
   if (options.dt_min) require_positive("dt_min", *options.dt_min);

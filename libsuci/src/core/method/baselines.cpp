@@ -6,15 +6,26 @@
 
 namespace suci {
 
-// Noh and Bathe's weights, at the splitting ratio that gives both sub-steps one matrix.
-Tableau bathe(double rho) {
-  const double split = 2 / (2 + std::sqrt(2 + 2 * rho));
-  const double q1 = (rho + 1) / (2 * split * (rho - 1) + 4);
+namespace {
+
+// Noh and Bathe's weight of the inner stage.
+double inner_weight(double rho, double split) { return (rho + 1) / (2 * split * (rho - 1) + 4); }
+
+Tableau two_sub_steps(double rho, double split, double last_weight) {
+  const double q1 = inner_weight(rho, split);
   Tableau tableau;
   tableau.rho = rho;
   tableau.c = {0, split, 1};
-  tableau.A = {{0, 0, 0}, {split / 2, split / 2, 0}, {(split - 1) * q1 + 0.5, q1, split / 2}};
+  tableau.A = {{0, 0, 0}, {split / 2, split / 2, 0}, {(split - 1) * q1 + 0.5, q1, last_weight}};
   return tableau;
+}
+
+}  // namespace
+
+// At the splitting ratio that gives both sub-steps one matrix.
+Tableau bathe(double rho) {
+  const double split = 2 / (2 + std::sqrt(2 + 2 * rho));
+  return two_sub_steps(rho, split, split / 2);
 }
 
 // Three trapezoidal sub-steps, of which the middle one goes backwards.
@@ -31,19 +42,13 @@ Tableau tarnow_simo() {
   return tableau;
 }
 
-// The same weights, at the splitting ratio that gives third order.
+// At the splitting ratio that gives third order.
 Tableau third_order_bathe(double rho) {
   require(rho > -1 && rho <= 1 - std::sqrt(3.0) + 1e-12, "rho = ", rho,
           ": bathe3 takes rho above -1, up to -0.7321");
   const double split =
       (2 + rho - std::sqrt(std::max(rho * rho - 2 * rho - 2, 0.0))) / (3 * (1 + rho));
-  const double q1 = (rho + 1) / (2 * split * (rho - 1) + 4);
-  Tableau tableau;
-  tableau.rho = rho;
-  tableau.c = {0, split, 1};
-  tableau.A = {
-      {0, 0, 0}, {split / 2, split / 2, 0}, {(split - 1) * q1 + 0.5, q1, 0.5 - split * q1}};
-  return tableau;
+  return two_sub_steps(rho, split, 0.5 - split * inner_weight(rho, split));
 }
 
 // Trapezoidal sub-steps of SUCIn's length, and a last stage that meets the linear order conditions.

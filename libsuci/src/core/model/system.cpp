@@ -243,6 +243,11 @@ void System::clear_held(double* values) const {
   for (const Index dof : held_) values[dof] = 0;
 }
 
+bool System::is_damped() const {
+  return forces_.traits().uses_velocity || model_.damping.nonZeros() > 0 ||
+         model_.damping_factor.cols() > 0;
+}
+
 void System::add_damping(const double* v, double* r) const {
   add_product(model_.damping, damping_rows_, v, r);
   for (const auto& column : model_.damping_factor.colwise())

@@ -98,6 +98,8 @@ class System {
   /// The same, but zero in the rows of held DOFs.
   void residual(const ConstMotion& motion, Vector& r);
   void clear_held(double* values) const;
+  /// Whether any force depends on v.
+  bool is_damped() const;
   /// r += C v.
   void add_damping(const double* v, double* r) const;
   /// r += R.

@@ -6,7 +6,6 @@
 namespace suci {
 namespace {
 
-bool is_number(std::string_view cell) { return parse_field(cell).has_value(); }
 bool is_text(std::string_view cell) { return !cell.empty() && !is_number(cell); }
 
 std::string_view unquoted(std::string_view cell) {

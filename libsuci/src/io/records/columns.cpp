@@ -213,7 +213,6 @@ class ColumnReader {
   double number_in(std::size_t line, const CellTable::Cells& cells, std::size_t column) const {
     const auto value = column < cells.size() ? parse_field(cells[column]) : std::nullopt;
     if (value) return *value;
-    const auto is_number = [](std::string_view cell) { return parse_field(cell).has_value(); };
     file_.fail(line, "this row has ", std::count_if(cells.begin(), cells.end(), is_number),
                " numbers, and none in column ", column + 1);
   }

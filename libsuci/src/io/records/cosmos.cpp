@@ -18,10 +18,7 @@ std::size_t stated_width(const TextFile& file, std::size_t line) {
 
 std::optional<Record> parse_cosmos(const TextFile& file, const RecordOptions& options) {
   if (find_line(file, "(format v", 0, 10) == npos) return {};
-  std::vector<std::size_t> channels;
-  for (std::size_t line = 0; (line = find_line(file, "real-header values", line, npos)) != npos;
-       ++line)
-    channels.push_back(line);
+  const std::vector<std::size_t> channels = find_lines(file, "real-header values");
   if (channels.empty()) file.fail(file.size(), "this COSMOS file has no real header");
   Record record;
   const std::size_t reals_line = choose_channel(file, channels, options, record);

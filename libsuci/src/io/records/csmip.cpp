@@ -1,26 +1,15 @@
 #include "io/records/formats.hpp"
 
 namespace suci {
-namespace {
-
-// The lines that start the blocks of one quantity, such as "3251 POINTS OF ACCEL DATA EQUALLY...".
-std::vector<std::size_t> find_blocks(const TextFile& file, Quantity quantity) {
-  const std::string label = "of " + std::string(name_of(quantity), 5) + " data equally spaced";
-  std::vector<std::size_t> lines;
-  for (std::size_t line = find_line(file, label, 0, npos); line != npos;
-       line = find_line(file, label, line + 1, npos))
-    lines.push_back(line);
-  return lines;
-}
-
-}  // namespace
 
 std::optional<Record> parse_csmip(const TextFile& file, const RecordOptions& options) {
   if (find_line(file, "data equally spaced at", 0, 200) == npos) return {};
   Record record;
   record.quantity =
       options.quantity == Quantity::unknown ? Quantity::acceleration : options.quantity;
-  const std::vector<std::size_t> blocks = find_blocks(file, record.quantity);
+  // Such as "3251 POINTS OF ACCEL DATA EQUALLY SPACED...".
+  const std::vector<std::size_t> blocks =
+      find_lines(file, "of " + std::string(name_of(record.quantity), 5) + " data equally spaced");
   if (blocks.empty()) file.fail(0, "this CSMIP file holds no ", name_of(record.quantity));
   const std::size_t line = choose_channel(file, blocks, options, record);
   const std::string header = lower_case(file[line]);
