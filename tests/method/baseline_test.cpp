@@ -169,4 +169,26 @@ BOOST_AUTO_TEST_CASE(central_differences_find_and_keep_to_their_stable_step) {
                         [](const auto& error) { return contains(error.what(), "has stiffened"); });
 }
 
+BOOST_AUTO_TEST_CASE(central_differences_own_step_is_accurate_or_warns) {
+  for (const double t_end : {1.0, 10.0, 30.0, 45.0, 300.0}) {
+    Options options = fixed("central-difference", {}, 1, t_end);
+    options.dt.reset();
+    const Model model =
+        lua_model("local m = suci.model { dofs = 1, u0 = 1 } m:spring(0, 1, 1) return m");
+    const auto run = solve(model, options);
+    BOOST_TEST(run.statistics.warnings.empty() == (t_end <= 10), "t_end = " << t_end);
+    if (t_end <= 10) BOOST_TEST(std::abs(run.states.back().u[0] - std::cos(t_end)) < 5e-3);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(central_differences_refuse_a_tolerance_from_lua) {
+  for (const std::string key : {"rtol", "atol"}) {
+    const std::string script =
+        "local m = suci.model { dofs = 1, t_end = 1, dt = 0.1 }"
+        "m:run { method = 'central-difference', " +
+        key + " = 1e-9 } return m";
+    BOOST_TEST(contains(refusal([&] { lua_model(script); }), "has no error estimate"));
+  }
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -195,3 +195,14 @@ def test_a_smooth_force_is_called_less_often():
         assert np.abs(result.u[0] - pendulum_angle(result.t)).max() < 1e-7
         counts.append(len(calls))
     assert counts[1] < counts[0]
+
+
+def test_central_differences_refuse_a_tolerance_and_keep_a_longest_step():
+    def run(**options):
+        return suci.solve(None, (0, 1), [1.0], [0.0], stiffness=1.0, method="central-difference", **options)
+    for key in ("rtol", "atol"):
+        with pytest.raises(ValueError, match="no error estimate"):
+            run(**{key: 1e-9})
+    result = run(max_step=1e-3)
+    assert len(result.t) == 1001
+    assert abs(result.u[0, -1] - np.cos(1)) < 1e-7

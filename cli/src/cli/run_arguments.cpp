@@ -60,14 +60,12 @@ lua::Settings RunArguments::settings(const lua::Script& script) const {
   require(!dt || !(rtol || atol),
           "give --dt for a fixed step or --rtol and --atol for adaptive ones, not both (see "
           "--dt-first)");
-  result.choose_steps(dt, rtol, atol);
-  require(is_adaptive(options) || !(dt_first || dt_max),
+  result.choose_method(method.name, dt, rtol, atol);
+  require((is_adaptive(options) || !dt_first) && (chooses_own_steps(options) || !dt_max),
           "--dt-first and --dt-max need adaptive steps: give --rtol");
   if (dt_first) options.dt = dt_first;
   options.dt_min = dt_min;
-  options.dt_max = dt_max;
-  if (method.name && is_explicit(options.method) && !dt && !rtol && !atol)
-    result.leave_step_to_method();
+  if (dt_max) options.dt_max = dt_max;
   if (max_steps) options.max_steps = static_cast<std::int64_t>(std::clamp(*max_steps, 0.0, 1e15));
   options.subdivide = !no_subdivide;
   require(!newton || newton == "reuse" || newton == "paper", "--newton ", newton.value_or(""),

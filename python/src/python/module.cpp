@@ -24,18 +24,15 @@ std::optional<Value> option(const py::dict& given, const char* name) {
 void apply(const py::dict& given, Index size, lua::Settings& settings) {
   Options& options = settings.options;
   options.t_end = option<double>(given, "t_end").value_or(options.t_end);
-  settings.choose_steps(option<double>(given, "dt"), option<double>(given, "rtol"),
-                        option<double>(given, "atol"));
-  const auto name = option<std::string>(given, "method");
-  options.method.name = name.value_or(options.method.name);
+  settings.choose_method(option<std::string>(given, "method"), option<double>(given, "dt"),
+                         option<double>(given, "rtol"), option<double>(given, "atol"));
   if (!has_step(options)) options.rtol = 1e-6;
-  if (const auto first = option<double>(given, "first_step")) options.dt = first;
-  options.dt_max = option<double>(given, "max_step");
-  require(is_adaptive(options) || !(options.dt_max || option<double>(given, "first_step")),
+  const auto first = option<double>(given, "first_step");
+  const auto longest = option<double>(given, "max_step");
+  require((is_adaptive(options) || !first) && (chooses_own_steps(options) || !longest),
           "first_step and max_step need adaptive steps: give rtol");
-  if (name && is_explicit(options.method) && !option<double>(given, "dt") &&
-      !option<double>(given, "rtol"))
-    settings.leave_step_to_method();
+  if (first) options.dt = first;
+  if (longest) options.dt_max = longest;
   if (const auto rho = option<double>(given, "rho")) options.method.rho = rho;
   if (const auto nodes = option<std::string>(given, "nodes"))
     options.method.nodes = parse_nodes(*nodes);

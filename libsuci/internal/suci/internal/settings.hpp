@@ -15,6 +15,8 @@ inline bool is_adaptive(const Options& options) { return options.rtol || options
 
 /// Whether the options give a step, or a way to find one.
 bool has_step(const Options& options);
+/// Adaptive steps, or central differences with no dt.
+bool chooses_own_steps(const Options& options);
 
 /// Throws InputError for an option that breaks its rule.
 void validate(const Options& options);

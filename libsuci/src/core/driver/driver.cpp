@@ -35,7 +35,7 @@ Driver::Driver(Model model, const Options& options)
       trial_motion_(system_.dofs()),
       last_motion_(system_.dofs()),
       locator_(system_.model().events, current_),
-      watch_(system_, stepper_, current_, options.t_end) {
+      watch_(system_, stepper_, current_, options) {
   if (is_explicit(options.method)) options_.dt = explicit_step(system_, current_, options);
   double dt = options_.dt.value_or(0);
   if (is_adaptive(options)) {

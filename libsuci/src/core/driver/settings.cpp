@@ -9,6 +9,10 @@ bool has_step(const Options& options) {
   return options.dt || is_adaptive(options) || is_explicit(options.method);
 }
 
+bool chooses_own_steps(const Options& options) {
+  return is_adaptive(options) || (is_explicit(options.method) && !options.dt);
+}
+
 void validate(const Options& options) {
   require_positive("t_end", options.t_end);
   require(!is_explicit(options.method) || !is_adaptive(options),

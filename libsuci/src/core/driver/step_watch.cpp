@@ -9,6 +9,8 @@ constexpr std::array strides{1, 7, 31};
 constexpr int settling_steps = 8;
 // One step's error, as a share of the amplitude, which is half of the reach.
 constexpr double alarming_error = 0.01;
+// The same for a step that the user did not choose, and so cannot be expected to doubt.
+constexpr double alarming_unasked_error = 1e-3;
 constexpr double advised_error = 1e-4;
 
 double rounded_down(double value) {
@@ -18,14 +20,14 @@ double rounded_down(double value) {
 
 }  // namespace
 
-StepWatch::StepWatch(System& system, Stepper& stepper, const State& first, double t_end)
+StepWatch::StepWatch(System& system, Stepper& stepper, const State& first, const Options& options)
     : dofs_(system.dofs()),
       stepper_(stepper),
       loads_(system),
       first_u_(first.u),
       calm_u_(first.u),
-      t_end_(t_end),
-      alarm_(stepper.estimate_at(alarming_error, true) / 2),
+      t_end_(options.t_end),
+      alarm_(stepper.estimate_at(options.dt ? alarming_error : alarming_unasked_error, true) / 2),
       rounding_(1e-9 * first.u.head(dofs_).lpNorm<Eigen::Infinity>()),
       filtered_(system.size()) {}
 

@@ -8,7 +8,7 @@ namespace suci {
 /// Watches the error estimate of a fixed-step run, and says if the step is far too long.
 class StepWatch {
  public:
-  StepWatch(System& system, Stepper& stepper, const State& first, double t_end);
+  StepWatch(System& system, Stepper& stepper, const State& first, const Options& options);
 
   /// Call with each step that will be accepted.
   void observe(const State& start, const State& end);

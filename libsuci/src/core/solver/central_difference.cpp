@@ -6,6 +6,9 @@
 namespace suci {
 namespace {
 
+// On a short run, a step that is only stable would be most of it.
+constexpr double fewest_unasked_steps = 100;
+
 // The velocity goes all the way, which keeps damping at second order.
 SUCI_VECTORIZED void predict(Index size, const StepRequest step) {
   const double dt = step.dt;
@@ -99,7 +102,7 @@ double explicit_step(System& system, const State& start, const Options& options)
       std::min(safe_share_of_stable_step * limit, options.dt_max.value_or(HUGE_VAL));
   require(std::isfinite(longest),
           "the model has no stiffness at the start, so central differences need a dt");
-  const double steps = std::ceil(options.t_end / longest);
+  const double steps = std::max(std::ceil(options.t_end / longest), fewest_unasked_steps);
   require(steps <= static_cast<double>(options.max_steps), "central differences would take ", steps,
           " steps of ", longest, ", more than the limit of ", options.max_steps, " (max_steps)");
   return options.t_end / steps;

@@ -25,9 +25,10 @@ struct Settings {
   /// A step or a tolerance replaces whichever of them was set before.
   void choose_steps(std::optional<double> dt, std::optional<double> rtol,
                     std::optional<double> atol);
-  /// For central differences that were chosen over the model's method, with no step: they find
-  /// their own, no longer than the model's, and the rows stay at the model's.
-  void leave_step_to_method();
+  /// The same, with a method. Central differences that come with no step or tolerance find their
+  /// own step, no longer than the model's, and the rows stay at the model's.
+  void choose_method(const std::optional<std::string>& name, std::optional<double> dt,
+                     std::optional<double> rtol, std::optional<double> atol);
   /// "direct", "differenced" or "absolute".
   void choose_accelerations(const std::string& kind);
 };

@@ -62,9 +62,6 @@ int run_model(lua_State* state) {
   const Interpreter borrowed(state, [](lua_State*) {});
   Settings settings = settings_of(borrowed, 1);
   read_settings(state, 2, settings);
-  if (string_field(state, 2, "method") && is_explicit(settings.options.method) &&
-      !number_field(state, 2, "dt"))
-    settings.leave_step_to_method();
   if (lua_istable(state, 3)) settings.output.dofs = to_dofs(state, 3, dofs_of(state, 1));
   BuiltModel built = build_model(borrowed, 1, settings.options, {});
   Integrator integrator(std::move(built.model), settings.options);

@@ -50,7 +50,11 @@ void Settings::choose_steps(std::optional<double> dt, std::optional<double> rtol
   if (atol) options.atol = atol;
 }
 
-void Settings::leave_step_to_method() {
+void Settings::choose_method(const std::optional<std::string>& name, std::optional<double> dt,
+                             std::optional<double> rtol, std::optional<double> atol) {
+  options.method.name = name.value_or(options.method.name);
+  if (dt || rtol || atol) return choose_steps(dt, rtol, atol);
+  if (!name || !is_explicit(options.method)) return;
   if (!is_adaptive(options)) options.dt_max = options.dt;
   if (!output.interval) output.interval = options.dt_max;
   options.dt = options.rtol = options.atol = std::nullopt;
@@ -75,7 +79,8 @@ void read_settings(lua_State* state, int table, Settings& settings) {
   };
   Options& options = settings.options;
   options.t_end = positive("t_end").value_or(options.t_end);
-  settings.choose_steps(positive("dt"), positive("rtol"), positive("atol"));
+  settings.choose_method(string_field(state, table, "method"), positive("dt"), positive("rtol"),
+                         positive("atol"));
   if (const auto interval = positive("output_dt")) settings.output.interval = interval;
   flag("static", options.static_start);
   flag("energy", options.energy);
@@ -86,7 +91,6 @@ void read_settings(lua_State* state, int table, Settings& settings) {
     options.solver = parse_solver_kind(*solver);
 
   Method& method = options.method;
-  method.name = string_field(state, table, "method").value_or(method.name);
   if (const auto rho = number_field(state, table, "rho")) method.rho = rho;
   const int nodes = push_field(state, table, "nodes");
   if (lua_istable(state, nodes)) {
