@@ -42,6 +42,10 @@ find_path(LUA_INCLUDE_DIR lua.hpp PATH_SUFFIXES lua5.4 lua54 lua-5.4)
 find_library(LUA_LIBRARY NAMES lua5.4-c++ lua5.4 lua54 lua-5.4 lua)
 suci_part(LUA "Lua 5.4" LUA_INCLUDE_DIR LUA_LIBRARY)
 
+find_path(XBYAK_INCLUDE_DIR xbyak/xbyak.h)
+string(REGEX MATCH "x86_64|AMD64" is_x86_64 "${CMAKE_SYSTEM_PROCESSOR}")
+suci_part(XBYAK "Xbyak and an x86-64 processor" XBYAK_INCLUDE_DIR is_x86_64)
+
 # Debian's SUNDIALS package file names libraries that are not always installed, so look directly.
 set(SUNDIALS_ROOT "" CACHE PATH "Prefix of a SUNDIALS 6.4+ or 7 to use in place of the system's")
 find_path(SUNDIALS_INCLUDE_DIR arkode/arkode_arkstep.h HINTS ${SUNDIALS_ROOT}/include)

@@ -25,11 +25,14 @@ suci_internal_library(
   src/lua/bindings/stack.cpp
   src/lua/compiler/batch.cpp
   src/lua/compiler/bytecode.cpp
+  src/lua/compiler/dof_list.cpp
   src/lua/compiler/element_arrays.cpp
   src/lua/compiler/graph.cpp
   src/lua/compiler/held_law.cpp
+  src/lua/compiler/interpreter.cpp
   src/lua/compiler/kink_search.cpp
   src/lua/compiler/law.cpp
+  src/lua/compiler/machine_code.cpp
   src/lua/compiler/measure_batch.cpp
   src/lua/compiler/program.cpp
   src/lua/compiler/ranges.cpp
@@ -49,8 +52,13 @@ suci_internal_library(
   src/lua/script.cpp)
 target_include_directories(suci_lua_internal SYSTEM PUBLIC ${LUA_INCLUDE_DIR})
 set_source_files_properties(src/lua/bindings/natives.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_VERSION="${PROJECT_VERSION}")
-set_source_files_properties(src/lua/compiler/program.cpp src/lua/compiler/batch.cpp PROPERTIES COMPILE_OPTIONS -funroll-loops)
+set_source_files_properties(src/lua/compiler/interpreter.cpp PROPERTIES COMPILE_OPTIONS -funroll-loops)
 target_link_libraries(suci_lua_internal PUBLIC suci_io_internal)
+if(SUCI_HAS_XBYAK)
+  target_sources(suci_lua_internal PRIVATE src/lua/compiler/assembler.cpp)
+  target_include_directories(suci_lua_internal SYSTEM PRIVATE ${XBYAK_INCLUDE_DIR})
+  set_source_files_properties(src/lua/compiler/machine_code.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_HAS_XBYAK)
+endif()
 if(SUCI_HAS_OPENMP)
   target_link_libraries(suci_lua_internal PRIVATE OpenMP::OpenMP_CXX)
 endif()

@@ -8,6 +8,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
   program_packages=(g++ cmake ninja-build pkg-config libeigen3-dev libsuitesparse-dev libopenblas-dev
     libspectra-dev liblua5.4-dev lua5.4 libsundials-dev libcli11-dev libfmt-dev nlohmann-json3-dev
     gnuplot-nox fonts-dejavu-core)
+  [[ $(uname -m) != x86_64 ]] || program_packages+=(libxbyak-dev)
   test_packages=("${program_packages[@]}" libboost-test-dev calculix-ccx petsc-dev libopenmpi-dev openmpi-bin
     pybind11-dev python3-dev python3-numpy python3-scipy python3-pytest python3-meshio)
   ci_packages=("${test_packages[@]}" git dpkg-dev file clang clang-format clang-tidy libclang-rt-dev

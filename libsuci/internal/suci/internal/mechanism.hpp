@@ -11,6 +11,23 @@ class MatrixSink {
  public:
   virtual void add_entry(Index row, Index column, double value) = 0;
 
+  struct Entries {
+    int count;
+    const int* rows;
+    const int* columns;
+    const double* values;
+    double scale;
+    bool mirrored;  ///< Each is also added across the diagonal.
+  };
+  /// A sink may know the rows and columns again by their address, so they must never change.
+  virtual void add_entries(const Entries& entries) {
+    for (int i = 0; i < entries.count; ++i) {
+      const double value = entries.scale * entries.values[i];
+      add_entry(entries.rows[i], entries.columns[i], value);
+      if (entries.mirrored) add_entry(entries.columns[i], entries.rows[i], value);
+    }
+  }
+
  protected:
   ~MatrixSink() = default;
 };

@@ -51,6 +51,62 @@ void Assembly::add_entry(Index row, Index column, double value) {
   }
 }
 
+// False if the pattern lacks one of them.
+bool Assembly::place(const Entries& entries, PlacedGroup& group) const {
+  group.rows = nullptr;
+  group.places.clear();
+  for (int side = 0; side < (entries.mirrored ? 2 : 1); ++side) {
+    for (int i = 0; i < entries.count; ++i) {
+      const int row = (side == 0 ? entries.rows : entries.columns)[i];
+      const int column = (side == 0 ? entries.columns : entries.rows)[i];
+      const bool is_dropped = drops_held_ && (system_.is_held(row) || system_.is_held(column));
+      group.places.push_back(is_dropped ? -1 : find_entry(matrix_, row, column));
+      if (!is_dropped && group.places.back() < 0) return false;
+    }
+  }
+  group.rows = entries.rows;
+  group.columns = entries.columns;
+  return true;
+}
+
+void Assembly::add_entries(const Entries& entries) {
+  if (reported_groups_ == groups_.size()) groups_.emplace_back();
+  PlacedGroup& group = groups_[reported_groups_++];
+  const std::size_t count = entries.count;
+  const std::size_t sides = entries.mirrored ? 2 : 1;
+  const bool is_known = group.rows == entries.rows && group.columns == entries.columns &&
+                        group.places.size() == sides * count;
+  if (!is_known && !place(entries, group)) return MatrixSink::add_entries(entries);
+  double* values = matrix_.valuePtr();
+  const int* places = group.places.data();
+  const double scale = entries.scale;
+  for (std::size_t side = 0; side < sides; ++side, places += count) {
+    for (std::size_t i = 0; i < count; ++i) {
+      if (places[i] >= 0) values[places[i]] += scale * entries.values[i];
+    }
+  }
+}
+
+// A mechanism is assembled at every stage with the same weights, so it keeps their sum.
+void Assembly::add_linear_parts() {
+  if (linear_weights_ && linear_weights_->mass == weights_.mass &&
+      linear_weights_->damping == weights_.damping &&
+      linear_weights_->stiffness == weights_.stiffness) {
+    matrix_.coeffs() = linear_entries_;
+    slot_diagonal_ = linear_slots_;
+    return;
+  }
+  slot_diagonal_.setZero();
+  matrix_.coeffs().setZero();
+  add_linear(system_.model().mass, weights_.mass);
+  add_linear(system_.model().damping, weights_.damping);
+  add_linear(system_.model().stiffness, weights_.stiffness);
+  if (!system_.is_mechanism()) return;
+  linear_weights_ = weights_;
+  linear_entries_ = matrix_.coeffs();
+  linear_slots_ = slot_diagonal_;
+}
+
 void Assembly::add_linear(const SparseMatrix& part, double weight) {
   if (weight == 0 || part.nonZeros() == 0) return;
   for (Index slot = 0; slot < slot_diagonal_.size(); ++slot)
@@ -70,6 +126,9 @@ void Assembly::grow() {
   Triplets().swap(missing_);
   matrix_ += extra;
   matrix_.data().squeeze();
+  for (PlacedGroup& group : groups_) group.rows = nullptr;
+  held_entries_.clear();
+  linear_weights_.reset();
 }
 
 const SparseMatrix& Assembly::assemble(const MatrixWeights& weights, const double* v,
@@ -81,13 +140,9 @@ const SparseMatrix& Assembly::assemble(const MatrixWeights& weights, const doubl
 void Assembly::begin(const MatrixWeights& weights, const double* v, const double* u,
                      const Vector& history) {
   weights_ = weights;
-  slot_diagonal_.setZero();
-  reported_ = 0;
+  reported_ = reported_groups_ = 0;
   missing_.clear();
-  matrix_.coeffs().setZero();
-  add_linear(system_.model().mass, weights.mass);
-  add_linear(system_.model().damping, weights.damping);
-  add_linear(system_.model().stiffness, weights.stiffness);
+  add_linear_parts();
   if (with_forces_ && (weights.damping != 0 || weights.stiffness != 0)) {
     system_.forces().add_tangents(v, u, history, *this);
   }
@@ -104,14 +159,15 @@ const SparseMatrix& Assembly::finish() {
 }
 
 const SparseMatrix& Assembly::isolate_held() {
-  if (system_.held().empty()) return matrix_;
-  for (Index column = 0; column < matrix_.cols(); ++column) {
-    for (SparseMatrix::InnerIterator entry(matrix_, column); entry; ++entry) {
-      if (system_.is_held(column) || system_.is_held(entry.row())) {
-        entry.valueRef() = entry.row() == column ? 1 : 0;
-      }
-    }
+  if (held_entries_.empty() && !system_.held().empty()) {
+    int place = 0;
+    for_each_entry(matrix_, [&](Index row, Index column, double /*value*/) {
+      if (system_.is_held(row) || system_.is_held(column))
+        held_entries_.emplace_back(place, row == column ? 1 : 0);
+      ++place;
+    });
   }
+  for (const auto& [place, value] : held_entries_) matrix_.valuePtr()[place] = value;
   return matrix_;
 }
 

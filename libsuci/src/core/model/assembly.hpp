@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "core/model/system.hpp"
@@ -23,6 +24,7 @@ class Assembly final : public MatrixSink, private Tangents {
   /// The same in three parts, so that further entries can be added.
   void begin(const MatrixWeights& weights, const double* v, const double* u, const Vector& history);
   void add_entry(Index row, Index column, double value) override;
+  void add_entries(const Entries& entries) override;
   const SparseMatrix& finish();
   /// From now on, new entries of held DOFs are left out, so that they do not widen the band.
   void drop_held() { drops_held_ = !system_.held().empty(); }
@@ -40,8 +42,17 @@ class Assembly final : public MatrixSink, private Tangents {
   void restore_late_entries(const std::vector<double>& entries);
 
  private:
+  // Where a group of entries went. The place of one that is dropped is negative.
+  struct PlacedGroup {
+    const int* rows = nullptr;
+    const int* columns = nullptr;
+    std::vector<int> places;
+  };
+
   void add(Index row, Index column, double by_velocity, double by_displacement) override;
   void add_linear(const SparseMatrix& part, double weight);
+  void add_linear_parts();
+  bool place(const Entries& entries, PlacedGroup& group) const;
   void grow();
 
   System& system_;
@@ -53,6 +64,13 @@ class Assembly final : public MatrixSink, private Tangents {
   Vector slot_diagonal_;
   std::vector<int> places_;  // Where the k-th entry reported went last time.
   std::size_t reported_ = 0;
+  // These hold until the pattern grows.
+  std::vector<PlacedGroup> groups_;
+  std::size_t reported_groups_ = 0;
+  std::vector<std::pair<int, double>> held_entries_;
+  std::optional<MatrixWeights> linear_weights_;
+  Vector linear_entries_;
+  Vector linear_slots_;
   Triplets missing_;
   std::vector<double> late_entries_;
 };

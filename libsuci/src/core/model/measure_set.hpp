@@ -28,6 +28,7 @@ class MeasureSet {
   /// Of G, row by row.
   const Vector& entries() const { return entries_; }
 
+  int first_entry(Index row) const { return starts_[row]; }
   /// Calls visit(place in the entries, DOF) for a row.
   template <typename Visit>
   void for_row(Index row, const Visit& visit) const {

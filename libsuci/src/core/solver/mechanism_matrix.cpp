@@ -21,13 +21,14 @@ MechanismMatrix::MechanismMatrix(System& system, LinearSolverKind kind)
       mobilities_(Vector::Zero(measures_.size())) {
   const auto heavy = static_cast<double>((masses_.array() > 0).count());
   masses_ = (masses_.array() > 0).select(masses_, heavy > 0 ? masses_.sum() / heavy : 1);
+  inverse_masses_ = masses_.cwiseInverse();
+  system.clear_held(inverse_masses_.data());
 }
 
-double MechanismMatrix::mobility(Index row, const Vector& diagonal) const {
+// `inverses` are those of a diagonal, and zero at held DOFs.
+double MechanismMatrix::mobility(Index row, const Vector& inverses) const {
   double sum = 0;
-  measures_.for_row(row, [&](int k, int dof) {
-    if (!system_.is_held(dof)) sum += entries_[k] * entries_[k] / diagonal[dof];
-  });
+  measures_.for_row(row, [&](int k, int dof) { sum += entries_[k] * entries_[k] * inverses[dof]; });
   return sum;
 }
 
@@ -40,12 +41,15 @@ void MechanismMatrix::add_rows(Index first, Index last) {
     const int* place = places.data();
     double* values = assembly_.values();
     for (Index row = first; row < last; ++row) {
-      measures_.for_row(row, [&](int j, int /*column*/) {
-        measures_.for_row(row, [&](int i, int /*dof*/) {
-          if (const int at = *place++; at >= 0)
-            values[at] += entries_[i] * entries_[j] * weights_[row];
-        });
-      });
+      const double weight = weights_[row];
+      const double* entries = entries_.data() + measures_.first_entry(row);
+      const int count = measures_.first_entry(row + 1) - measures_.first_entry(row);
+      for (int j = 0; j < count; ++j, place += count) {
+        const double entry = entries[j];
+        for (int i = 0; i < count; ++i) {
+          if (place[i] >= 0) values[place[i]] += entries[i] * entry * weight;
+        }
+      }
     }
     return;
   }
@@ -55,6 +59,26 @@ void MechanismMatrix::add_rows(Index first, Index last) {
         assembly_.add_entry(dof, column, entries_[i] * entries_[j] * weights_[row]);
       });
     });
+  }
+}
+
+// From the diagonal of what has been assembled so far.
+void MechanismMatrix::choose_penalties(double mass_weight, double penalty) {
+  const SparseMatrix& so_far = assembly_.finish();
+  const bool is_placed = placed_entries_ == so_far.nonZeros();
+  for (Index dof = 0; dof < head_.size(); ++dof) {
+    const double diagonal =
+        is_placed ? so_far.valuePtr()[diagonal_places_[dof]] : so_far.coeff(dof, dof);
+    head_[dof] = std::max(mass_weight * masses_[dof], stiffness_share * std::abs(diagonal));
+  }
+  // Only stiffness, as in statics: a DOF without any is held as firmly as the others.
+  if (mass_weight == 0)
+    head_ = head_.cwiseMax(std::max(head_.cwiseQuotient(masses_).maxCoeff(), 1e-200) * masses_);
+  head_ = head_.cwiseInverse();
+  system_.clear_held(head_.data());
+  for (Index row = measures_.strains(); row < measures_.size(); ++row) {
+    const double sum = mobility(row, head_);
+    weights_[row] = sum > 0 ? penalty / sum : 0;
   }
 }
 
@@ -79,22 +103,16 @@ const SparseMatrix& MechanismMatrix::assemble(const MatrixWeights& weights,
     group->add_tangents(at, terms == Terms::all ? weights : mass_only, assembly_);
   add_rows(0, strains);
 
-  const SparseMatrix& so_far = assembly_.finish();
-  for (Index dof = 0; dof < head_.size(); ++dof)
-    head_[dof] =
-        std::max(weights.mass * masses_[dof], stiffness_share * std::abs(so_far.coeff(dof, dof)));
-  // Only stiffness, as in statics: a DOF without any is held as firmly as the others.
-  if (weights.mass == 0)
-    head_ = head_.cwiseMax(std::max(head_.cwiseQuotient(masses_).maxCoeff(), 1e-200) * masses_);
-  for (Index row = strains; row < measures_.size(); ++row) {
-    const double sum = mobility(row, head_);
-    weights_[row] =
-        fixed_penalties != nullptr ? (*fixed_penalties)[row] : (sum > 0 ? penalty / sum : 0);
+  if (fixed_penalties != nullptr) {
+    weights_.tail(measures_.constraints()) = fixed_penalties->tail(measures_.constraints());
+  } else if (measures_.constraints() > 0) {
+    choose_penalties(weights.mass, penalty);
   }
   add_rows(strains, measures_.size());
   const SparseMatrix& matrix = assembly_.finish();
   if (placed_entries_ != matrix.nonZeros()) find_row_places();
-  for (Index row = 0; row < measures_.size(); ++row) mobilities_[row] = mobility(row, masses_);
+  for (Index row = 0; row < measures_.size(); ++row)
+    mobilities_[row] = mobility(row, inverse_masses_);
   return matrix;
 }
 
@@ -108,12 +126,15 @@ void MechanismMatrix::find_row_places() {
       });
     });
   }
+  diagonal_places_.resize(head_.size());
+  for (Index dof = 0; dof < head_.size(); ++dof)
+    diagonal_places_[dof] = find_entry(assembly_.matrix(), dof, dof);
   placed_entries_ = assembly_.matrix().nonZeros();
 }
 
 bool MechanismMatrix::factorize() {
   const SparseMatrix& matrix = assembly_.isolate_held();
-  return matrix.coeffs().allFinite() && solver_.factorize(matrix);
+  return !std::isnan((0 * matrix.coeffs()).sum()) && solver_.factorize(matrix);
 }
 
 void MechanismMatrix::solve(Vector& values) {

@@ -43,7 +43,8 @@ class MechanismMatrix {
   const LinearSolver& solver() const { return solver_; }
 
  private:
-  double mobility(Index row, const Vector& diagonal) const;
+  double mobility(Index row, const Vector& inverses) const;
+  void choose_penalties(double mass_weight, double penalty);
   void add_rows(Index first, Index last);
   void find_row_places();
 
@@ -52,11 +53,13 @@ class MechanismMatrix {
   Assembly assembly_;
   LinearSolver solver_;
   Vector masses_;
+  Vector inverse_masses_;
   Vector weights_;  // W
   Vector entries_;  // Of G, when the matrix was formed.
   Vector head_;
   Vector mobilities_;
   std::array<std::vector<int>, 2> row_places_;  // Of the strains and the constraints.
+  std::vector<int> diagonal_places_;
   Index placed_entries_ = -1;
 };
 

@@ -19,11 +19,6 @@ constexpr int least_elements_per_thread = 4096;
 // A cheaper law is evaluated faster than its values travel between cores.
 constexpr int least_cost_for_threads = 80;
 
-SUCI_VECTORIZED void add_scaled(int count, double sign, const double* values, double* r) {
-#pragma omp simd
-  for (int i = 0; i < count; ++i) r[i] += sign * values[i];
-}
-
 double finite_or_zero(double value) { return std::isfinite(value) ? value : 0; }
 
 }  // namespace
@@ -114,34 +109,42 @@ void Batch::finish(bool with_landmarks) {
   }
   compile_switches(with_landmarks);
   finish_arrays();
+  for (int k = 0; k < law_.dofs; ++k)
+    starts_pair_.push_back(k + 1 < law_.dofs && dofs_[k].interleaves_with(dofs_[k + 1]));
 }
 
 ForceTraits Batch::traits() const {
   ForceTraits traits = traits_;
   // Only a small support is of use, and a large one takes long to sort.
   if (count_ > 1000) return traits;
-  for (const auto& dofs : dofs_)
-    traits.support.insert(traits.support.end(), dofs.begin(), dofs.end());
+  for (const DofList& dofs : dofs_) {
+    for (int element = 0; element < count_; ++element) traits.support.push_back(dofs[element]);
+  }
   return traits;
 }
 
-void Batch::scatter(int local_dof, int block, const double* values, double* r) {
-  const int* dofs = &dofs_[local_dof][start_of(block)];
-  const double sign = form().signs[local_dof];
+template <typename Values>
+void Batch::scatter(int block, const Values& values_of, double* r) {
+  const std::vector<double>& signs = form().signs;
   const int size = block_size(block);
-  if (const auto first = first_dofs_[local_dof][block]; first && size > Program::short_block)
-    return add_scaled(size, sign, values, r + *first);
-  for (int i = 0; i < size; ++i) r[dofs[i]] += sign * values[i];
+  for (int k = 0; k < law_.dofs; ++k) {
+    if (starts_pair_[k]) {
+      dofs_[k].scatter_pairs(block, size, {signs[k], signs[k + 1]},
+                             {values_of(k), values_of(k + 1)}, r);
+      ++k;
+    } else {
+      dofs_[k].scatter(block, size, signs[k], values_of(k), r);
+    }
+  }
 }
 
 void Batch::add_force(const Point& at, VectorView r) {
   if (threads_ > 1) return add_force_on_threads(at, r.data());
-  Program::Workspace& workspace = form().forces.workspaces[0];
+  Kernel& forces = form().forces;
   for (int block = 0; block < blocks(); ++block) {
-    evaluate(form().forces.program, workspace, at, block);
-    for (int k = 0; k < law_.dofs; ++k) {
-      scatter(k, block, workspace.slots[form().forces.program.output_slots()[k]], r.data());
-    }
+    evaluate(forces, at, block);
+    scatter(
+        block, [&](int k) { return forces.output(k); }, r.data());
   }
 }
 
@@ -154,10 +157,10 @@ void Batch::add_force_on_threads(const Point& at, double* r) {
 #endif
   for (int thread = 0; thread < threads_; ++thread) {
     const FlushSubnormals flush;
-    Program::Workspace& workspace = form().forces.workspaces[thread];
+    Workspace& workspace = form().forces.workspaces[thread];
     for (int block = blocks() * thread / threads_; block < blocks() * (thread + 1) / threads_;
          ++block) {
-      evaluate(form().forces.program, workspace, at, block);
+      evaluate(form().forces, at, block, thread);
       for (int k = 0; k < law_.dofs; ++k) {
         std::copy_n(workspace.slots[form().forces.program.output_slots()[k]], block_size(block),
                     &thread_results_[k][start_of(block)]);
@@ -168,14 +171,15 @@ void Batch::add_force_on_threads(const Point& at, double* r) {
   omp_set_max_active_levels(outer_levels);
 #endif
   for (int block = 0; block < blocks(); ++block) {
-    for (int k = 0; k < law_.dofs; ++k) scatter(k, block, &thread_results_[k][start_of(block)], r);
+    scatter(
+        block, [&](int k) { return &thread_results_[k][start_of(block)]; }, r);
   }
 }
 
 bool Batch::add_tangents(const Point& at, Tangents& tangents) {
-  Program::Workspace& workspace = form().tangents.workspaces[0];
+  Workspace& workspace = form().tangents.workspaces[0];
   for (int block = 0; block < blocks(); ++block) {
-    evaluate(form().tangents.program, workspace, at, block);
+    evaluate(form().tangents, at, block);
     auto slot = form().tangents.program.output_slots().begin();
     for (const auto& [row, column] : form().tangent_entries) {
       const double* by_v = workspace.slots[*slot++];
@@ -198,9 +202,9 @@ Vector Batch::initial_history() const {
 }
 
 void Batch::next_history(const Point& at, VectorView next) {
-  Program::Workspace& workspace = form().history.workspaces[0];
+  Workspace& workspace = form().history.workspaces[0];
   for (int block = 0; block < blocks(); ++block) {
-    evaluate(form().history.program, workspace, at, block);
+    evaluate(form().history, at, block);
     double* place = next.data() + start_of(block);
     Index offset = 0;
     for (const int slot : form().history.program.output_slots()) {
@@ -213,9 +217,9 @@ void Batch::next_history(const Point& at, VectorView next) {
 void Batch::find_margins(const Point& at, const double* a, double dt, const Margins& result) {
   accelerations_ = a;
   dt_ = dt;
-  Program::Workspace& workspace = margin_kernel_.workspaces[0];
+  Workspace& workspace = margin_kernel_.workspaces[0];
   for (int block = 0; block < blocks(); ++block) {
-    evaluate(margin_kernel_.program, workspace, at, block);
+    evaluate(margin_kernel_, at, block);
     auto slot = margin_kernel_.program.output_slots().begin();
     for (double* target : {result.values, result.rates}) {
       for (Index kind = 0; kind < switch_traits_.kinds; ++kind) {

@@ -46,12 +46,14 @@ class Batch final : public SwitchingForce, private ElementArrays {
   void compile_switches(bool with_landmarks);
   bool has_constant_tangents(const Form& form) const;
   Form& form() { return sides_ != nullptr ? held_ : free_; }
-  void scatter(int local_dof, int block, const double* values, double* r);
+  template <typename Values>
+  void scatter(int block, const Values& values_of, double* r);
   void add_force_on_threads(const Point& at, double* r);
 
   int threads_;
   ForceTraits traits_;
   std::vector<std::vector<double>> initial_states_;
+  std::vector<bool> starts_pair_;
   Form free_;
   Form held_;
   Kernel margin_kernel_;

@@ -1,17 +1,22 @@
 #include "lua/compiler/element_arrays.hpp"
 
+#include <cstring>
+
 #include "suci/internal/cpu.hpp"
 
 namespace suci::lua {
+namespace {
+
+// In additions a call. Less gains too little from machine code to pay for its page.
+constexpr int least_work_for_machine_code = 24;
+
+}  // namespace
 
 ElementArrays::ElementArrays(Law law)
-    : law_(std::move(law)),
-      dofs_(law_.dofs),
-      first_dofs_(law_.dofs),
-      parameters_(law_.parameters.size()) {}
+    : law_(std::move(law)), dofs_(law_.dofs), parameters_(law_.parameters.size()) {}
 
 void ElementArrays::append(const std::vector<int>& dofs, const std::vector<double>& parameters) {
-  for (std::size_t k = 0; k < dofs.size(); ++k) dofs_[k].push_back(dofs[k]);
+  for (std::size_t k = 0; k < dofs.size(); ++k) dofs_[k].append(dofs[k]);
   for (std::size_t k = 0; k < parameters_.size(); ++k) {
     if (parameters_[k].empty() && parameters[k] == law_.parameters[k]) continue;
     parameters_[k].resize(count_, law_.parameters[k]);
@@ -21,17 +26,16 @@ void ElementArrays::append(const std::vector<int>& dofs, const std::vector<doubl
 }
 
 void ElementArrays::finish_arrays() {
-  // So that a short block can read them in place.
-  for (auto& values : parameters_)
-    values.resize(values.empty() ? 0 : count_ + Program::short_block,
-                  values.empty() ? 0 : values.back());
-  for (int k = 0; k < law_.dofs; ++k) {
+  for (DofList& dofs : dofs_) dofs.finish();
+  for (auto& values : parameters_) {
+    std::vector<int>& starts = parameter_starts_.emplace_back();
+    if (values.empty()) continue;
+    values.insert(values.end(), Workspace::line, double{values.back()});  // For whole lines.
     for (int block = 0; block < blocks(); ++block) {
-      const auto first = dofs_[k].begin() + start_of(block);
-      const auto last = first + block_size(block);
-      const bool consecutive =
-          std::adjacent_find(first, last, [](int a, int b) { return b != a + 1; }) == last;
-      first_dofs_[k].push_back(consecutive ? std::optional(*first) : std::nullopt);
+      const bool repeats =
+          block > 0 && std::memcmp(&values[start_of(block)], &values[starts.back()],
+                                   sizeof(double) * block_size(block)) == 0;
+      starts.push_back(repeats ? starts.back() : start_of(block));
     }
   }
 }
@@ -49,52 +53,66 @@ void ElementArrays::fold_shared_parameters() {
   for (int& node : law_.forces) node = renamed[node];
 }
 
+ElementArrays::Feed ElementArrays::feed_of(const Program::Leaf& leaf) const {
+  const auto [op, number, slot] = leaf;
+  if (op == Op::parameter) return {Feed::parameter, number, slot};
+  if (number < law_.state_input(0)) return {number % 2 == 0 ? Feed::u : Feed::v, number / 2, slot};
+  if (number < law_.time_input()) return {Feed::history, number - law_.state_input(0), slot};
+  if (number >= law_.side_input(0)) return {Feed::sides, number - law_.side_input(0), slot};
+  if (number >= law_.acceleration_input(0))
+    return {Feed::a, number - law_.acceleration_input(0), slot};
+  return {number == law_.time_input() ? Feed::time : Feed::step, 0, slot};
+}
+
 ElementArrays::Kernel ElementArrays::compile(const std::vector<int>& outputs, int threads) const {
-  Kernel kernel{Program(law_.graph, outputs), {}};
-  for (int thread = 0; thread < threads; ++thread) {
-    kernel.workspaces.push_back(kernel.program.make_workspace(block_size(0), law_.parameters));
+  Kernel kernel{Program(law_.graph, outputs), {}, {}, {}};
+  Program& program = kernel.program;
+  const auto varies = [this](int parameter) { return !parameters_[parameter].empty(); };
+  if (program.cost() * (1 + Index{count_} / Workspace::line) >= least_work_for_machine_code)
+    program.translate(block_size(0), varies, usable_instruction_set());
+  for (const Program::Leaf& leaf : program.leaves()) {
+    if (leaf.op != Op::input && (leaf.op != Op::parameter || !varies(leaf.number))) continue;
+    const Feed feed = feed_of(leaf);
+    (feed.source <= Feed::a ? kernel.motion_feeds : kernel.other_feeds).push_back(feed);
   }
+  for (int thread = 0; thread < threads; ++thread)
+    kernel.workspaces.push_back(program.make_workspace(block_size(0), law_.parameters));
   return kernel;
 }
 
-SUCI_INLINE const double* ElementArrays::input(int number, const Point& at, int block,
-                                               double* spare) const {
-  const int start = start_of(block);
+SUCI_INLINE const double* ElementArrays::other_values(const Feed& feed, const Point& at, int block,
+                                                      double* spare) const {
   const int size = block_size(block);
-  const auto gather = [&](const double* values, int local_dof) -> const double* {
-    if (const auto first = first_dofs_[local_dof][block]) return values + *first;
-    const int* dofs = &dofs_[local_dof][start];
-    for (int i = 0; i < size; ++i) spare[i] = values[dofs[i]];
+  if (feed.source == Feed::parameter)
+    return &parameters_[feed.number][parameter_starts_[feed.number][block]];
+  if (feed.source == Feed::time || feed.source == Feed::step) {
+    std::fill_n(spare, size, feed.source == Feed::time ? at.t : dt_);
     return spare;
-  };
-  if (number < law_.state_input(0))
-    return gather(number % 2 == 0 ? at.u.data() : at.v.data(), number / 2);
-  if (number < law_.time_input())
-    return at.history.data() + Index{number - law_.state_input(0)} * count_ + start;
-  if (number >= law_.side_input(0))
-    return sides_ + Index{number - law_.side_input(0)} * count_ + start;
-  if (number >= law_.acceleration_input(0))
-    return gather(accelerations_, number - law_.acceleration_input(0));
-  std::fill_n(spare, size, number == law_.time_input() ? at.t : dt_);
+  }
+  const double* values = (feed.source == Feed::history ? at.history.data() : sides_) +
+                         Index{feed.number} * count_ + start_of(block);
+  if (size % Workspace::line == 0) return values;
+  std::copy_n(values, size, spare);
   return spare;
 }
 
-void ElementArrays::evaluate(const Program& program, Program::Workspace& workspace, const Point& at,
-                             int block) const {
+SUCI_VECTORIZED void ElementArrays::evaluate(Kernel& kernel, const Point& at, int block,
+                                             int thread) const {
+  Workspace& workspace = kernel.workspaces[thread];
   const int size = block_size(block);
-  const bool must_copy = size > 1 && size <= Program::short_block;
-  for (const auto& [op, number, slot] : program.leaves()) {
-    if (op == Op::parameter && !parameters_[number].empty())
-      workspace.slots[slot] = &parameters_[number][start_of(block)];
-    if (op != Op::input) continue;
-    double* own = workspace.own(slot);
-    const double* values = input(number, at, block, own);
-    if (must_copy && values != own) {
-      for (int i = 0; i < Program::short_block; ++i) own[i] = values[std::min(i, size - 1)];
+  const std::array motion{at.u.data(), at.v.data(), accelerations_};
+  for (const auto& [source, dof, slot] : kernel.motion_feeds) {
+    if (count_ <= 2) {
+      dofs_[dof].gather_few<2>(motion[source], workspace.own(slot));
+    } else if (count_ <= 4) {
+      dofs_[dof].gather_few<4>(motion[source], workspace.own(slot));
+    } else {
+      workspace.slots[slot] = dofs_[dof].gather(block, size, motion[source], workspace.own(slot));
     }
-    workspace.slots[slot] = must_copy ? own : values;
   }
-  program.run(workspace, size);
+  for (const Feed& feed : kernel.other_feeds)
+    workspace.slots[feed.slot] = other_values(feed, at, block, workspace.own(feed.slot));
+  kernel.program.run(workspace, size);
 }
 
 }  // namespace suci::lua

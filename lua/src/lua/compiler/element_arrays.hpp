@@ -1,9 +1,7 @@
 #pragma once
 
-#include <optional>
-
+#include "lua/compiler/dof_list.hpp"
 #include "lua/compiler/law.hpp"
-#include "lua/compiler/program.hpp"
 #include "suci/internal/mechanism.hpp"
 
 namespace suci::lua {
@@ -12,9 +10,18 @@ namespace suci::lua {
 /// that law on a block of them.
 class ElementArrays {
  protected:
+  /// Where a leaf gets its values.
+  struct Feed {
+    enum Source { u, v, a, history, sides, parameter, time, step };
+    Source source;
+    int number;  // Of the local DOF, state, kind of switch or parameter.
+    int slot;
+  };
   struct Kernel {
     Program program;
-    std::vector<Program::Workspace> workspaces;  // One a thread.
+    std::vector<Feed> motion_feeds;
+    std::vector<Feed> other_feeds;
+    std::vector<Workspace> workspaces;  // One a thread.
 
     /// After `evaluate` on the first workspace.
     const double* output(std::size_t number) const {
@@ -30,18 +37,16 @@ class ElementArrays {
   /// Folds the zeros and ones that all elements share out of the forces, and merges equal numbers.
   void fold_shared_parameters();
   Kernel compile(const std::vector<int>& outputs, int threads = 1) const;
-  void evaluate(const Program& program, Program::Workspace& workspace, const Point& at,
-                int block) const;
+  void evaluate(Kernel& kernel, const Point& at, int block, int thread = 0) const;
 
-  /// Runs a kernel on every block, and calls visit(element, its place in the block) after each.
+  /// Runs a kernel on every block, and calls visit(its first element, its size) after each.
   template <typename Visit>
   void run(Kernel& kernel, const Instant& at, const Visit& visit) {
     accelerations_ = at.motion.a;
     dt_ = at.piece_time;
     for (int block = 0; block < blocks(); ++block) {
-      evaluate(kernel.program, kernel.workspaces[0],
-               {{at.motion.v, 0}, {at.motion.u, 0}, {nullptr, 0}, at.t}, block);
-      for (int i = 0; i < block_size(block); ++i) visit(start_of(block) + i, i);
+      evaluate(kernel, {{at.motion.v, 0}, {at.motion.u, 0}, {nullptr, 0}, at.t}, block);
+      visit(start_of(block), block_size(block));
     }
   }
 
@@ -53,11 +58,8 @@ class ElementArrays {
 
   Law law_;
   int count_ = 0;
-  // These hold one array for each local DOF or parameter.
-  std::vector<std::vector<int>> dofs_;
-  // By block, where its DOFs are consecutive and so need no gathering. Looking the first one up in
-  // dofs_ would cost a large model a cache miss for each block.
-  std::vector<std::vector<std::optional<int>>> first_dofs_;
+  // These hold one list for each local DOF or parameter.
+  std::vector<DofList> dofs_;
   std::vector<std::vector<double>> parameters_;  // Empty where all elements agree.
   // The inputs beyond the time.
   const double* sides_ = nullptr;
@@ -65,7 +67,12 @@ class ElementArrays {
   double dt_ = 0;
 
  private:
-  const double* input(int number, const Point& at, int block, double* spare) const;
+  Feed feed_of(const Program::Leaf& leaf) const;
+  const double* other_values(const Feed& feed, const Point& at, int block, double* spare) const;
+
+  // For each parameter, where a block finds its values. Equal blocks share them, which spares the
+  // cache.
+  std::vector<std::vector<int>> parameter_starts_;
 };
 
 }  // namespace suci::lua

@@ -47,6 +47,7 @@ enum class Op : std::int32_t {
   // Three, and only in programs: a product of the first two that goes straight on to the third.
   multiply_add,
   multiply_subtract,
+  multiply_deduct,  // The third less the product.
   multiply_multiply
 };
 

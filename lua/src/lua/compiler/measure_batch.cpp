@@ -6,6 +6,10 @@
 namespace suci::lua {
 namespace {
 
+void spread(int count, const double* values, const int* places, double* to) {
+  for (int i = 0; i < count; ++i) to[places[i]] = values[i];
+}
+
 std::vector<int> comparisons_of_time(Law& law) {
   const Switches switches = find_switches(law.graph, law.forces, false);
   law.forces = switches.outputs;
@@ -122,10 +126,10 @@ void MeasureBatch::visit_pattern(const std::function<void(Index, Index)>& visit)
 }
 
 void MeasureBatch::measure(const Instant& at, double* values, double* rates) {
-  run(values_, at, [&](int element, int i) {
+  run(values_, at, [&](int first, int size) {
     for (int row = 0; row < rows_; ++row) {
-      values[first_rows_[element] + row] = values_.output(row)[i];
-      rates[first_rows_[element] + row] = values_.output(rows_ + row)[i];
+      spread(size, values_.output(row), &first_rows_[first], values + row);
+      spread(size, values_.output(rows_ + row), &first_rows_[first], rates + row);
     }
   });
 }
@@ -133,26 +137,28 @@ void MeasureBatch::measure(const Instant& at, double* values, double* rates) {
 void MeasureBatch::differentiate(const Instant& at, double* accelerations, const int* row_starts,
                                  double* entries) {
   const int outputs = static_cast<int>(jacobian_.program.output_slots().size());
-  run(jacobian_, at, [&](int element, int i) {
-    const int first = first_rows_[element];
-    for (int row = 0; row < rows_; ++row) accelerations[first + row] = jacobian_.output(row)[i];
-    double* entry = entries + row_starts[first];
-    for (int k = rows_; k < outputs; ++k) *entry++ = jacobian_.output(k)[i];
+  run(jacobian_, at, [&](int first, int size) {
+    for (int row = 0; row < rows_; ++row)
+      spread(size, jacobian_.output(row), &first_rows_[first], accelerations + row);
+    std::array<int, Program::longest_block> starts;
+    for (int i = 0; i < size; ++i) starts[i] = row_starts[first_rows_[first + i]];
+    for (int k = rows_; k < outputs; ++k)
+      spread(size, jacobian_.output(k), starts.data(), entries + (k - rows_));
   });
 }
 
 void MeasureBatch::add_curvature(const Instant& at, const double* weights, double scale,
                                  MatrixSink& sink) {
+  if (curvature_places_.empty()) return;
   double* own = weights_.data();
   for (int row = 0; row < rows_; ++row) {
-    for (const int first : first_rows_) *own++ = scale * weights[first + row];
+    for (const int first : first_rows_) *own++ = weights[first + row];
   }
-  run(curvature_, at, [&](int element, int i) {
+  run(curvature_, at, [&](int first, int size) {
     for (std::size_t k = 0; k < curvature_places_.size(); ++k) {
       const auto [row, column] = curvature_places_[k];
-      const double value = curvature_.output(k)[i];
-      sink.add_entry(dofs_[row][element], dofs_[column][element], value);
-      if (row != column) sink.add_entry(dofs_[column][element], dofs_[row][element], value);
+      sink.add_entries({size, &dofs_[row][first], &dofs_[column][first], curvature_.output(k),
+                        scale, row != column});
     }
   });
 }
@@ -191,21 +197,22 @@ void InertiaBatch::finish() {
 }
 
 void InertiaBatch::add_inertia(const Instant& at, double* r) {
-  run(inertia_, at, [&](int element, int i) {
-    for (int dof = 0; dof < law_.dofs; ++dof) r[dofs_[dof][element]] += inertia_.output(dof)[i];
+  run(inertia_, at, [&](int first, int size) {
+    for (int dof = 0; dof < law_.dofs; ++dof)
+      dofs_[dof].scatter(first / Program::longest_block, size, 1, inertia_.output(dof), r);
   });
 }
 
 void InertiaBatch::add_tangents(const Instant& at, const MatrixWeights& weights, MatrixSink& sink) {
   const std::array scales{weights.mass, weights.damping, weights.stiffness};
   for (int kind = 0; kind < 3; ++kind) {
-    if (scales[kind] == 0) continue;
+    if (scales[kind] == 0 || tangents_[kind].places.empty()) continue;
     Tangent& tangent = tangents_[kind];
-    run(tangent.kernel, at, [&](int element, int i) {
+    run(tangent.kernel, at, [&](int first, int size) {
       for (std::size_t k = 0; k < tangent.places.size(); ++k) {
         const auto [row, column] = tangent.places[k];
-        sink.add_entry(dofs_[row][element], dofs_[column][element],
-                       scales[kind] * tangent.kernel.output(k)[i]);
+        sink.add_entries({size, &dofs_[row][first], &dofs_[column][first], tangent.kernel.output(k),
+                          scales[kind], false});
       }
     });
   }
@@ -213,8 +220,9 @@ void InertiaBatch::add_tangents(const Instant& at, const MatrixWeights& weights,
 
 InertiaGroup::Energy InertiaBatch::energy(const Instant& at) {
   Energy sum{0, 0};
-  run(energy_, at, [&](int, int i) {
-    sum = {sum.stored + energy_.output(0)[i], sum.supplied + energy_.output(1)[i]};
+  run(energy_, at, [&](int, int size) {
+    for (int i = 0; i < size; ++i)
+      sum = {sum.stored + energy_.output(0)[i], sum.supplied + energy_.output(1)[i]};
   });
   return sum;
 }

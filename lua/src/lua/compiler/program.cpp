@@ -4,95 +4,10 @@
 #include <cmath>
 #include <limits>
 
-#include "lua/compiler/sines.hpp"
-#include "suci/internal/cpu.hpp"
+#include "lua/compiler/interpreter.hpp"
 
 namespace suci::lua {
 namespace {
-
-constexpr double slowest_rate = 1e-11;
-
-bool is_tempered(double x, double exponent) { return exponent < 1 && x >= 0 && x < slowest_rate; }
-
-double tempered_power(double x, double exponent) {
-  if (!is_tempered(x, exponent)) return std::pow(x, exponent);
-  return std::pow(slowest_rate, exponent) * (exponent > 0 ? x / slowest_rate : 1);
-}
-
-double tempered_slope(double x, double exponent) {
-  if (!is_tempered(x, exponent)) return exponent * std::pow(x, exponent - 1);
-  return exponent > 0 ? std::pow(slowest_rate, exponent - 1) : 0;
-}
-
-template <typename Function>
-SUCI_INLINE void each(int count, double* result, const Function& function) {
-#pragma omp simd
-  for (int i = 0; i < count; ++i) result[i] = function(i);
-}
-
-// With `lanes`, cheap operations run on that many entries, which spares them all loop control.
-template <int lanes>
-SUCI_INLINE void execute(const std::vector<Program::Instruction>& instructions,
-                         Program::Workspace& workspace, int count) {
-  const int n = lanes > 0 ? lanes : count;
-  for (const auto& [op, result, operands] : instructions) {
-    double* r = workspace.own(result);
-    const double* x = workspace.slots[operands[0]];
-    const double* y = workspace.slots[operands[1]];
-    const double* z = workspace.slots[operands[2]];
-    switch (op) {
-      case Op::finite:
-        each(n, r, [=](int i) { return std::abs(x[i]) < HUGE_VAL ? x[i] : 0.0; });
-        break;
-      case Op::negate: each(n, r, [=](int i) { return -x[i]; }); break;
-      case Op::absolute: each(n, r, [=](int i) { return std::abs(x[i]); }); break;
-      case Op::sqrt: each(n, r, [=](int i) { return std::sqrt(x[i]); }); break;
-      case Op::exp: each(count, r, [=](int i) { return std::exp(x[i]); }); break;
-      case Op::log: each(count, r, [=](int i) { return std::log(x[i]); }); break;
-      case Op::sin: sines(count, x, 0, r); break;
-      case Op::cos: sines(count, x, 1, r); break;
-      case Op::tan: each(count, r, [=](int i) { return std::tan(x[i]); }); break;
-      case Op::asin: each(count, r, [=](int i) { return std::asin(x[i]); }); break;
-      case Op::acos: each(count, r, [=](int i) { return std::acos(x[i]); }); break;
-      case Op::sinh: each(count, r, [=](int i) { return std::sinh(x[i]); }); break;
-      case Op::cosh: each(count, r, [=](int i) { return std::cosh(x[i]); }); break;
-      case Op::tanh: each(count, r, [=](int i) { return std::tanh(x[i]); }); break;
-      case Op::add: each(n, r, [=](int i) { return x[i] + y[i]; }); break;
-      case Op::subtract: each(n, r, [=](int i) { return x[i] - y[i]; }); break;
-      case Op::multiply: each(n, r, [=](int i) { return x[i] * y[i]; }); break;
-      case Op::divide: each(n, r, [=](int i) { return x[i] / y[i]; }); break;
-      case Op::power: each(count, r, [=](int i) { return std::pow(x[i], y[i]); }); break;
-      case Op::tempered_power:
-        each(count, r, [=](int i) { return tempered_power(x[i], y[i]); });
-        break;
-      case Op::tempered_slope:
-        each(count, r, [=](int i) { return tempered_slope(x[i], y[i]); });
-        break;
-      case Op::atan2: each(count, r, [=](int i) { return std::atan2(x[i], y[i]); }); break;
-      case Op::fmod: each(count, r, [=](int i) { return std::fmod(x[i], y[i]); }); break;
-      case Op::less: each(n, r, [=](int i) { return x[i] < y[i] ? 1.0 : 0.0; }); break;
-      case Op::less_equal: each(n, r, [=](int i) { return x[i] <= y[i] ? 1.0 : 0.0; }); break;
-      case Op::multiply_add: each(n, r, [=](int i) { return x[i] * y[i] + z[i]; }); break;
-      case Op::multiply_subtract: each(n, r, [=](int i) { return x[i] * y[i] - z[i]; }); break;
-      case Op::multiply_multiply: each(n, r, [=](int i) { return x[i] * y[i] * z[i]; }); break;
-      default:
-        each(n, r, [=](int i) {
-          const double if_true = y[i];
-          const double if_false = z[i];
-          return x[i] != 0 ? if_true : if_false;
-        });
-    }
-  }
-}
-
-SUCI_VECTORIZED void execute_block(const std::vector<Program::Instruction>& instructions,
-                                   Program::Workspace& workspace, int count) {
-  if (count == 1) return execute<1>(instructions, workspace, 1);
-  if (count <= 4) return execute<4>(instructions, workspace, count);
-  if (count <= Program::short_block)
-    return execute<Program::short_block>(instructions, workspace, count);
-  execute<0>(instructions, workspace, count);
-}
 
 // Folds each product that is used only once into its user, which saves a pass over the block.
 // Those products are then no longer needed.
@@ -109,18 +24,36 @@ std::vector<Node> fuse_products(const Graph& graph, const std::vector<int>& outp
   for (std::size_t node = nodes.size(); node-- > 0;) {
     const auto [op, operands] = nodes[node];
     if (!needed[node] || (op != Op::add && op != Op::subtract && op != Op::multiply)) continue;
-    for (int k = 0; k < (op == Op::subtract ? 1 : 2); ++k) {
+    for (int k = 0; k < 2; ++k) {
       const Node product = nodes[operands[k]];
       if (product.op != Op::multiply || uses[operands[k]] != 1) continue;
-      const Op fused = op == Op::add
-                           ? Op::multiply_add
-                           : (op == Op::subtract ? Op::multiply_subtract : Op::multiply_multiply);
+      const Op difference = k == 0 ? Op::multiply_subtract : Op::multiply_deduct;
+      const Op fused = op == Op::add ? Op::multiply_add
+                                     : (op == Op::subtract ? difference : Op::multiply_multiply);
       nodes[node] = {fused, {product.operands[0], product.operands[1], operands[1 - k]}};
       needed[operands[k]] = false;
       break;
     }
   }
   return nodes;
+}
+
+// The needed nodes, with the calls of the library in as few rounds as can be. Arithmetic comes as
+// late as it can, so that few values have to wait in memory during those calls.
+std::vector<int> schedule(const std::vector<Node>& nodes, const std::vector<bool>& needed) {
+  std::vector<int> lead(nodes.size());  // Rounds before the last. Odd ones are calls.
+  std::vector<int> order;
+  for (int node = static_cast<int>(nodes.size()) - 1; node >= 0; --node) {
+    if (!needed[node]) continue;
+    const auto& [op, operands] = nodes[node];
+    if ((lead[node] % 2 == 1) != calls_library(op)) ++lead[node];
+    for (int k = 0; k < operand_count(op); ++k)
+      lead[operands[k]] = std::max(lead[operands[k]], lead[node]);
+    order.push_back(node);
+  }
+  std::reverse(order.begin(), order.end());
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return lead[a] > lead[b]; });
+  return order;
 }
 
 }  // namespace
@@ -131,8 +64,9 @@ Program::Program(const Graph& graph, const std::vector<int>& outputs) {
   const int count = static_cast<int>(nodes.size());
   constexpr int never = std::numeric_limits<int>::max();
   std::vector<int> last_use(count, 0);
-  for (int node = 0; node < count; ++node) {
-    for (int k = 0; needed[node] && k < operand_count(nodes[node].op); ++k) {
+  const std::vector<int> order = schedule(nodes, needed);
+  for (const int node : order) {
+    for (int k = 0; k < operand_count(nodes[node].op); ++k) {
       last_use[nodes[node].operands[k]] = node;
     }
   }
@@ -140,8 +74,7 @@ Program::Program(const Graph& graph, const std::vector<int>& outputs) {
 
   std::vector<int> slot_of(count, 0);
   std::vector<int> free_slots;
-  for (int node = 0; node < count; ++node) {
-    if (!needed[node]) continue;
+  for (const int node : order) {
     const auto& [op, operands] = nodes[node];
     if (operand_count(op) == 0) {
       last_use[node] = never;
@@ -163,11 +96,26 @@ Program::Program(const Graph& graph, const std::vector<int>& outputs) {
   for (const int node : outputs) output_slots_.push_back(slot_of[node]);
 }
 
-Program::Workspace Program::make_workspace(int length,
-                                           const std::vector<double>& parameters) const {
+void Program::translate(int length, const std::function<bool(int)>& varies,
+                        InstructionSet instruction_set) {
+  std::vector<SlotKind> kinds(slot_count_, SlotKind::own);
+  for (const auto& [op, number, slot] : leaves_) {
+    const bool is_lent = op == Op::input || (op == Op::parameter && varies(number));
+    kinds[slot] = is_lent ? SlotKind::lent : SlotKind::uniform;
+  }
+  arithmetic_.clear();
+  for (int k = 0; k < static_cast<int>(instructions_.size()); ++k) {
+    if (calls_library(instructions_[k].op)) continue;
+    if (arithmetic_.empty() || arithmetic_.back().last != k) arithmetic_.push_back({k, k});
+    ++arithmetic_.back().last;
+  }
+  code_ = MachineCode::make({instructions_, arithmetic_, kinds, output_slots_, length},
+                            instruction_set);
+}
+
+Workspace Program::make_workspace(int length, const std::vector<double>& parameters) const {
   Workspace workspace;
-  // The spare line keeps arrays from lying a whole page apart, which stalls loads behind stores.
-  workspace.lines_per_slot = length / 8 + 1;
+  workspace.lines_per_slot = Workspace::lines_for(length);
   workspace.storage.resize(slot_count_ * workspace.lines_per_slot);
   for (int slot = 0; slot < slot_count_; ++slot) workspace.slots.push_back(workspace.own(slot));
   for (const auto& [op, number, slot] : leaves_) {
@@ -180,17 +128,22 @@ Program::Workspace Program::make_workspace(int length,
 
 int Program::cost() const {
   int total = 0;
-  for (const Instruction& instruction : instructions_) {
-    const Op op = instruction.op;
-    const bool calls_library =
-        (op >= Op::exp && op <= Op::tanh) || (op >= Op::power && op <= Op::fmod);
-    total += calls_library ? 40 : 1;
-  }
+  for (const Instruction& instruction : instructions_)
+    total += calls_library(instruction.op) ? 40 : 1;
   return total;
 }
 
 void Program::run(Workspace& workspace, int count) const {
-  execute_block(instructions_, workspace, count);
+  const Instruction* all = instructions_.data();
+  int done = 0;
+  for (std::size_t k = 0; code_ && k < arithmetic_.size(); ++k) {
+    if (done < arithmetic_[k].first)
+      interpret(all + done, all + arithmetic_[k].first, workspace, count);
+    code_->run(k, workspace, count);
+    done = arithmetic_[k].last;
+  }
+  if (done < static_cast<int>(instructions_.size()))
+    interpret(all + done, all + instructions_.size(), workspace, count);
 }
 
 }  // namespace suci::lua

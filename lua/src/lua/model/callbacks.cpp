@@ -108,20 +108,19 @@ Law record_signal(const Reference& function, const SideEffects& effects) {
 
 Signal compiled_signal(const Law& law, int node) {
   const Program program(law.graph, {node});
-  return {
-      [program, parameters = law.parameters, workspace = Program::Workspace{}](double t) mutable {
-        // Made on first use, since a copy of a workspace would point into the original.
-        if (workspace.slots.empty() || workspace.slots[0] != workspace.own(0)) {
-          workspace = program.make_workspace(1, parameters);
-        }
-        for (const auto& leaf : program.leaves()) {
-          if (leaf.op == Op::input) *workspace.own(leaf.slot) = t;
-        }
-        program.run(workspace, 1);
-        return *workspace.slots[program.output_slots()[0]];
-      },
-      {},
-      false};
+  return {[program, parameters = law.parameters, workspace = Workspace{}](double t) mutable {
+            // Made on first use, since a copy of a workspace would point into the original.
+            if (workspace.slots.empty() || workspace.slots[0] != workspace.own(0)) {
+              workspace = program.make_workspace(1, parameters);
+            }
+            for (const auto& leaf : program.leaves()) {
+              if (leaf.op == Op::input) *workspace.own(leaf.slot) = t;
+            }
+            program.run(workspace, 1);
+            return *workspace.slots[program.output_slots()[0]];
+          },
+          {},
+          false};
 }
 
 // A derivative from samples round t, within its smooth piece.

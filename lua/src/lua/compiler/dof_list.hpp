@@ -1,0 +1,52 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "lua/compiler/program.hpp"
+
+namespace suci::lua {
+
+/// One local DOF of each element of a batch, and the moves between a model's vector and a block.
+/// In a regular mesh the DOFs come in evenly spaced runs, which need no index for each.
+class DofList {
+ public:
+  void append(int dof) { dofs_.push_back(dof); }
+  /// Call once, after the last.
+  void finish();
+
+  const int& operator[](int element) const { return dofs_[element]; }
+  /// Whether the other's DOFs all follow these at once, as y does x, and nothing lies between
+  /// pairs.
+  bool interleaves_with(const DofList& next) const;
+
+  /// Returns the block's values in whole lines: in `spare`, or in place.
+  const double* gather(int block, int size, const double* values, double* spare) const;
+  /// The same for a list of one short block, which always goes to `spare`.
+  template <int lanes>
+  void gather_few(const double* values, double* spare) const {
+    std::array<double, lanes> gathered;
+    for (int i = 0; i < lanes; ++i) gathered[i] = values[dofs_[i]];
+    std::copy_n(gathered.data(), lanes, spare);
+  }
+  /// r += sign * values
+  void scatter(int block, int size, double sign, const double* values, double* r) const;
+  /// The same for this list and one that it interleaves with.
+  void scatter_pairs(int block, int size, const std::array<double, 2>& signs,
+                     const std::array<const double*, 2>& values, double* r) const;
+
+ private:
+  struct Run {
+    int first_dof;
+    int length;
+  };
+
+  void find_runs(int stride);
+
+  std::vector<int> dofs_;  // With a line of repeats at the end.
+  int stride_ = 0;
+  std::vector<Run> runs_;
+  std::vector<int> first_runs_;  // By block. One whose runs would be short has none.
+};
+
+}  // namespace suci::lua

@@ -1,0 +1,140 @@
+#include <cstdlib>
+#include <random>
+
+#include "lua/compiler/dof_list.hpp"
+#include "support/problems.hpp"
+
+using namespace suci;
+using namespace suci::lua;
+using namespace suci::test;
+
+BOOST_AUTO_TEST_SUITE(machine_code)
+
+namespace {
+
+constexpr int inputs = 6;
+
+// Shallow, so that rounding stays small, and wide, so that the registers run out.
+std::vector<int> grow_layers(Graph& graph, std::mt19937& random, int width) {
+  const std::array ops{Op::finite,   Op::negate,   Op::absolute,   Op::sqrt,     Op::sin,
+                       Op::tanh,     Op::add,      Op::add,        Op::subtract, Op::subtract,
+                       Op::multiply, Op::multiply, Op::multiply,   Op::multiply, Op::divide,
+                       Op::atan2,    Op::less,     Op::less_equal, Op::select};
+  std::vector<int> nodes{graph.integer(3), graph.make(Op::parameter, 0),
+                         graph.make(Op::parameter, 1)};
+  for (int k = 0; k < inputs; ++k) nodes.push_back(graph.make(Op::input, k));
+  for (int layer = 0; layer < 5; ++layer) {
+    const std::size_t known = nodes.size();
+    for (int k = 0; k < width; ++k) {
+      const Op op = ops[random() % ops.size()];
+      std::array<int, 3> operands{};
+      for (int j = 0; j < operand_count(op); ++j) operands[j] = nodes[random() % known];
+      nodes.push_back(graph.make(op, operands[0], operands[1], operands[2]));
+    }
+  }
+  return {nodes.end() - width, nodes.end()};
+}
+
+// The last array is that of parameter 1, which differs between elements.
+std::vector<double> results_of(const Program& program, const std::vector<Vector>& data,
+                               int length) {
+  Workspace workspace = program.make_workspace(length, {0.75, 0});
+  for (const auto& [op, number, slot] : program.leaves()) {
+    if (op == Op::input) workspace.slots[slot] = data[number].data();
+    if (op == Op::parameter && number == 1) workspace.slots[slot] = data.back().data();
+  }
+  program.run(workspace, length);
+  std::vector<double> results;
+  for (const int slot : program.output_slots())
+    results.insert(results.end(), workspace.slots[slot], workspace.slots[slot] + length);
+  return results;
+}
+
+bool agree(double a, double b) {
+  return a == b || (std::isnan(a) && std::isnan(b)) || std::abs(a - b) < 1e-11 * (1 + std::abs(b));
+}
+
+boost::test_tools::assertion_result has_machine_code(boost::unit_test::test_unit_id /*test*/) {
+  return usable_instruction_set() != InstructionSet::none;
+}
+
+// Runs of one stride, with a jump after each, and then no order at all.
+std::vector<int> mesh_dofs(int stride, int run, int offset) {
+  std::vector<int> dofs(900);
+  for (int k = 0; k < 900; ++k)
+    dofs[k] = offset + stride * (k < 600 ? k + 5 * (k / run) : k * 37 % 101);
+  return dofs;
+}
+
+DofList list_of(const std::vector<int>& dofs) {
+  DofList list;
+  for (const int dof : dofs) list.append(dof);
+  list.finish();
+  return list;
+}
+
+}  // namespace
+
+BOOST_AUTO_TEST_CASE(it_gives_the_interpreters_results,
+                     *boost::unit_test::precondition(has_machine_code)) {
+  const std::array<double, 5> special{0, -0.0, 0.75, HUGE_VAL, NAN};
+  for (unsigned seed = 0; seed < 240; ++seed) {
+    std::mt19937 random(seed);
+    const int length = std::array{1, 2, 3, 4, 5, 8, 43, 256}[seed % 8];
+    Graph graph;
+    Program program(graph, grow_layers(graph, random, std::array{4, 30, 300}[seed % 3]));
+    std::vector<Vector> data(inputs + 1, Vector(length + Workspace::line));
+    for (Vector& values : data) {
+      for (double& value : values)
+        value = random() % 10 == 0 ? special[random() % special.size()]
+                                   : std::uniform_real_distribution(-2.0, 2.0)(random);
+    }
+    const std::vector<double> expected = results_of(program, data, length);
+    for (const InstructionSet set : {InstructionSet::avx2, usable_instruction_set()}) {
+      program.translate(
+          length, [](int parameter) { return parameter == 1; }, set);
+      BOOST_TEST(program.is_translated());
+      const std::vector<double> results = results_of(program, data, length);
+      BOOST_TEST(std::equal(results.begin(), results.end(), expected.begin(), agree),
+                 "seed " << seed);
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_mechanism_moves_the_same_with_any_instruction_set) {
+  const auto last_u = [](const char* limit) {
+    setenv("SUCI_MACHINE_CODE", limit, 1);
+    return solve(bundled("flyball_governor"), fixed("suci5", 0.5, 0.01, 0.2)).states.back().u;
+  };
+  const Vector interpreted = last_u("off");
+  BOOST_TEST((usable_instruction_set() == InstructionSet::none));
+  BOOST_TEST(contains(refusal([&] { last_u("sse"); }), "choose off, avx2 or avx512"));
+  for (const char* limit : {"avx2", ""}) BOOST_TEST((last_u(limit) - interpreted).norm() < 1e-10);
+}
+
+BOOST_AUTO_TEST_CASE(runs_of_dofs_move_the_values_that_their_indices_name) {
+  const Vector values = Vector::LinSpaced(8000, 1, 8000);
+  for (const int stride : {1, 2, 3, 4}) {
+    for (const int run : {3, 37, 1000}) {
+      const std::vector<int> dofs = mesh_dofs(stride, run, 0);
+      const DofList list = list_of(dofs);
+      BOOST_TEST(list.interleaves_with(list_of(mesh_dofs(stride, run, 1))) == (stride == 2));
+      Vector sums = Vector::Zero(values.size());
+      Vector spare(Program::longest_block);
+      for (int block = 0; block < 4; ++block) {
+        const int size = std::min(Program::longest_block, 900 - block * Program::longest_block);
+        const double* gathered = list.gather(block, size, values.data(), spare.data());
+        list.scatter(block, size, -1, gathered, sums.data());
+        if (stride == 2)
+          list.scatter_pairs(block, size, {4, -2}, {gathered, gathered}, sums.data());
+      }
+      for (const int dof : dofs) {
+        sums[dof] -= (stride == 2 ? 3 : -1) * values[dof];
+        sums[dof + 1] += stride == 2 ? 2 * values[dof] : 0;
+      }
+      BOOST_TEST(sums.norm() == 0, "stride " << stride << ", runs of " << run);
+    }
+  }
+}
+
+BOOST_AUTO_TEST_SUITE_END()
