@@ -70,18 +70,27 @@ suci_internal_library(
   src/core/solver/projection.cpp
   src/core/solver/reuse_policy.cpp
   src/core/solver/stage_equation.cpp
-  src/core/support/text.cpp)
+  src/core/support/text.cpp
+  src/core/support/threads.cpp)
 target_include_directories(suci_core_internal PUBLIC include)
 target_link_libraries(suci_core_internal PUBLIC Eigen3::Eigen)
 set(solver_libraries)
 if(SUCI_HAS_SUITESPARSE)
   set(solver_libraries ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY})
-  target_sources(suci_core_internal PRIVATE src/core/linear/suitesparse.cpp src/core/linear/supernodal.cpp)
+  target_sources(suci_core_internal PRIVATE src/core/linear/suitesparse.cpp src/core/linear/supernodal.cpp
+                                            src/core/linear/rough_factor.cpp)
   target_include_directories(suci_core_internal SYSTEM PRIVATE ${SUITESPARSE_INCLUDE_DIR})
   target_link_libraries(suci_core_internal PRIVATE ${solver_libraries})
 else()
   target_sources(suci_core_internal PRIVATE src/core/linear/eigen_sparse.cpp)
 endif()
+if(SUCI_HAS_OPENMP)
+  set_source_files_properties(src/core/support/threads.cpp PROPERTIES COMPILE_OPTIONS "${OpenMP_CXX_FLAGS}")
+  target_link_libraries(suci_core_internal PRIVATE ${OpenMP_CXX_LIBRARIES})
+  list(APPEND solver_libraries ${OpenMP_CXX_LIBRARIES})
+endif()
+# Vectors along a row would each lie across two that were just stored, which stalls.
+set_source_files_properties(src/core/linear/banded.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 if(SUCI_HAS_SPECTRA)
   set_source_files_properties(src/core/analysis/modes.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_WITH_SPECTRA)
   target_include_directories(suci_core_internal SYSTEM PRIVATE ${SPECTRA_INCLUDE_DIR})
@@ -149,4 +158,3 @@ if(SUCI_HAS_SUNDIALS)
   suci_internal_library(suci_host_model src/arkode/host_model.cpp)
   target_link_libraries(suci_host_model PUBLIC suci_core_internal suci_sundials)
 endif()
-set_source_files_properties(src/core/linear/banded.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)

@@ -4,6 +4,7 @@
 
 #include "core/linear/linear_solver.hpp"
 #include "core/model/differences.hpp"
+#include "core/model/system.hpp"
 #include "suci/internal/sparse.hpp"
 #include "support/problems.hpp"
 
@@ -28,6 +29,21 @@ SparseMatrix band_matrix(Index size, Index width, bool symmetric, std::mt19937& 
     }
   }
   return dense.sparseView();
+}
+
+// Square grids of unit springs that do not touch each other, with a mass at each point.
+SparseMatrix grid_matrix(int side, int grids, double mass) {
+  const int size = grids * side * side;
+  Triplets entries;
+  for (int i = 0; i < size; ++i) {
+    entries.emplace_back(i, i, mass);
+    for (const int gap : {1, side}) {
+      if (i / gap % side == 0) continue;
+      entries.insert(entries.end(),
+                     {{i, i, 1}, {i - gap, i - gap, 1}, {i, i - gap, -1}, {i - gap, i, -1}});
+    }
+  }
+  return from_triplets(size, size, entries);
 }
 
 void check_solution(LinearSolver& solver, const SparseMatrix& matrix) {
@@ -81,6 +97,53 @@ BOOST_AUTO_TEST_CASE(the_structure_picks_the_solver) {
     LinearSolver solver;
     check_solution(solver, band_matrix(size, 1, false, random));
   }
+}
+
+BOOST_AUTO_TEST_CASE(bands_of_every_width_are_solved) {
+  std::mt19937 random(3);
+  for (Index width = 0; width < 15; ++width) {
+    LinearSolver solver(Kind::banded);
+    check_solution(solver, width > 0 ? band_matrix(40, width, false, random)
+                                     : diagonal_matrix(Vector::LinSpaced(40, 1, 3)));
+    BOOST_TEST(contains(solver.name(), "banded"));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_rough_solve_keeps_four_digits_in_any_units_and_at_any_condition) {
+  for (const double mass : {0.1, 1e-4, 1e-9}) {
+    const Vector units = (40 * irregular_weights(3721)).array().exp() * 1e-60;
+    const SparseMatrix matrix = units.asDiagonal() * grid_matrix(61, 1, mass) * units.asDiagonal();
+    LinearSolver solver(Kind::cholesky);
+    BOOST_REQUIRE(solver.factorize(matrix));
+    const Vector expected = Vector::LinSpaced(matrix.rows(), 1e-80, 2e-80);
+    Vector x = matrix * expected.cwiseQuotient(units);
+    solver.solve_roughly(x);
+    const double error = (x.cwiseProduct(units) - expected).norm() / expected.norm();
+    BOOST_TEST(error < 1e-4, "mass " << mass << ": " << error);
+    if (mass == 1e-9) BOOST_TEST(solver.rough_cost() == solver.cost());
+    BOOST_TEST((error > 1e-9) >= (solver.rough_cost() > solver.cost()));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(threads_share_a_solve_of_one_tree_or_of_several) {
+  for (const int grids : {1, 3}) {
+    for (const int threads : {2, 3}) {
+      LinearSolver solver(Kind::cholesky, threads);
+      check_solution(solver, grid_matrix(150 / grids + 20, grids, 1));
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(threads_share_the_products_of_a_large_linear_model) {
+  const lua::Script loaded = script(
+      "local n = 120000 local m = suci.model { dofs = n }"
+      "for i = 3, n - 2 do if i % 1000 > 2 then m:spring(i - 1, i, i) end end return m");
+  System system(loaded.build({}, {3, true}).model, 1);
+  const Vector u = irregular_weights(system.size());
+  Vector force = Vector::Zero(system.size());
+  system.add_internal_force(u.data(), u.data(), force.data());
+  BOOST_TEST(system.threads() == 3);
+  BOOST_TEST((force - system.model().stiffness * u).norm() < 1e-14 * force.norm());
 }
 
 BOOST_AUTO_TEST_CASE(an_indefinite_matrix_in_mid_run_goes_to_lu) {

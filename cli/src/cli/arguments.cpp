@@ -72,7 +72,7 @@ void ModelArguments::declare(Command& command) {
   command.option("--solver", "KIND", solver,
                  "auto (default), dense, tridiagonal, banded, cholesky or lu");
   command.option("--threads", "N", threads,
-                 "Threads for large element batches and the BLAS (default 1)");
+                 "Threads for large sparse solves, element batches and the BLAS (default 1)");
   command.flag("--trusted", trusted,
                "Let the model run commands, write files and load native code");
   command.option("--lua-memory", "MIB", lua_memory, "The limit on Lua's memory (default 2048)");

@@ -16,14 +16,14 @@
 
 namespace suci::cli {
 
-// Element batches and the BLAS take turns, so each may have all the threads that were asked for.
+// Our loops and the BLAS take turns, so each may have all the threads that were asked for.
 void limit_threads(int threads) {
   const auto call = [](const char* name, int value) {
     if (void* function = dlsym(RTLD_DEFAULT, name))
       reinterpret_cast<void (*)(int)>(function)(value);
   };
   call("openblas_set_num_threads", threads);
-  // CHOLMOD would start four threads of its own. Element batches lift this for their own loop.
+  // CHOLMOD would start four threads of its own. `run_on_threads` lifts this for our loops.
   call("omp_set_max_active_levels", 0);
 }
 

@@ -38,6 +38,8 @@ class SwitchingForce : public Force {
 class ModelSource {
  public:
   virtual ~ModelSource() = default;
+  /// How many the model was built for.
+  virtual int threads() const = 0;
   /// Puts the variables back as they were when the model was built.
   virtual void begin_run() = 0;
   /// If the variables have changed, replaces the forces and signals, and sorts the history to suit.

@@ -14,11 +14,6 @@ namespace {
 
 constexpr int widest_window = 12;
 
-// Entry by entry: vectors would each time lie across two that were just stored, which stalls.
-SUCI_INLINE void subtract_row(Index count, double factor, const double* from, double* to) {
-  for (Index j = 0; j < count; ++j) to[j] -= factor * from[j];
-}
-
 // The last few unknowns stay in registers, so that a row waits for one multiplication alone. `rows`
 // points at the first row's diagonal, and `towards` is 1 for L and -1 for U.
 template <int width, int towards>
@@ -102,7 +97,7 @@ class Banded final : public Factorization {
         const double entry = current[k];
         if (entry == 0) continue;
         current[k] = entry * above[k];
-        subtract_row(last(k) - k, entry, above + k + 1, current + k + 1);
+        for (Index j = k + 1, end = last(k); j <= end; ++j) current[j] -= entry * above[j];
         subtracted += std::abs(entry * above[i]);
       }
       if (!is_safe_pivot(current[i], diagonal, subtracted)) return false;

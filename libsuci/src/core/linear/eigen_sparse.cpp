@@ -38,7 +38,7 @@ class EigenFactorization final : public Factorization {
 
 }  // namespace
 
-std::unique_ptr<Factorization> make_sparse_cholesky(const SparseMatrix& pattern) {
+std::unique_ptr<Factorization> make_sparse_cholesky(const SparseMatrix& pattern, int /*threads*/) {
   using Cholesky = EigenFactorization<Eigen::SimplicialLLT<SparseMatrix>>;
   return std::make_unique<Cholesky>(pattern, "sparse Cholesky (Eigen)");
 }

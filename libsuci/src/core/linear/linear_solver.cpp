@@ -41,7 +41,7 @@ std::unique_ptr<Factorization> LinearSolver::analyse(LinearSolverKind kind,
       return make_tridiagonal(matrix);
     case LinearSolverKind::banded: return make_banded(matrix, bandwidth(matrix));
     case LinearSolverKind::dense: return make_dense_lu(matrix);
-    case LinearSolverKind::cholesky: return make_sparse_cholesky(matrix);
+    case LinearSolverKind::cholesky: return make_sparse_cholesky(matrix, threads_);
     default: return make_sparse_lu(matrix);
   }
 }

@@ -15,8 +15,12 @@ class Factorization {
   /// False if the matrix is singular, or needs pivoting that this kind does not do.
   virtual bool factorize(const SparseMatrix& matrix) = 0;
   virtual void solve(double* right_side) = 0;
+  /// May give up all but four digits for speed, for a caller that iterates.
+  virtual void solve_roughly(double* right_side) { solve(right_side); }
   /// About how many Newton iterations one factorization costs.
   virtual double cost() const = 0;
+  /// The same for iterations with rough solves.
+  virtual double rough_cost() { return cost(); }
   virtual std::string name() const = 0;
 };
 
@@ -24,7 +28,7 @@ std::unique_ptr<Factorization> make_dense_lu(const SparseMatrix& pattern);
 std::unique_ptr<Factorization> make_tridiagonal(const SparseMatrix& pattern);
 std::unique_ptr<Factorization> make_banded(const SparseMatrix& pattern, Index bandwidth);
 // These two come from SuiteSparse, or from Eigen in a build without it.
-std::unique_ptr<Factorization> make_sparse_cholesky(const SparseMatrix& pattern);
+std::unique_ptr<Factorization> make_sparse_cholesky(const SparseMatrix& pattern, int threads = 1);
 std::unique_ptr<Factorization> make_sparse_lu(const SparseMatrix& pattern);
 
 /// Solves with a compressed matrix whose pattern can only grow. It tries the fastest kind for the
@@ -32,12 +36,15 @@ std::unique_ptr<Factorization> make_sparse_lu(const SparseMatrix& pattern);
 /// matrix alone, so a resumed run makes the same one.
 class LinearSolver {
  public:
-  explicit LinearSolver(LinearSolverKind kind = LinearSolverKind::automatic) : kind_(kind) {}
+  explicit LinearSolver(LinearSolverKind kind = LinearSolverKind::automatic, int threads = 1)
+      : kind_(kind), threads_(threads) {}
 
   /// False if the matrix is singular.
   bool factorize(const SparseMatrix& matrix);
   void solve(Vector& right_side) { current_->solve(right_side.data()); }
+  void solve_roughly(Vector& right_side) { current_->solve_roughly(right_side.data()); }
   double cost() const { return current_->cost(); }
+  double rough_cost() { return current_->rough_cost(); }
   std::string name() const { return current_ != nullptr ? current_->name() : "none yet"; }
   int analyses() const { return analyses_; }
 
@@ -46,6 +53,7 @@ class LinearSolver {
   std::unique_ptr<Factorization> analyse(LinearSolverKind kind, const SparseMatrix& matrix);
 
   LinearSolverKind kind_;
+  int threads_;
   LinearSolverKind chosen_ = LinearSolverKind::automatic;
   Index entries_ = -1;
   int analyses_ = 0;

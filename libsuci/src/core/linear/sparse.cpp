@@ -51,9 +51,17 @@ Index bandwidth(const SparseMatrix& matrix) {
 
 bool is_symmetric(const SparseMatrix& matrix) {
   const Vector scale = matrix.diagonal().cwiseAbs().cwiseSqrt();
+  // Columns are visited in order, so each one's mirror images are met in order too.
+  const int* starts = matrix.outerIndexPtr();
+  const int* rows = matrix.innerIndexPtr();
+  std::vector<int> next(starts, starts + matrix.cols());
   bool symmetric = true;
   for_each_entry(matrix, [&](Index i, Index j, double value) {
-    symmetric = symmetric && std::abs(value - matrix.coeff(j, i)) <= 1e-14 * scale[i] * scale[j];
+    const int end = matrix.isCompressed() ? starts[i + 1] : starts[i] + matrix.innerNonZeroPtr()[i];
+    int& place = next[i];
+    while (place < end && rows[place] < j) ++place;
+    const double mirrored = place < end && rows[place] == j ? matrix.valuePtr()[place] : 0;
+    symmetric = symmetric && std::abs(value - mirrored) <= 1e-14 * scale[i] * scale[j];
   });
   return symmetric;
 }

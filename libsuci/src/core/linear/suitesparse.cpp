@@ -5,19 +5,26 @@
 #include <array>
 #include <limits>
 #include <new>
+#include <optional>
 #include <vector>
 
 #include "core/linear/linear_solver.hpp"
 #include "core/linear/pivot.hpp"
-#include "core/linear/supernodal.hpp"
+#include "core/linear/rough_factor.hpp"
+#include "suci/internal/cpu.hpp"
+#include "suci/internal/sparse.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
 namespace {
 
+// What a rough solve may leave of a correction.
+constexpr double most_roughness = 1e-4;
+
 class Cholmod final : public Factorization {
  public:
-  explicit Cholmod(const SparseMatrix& pattern) : permuted_(pattern.rows()), work_(pattern.rows()) {
+  Cholmod(const SparseMatrix& pattern, int threads)
+      : permuted_(pattern.rows()), scales_(pattern.rows()) {
     cholmod_start(&common_);
     common_.print = 0;
     common_.supernodal = CHOLMOD_SUPERNODAL;
@@ -30,6 +37,7 @@ class Cholmod final : public Factorization {
       fail(status);
     }
     cost_ = 10 + common_.fl / (20 * common_.lnz);
+    substitution_.emplace(supernodes(), threads);
   }
   Cholmod(const Cholmod&) = delete;
   Cholmod& operator=(const Cholmod&) = delete;
@@ -40,19 +48,23 @@ class Cholmod final : public Factorization {
 
   bool factorize(const SparseMatrix& matrix) override {
     cholmod_sparse view = lower_triangle(matrix);
+    rough_serves_.reset();
     cholmod_factorize(&view, factor_, &common_);
     if (common_.status < CHOLMOD_OK) fail(common_.status);
     return factor_->minor == factor_->n && has_safe_pivots(matrix);
   }
 
   void solve(double* right_side) override {
-    const int* order = integers(factor_->Perm);
-    for (std::size_t i = 0; i < factor_->n; ++i) permuted_[i] = right_side[order[i]];
-    substitute(supernodes(), permuted_.data(), work_.data());
-    for (std::size_t i = 0; i < factor_->n; ++i) right_side[order[i]] = permuted_[i];
+    solve_permuted(right_side, [this] { substitution_->solve(supernodes(), permuted_.data()); });
+  }
+
+  void solve_roughly(double* right_side) override {
+    if (!rough_serves()) return solve(right_side);
+    solve_permuted(right_side, [this] { rough_->solve(supernodes(), scales_, permuted_); });
   }
 
   double cost() const override { return cost_; }
+  double rough_cost() override { return rough_serves() ? 4 * cost_ : cost_; }
   std::string name() const override { return "sparse Cholesky (CHOLMOD)"; }
 
  private:
@@ -78,6 +90,34 @@ class Cholmod final : public Factorization {
     return view;
   }
 
+  template <typename Solve>
+  void solve_permuted(double* right_side, const Solve& solve) {
+    const int* order = integers(factor_->Perm);
+    for (Index i = 0; i < permuted_.size(); ++i) permuted_[i] = right_side[order[i]];
+    solve();
+    for (Index i = 0; i < permuted_.size(); ++i) right_side[order[i]] = permuted_[i];
+  }
+
+  bool rough_serves() {
+    if (!rough_serves_) rough_serves_ = prepare_rough_factor();
+    return *rough_serves_;
+  }
+
+  // The response to an irregular load is mostly the softest modes, where rounding does most harm.
+  bool prepare_rough_factor() {
+    const FlushSubnormals flush;
+    if (!rough_) rough_.emplace(supernodes());
+    rough_->copy(supernodes(), scales_);
+    Vector exact = permuted_ = irregular_weights(scales_.size()).cwiseQuotient(scales_);
+    substitution_->solve(supernodes(), exact.data());
+    rough_->solve(supernodes(), scales_, permuted_);
+    const double response = exact.cwiseQuotient(scales_).norm();
+    // A load that hardly moves those modes would still reach them by its rounding.
+    const double gain = response / std::sqrt(static_cast<double>(scales_.size()));
+    return gain * std::numeric_limits<float>::epsilon() <= most_roughness &&
+           (permuted_ - exact).cwiseQuotient(scales_).norm() <= most_roughness * response;
+  }
+
   static const int* integers(const void* array) { return static_cast<const int*>(array); }
 
   Supernodes supernodes() const {
@@ -86,15 +126,17 @@ class Cholmod final : public Factorization {
             integers(factor_->s),  static_cast<const double*>(factor_->x)};
   }
 
-  // A singular matrix can leave a pivot that is positive by rounding alone.
-  bool has_safe_pivots(const SparseMatrix& matrix) const {
+  // A singular matrix can leave a pivot that is positive by rounding alone. Also sets the scales.
+  bool has_safe_pivots(const SparseMatrix& matrix) {
     const Supernodes factor = supernodes();
     for (std::size_t node = 0; node < factor.count; ++node) {
       const double* root = factor.values + factor.value_starts[node];
       for (int j = factor.first_columns[node]; j < factor.first_columns[node + 1]; ++j) {
         const int dof = integers(factor_->Perm)[j];
-        if (!is_safe_pivot(*root * *root, matrix.coeff(dof, dof), 0)) return false;
-        root += factor.row_starts[node + 1] - factor.row_starts[node] + 1;
+        const double diagonal = matrix.coeff(dof, dof);
+        if (!is_safe_pivot(*root * *root, diagonal, 0)) return false;
+        scales_[j] = 1 / std::sqrt(diagonal);
+        root += factor.height(node) + 1;
       }
     }
     return true;
@@ -102,8 +144,11 @@ class Cholmod final : public Factorization {
 
   cholmod_common common_{};
   cholmod_factor* factor_ = nullptr;
-  std::vector<double> permuted_;
-  std::vector<double> work_;
+  Vector permuted_;
+  Vector scales_;
+  std::optional<Substitution> substitution_;
+  std::optional<RoughFactor> rough_;
+  std::optional<bool> rough_serves_;  // Unknown until it is first asked for.
   double cost_ = 0;
 };
 
@@ -163,8 +208,8 @@ class Umfpack final : public Factorization {
 
 }  // namespace
 
-std::unique_ptr<Factorization> make_sparse_cholesky(const SparseMatrix& pattern) {
-  return std::make_unique<Cholmod>(pattern);
+std::unique_ptr<Factorization> make_sparse_cholesky(const SparseMatrix& pattern, int threads) {
+  return std::make_unique<Cholmod>(pattern, threads);
 }
 
 std::unique_ptr<Factorization> make_sparse_lu(const SparseMatrix& pattern) {

@@ -6,6 +6,7 @@
 #include "core/model/validate.hpp"
 #include "suci/internal/cpu.hpp"
 #include "suci/internal/sparse.hpp"
+#include "suci/internal/threads.hpp"
 
 namespace suci {
 namespace {
@@ -19,13 +20,15 @@ SparseMatrix transpose_unless_equal(const SparseMatrix& matrix) {
 }
 
 // y += rows' * x, with four partial sums a row so that the additions overlap.
-void add_rows(const SparseMatrix& rows, const double* x, double* y) {
+// It takes the rows that start among the entries from `from` up to `to`.
+void add_rows(const SparseMatrix& rows, Index from, Index to, const double* x, double* y) {
   const int* starts = rows.outerIndexPtr();
   const int* columns = rows.innerIndexPtr();
   const double* values = rows.valuePtr();
   // Only rows with entries: one spring in a long chain must not cost a pass over every DOF.
-  const int* first = std::upper_bound(starts, starts + rows.cols(), 0) - 1;
-  for (Index row = first - starts; starts[row] < starts[rows.cols()]; ++row) {
+  const int* end = starts + rows.cols() + 1;
+  const int* first = std::upper_bound(starts, end, *std::lower_bound(starts, end, from)) - 1;
+  for (Index row = first - starts; starts[row] < to; ++row) {
     std::array<double, 4> sums{};
     int k = starts[row];
     for (; k + 4 <= starts[row + 1]; k += 4) {
@@ -34,11 +37,6 @@ void add_rows(const SparseMatrix& rows, const double* x, double* y) {
     for (; k < starts[row + 1]; ++k) sums[0] += values[k] * x[columns[k]];
     y[row] += (sums[0] + sums[1]) + (sums[2] + sums[3]);
   }
-}
-
-inline void add_product(const SparseMatrix& matrix, const SparseMatrix& transpose, const double* x,
-                        double* y) {
-  if (matrix.data().size() > 0) add_rows(transpose.rows() > 0 ? transpose : matrix, x, y);
 }
 
 // result = diagonal * a - amplitude * shape, in one pass.
@@ -64,6 +62,7 @@ System::System(Model model, double t_end)
       model_(prepared(std::move(model))),
       size_(model_.dofs()),
       t_end_(t_end),
+      threads_(model_.source ? model_.source->threads() : 1),
       forces_(model_, dofs_),
       measures_(model_.mechanism),
       history_(forces_.initial_history()),
@@ -209,6 +208,19 @@ void System::impose(const Motion& motion) const {
     motion.v[dof] = motions_[i].values[1];
     motion.a[dof] = motions_[i].values[2];
   }
+}
+
+inline void System::add_product(const SparseMatrix& matrix, const SparseMatrix& transpose,
+                                const double* x, double* y) const {
+  if (matrix.data().size() == 0) return;
+  constexpr Index least_entries_per_thread = 100'000;
+  const Index entries = matrix.nonZeros();
+  const auto threads =
+      static_cast<int>(std::clamp<Index>(entries / least_entries_per_thread, 1, threads_));
+  run_on_threads(threads, [&](int thread) {
+    add_rows(transpose.rows() > 0 ? transpose : matrix, entries * thread / threads,
+             entries * (thread + 1) / threads, x, y);
+  });
 }
 
 void System::linear_imbalance(const ConstMotion& motion, Vector& r, bool inertia) {

@@ -21,6 +21,7 @@ class System {
 
   Index size() const { return size_; }
   Index dofs() const { return dofs_; }
+  int threads() const { return threads_; }
   /// With its matrices and vectors grown to `size`.
   const Model& model() const { return model_; }
   bool is_mechanism() const { return model_.mechanism != nullptr; }
@@ -125,6 +126,8 @@ class System {
   };
 
   void activate_signals();
+  void add_product(const SparseMatrix& matrix, const SparseMatrix& transpose, const double* x,
+                   double* y) const;
   void add_load(std::size_t load, double amplitude, double* f) const;
 
   static Model prepared(Model model);
@@ -136,6 +139,7 @@ class System {
   Model model_;
   Index size_;
   double t_end_;
+  int threads_;
   double time_ = 0;
   double step_length_ = 0;
   double piece_time_ = 0;

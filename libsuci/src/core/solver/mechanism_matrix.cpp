@@ -14,7 +14,7 @@ MechanismMatrix::MechanismMatrix(System& system, LinearSolverKind kind)
     : system_(system),
       measures_(system.measures()),
       assembly_(system, true, system.dofs()),
-      solver_(kind),
+      solver_(kind, system.threads()),
       masses_(system.mass_diagonal().head(system.dofs())),
       weights_(measures_.size()),
       head_(system.dofs()),

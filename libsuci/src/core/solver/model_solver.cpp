@@ -34,7 +34,7 @@ ModelSolver::ModelSolver(System& system, Assembly assembly, const Options& optio
                          Statistics& statistics)
     : system_(system),
       assembly_(std::move(assembly)),
-      solver_(options.solver),
+      solver_(options.solver, system.threads()),
       statistics_(statistics),
       increment_(system.size()),
       weights_(system.mass_diagonal()) {}
@@ -80,8 +80,12 @@ void ModelSolver::prepare_modal_damping(double hv) {
   modal_shares_.resize(factor.cols());
 }
 
-void ModelSolver::solve_in_place(Vector& values) {
-  solver_.solve(values);
+void ModelSolver::solve_in_place(Vector& values, bool roughly) {
+  if (roughly) {
+    solver_.solve_roughly(values);
+  } else {
+    solver_.solve(values);
+  }
   if (modal_shares_.size() > 0) {
     modal_shares_.noalias() = system_.model().damping_factor.transpose() * values;
     values.noalias() -= modal_responses_ * modal_shares_;

@@ -54,7 +54,7 @@ class ModelSolver : public StageSolver {
   bool matches(const Stage& stage) const { return hv_ != 0 && stage.hv == hv_ && stage.hu == hu_; }
   bool factorize(double hv, double hu, const double* v, const double* u, const Vector& history);
   /// Replaces a residual by the solution for it.
-  void solve_in_place(Vector& values);
+  void solve_in_place(Vector& values, bool roughly = false);
   /// These record the failure, and return false.
   bool fail(StageFailure::Cause cause, Index dof);
   bool fail_at_first_non_finite(const Vector& values);

@@ -57,7 +57,10 @@ class Newton final : public StageEquation {
 
  private:
   bool solve_reusing(const Stage& stage) {
-    bool fresh = !matches(stage) || policy_.has_paid_for_refresh(solver_.cost()) ||
+    // Where one solve is the answer, nothing would correct a rough one.
+    const bool roughly = !system_.forces().is_linear_while_held();
+    bool fresh = !matches(stage) ||
+                 policy_.has_paid_for_refresh(roughly ? solver_.rough_cost() : solver_.cost()) ||
                  (!has_present_sides() && !is_costly());
     if (fresh && !refresh(stage)) return false;
     const bool smooth = system_.forces().is_smooth() && has_present_sides();
@@ -68,7 +71,7 @@ class Newton final : public StageEquation {
       Vector& increment = residual(stage);
       count_iteration();
       const double residual_size = smooth ? 0 : residual_norm(increment);
-      solve_in_place(increment);
+      solve_in_place(increment, roughly);
       const Progress now = move(stage, increment, 1);
       if (!now.is_finite()) return fail_at_first_non_finite(increment);
       double rate = 0;

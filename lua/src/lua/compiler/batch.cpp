@@ -5,11 +5,7 @@
 #include <utility>
 
 #include "lua/compiler/steep_law.hpp"
-#include "suci/internal/cpu.hpp"
-
-#ifdef _OPENMP
-#include <omp.h>
-#endif
+#include "suci/internal/threads.hpp"
 
 namespace suci::lua {
 namespace {
@@ -150,13 +146,7 @@ void Batch::add_force(const Point& at, VectorView r) {
 
 // Threads evaluate, and one of them adds up in the serial order: the bits are those of one thread.
 void Batch::add_force_on_threads(const Point& at, double* r) {
-#ifdef _OPENMP
-  const int outer_levels = omp_get_max_active_levels();
-  omp_set_max_active_levels(1);
-#pragma omp parallel for num_threads(threads_) schedule(static, 1)
-#endif
-  for (int thread = 0; thread < threads_; ++thread) {
-    const FlushSubnormals flush;
+  run_on_threads(threads_, [&](int thread) {
     Workspace& workspace = form().forces.workspaces[thread];
     for (int block = blocks() * thread / threads_; block < blocks() * (thread + 1) / threads_;
          ++block) {
@@ -166,10 +156,7 @@ void Batch::add_force_on_threads(const Point& at, double* r) {
                     &thread_results_[k][start_of(block)]);
       }
     }
-  }
-#ifdef _OPENMP
-  omp_set_max_active_levels(outer_levels);
-#endif
+  });
   for (int block = 0; block < blocks(); ++block) {
     scatter(
         block, [&](int k) { return &thread_results_[k][start_of(block)]; }, r);

@@ -27,6 +27,7 @@ class LiveModel final : public ModelSource {
   LiveModel(const Interpreter& interpreter, int description, Callbacks callbacks, Options options,
             const BuildOptions& build, BuiltModel& built);
 
+  int threads() const override { return build_.threads; }
   void begin_run() override;
   bool revise(Model& model, Vector& history) override;
   void audit(const State& state, const Vector& history) override;

@@ -1,0 +1,17 @@
+#pragma once
+
+namespace suci {
+
+void run_on_threads(int threads, void (*task)(const void* context, int thread),
+                    const void* context);
+
+/// Calls task(0) to task(threads - 1), side by side in a build with OpenMP. It must not throw.
+template <typename Task>
+void run_on_threads(int threads, const Task& task) {
+  if (threads == 1) return task(0);
+  run_on_threads(
+      threads, [](const void* own, int thread) { (*static_cast<const Task*>(own))(thread); },
+      &task);
+}
+
+}  // namespace suci
