@@ -27,6 +27,7 @@ suci_internal_library(
   src/core/linear/dense.cpp
   src/core/linear/linear_solver.cpp
   src/core/linear/null_space.cpp
+  src/core/linear/small_lu.cpp
   src/core/linear/sparse.cpp
   src/core/linear/tridiagonal.cpp
   src/core/method/baselines.cpp

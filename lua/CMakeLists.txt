@@ -1,18 +1,22 @@
+set(chunks)
 foreach(name files frontend parts sandbox variables)
-  file(READ src/lua/${name}.lua ${name})
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/lua/${name}.lua)
+  list(APPEND chunks ${name} ${CMAKE_CURRENT_SOURCE_DIR}/src/lua/${name}.lua)
 endforeach()
 # The Lua library is built in, so that `require` finds it wherever suci runs. Its source is installed too.
-set(library "")
 foreach(name mechanism mechanism/bodies mechanism/checks mechanism/joints mechanism/laws mechanism/planar
              mechanism/spatial mechanism/vector)
-  file(READ library/suci/${name}.lua source)
   string(REPLACE / . module suci/${name})
-  string(APPEND library "    {\"${module}\", R\"lua(${source})lua\"},\n")
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS library/suci/${name}.lua)
+  list(APPEND chunks ${module} ${CMAKE_CURRENT_SOURCE_DIR}/library/suci/${name}.lua)
 endforeach()
 install(DIRECTORY library/ DESTINATION ${CMAKE_INSTALL_DATADIR}/suci/library)
-configure_file(src/lua/embedded.cpp.in embedded.cpp @ONLY)
+
+add_executable(suci_embed tools/embed.cpp)
+target_include_directories(suci_embed SYSTEM PRIVATE ${LUA_INCLUDE_DIR})
+target_link_libraries(suci_embed PRIVATE ${LUA_LIBRARY})
+set_target_properties(suci_embed PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+set(chunk_files ${chunks})
+list(FILTER chunk_files INCLUDE REGEX "\\.lua$")
+add_custom_command(OUTPUT embedded.cpp COMMAND suci_embed embedded.cpp ${chunks} DEPENDS suci_embed ${chunk_files} VERBATIM)
 
 # It links no Lua: the module takes that of its interpreter, and each program brings its own.
 suci_internal_library(

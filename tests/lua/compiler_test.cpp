@@ -230,7 +230,9 @@ BOOST_AUTO_TEST_CASE(vector_sines_agree_with_the_library) {
   for (int k = -4000; k <= 4000; ++k) x.insert(x.end(), {0.00731 * k, k * M_PI_2, 24.9173 * k});
   std::vector<double> found(x.size());
   for (const int quarters : {0, 1}) {
-    lua::sines(static_cast<int>(x.size()), x.data(), quarters, found.data());
+    lua::sines_and_cosines(
+        static_cast<int>(x.size()), x.data(),
+        [&](int i, double sine, double cosine) { found[i] = quarters == 0 ? sine : cosine; });
     for (std::size_t k = 0; k < x.size(); ++k) {
       const double exact = quarters == 0 ? std::sin(x[k]) : std::cos(x[k]);
       BOOST_REQUIRE_SMALL(found[k] - exact, 4.5e-16 * std::abs(exact) + 1e-305);

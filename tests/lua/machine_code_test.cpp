@@ -2,6 +2,7 @@
 #include <random>
 
 #include "lua/compiler/dof_list.hpp"
+#include "lua/compiler/program.hpp"
 #include "support/problems.hpp"
 
 using namespace suci;
@@ -16,10 +17,10 @@ constexpr int inputs = 6;
 
 // Shallow, so that rounding stays small, and wide, so that the registers run out.
 std::vector<int> grow_layers(Graph& graph, std::mt19937& random, int width) {
-  const std::array ops{Op::finite,   Op::negate,   Op::absolute,   Op::sqrt,     Op::sin,
-                       Op::tanh,     Op::add,      Op::add,        Op::subtract, Op::subtract,
-                       Op::multiply, Op::multiply, Op::multiply,   Op::multiply, Op::divide,
-                       Op::atan2,    Op::less,     Op::less_equal, Op::select};
+  const std::array ops{Op::finite,   Op::negate,   Op::absolute, Op::sqrt,       Op::sin,
+                       Op::cos,      Op::tanh,     Op::add,      Op::add,        Op::subtract,
+                       Op::subtract, Op::multiply, Op::multiply, Op::multiply,   Op::multiply,
+                       Op::divide,   Op::atan2,    Op::less,     Op::less_equal, Op::select};
   std::vector<int> nodes{graph.integer(3), graph.make(Op::parameter, 0),
                          graph.make(Op::parameter, 1)};
   for (int k = 0; k < inputs; ++k) nodes.push_back(graph.make(Op::input, k));
@@ -120,9 +121,9 @@ BOOST_AUTO_TEST_CASE(runs_of_dofs_move_the_values_that_their_indices_name) {
       const DofList list = list_of(dofs);
       BOOST_TEST(list.interleaves_with(list_of(mesh_dofs(stride, run, 1))) == (stride == 2));
       Vector sums = Vector::Zero(values.size());
-      Vector spare(Program::longest_block);
+      Vector spare(longest_block);
       for (int block = 0; block < 4; ++block) {
-        const int size = std::min(Program::longest_block, 900 - block * Program::longest_block);
+        const int size = std::min(longest_block, 900 - block * longest_block);
         const double* gathered = list.gather(block, size, values.data(), spare.data());
         list.scatter(block, size, -1, gathered, sums.data());
         if (stride == 2)

@@ -4,7 +4,7 @@ local native = ...
 local fail, suggest = native.fail, native.suggest
 local getmetatable, ipairs, pairs, setmetatable = getmetatable, ipairs, pairs, setmetatable
 local tonumber, tostring, type = tonumber, tostring, type
-local tointeger, math_type, sort = math.tointeger, math.type, table.sort
+local tointeger, math_type, sort, unpack = math.tointeger, math.type, table.sort, table.unpack
 
 local MOST_DOFS = 50000000
 local GROUND = 0
@@ -38,7 +38,9 @@ end
 
 local function check_number(what, value) return expect(is_finite(value), what, "a finite number", value) end
 
-local function check_function(what, value) return expect(type(value) == "function", what, "a function", value) end
+local function check_function(what, value)
+  return type(value) == "function" and value or expect(false, what, "a function", value)
+end
 
 local function check_count(what, value, most)
   local count = type(value) == "number" and tointeger(value)
@@ -76,8 +78,21 @@ local function check_dof(what, dof, count, lowest)
   fail(what .. ": DOF " .. show(dof) .. " is out of range; the DOFs are 1 to " .. count)
 end
 
+-- A copy of a short list of whole DOFs, made at its full size, since a mesh has very many. Else nil.
+local function copy_if_plain(dofs, count, lowest)
+  if type(dofs) ~= "table" or #dofs == 0 or #dofs > 100 then return nil end
+  local list = { law = nil, parameters = nil, unpack(dofs) }
+  for i = 1, #dofs do
+    local dof = list[i]
+    if math_type(dof) ~= "integer" or dof < lowest or dof > count then return nil end
+  end
+  return list
+end
+
 local function check_dofs(what, dofs, count, lowest)
-  local list = {}
+  local list = copy_if_plain(dofs, count, lowest or 1)
+  if list then return list end
+  list = {}
   if dofs == "all" then
     for i = 1, count do list[i] = i end
   elseif type(dofs) == "table" then
@@ -158,7 +173,7 @@ local record_class = { __name = "a record" }
 -- What the readers doubt. It goes with every model that is built before the next run ends.
 local warnings = {}
 
--- The private modules are compiled when a model first needs them.
+-- The private modules are loaded when a model first needs them.
 local shared = { native = native, expect = expect, show = show, strict = strict, check_keys = check_keys,
   check_count = check_count, check_number = check_number, check_list = check_list, check_dof = check_dof,
   keys_of = keys_of, record_class = record_class, warnings = warnings }
@@ -252,9 +267,10 @@ function Model:element(dofs, law, parameters, state)
   local element = check_dofs("element", dofs, description.dofs, GROUND)
   element.law, element.parameters = check_function("element: the law", law), parameters
   if state ~= nil then element.state = check_state("element", law, state) end
-  append(description.elements, { element })
+  local place = #description.elements + 1
+  description.elements[place] = element
   -- One whose DOFs are all the ground is left out, with its state.
-  return handle(description, "element", #description.elements, moves(element) and state)
+  return handle(description, "element", place, state and moves(element) and state)
 end
 
 -- "file:line" of the model's code that is running, for the name of a part.

@@ -69,7 +69,7 @@ Script::Script(const std::string& path, const ScriptOptions& options)
   lua_pushvalue(state, module);
   lua_setfield(state, -2, "suci");
 
-  luaL_loadbuffer(state, sandbox_source.data(), sandbox_source.size(), "=suci");
+  push_own_chunk(state, "sandbox");
   push_natives(state);
   lua_pushstring(state, (std::filesystem::path(path).parent_path() / "").c_str());
   lua_pushboolean(state, options.trusted ? 1 : 0);

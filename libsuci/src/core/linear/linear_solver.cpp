@@ -7,6 +7,7 @@ namespace suci {
 namespace {
 
 constexpr Index largest_small_matrix = 16;
+constexpr Index largest_unblocked_matrix = 64;
 constexpr Index widest_narrow_band = 12;
 
 }  // namespace
@@ -40,7 +41,9 @@ std::unique_ptr<Factorization> LinearSolver::analyse(LinearSolverKind kind,
               bandwidth(matrix), " apart");
       return make_tridiagonal(matrix);
     case LinearSolverKind::banded: return make_banded(matrix, bandwidth(matrix));
-    case LinearSolverKind::dense: return make_dense_lu(matrix);
+    case LinearSolverKind::dense:
+      return matrix.rows() <= largest_unblocked_matrix ? make_small_lu(matrix)
+                                                       : make_dense_lu(matrix);
     case LinearSolverKind::cholesky: return make_sparse_cholesky(matrix, threads_);
     default: return make_sparse_lu(matrix);
   }

@@ -25,6 +25,7 @@ class Factorization {
 };
 
 std::unique_ptr<Factorization> make_dense_lu(const SparseMatrix& pattern);
+std::unique_ptr<Factorization> make_small_lu(const SparseMatrix& pattern);
 std::unique_ptr<Factorization> make_tridiagonal(const SparseMatrix& pattern);
 std::unique_ptr<Factorization> make_banded(const SparseMatrix& pattern, Index bandwidth);
 // These two come from SuiteSparse, or from Eigen in a build without it.

@@ -5,6 +5,7 @@
 
 #include "lua/bindings/file_values.hpp"
 #include "lua/bindings/matrix_value.hpp"
+#include "lua/bindings/own_chunks.hpp"
 #include "lua/compiler/record.hpp"
 #include "lua/compiler/symbols.hpp"
 #include "lua/model/settings.hpp"
@@ -104,27 +105,30 @@ int check_settings(lua_State* state) {
   return 0;
 }
 
-// Its source is compiled only when a model needs it.
 int private_module(lua_State* state) {
-  const std::string_view source = string_at(state, 1) == "files" ? files_source : parts_source;
-  luaL_loadbuffer(state, source.data(), source.size(), "=suci");
+  push_own_chunk(state, string_at(state, 1));
   return 1;
 }
 
 int resolve_path(lua_State* state) { return push_string(state, path_at(state, 1)); }
 
-// Compiled only when it is required. As suci's own code, it has no part in a message's position.
 int load_library_module(lua_State* state) {
-  const std::string name = string_at(state, 1);
-  for (const LibraryModule& module : library_modules()) {
-    if (name != module.name) continue;
-    luaL_loadbuffer(state, module.source.data(), module.source.size(), ("=" + name).c_str());
-    call(state, 0, 1);
-  }
+  push_own_chunk(state, string_at(state, 1));
+  call(state, 0, 1);
   return 1;
 }
 
 }  // namespace
+
+void push_own_chunk(lua_State* state, std::string_view name) {
+  for (const OwnChunk& chunk : own_chunks()) {
+    if (chunk.name != name) continue;
+    if (luaL_loadbuffer(state, chunk.bytecode.data(), chunk.bytecode.size(), "=suci") == LUA_OK)
+      return;
+    throw InputError(lua_tostring(state, -1));
+  }
+  throw InputError(text("suci has no module ", name));
+}
 
 void push_natives(lua_State* state) {
   static constexpr std::array<luaL_Reg, 16> functions{{{"fail", guarded<fail>},
@@ -153,15 +157,16 @@ void open_frontend(lua_State* state) {
   register_pure_functions(state);
   install_symbols(state);
   luaL_getsubtable(state, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
-  for (const LibraryModule& module : library_modules()) {
+  for (const OwnChunk& chunk : own_chunks()) {
+    if (chunk.name.substr(0, 5) != "suci.") continue;
     lua_pushcfunction(state, guarded<load_library_module>);
-    lua_setfield(state, -2, module.name);
+    lua_setfield(state, -2, std::string(chunk.name).c_str());
   }
   lua_pop(state, 1);
-  luaL_loadbuffer(state, variables_source.data(), variables_source.size(), "=suci");
+  push_own_chunk(state, "variables");
   call(state, 0, 1);
   lua_setfield(state, LUA_REGISTRYINDEX, watch_variables_key);
-  luaL_loadbuffer(state, frontend_source.data(), frontend_source.size(), "=suci");
+  push_own_chunk(state, "frontend");
   push_natives(state);
   call(state, 1, 2);
 }

@@ -7,16 +7,8 @@
 
 namespace suci::lua {
 
-extern const std::string_view frontend_source;
-extern const std::string_view files_source;
-extern const std::string_view parts_source;
-extern const std::string_view sandbox_source;
-extern const std::string_view variables_source;
-struct LibraryModule {
-  const char* name;
-  std::string_view source;
-};
-std::vector<LibraryModule> library_modules();
+/// Pushes one of suci's own Lua files, as a function.
+void push_own_chunk(lua_State* state, std::string_view name);
 
 /// In the registry: the function that variables.lua returns.
 constexpr const char* watch_variables_key = "suci watch variables";

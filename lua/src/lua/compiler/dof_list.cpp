@@ -1,5 +1,7 @@
 #include "lua/compiler/dof_list.hpp"
 
+#include <algorithm>
+
 #include "suci/internal/cpu.hpp"
 
 namespace suci::lua {
@@ -43,15 +45,14 @@ void DofList::finish() {
     if (gap > 0 && gap <= widest_stride) ++votes[gap];
   }
   find_runs(static_cast<int>(std::max_element(votes.begin() + 1, votes.end()) - votes.begin()));
-  dofs_.insert(dofs_.end(), Workspace::line, int{dofs_.back()});
 }
 
 void DofList::find_runs(int stride) {
   stride_ = stride;
   const int count = static_cast<int>(dofs_.size());
   first_runs_ = {0};
-  for (int start = 0; start < count; start += Program::longest_block) {
-    const int end = std::min(count, start + Program::longest_block);
+  for (int start = 0; start < count; start += longest_block) {
+    const int end = std::min(count, start + longest_block);
     for (int k = start; k < end; ++k) {
       if (k == start || dofs_[k] != dofs_[k - 1] + stride) runs_.push_back({dofs_[k], 0});
       ++runs_.back().length;
@@ -71,7 +72,7 @@ const double* DofList::gather(int block, int size, const double* values, double*
   const int first = first_runs_[block];
   const int last = first_runs_[block + 1];
   if (first == last) {
-    const int* dofs = &(*this)[block * Program::longest_block];
+    const int* dofs = &(*this)[block * longest_block];
     for (int i = 0; i < size; ++i) spare[i] = values[dofs[i]];
     return spare;
   }
@@ -85,7 +86,7 @@ const double* DofList::gather(int block, int size, const double* values, double*
 
 void DofList::scatter(int block, int size, double sign, const double* values, double* r) const {
   if (stride_ > 1 || first_runs_[block] == first_runs_[block + 1]) {
-    const int* dofs = &(*this)[block * Program::longest_block];
+    const int* dofs = &(*this)[block * longest_block];
     for (int i = 0; i < size; ++i) r[dofs[i]] += sign * values[i];
     return;
   }

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <algorithm>
 #include <vector>
 
-#include "lua/compiler/program.hpp"
+#include "lua/compiler/instructions.hpp"
 
 namespace suci::lua {
 
@@ -22,13 +21,6 @@ class DofList {
 
   /// Returns the block's values in whole lines: in `spare`, or in place.
   const double* gather(int block, int size, const double* values, double* spare) const;
-  /// The same for a list of one short block, which always goes to `spare`.
-  template <int lanes>
-  void gather_few(const double* values, double* spare) const {
-    std::array<double, lanes> gathered;
-    for (int i = 0; i < lanes; ++i) gathered[i] = values[dofs_[i]];
-    std::copy_n(gathered.data(), lanes, spare);
-  }
   /// r += sign * values
   void scatter(int block, int size, double sign, const double* values, double* r) const;
   /// The same for this list and one that it interleaves with.
@@ -43,7 +35,7 @@ class DofList {
 
   void find_runs(int stride);
 
-  std::vector<int> dofs_;  // With a line of repeats at the end.
+  std::vector<int> dofs_;
   int stride_ = 0;
   std::vector<Run> runs_;
   std::vector<int> first_runs_;  // By block. One whose runs would be short has none.

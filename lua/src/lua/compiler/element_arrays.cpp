@@ -1,6 +1,7 @@
 #include "lua/compiler/element_arrays.hpp"
 
 #include <cstring>
+#include <map>
 
 #include "suci/internal/cpu.hpp"
 
@@ -65,7 +66,7 @@ ElementArrays::Feed ElementArrays::feed_of(const Program::Leaf& leaf) const {
 }
 
 ElementArrays::Kernel ElementArrays::compile(const std::vector<int>& outputs, int threads) const {
-  Kernel kernel{Program(law_.graph, outputs), {}, {}, {}};
+  Kernel kernel{Program(law_.graph, outputs), {}, {}, {}, {}};
   Program& program = kernel.program;
   const auto varies = [this](int parameter) { return !parameters_[parameter].empty(); };
   if (program.cost() * (1 + Index{count_} / Workspace::line) >= least_work_for_machine_code)
@@ -73,7 +74,13 @@ ElementArrays::Kernel ElementArrays::compile(const std::vector<int>& outputs, in
   for (const Program::Leaf& leaf : program.leaves()) {
     if (leaf.op != Op::input && (leaf.op != Op::parameter || !varies(leaf.number))) continue;
     const Feed feed = feed_of(leaf);
-    (feed.source <= Feed::a ? kernel.motion_feeds : kernel.other_feeds).push_back(feed);
+    if (feed.source > Feed::a || count_ > 4) {
+      (feed.source > Feed::a ? kernel.other_feeds : kernel.motion_feeds).push_back(feed);
+      continue;
+    }
+    FewFeed few{feed.source, feed.slot * Workspace::lines_for(count_) * Workspace::line, {}};
+    for (int i = 0; i < 4; ++i) few.dofs[i] = dofs_[feed.number][std::min(i, count_ - 1)];
+    kernel.few_feeds.push_back(few);
   }
   for (int thread = 0; thread < threads; ++thread)
     kernel.workspaces.push_back(program.make_workspace(block_size(0), law_.parameters));
@@ -101,15 +108,16 @@ SUCI_VECTORIZED void ElementArrays::evaluate(Kernel& kernel, const Point& at, in
   Workspace& workspace = kernel.workspaces[thread];
   const int size = block_size(block);
   const std::array motion{at.u.data(), at.v.data(), accelerations_};
-  for (const auto& [source, dof, slot] : kernel.motion_feeds) {
-    if (count_ <= 2) {
-      dofs_[dof].gather_few<2>(motion[source], workspace.own(slot));
-    } else if (count_ <= 4) {
-      dofs_[dof].gather_few<4>(motion[source], workspace.own(slot));
-    } else {
-      workspace.slots[slot] = dofs_[dof].gather(block, size, motion[source], workspace.own(slot));
-    }
+  double* own = workspace.own(0);
+  for (const auto& [source, offset, dofs] : kernel.few_feeds) {
+    // Stored at once, since a vector that is loaded from smaller stores has to wait for them.
+    const double* values = motion[source];
+    using Four = double __attribute__((vector_size(32), may_alias));
+    *reinterpret_cast<Four*>(own + offset) =
+        Four{values[dofs[0]], values[dofs[1]], values[dofs[2]], values[dofs[3]]};
   }
+  for (const auto& [source, dof, slot] : kernel.motion_feeds)
+    workspace.slots[slot] = dofs_[dof].gather(block, size, motion[source], workspace.own(slot));
   for (const Feed& feed : kernel.other_feeds)
     workspace.slots[feed.slot] = other_values(feed, at, block, workspace.own(feed.slot));
   kernel.program.run(workspace, size);

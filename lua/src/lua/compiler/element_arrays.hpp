@@ -2,6 +2,7 @@
 
 #include "lua/compiler/dof_list.hpp"
 #include "lua/compiler/law.hpp"
+#include "lua/compiler/program.hpp"
 #include "suci/internal/mechanism.hpp"
 
 namespace suci::lua {
@@ -17,9 +18,15 @@ class ElementArrays {
     int number;  // Of the local DOF, state, kind of switch or parameter.
     int slot;
   };
+  struct FewFeed {
+    Feed::Source source;
+    int offset;  // In the workspace.
+    std::array<int, 4> dofs;
+  };
   struct Kernel {
     Program program;
     std::vector<Feed> motion_feeds;
+    std::vector<FewFeed> few_feeds;  // In their place, for a batch of four elements at most.
     std::vector<Feed> other_feeds;
     std::vector<Workspace> workspaces;  // One a thread.
 
@@ -50,11 +57,9 @@ class ElementArrays {
     }
   }
 
-  int blocks() const { return (count_ + Program::longest_block - 1) / Program::longest_block; }
-  int block_size(int block) const {
-    return std::min(Program::longest_block, count_ - start_of(block));
-  }
-  static int start_of(int block) { return block * Program::longest_block; }
+  int blocks() const { return (count_ + longest_block - 1) / longest_block; }
+  int block_size(int block) const { return std::min(longest_block, count_ - start_of(block)); }
+  static int start_of(int block) { return block * longest_block; }
 
   Law law_;
   int count_ = 0;

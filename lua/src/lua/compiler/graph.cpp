@@ -20,10 +20,26 @@ int Graph::make(Op op, int a, int b, int c) {
   if (op == Op::multiply && a == one) return b;
   if (op == Op::negate && nodes_[a].op == Op::negate) return nodes_[a].operands[0];
   if (op == Op::select && b == c) return b;
-  const auto [place, is_new] = numbers_.try_emplace({static_cast<std::int32_t>(op), a, b, c},
-                                                    static_cast<int>(nodes_.size()));
-  if (is_new) nodes_.push_back({op, {a, b, c}});
-  return place->second;
+  if (2 * nodes_.size() >= numbers_.size()) {
+    numbers_.assign(std::max<std::size_t>(64, 2 * numbers_.size()), -1);
+    for (int node = 0; node < static_cast<int>(nodes_.size()); ++node)
+      entry_for(nodes_[node]) = node;
+  }
+  int& number = entry_for({op, {a, b, c}});
+  if (number >= 0) return number;
+  nodes_.push_back({op, {a, b, c}});
+  return number = static_cast<int>(nodes_.size()) - 1;
+}
+
+int& Graph::entry_for(const Node& node) {
+  auto hash = static_cast<std::uint64_t>(node.op);
+  for (const int operand : node.operands)
+    hash = (hash + static_cast<std::uint32_t>(operand)) * 0x9E3779B97F4A7C15U;
+  for (std::size_t place = hash >> 32U;; ++place) {
+    int& number = numbers_[place & (numbers_.size() - 1)];
+    if (number < 0 || (nodes_[number].op == node.op && nodes_[number].operands == node.operands))
+      return number;
+  }
 }
 
 std::vector<bool> Graph::reachable(const std::vector<int>& from) const {

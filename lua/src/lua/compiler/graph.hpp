@@ -3,7 +3,6 @@
 #include <array>
 #include <cstdint>
 #include <functional>
-#include <map>
 #include <optional>
 #include <vector>
 
@@ -92,11 +91,12 @@ class Graph {
   const std::vector<Node>& nodes() const { return nodes_; }
 
  private:
+  int& entry_for(const Node& node);
   bool is_nonnegative(int node) const;
   int derivative(int node, const std::vector<int>& known);
 
   std::vector<Node> nodes_;
-  std::map<std::array<std::int32_t, 4>, int> numbers_;
+  std::vector<int> numbers_;  // A hash table of the nodes, at most half full. -1 is free.
 };
 
 }  // namespace suci::lua

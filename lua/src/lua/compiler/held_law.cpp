@@ -1,6 +1,7 @@
 #include "lua/compiler/held_law.hpp"
 
 #include <algorithm>
+#include <map>
 
 namespace suci::lua {
 namespace {

@@ -1,5 +1,6 @@
 #include "lua/compiler/interpreter.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "lua/compiler/sines.hpp"
@@ -28,13 +29,58 @@ SUCI_INLINE void each(int count, double* result, const Function& function) {
   for (int i = 0; i < count; ++i) result[i] = function(i);
 }
 
+// These two return how many instructions they have done. With few elements, the angles of several
+// instructions fill the vectors together.
+SUCI_INLINE int pool_sines(const Instruction* first, Workspace& workspace, int count) {
+  const int total = count * first->sines;
+  if (total < 4) {
+    const double* x = workspace.slots[first->operands[0]];
+    double* r = workspace.own(first->result);
+    for (int i = 0; i < count; ++i) r[i] = first->op == Op::sin ? std::sin(x[i]) : std::cos(x[i]);
+    return 1;
+  }
+  using Pool = std::array<double, std::size_t{4} * most_sines_at_once>;
+  Pool angles;
+  Pool sines;
+  Pool cosines;
+  std::fill_n(&angles[total], 3, 0.0);
+  for (int i = 0; i < count; ++i) {
+    for (int k = 0; k < first->sines; ++k)
+      angles[i * first->sines + k] = workspace.slots[first[k].operands[0]][i];
+  }
+  sines_and_cosines((total + 3) / 4 * 4, angles.data(), [&](int i, double sine, double cosine) {
+    sines[i] = sine;
+    cosines[i] = cosine;
+  });
+  for (int i = 0; i < count; ++i) {
+    for (int k = 0; k < first->sines; ++k)
+      workspace.own(first[k].result)[i] =
+          (first[k].op == Op::sin ? sines : cosines)[i * first->sines + k];
+  }
+  return first->sines;
+}
+
+SUCI_INLINE int pair_sines(const Instruction* first, Workspace& workspace, int count) {
+  const bool is_pair = first->sines > 1 && first[1].operands[0] == first->operands[0];
+  std::array<double, longest_block> unused;
+  double* sines = workspace.own(first->result);
+  double* cosines = is_pair ? workspace.own(first[1].result) : unused.data();
+  if (first->op == Op::cos) std::swap(sines, cosines);
+  sines_and_cosines(count, workspace.slots[first->operands[0]],
+                    [=](int i, double sine, double cosine) {
+                      sines[i] = sine;
+                      cosines[i] = cosine;
+                    });
+  return is_pair ? 2 : 1;
+}
+
 // With `lanes`, cheap operations run on that many entries, which spares them all loop control.
 template <int lanes>
 SUCI_INLINE void execute(const Instruction* first, const Instruction* last, Workspace& workspace,
                          int count) {
   const int n = lanes > 0 ? lanes : count;
   for (; first != last; ++first) {
-    const auto& [op, result, operands] = *first;
+    const auto& [op, result, operands, sines] = *first;
     double* r = workspace.own(result);
     const double* x = workspace.slots[operands[0]];
     const double* y = workspace.slots[operands[1]];
@@ -48,8 +94,12 @@ SUCI_INLINE void execute(const Instruction* first, const Instruction* last, Work
       case Op::sqrt: each(n, r, [=](int i) { return std::sqrt(x[i]); }); break;
       case Op::exp: each(count, r, [=](int i) { return std::exp(x[i]); }); break;
       case Op::log: each(count, r, [=](int i) { return std::log(x[i]); }); break;
-      case Op::sin: sines(count, x, 0, r); break;
-      case Op::cos: sines(count, x, 1, r); break;
+      case Op::sin:
+      case Op::cos:
+        first += (count < 4 ? pool_sines(first, workspace, count)
+                            : pair_sines(first, workspace, count)) -
+                 1;
+        break;
       case Op::tan: each(count, r, [=](int i) { return std::tan(x[i]); }); break;
       case Op::asin: each(count, r, [=](int i) { return std::asin(x[i]); }); break;
       case Op::acos: each(count, r, [=](int i) { return std::acos(x[i]); }); break;

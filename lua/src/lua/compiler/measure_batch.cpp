@@ -140,7 +140,7 @@ void MeasureBatch::differentiate(const Instant& at, double* accelerations, const
   run(jacobian_, at, [&](int first, int size) {
     for (int row = 0; row < rows_; ++row)
       spread(size, jacobian_.output(row), &first_rows_[first], accelerations + row);
-    std::array<int, Program::longest_block> starts;
+    std::array<int, longest_block> starts;
     for (int i = 0; i < size; ++i) starts[i] = row_starts[first_rows_[first + i]];
     for (int k = rows_; k < outputs; ++k)
       spread(size, jacobian_.output(k), starts.data(), entries + (k - rows_));
@@ -199,7 +199,7 @@ void InertiaBatch::finish() {
 void InertiaBatch::add_inertia(const Instant& at, double* r) {
   run(inertia_, at, [&](int first, int size) {
     for (int dof = 0; dof < law_.dofs; ++dof)
-      dofs_[dof].scatter(first / Program::longest_block, size, 1, inertia_.output(dof), r);
+      dofs_[dof].scatter(first / longest_block, size, 1, inertia_.output(dof), r);
   });
 }
 

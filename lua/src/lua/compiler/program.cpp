@@ -52,8 +52,26 @@ std::vector<int> schedule(const std::vector<Node>& nodes, const std::vector<bool
     order.push_back(node);
   }
   std::reverse(order.begin(), order.end());
-  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return lead[a] > lead[b]; });
+  // The sine and cosine of one angle come together.
+  const auto rank = [&](int node) {
+    return std::pair{-lead[node],
+                     is_sine(nodes[node].op) ? 2 * nodes[node].operands[0] + 1 : 2 * node};
+  };
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return rank(a) < rank(b); });
   return order;
+}
+
+void count_independent_sines(std::vector<Instruction>& instructions) {
+  for (auto first = instructions.begin(); first != instructions.end(); ++first) {
+    auto next = first;
+    const auto feeds_next = [&](const Instruction& earlier) {
+      return earlier.result == next->operands[0];
+    };
+    while (next != instructions.end() && next - first < most_sines_at_once && is_sine(next->op) &&
+           std::none_of(first, next, feeds_next))
+      ++next;
+    first->sines = static_cast<int>(next - first);
+  }
 }
 
 }  // namespace
@@ -93,6 +111,7 @@ Program::Program(const Graph& graph, const std::vector<int>& outputs) {
     free_slots.pop_back();
     instructions_.push_back(instruction);
   }
+  count_independent_sines(instructions_);
   for (const int node : outputs) output_slots_.push_back(slot_of[node]);
 }
 

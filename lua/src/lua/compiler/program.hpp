@@ -10,8 +10,6 @@ namespace suci::lua {
 /// Part of a graph as a list of operations on arrays short enough to stay in the first-level cache.
 class Program {
  public:
-  static constexpr int longest_block = 256;
-
   struct Leaf {
     Op op;
     int number;

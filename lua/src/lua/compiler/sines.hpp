@@ -6,17 +6,18 @@
 
 namespace suci::lua {
 
-/// sin(x + quarters * pi / 2), within two units in the last place, in a loop that vectorizes.
-SUCI_INLINE void sines(int count, const double* x, int quarters, double* result) {
+/// Calls take(i, sin x[i], cos x[i]) in a loop that vectorizes. Both are within two units in the
+/// last place.
+template <typename Take>
+SUCI_INLINE void sines_and_cosines(int count, const double* x, const Take& take) {
   double total = 0;
 #pragma omp simd reduction(+ : total)
   for (int i = 0; i < count; ++i) total += std::abs(x[i]) < 1e5 ? 0.0 : 1.0;
-  if (count < 4 || total > 0) {
-    for (int i = 0; i < count; ++i) result[i] = quarters == 0 ? std::sin(x[i]) : std::cos(x[i]);
+  if (total > 0) {
+    for (int i = 0; i < count; ++i) take(i, std::sin(x[i]), std::cos(x[i]));
     return;
   }
   const auto nearest = [](double value) { return (value + 0x1.8p52) - 0x1.8p52; };
-  const double shift = quarters;
 #pragma omp simd
   for (int i = 0; i < count; ++i) {
     // pi / 2 in three parts, of which the first two multiply without rounding.
@@ -45,9 +46,11 @@ SUCI_INLINE void sines(int count, const double* x, int quarters, double* result)
            0.5;
     const double sine = y + y * z * odd;
     const double cosine = 1 + z * even;
-    const double quadrant = turns + shift - 4 * nearest((turns + shift - 1.5) / 4);
-    const double value = std::abs(quadrant - 2) == 1 ? cosine : sine;
-    result[i] = quadrant >= 2 ? -value : value;
+    const double quadrant = turns - 4 * nearest((turns - 1.5) / 4);
+    const bool swaps = std::abs(quadrant - 2) == 1;
+    const double first = swaps ? cosine : sine;
+    const double second = swaps ? sine : cosine;
+    take(i, quadrant >= 2 ? -first : first, std::abs(quadrant - 1.5) < 1 ? -second : second);
   }
 }
 
