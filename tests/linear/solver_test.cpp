@@ -117,7 +117,7 @@ BOOST_AUTO_TEST_CASE(a_rough_solve_keeps_four_digits_in_any_units_and_at_any_con
     BOOST_REQUIRE(solver.factorize(matrix));
     const Vector expected = Vector::LinSpaced(matrix.rows(), 1e-80, 2e-80);
     Vector x = matrix * expected.cwiseQuotient(units);
-    solver.solve_roughly(x);
+    solver.solve(x, true);
     const double error = (x.cwiseProduct(units) - expected).norm() / expected.norm();
     BOOST_TEST(error < 1e-4, "mass " << mass << ": " << error);
     if (mass == 1e-9) BOOST_TEST(solver.rough_cost() == solver.cost());

@@ -228,9 +228,8 @@ void System::linear_imbalance(const ConstMotion& motion, Vector& r, bool inertia
   if (!lumped_) {
     r.setZero();
     if (inertia || !motions_.empty()) add_product(model_.mass, mass_rows_, motion.a, r.data());
-  } else if (!loads_.empty() && loads_[0].adds_in_full(loads_[0].amplitude)) {
-    inertia_less_load(size_, mass_diagonal_.data(), motion.a, loads_[0].amplitude,
-                      loads_[0].full_shape.data(), r.data());
+  } else if (const FullLoad full = first_full_load(); full.shape != nullptr) {
+    inertia_less_load(size_, mass_diagonal_.data(), motion.a, full.amplitude, full.shape, r.data());
     load = 1;
   } else {
     r = mass_diagonal_.cwiseProduct(ConstVectorView(motion.a, size_));
@@ -282,8 +281,13 @@ void System::add_load(std::size_t load, double amplitude, double* f) const {
   }
 }
 
-void System::add_loads(double scale, double* f) const {
-  for (std::size_t i = 0; i < loads_.size(); ++i) add_load(i, scale * loads_[i].amplitude, f);
+System::FullLoad System::first_full_load() const {
+  if (loads_.empty() || !loads_[0].adds_in_full(loads_[0].amplitude)) return {};
+  return {loads_[0].amplitude, loads_[0].full_shape.data()};
+}
+
+void System::add_loads(double scale, double* f, std::size_t first) const {
+  for (std::size_t i = first; i < loads_.size(); ++i) add_load(i, scale * loads_[i].amplitude, f);
 }
 
 Vector System::load_derivative(int order) {

@@ -105,8 +105,14 @@ class System {
   void add_damping(const double* v, double* r) const;
   /// r += R.
   void add_internal_force(const double* v, const double* u, double* r);
-  /// f += scale * F.
-  void add_loads(double scale, double* f) const;
+  /// f += scale * F, less the loads before `first`.
+  void add_loads(double scale, double* f, std::size_t first = 0) const;
+  struct FullLoad {
+    double amplitude = 0;
+    const double* shape = nullptr;
+  };
+  /// The first load, if it is on most DOFs, so that a pass over them can take it along.
+  FullLoad first_full_load() const;
   /// The first or second derivative of F at the time set.
   Vector load_derivative(int order);
 

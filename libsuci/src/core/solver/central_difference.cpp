@@ -9,15 +9,26 @@ namespace {
 // On a short run, a step that is only stable would be most of it.
 constexpr double fewest_unasked_steps = 100;
 
-// The velocity goes all the way, which keeps damping at second order.
-SUCI_VECTORIZED void predict(Index size, const StepRequest step) {
+// Where forces depend on it, the velocity goes all the way, which keeps them at second order. The
+// end's a starts as -F, as far as one load gives that.
+template <bool is_damped, bool is_loaded>
+SUCI_INLINE void predict_with(Index size, const StepRequest step, const System::FullLoad load) {
   const double dt = step.dt;
 #pragma omp simd
   for (Index i = 0; i < size; ++i) {
     step.end.u[i] = step.start.u[i] + dt * (step.start.v[i] + dt / 2 * step.start.a[i]);
-    step.end.v[i] = step.start.v[i] + dt * step.start.a[i];
-    step.end.a[i] = 0;
+    if (is_damped) step.end.v[i] = step.start.v[i] + dt * step.start.a[i];
+    step.end.a[i] = is_loaded ? -load.amplitude * load.shape[i] : 0;
   }
+}
+
+SUCI_VECTORIZED void predict(Index size, const StepRequest& step, bool is_damped,
+                             const System::FullLoad& load) {
+  if (load.shape == nullptr)
+    return is_damped ? predict_with<true, false>(size, step, load)
+                     : predict_with<false, false>(size, step, load);
+  return is_damped ? predict_with<true, true>(size, step, load)
+                   : predict_with<false, true>(size, step, load);
 }
 
 struct Products {
@@ -33,7 +44,7 @@ SUCI_VECTORIZED Products correct(Index size, const StepRequest step, const doubl
   for (Index i = 0; i < size; ++i) {
     const double force = -step.end.a[i];
     const double a = step.end.a[i] = force * inverse_mass[i];
-    step.end.v[i] += step.dt / 2 * (a - step.start.a[i]);
+    step.end.v[i] = step.start.v[i] + step.dt / 2 * (a + step.start.a[i]);
     with_itself += force * a;
     with_last += inverse_mass[i] > 0 ? force * step.start.a[i] : 0.0;
   }
@@ -52,11 +63,14 @@ class CentralDifference final : public WholeStep {
   void advance(const StepRequest& step, double end) override {
     const Index size = system_.size();
     system_.set_time(end);
-    predict(size, step);
+    const System::FullLoad load = system_.first_full_load();
+    // Friction depends on the sign of v, though it has no slope by it.
+    const bool is_damped = system_.is_damped() || !system_.forces().traits().smooth;
+    predict(size, step, is_damped, load);
     system_.impose(step.end);
     system_.clear_held(step.end.a);
-    system_.add_internal_force(step.end.v, step.end.u, step.end.a);
-    system_.add_loads(-1, step.end.a);
+    system_.add_internal_force(is_damped ? step.end.v : step.start.v, step.end.u, step.end.a);
+    system_.add_loads(-1, step.end.a, load.shape != nullptr ? 1 : 0);
     const Products products = correct(size, step, inverse_mass_.data());
     system_.impose(step.end);
     if (!std::isfinite(products.with_itself))

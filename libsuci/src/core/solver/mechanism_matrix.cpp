@@ -143,7 +143,7 @@ void MechanismMatrix::solve(Vector& values) {
   for (Index row = 0; row < measures_.size(); ++row)
     measures_.add_row(entries_, row, weights_[row] * values[dofs + row], head_.data());
   system_.clear_held(head_.data());
-  solver_.solve(head_);
+  solver_.solve(head_, roughly_);
   values.head(dofs) = head_;
   for (Index row = 0; row < measures_.size(); ++row) {
     const double left = values[dofs + row] - measures_.row_times(entries_, row, head_.data());

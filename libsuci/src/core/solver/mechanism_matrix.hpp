@@ -30,6 +30,8 @@ class MechanismMatrix {
   /// `values` comes in with the DOFs' residual, and in the slots what each measure lacks. It leaves
   /// with what to subtract from the DOFs, the strains and the multipliers.
   void solve(Vector& values);
+  /// For callers that all iterate, or only estimate.
+  void set_rough(bool roughly) { roughly_ = roughly; }
   /// The least penalty, in steps of 100, at which the iteration gains three digits a turn. Heavy
   /// loads on light links, and long chains, need more than the least.
   double find_penalty(const ConstMotion& motion);
@@ -61,6 +63,7 @@ class MechanismMatrix {
   std::array<std::vector<int>, 2> row_places_;  // Of the strains and the constraints.
   std::vector<int> diagonal_places_;
   Index placed_entries_ = -1;
+  bool roughly_ = false;
 };
 
 /// Calls `imbalance`, and then assembles. For set-up work.

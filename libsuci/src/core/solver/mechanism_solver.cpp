@@ -166,6 +166,8 @@ class MechanismSolver final : public ModelSolver {
     ++statistics_.factorizations;
     statistics_.symbolic_analyses += matrix_.solver().analyses() - analyses;
     if (!regular) return fail(Cause::singular, weakest_row(matrix_.assembly().matrix()));
+    // A penalty would magnify a rough solve's error in the multipliers.
+    matrix_.set_rough(measures_.constraints() == 0 && keeps_matrix());
     hv_ = hv;
     hu_ = hu;
     return true;

@@ -81,11 +81,7 @@ void ModelSolver::prepare_modal_damping(double hv) {
 }
 
 void ModelSolver::solve_in_place(Vector& values, bool roughly) {
-  if (roughly) {
-    solver_.solve_roughly(values);
-  } else {
-    solver_.solve(values);
-  }
+  solver_.solve(values, roughly);
   if (modal_shares_.size() > 0) {
     modal_shares_.noalias() = system_.model().damping_factor.transpose() * values;
     values.noalias() -= modal_responses_ * modal_shares_;
