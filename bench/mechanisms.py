@@ -4,14 +4,15 @@ import subprocess
 import sys
 import time
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Callable, Iterable, Optional
 
 import numpy as np
 
 import suci
 
-PATIENCE = 20  # Seconds for one run.
+PATIENCE = 30  # Seconds for one run.
+SUCI6: dict[str, Any] = {"method": "suci6", "rho": 0.7}
 Run = Callable[[float], tuple[float, Any]]
 
 
@@ -75,24 +76,24 @@ class Case:
                     t_eval=self.times, dofs=self.dofs, **given)
                 seconds.append(time.perf_counter() - start)
             return min(seconds), self.observe(result) if result.success and not result.warnings else []
-        return Side("suci, " + "".join(f"{name} {value}, " for name, value in options.items()) + key, run, settings)
+        return Side(", ".join([self.model, *(f"{name} {value}" for name, value in options.items()), key]), run, settings)
 
     def race(self, exact: Any, sides: list[Side], scale: Any = 1) -> None:
         print(f"\n### {self.title}\n\n| side | setting | error | seconds | time / the first row's |")
         print("|---" * 5 + "|")
         first = None
         for side in sides:
-            row, least = "", np.inf
+            row, least = "| | | |", np.inf
             for setting in side.settings:
                 seconds, values = side.run(setting)
                 error = np.abs((values - exact) / scale).max() if len(values) == len(exact) else np.inf
-                least = min(least, error)
-                row = f"| at best {least:.1e} | | |"
                 if error <= self.bound:
                     first = first or seconds
-                    row = f"{setting:g} | {error:.1e} | {seconds:.3g} | {seconds / first:.3g} |"
+                if error < least:
+                    least, note = error, "" if error <= self.bound else " at best"
+                    row = f"{setting:g} | {error:.1e}{note} | {seconds:.3g} | {seconds / (first or np.nan):.3g} |"
                 if seconds > PATIENCE:
-                    row = f"{setting:g} | | over {PATIENCE} | |"
+                    row += f" over {PATIENCE} s at {setting:g}"
                 if error <= self.bound or seconds > PATIENCE:
                     break
             print(f"| {side.name} | {row}", flush=True)
@@ -102,7 +103,7 @@ def beam() -> None:
     case = Case("Spin-up beam, tip error 1e-6", "spin_up_beam", {}, np.arange(1, 21), lambda r: r.u.T.ravel(), 1e-6,
                 [120, 121])
     exact = case.ours("dt", [], rho=0.5).run(0.002)[1]
-    case.race(exact, [case.ours("dt", ladder(0.1, 0.002, 12), rho=0.5), radau("beam"), ida("beam", 2, 1e-5),
+    case.race(exact, [case.ours("dt", ladder(0.1, 0.002, 12), **SUCI6), radau("beam"), ida("beam", 2, 1e-5),
                       case.ours("dt", ladder(1e-3, 1e-4, 6), method="generalized-alpha", rho=0.9),
                       Side("central differences, by hand", program("build/bin/bench_explicit_beam", "{}"),
                            ladder(4e-5, 1e-5, 24))])
@@ -112,8 +113,9 @@ def flyball() -> None:
     case = Case("Flyball governor, error 1e-6", "flyball_governor", {}, np.arange(1, 11),
                 lambda r: r.columns["s"], 1e-6)
     exact = case.ours("rtol", []).run(1e-11)[1]
-    case.race(exact, [case.ours("dt", ladder(0.05, 0.002, 12), rho=0.5), simbody("flyball", "cpodes"), radau("flyball"),
-                      ida("flyball")])
+    case.race(exact, [each.ours("dt", ladder(0.1, 0.002, 12), **SUCI6)
+                      for each in (case, replace(case, model="../bench/minimal_flyball"))]
+              + [simbody("flyball", "cpodes"), radau("flyball"), ida("flyball")])
 
 
 def four_bars() -> None:
@@ -122,14 +124,14 @@ def four_bars() -> None:
     gravity = 9.81 * (41 / 2 + 40) / (41 / 3 + 40)
     angle = suci.solve(lambda t, u, v: -gravity * np.cos(u), (0, 10), np.pi / 2, -1, rtol=1e-12, t_eval=case.times).u[0]
     case.race(np.column_stack((np.cos(angle), np.sin(angle))).ravel(),
-              [case.ours("rtol", ladder(1e-3, 1e-9), rho=0.5), ida("four_bars"), simbody("four_bars", "merson")])
+              [case.ours("rtol", ladder(1e-3, 1e-9), rho=0.7), ida("four_bars"), simbody("four_bars", "merson")])
 
 
 def squeezer() -> None:
     case = Case("Andrews' squeezer, 6 digits", "andrews_squeezer", {}, [0.03], lambda r: r.u[:, 0], 1e-6,
                 list(range(7)))
     exact = case.ours("rtol", []).run(1e-12)[1]
-    case.race(exact, [case.ours("rtol", ladder(1e-3, 1e-10), rho=0.5), radau("squeezer"), ida("squeezer")], exact)
+    case.race(exact, [case.ours("rtol", ladder(1e-3, 1e-10), **SUCI6), radau("squeezer"), ida("squeezer")], exact)
 
 
 if __name__ == "__main__":

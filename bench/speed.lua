@@ -24,9 +24,9 @@ local function race(title, bound, turns, sides)
   end
 end
 
-local function our_side(model, flags, reference)
+local function our_side(model, flags, reference, program)
   return { ("`%s`"):format(flags), function()
-    local statistics, history = tools.run("%s %s", model, flags)
+    local statistics, history = tools.run_with(program or "build/bin/suci", "%s %s", model, flags)
     return statistics.wall_seconds, tools.global_error(history, reference)
   end }
 end
@@ -62,13 +62,15 @@ end
 
 -- suci's central differences, and the same by hand. The loop must end on the same value, and so shares the error.
 local function add_explicit_sides(sides, model, reference, by_hand, steps, t_end)
-  local last, reached
+  local last, reached, stepping
   table.insert(sides, { ("`--method central-difference`, %d steps"):format(steps), function()
     local statistics, history =
       tools.run("%s --method central-difference --dt %.17g --output-dt %.17g", model, t_end / steps, t_end / 32)
     last, reached = history[#history - 2][#history.t], tools.global_error(history, reference)
+    stepping = statistics.wall_seconds - statistics.setup_seconds
     return statistics.wall_seconds, reached
   end })
+  table.insert(sides, { "the same without the set-up", function() return stepping, reached end })
   table.insert(sides, { "central differences by hand", function()
     local output = shell("build/bin/bench_hand_explicit %s %d %g", by_hand, steps, t_end)
     assert(math.abs(printed(output, "last") / last - 1) < 1e-6, "the hand-written loop ends elsewhere")
@@ -130,7 +132,10 @@ end
 function cases.lattice()
   local model = "lattice.lua --set side=100"
   local reference = fine_run(model, 1 / 64)
-  local sides = { our_side(model, "--method suci6 --rho 1 --dt 0.125", reference) }
+  local flags = "--method suci6 --rho 1 --dt 0.125"
+  local sides = { our_side(model, flags, reference) }
+  local old = os.getenv "SUCI_RELEASE"
+  if old then table.insert(sides, { "version 1.0, the same", our_side(model, flags, reference, old)[2] }) end
   add_explicit_sides(sides, model, reference, "lattice 100", 2752, 4)
   local best = { "esdirk547l2sa", "--dt 0.1177 --arkode-newton 1e-6" .. extrapolated }
   add_arkode_sides(sides, model, best, best)
@@ -146,7 +151,7 @@ function cases.stiff_lattice()
   add_explicit_sides(sides, model, reference, "stiff_lattice 30", 35200, 4)
   local best = { "esdirk547l2sa", "--dt 0.0123 --arkode-newton 1e-6" .. extrapolated }
   add_arkode_sides(sides, model, best, best)
-  race("Stiff lattice of 1800 DOFs, to an error of 1e-6", 1e-6, 1, sides)
+  race("Stiff lattice of 1800 DOFs, to an error of 1e-6", 1e-6, 3, sides)
 end
 
 -- Without the first step, which factorizes.
@@ -223,6 +228,13 @@ function cases.threads()
     end
     race(("`%s`"):format(model), nil, repeats, { on(1), on(2) })
   end
+  shell "scripts/make-wing 23"
+  local function wing_on(threads)
+    return { ("`--threads %d`"):format(threads), function()
+      return seconds_a_step(tools.run("wing.lua --set size=23 --t-end 1e-3 --threads %d", threads))
+    end }
+  end
+  race("The wing, a step", nil, 3, { wing_on(1), wing_on(2) })
 end
 
 function cases.petsc()
