@@ -106,16 +106,16 @@ class Cholmod final : public Factorization {
   // The response to an irregular load is mostly the softest modes, where rounding does most harm.
   bool prepare_rough_factor() {
     const FlushSubnormals flush;
-    if (!rough_) rough_.emplace(supernodes());
-    rough_->copy(supernodes(), scales_);
+    const auto size = [this](const auto& x) { return x.cwiseQuotient(scales_).norm(); };
     Vector exact = permuted_ = irregular_weights(scales_.size()).cwiseQuotient(scales_);
     substitution_->solve(supernodes(), exact.data());
-    rough_->solve(supernodes(), scales_, permuted_);
-    const double response = exact.cwiseQuotient(scales_).norm();
     // A load that hardly moves those modes would still reach them by its rounding.
-    const double gain = response / std::sqrt(static_cast<double>(scales_.size()));
-    return gain * std::numeric_limits<float>::epsilon() <= most_roughness &&
-           (permuted_ - exact).cwiseQuotient(scales_).norm() <= most_roughness * response;
+    const double gain = size(exact) / std::sqrt(static_cast<double>(scales_.size()));
+    if (!(gain * std::numeric_limits<float>::epsilon() <= most_roughness)) return false;
+    if (!rough_) rough_.emplace(supernodes());
+    rough_->copy(supernodes(), scales_);
+    rough_->solve(supernodes(), scales_, permuted_);
+    return size(permuted_ - exact) <= most_roughness * size(exact);
   }
 
   static const int* integers(const void* array) { return static_cast<const int*>(array); }
