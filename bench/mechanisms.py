@@ -83,7 +83,7 @@ class Case:
         print("|---" * 5 + "|")
         first = None
         for side in sides:
-            row, least = "| | | |", np.inf
+            row, least = "| none at best | | |", np.inf
             for setting in side.settings:
                 seconds, values = side.run(setting)
                 error = np.abs((values - exact) / scale).max() if len(values) == len(exact) else np.inf
@@ -93,7 +93,7 @@ class Case:
                     least, note = error, "" if error <= self.bound else " at best"
                     row = f"{setting:g} | {error:.1e}{note} | {seconds:.3g} | {seconds / (first or np.nan):.3g} |"
                 if seconds > PATIENCE:
-                    row += f" over {PATIENCE} s at {setting:g}"
+                    row = row.replace(" at best", f" at best within {PATIENCE} s")
                 if error <= self.bound or seconds > PATIENCE:
                     break
             print(f"| {side.name} | {row}", flush=True)

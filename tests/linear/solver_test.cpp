@@ -109,6 +109,19 @@ BOOST_AUTO_TEST_CASE(bands_of_every_width_are_solved) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(dense_matrices_of_any_size_get_row_exchanges_and_a_test_of_rank) {
+  std::mt19937 random(4);
+  for (const Index size : {3, 4, 5, 6, 33, 64, 65, 90}) {
+    Eigen::MatrixXd dense =
+        Eigen::MatrixXd(band_matrix(size, size / 2, false, random)).colwise().reverse();
+    dense.row(1) *= 1e-30;
+    LinearSolver solver(Kind::dense);
+    check_solution(solver, dense.sparseView());
+    dense.row(0) = 2 * dense.row(2);
+    BOOST_TEST(!LinearSolver(Kind::dense).factorize(dense.sparseView()), "size " << size);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_rough_solve_keeps_four_digits_in_any_units_and_at_any_condition) {
   for (const double mass : {0.1, 1e-4, 1e-9}) {
     const Vector units = (40 * irregular_weights(3721)).array().exp() * 1e-60;

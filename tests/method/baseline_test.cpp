@@ -181,6 +181,15 @@ BOOST_AUTO_TEST_CASE(central_differences_own_step_is_accurate_or_warns) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(central_differences_follow_friction_that_has_no_slope) {
+  // Each half swing loses 0.2 of its amplitude.
+  const Model model = lua_model(
+      "local m = suci.model { dofs = 1, u0 = 1 }"
+      "m:spring(0, 1, function(d, rate) return d + (rate > 0 and 0.1 or -0.1) end) return m");
+  const State end = solve(model, fixed("central-difference", {}, 1e-3, 5)).states.back();
+  BOOST_CHECK_SMALL(end.u[0] - (0.7 * std::cos(5.0) - 0.1), 1e-6);
+}
+
 BOOST_AUTO_TEST_CASE(central_differences_refuse_a_tolerance_from_lua) {
   for (const std::string key : {"rtol", "atol"}) {
     const std::string script =

@@ -1,5 +1,6 @@
 import os
 import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -103,3 +104,15 @@ def test_a_declared_mesh_is_sampled_at_an_interval_and_resumed(tmp_path):
     assert [t for t, _ in frames] == [0, 0.25, 0.5, 0.75, 1]
     for t, mesh in frames:
         assert mesh.point_data["displacement"] == pytest.approx(np.array([[0, 0, 0], [0, np.cos(t), 0]]), abs=1e-7)
+
+
+def test_laws_are_interpreted_where_executable_memory_is_refused():
+    model = ROOT / "models/flyball_governor.lua"
+    source = ("import ctypes, sys, suci\n"
+              "if ctypes.CDLL(None).prctl(65, 1, 0, 0, 0): sys.exit(77)  # PR_SET_MDWE\n"
+              "print(suci.load(sys.argv[1]).run(t_end=0.2).columns['s'][-1])")
+    done = subprocess.run([sys.executable, "-B", "-c", source, str(model)], capture_output=True, text=True)
+    if done.returncode == 77:
+        pytest.skip("this kernel cannot refuse executable memory")
+    assert done.returncode == 0, done.stderr
+    assert abs(float(done.stdout) - suci.load(model).run(t_end=0.2).columns["s"][-1]) < 1e-11
