@@ -76,7 +76,8 @@ class Case:
                     t_eval=self.times, dofs=self.dofs, **given)
                 seconds.append(time.perf_counter() - start)
             return min(seconds), self.observe(result) if result.success and not result.warnings else []
-        return Side(", ".join([self.model, *(f"{name} {value}" for name, value in options.items()), key]), run, settings)
+        words = [self.model, *(f"{name} {value}" for name, value in options.items()), key]
+        return Side(", ".join(words), run, settings)
 
     def race(self, exact: Any, sides: list[Side], scale: Any = 1) -> None:
         print(f"\n### {self.title}\n\n| side | setting | error | seconds | time / the first row's |")

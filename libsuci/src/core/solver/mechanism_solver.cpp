@@ -56,6 +56,7 @@ class MechanismSolver final : public ModelSolver {
     double allowed = 0;
     double last_size = 0;
     double last_rate = 0;
+    int next_renewal = 1;
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
       system_.residual(values_of(stage.motion), increment_);
       ++statistics_.newton_iterations;
@@ -73,7 +74,10 @@ class MechanismSolver final : public ModelSolver {
           (slowest / (1 - slowest) * now.size <= allowed || (rate > 0.5 && now.is_noise())))
         return true;
       if (iteration > 2 && rate > 2 && last_rate > 2) break;
-      renew = careful || (iteration > 0 && rate > ReusePolicy::slow_rate);
+      // Near a singular position no matrix is fast, so each renewal waits twice as long as the
+      // last.
+      renew = careful || (iteration >= next_renewal && rate > ReusePolicy::slow_rate);
+      if (renew) next_renewal = 2 * iteration + 1;
       last_size = now.size;
       last_rate = iteration > 0 ? rate : 0;
     }
