@@ -33,7 +33,7 @@ void Assembly::add(Index row, Index column, double by_velocity, double by_displa
 }
 
 void Assembly::add_entry(Index row, Index column, double value) {
-  if (drops_held_ && (system_.is_held(row) || system_.is_held(column))) return;
+  if (drops_held_ && touches_held(row, column)) return;
   if (reported_ == places_.size()) places_.push_back(-1);
   int& place = places_[reported_++];
   const int* starts = matrix_.outerIndexPtr() + column;
@@ -59,7 +59,7 @@ bool Assembly::place(const Entries& entries, PlacedGroup& group) const {
     for (int i = 0; i < entries.count; ++i) {
       const int row = (side == 0 ? entries.rows : entries.columns)[i];
       const int column = (side == 0 ? entries.columns : entries.rows)[i];
-      const bool is_dropped = drops_held_ && (system_.is_held(row) || system_.is_held(column));
+      const bool is_dropped = drops_held_ && touches_held(row, column);
       group.places.push_back(is_dropped ? -1 : find_entry(matrix_, row, column));
       if (!is_dropped && group.places.back() < 0) return false;
     }
@@ -162,8 +162,7 @@ const SparseMatrix& Assembly::isolate_held() {
   if (held_entries_.empty() && !system_.held().empty()) {
     int place = 0;
     for_each_entry(matrix_, [&](Index row, Index column, double /*value*/) {
-      if (system_.is_held(row) || system_.is_held(column))
-        held_entries_.emplace_back(place, row == column ? 1 : 0);
+      if (touches_held(row, column)) held_entries_.emplace_back(place, row == column ? 1 : 0);
       ++place;
     });
   }

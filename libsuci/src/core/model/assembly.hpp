@@ -51,6 +51,9 @@ class Assembly final : public MatrixSink, private Tangents {
 
   void add(Index row, Index column, double by_velocity, double by_displacement) override;
   void add_linear(const SparseMatrix& part, double weight);
+  bool touches_held(Index row, Index column) const {
+    return system_.is_held(row) || system_.is_held(column);
+  }
   void add_linear_parts();
   bool place(const Entries& entries, PlacedGroup& group) const;
   void grow();

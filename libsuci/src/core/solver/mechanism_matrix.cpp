@@ -134,6 +134,7 @@ void MechanismMatrix::find_row_places() {
 
 bool MechanismMatrix::factorize() {
   const SparseMatrix& matrix = assembly_.isolate_held();
+  // As allFinite, but with no branch for each entry: this runs at every stage.
   return !std::isnan((0 * matrix.coeffs()).sum()) && solver_.factorize(matrix);
 }
 

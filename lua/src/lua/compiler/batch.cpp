@@ -147,12 +147,11 @@ void Batch::add_force(const Point& at, VectorView r) {
 // Threads evaluate, and one of them adds up in the serial order: the bits are those of one thread.
 void Batch::add_force_on_threads(const Point& at, double* r) {
   run_on_threads(threads_, [&](int thread) {
-    Workspace& workspace = form().forces.workspaces[thread];
     for (int block = blocks() * thread / threads_; block < blocks() * (thread + 1) / threads_;
          ++block) {
       evaluate(form().forces, at, block, thread);
       for (int k = 0; k < law_.dofs; ++k) {
-        std::copy_n(workspace.slots[form().forces.program.output_slots()[k]], block_size(block),
+        std::copy_n(form().forces.output(k, thread), block_size(block),
                     &thread_results_[k][start_of(block)]);
       }
     }
@@ -164,13 +163,12 @@ void Batch::add_force_on_threads(const Point& at, double* r) {
 }
 
 bool Batch::add_tangents(const Point& at, Tangents& tangents) {
-  Workspace& workspace = form().tangents.workspaces[0];
   for (int block = 0; block < blocks(); ++block) {
     evaluate(form().tangents, at, block);
-    auto slot = form().tangents.program.output_slots().begin();
+    std::size_t output = 0;
     for (const auto& [row, column] : form().tangent_entries) {
-      const double* by_v = workspace.slots[*slot++];
-      const double* by_u = workspace.slots[*slot++];
+      const double* by_v = form().tangents.output(output++);
+      const double* by_u = form().tangents.output(output++);
       const int* rows = &dofs_[row][start_of(block)];
       const int* columns = &dofs_[column][start_of(block)];
       for (int i = 0, size = block_size(block); i < size; ++i) {
@@ -189,14 +187,11 @@ Vector Batch::initial_history() const {
 }
 
 void Batch::next_history(const Point& at, VectorView next) {
-  Workspace& workspace = form().history.workspaces[0];
   for (int block = 0; block < blocks(); ++block) {
     evaluate(form().history, at, block);
-    double* place = next.data() + start_of(block);
-    Index offset = 0;
-    for (const int slot : form().history.program.output_slots()) {
-      std::copy_n(workspace.slots[slot], block_size(block), place + offset);
-      offset += count_;
+    for (std::size_t state = 0; state < initial_states_.size(); ++state) {
+      std::copy_n(form().history.output(state), block_size(block),
+                  next.data() + state * count_ + start_of(block));
     }
   }
 }
@@ -204,13 +199,12 @@ void Batch::next_history(const Point& at, VectorView next) {
 void Batch::find_margins(const Point& at, const double* a, double dt, const Margins& result) {
   accelerations_ = a;
   dt_ = dt;
-  Workspace& workspace = margin_kernel_.workspaces[0];
   for (int block = 0; block < blocks(); ++block) {
     evaluate(margin_kernel_, at, block);
-    auto slot = margin_kernel_.program.output_slots().begin();
+    std::size_t output = 0;
     for (double* target : {result.values, result.rates}) {
       for (Index kind = 0; kind < switch_traits_.kinds; ++kind) {
-        std::copy_n(workspace.slots[*slot++], block_size(block),
+        std::copy_n(margin_kernel_.output(output++), block_size(block),
                     target + kind * count_ + start_of(block));
       }
     }

@@ -30,9 +30,9 @@ class ElementArrays {
     std::vector<Feed> other_feeds;
     std::vector<Workspace> workspaces;  // One a thread.
 
-    /// After `evaluate` on the first workspace.
-    const double* output(std::size_t number) const {
-      return workspaces[0].slots[program.output_slots()[number]];
+    /// After `evaluate` on that thread.
+    const double* output(std::size_t number, int thread = 0) const {
+      return workspaces[thread].slots[program.output_slots()[number]];
     }
   };
 
