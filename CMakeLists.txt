@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(
   suci
-  VERSION 1.1.0
+  VERSION 1.2.0
   DESCRIPTION "High-order implicit time integration for structural and multibody dynamics"
   LANGUAGES C CXX)
 
@@ -11,6 +11,7 @@ endif()
 
 option(SUCI_BUILD_TESTS "Build the tests, examples and benchmarks" OFF)
 option(SUCI_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+option(SUCI_UNITY_BUILD "Compile the sources of a folder together, which is faster" ON)
 set(SUCI_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 include(GNUInstallDirs)
@@ -19,6 +20,7 @@ include(cmake/Targets.cmake)
 
 add_subdirectory(libsuci)
 if(SUCI_HAS_LUA)
+  add_subdirectory(compiler)
   add_subdirectory(lua)
 endif()
 if(SUCI_HAS_CLI)

@@ -35,6 +35,7 @@ if(SUCI_HAS_SUNDIALS)
 else()
   target_sources(suci_cli_internal PRIVATE src/cli/study/no_arkode.cpp)
 endif()
+suci_build_quickly(suci_cli_internal)
 
 add_executable(suci_program src/cli/main.cpp)
 set_target_properties(suci_program PROPERTIES OUTPUT_NAME suci INSTALL_RPATH "")

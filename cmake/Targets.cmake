@@ -24,6 +24,29 @@ if(SUCI_SANITIZE)
   add_link_options(-fsanitize=${link_sanitizers})
 endif()
 
+# Builds a target's C++ with Eigen precompiled, and each folder as one unit, so that a template is
+# compiled once for all its files. Private names must therefore be unique within a folder. A source
+# with flags of its own stays apart. Call it after the last source.
+function(suci_build_quickly target)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    string(MAKE_C_IDENTIFIER "in/${folder}" group)
+    get_source_file_property(options ${source} COMPILE_OPTIONS)
+    if(options OR IS_ABSOLUTE ${source})
+      set_source_files_properties(${source} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+    else()
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${SUCI_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
+  if(target STREQUAL suci_core_internal)
+    target_precompile_headers(${target} PRIVATE ${PROJECT_SOURCE_DIR}/cmake/precompiled.hpp)
+  elseif(NOT "NO_SHARED_HEADER" IN_LIST ARGN)
+    target_precompile_headers(${target} REUSE_FROM suci_core_internal)
+  endif()
+endfunction()
+
 # A static library with every internal symbol, for the project's own programs, plugins and tests.
 # Its users can include what is in internal/, and nothing in src/.
 function(suci_internal_library name)

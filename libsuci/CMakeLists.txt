@@ -7,7 +7,9 @@ suci_internal_library(
   src/core/analysis/modes.cpp
   src/core/analysis/stable_step.cpp
   src/core/analysis/stiffness_scale.cpp
+  src/core/driver/contact_guard.cpp
   src/core/driver/controller.cpp
+  src/core/driver/diagnosis.cpp
   src/core/driver/driver.cpp
   src/core/driver/energy_account.cpp
   src/core/driver/error_estimator.cpp
@@ -21,7 +23,7 @@ suci_internal_library(
   src/core/driver/step_planner.cpp
   src/core/driver/step_watch.cpp
   src/core/driver/stepper.cpp
-  src/core/driver/switch_tracker.cpp
+  src/core/driver/switch_locator.cpp
   src/core/driver/tolerance.cpp
   src/core/linear/banded.cpp
   src/core/linear/dense.cpp
@@ -96,6 +98,9 @@ if(SUCI_HAS_SPECTRA)
   set_source_files_properties(src/core/analysis/modes.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_WITH_SPECTRA)
   target_include_directories(suci_core_internal SYSTEM PRIVATE ${SPECTRA_INCLUDE_DIR})
 endif()
+# Eigen's eigensolvers take minutes to optimize fully, and the time goes to the sparse solves anyway.
+set_source_files_properties(src/core/analysis/modes.cpp src/core/method/spectrum.cpp PROPERTIES COMPILE_OPTIONS -O1)
+suci_build_quickly(suci_core_internal)
 
 suci_public_library(core suci 2 $<TARGET_OBJECTS:suci_core_internal>)
 target_link_libraries(suci_core PUBLIC Eigen3::Eigen PRIVATE ${solver_libraries})
@@ -136,6 +141,7 @@ suci_internal_library(
   src/io/records/units.cpp
   src/io/text_file.cpp)
 target_link_libraries(suci_io_internal PUBLIC suci_core_internal)
+suci_build_quickly(suci_io_internal)
 
 suci_public_library(io suci_io 2 $<TARGET_OBJECTS:suci_io_internal> src/core/support/text.cpp)
 target_include_directories(suci_io PRIVATE internal)
@@ -154,6 +160,7 @@ if(SUCI_HAS_SUNDIALS)
     src/arkode/tables.cpp)
   target_include_directories(suci_arkode SYSTEM PUBLIC ${SUCI_SUNDIALS_INCLUDES})
   target_link_libraries(suci_arkode PUBLIC ${SUCI_SUNDIALS_LIBRARIES} PRIVATE suci_core_internal)
+  suci_build_quickly(suci_arkode NO_SHARED_HEADER)
   suci_export_only(suci_arkode SUCI* suci_private_set_error)
 
   suci_internal_library(suci_host_model src/arkode/host_model.cpp)

@@ -3,10 +3,11 @@ foreach(name files frontend parts sandbox variables)
   list(APPEND chunks ${name} ${CMAKE_CURRENT_SOURCE_DIR}/src/lua/${name}.lua)
 endforeach()
 # The Lua library is built in, so that `require` finds it wherever suci runs. Its source is installed too.
-foreach(name mechanism mechanism/bodies mechanism/checks mechanism/joints mechanism/laws mechanism/planar
-             mechanism/spatial mechanism/vector)
-  string(REPLACE / . module suci/${name})
-  list(APPEND chunks ${module} ${CMAKE_CURRENT_SOURCE_DIR}/library/suci/${name}.lua)
+file(GLOB_RECURSE library CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/library library/*.lua)
+foreach(file ${library})
+  string(REGEX REPLACE "\\.lua$" "" module ${file})
+  string(REPLACE / . module ${module})
+  list(APPEND chunks ${module} ${CMAKE_CURRENT_SOURCE_DIR}/library/${file})
 endforeach()
 install(DIRECTORY library/ DESTINATION ${CMAKE_INSTALL_DATADIR}/suci/library)
 
@@ -27,25 +28,9 @@ suci_internal_library(
   src/lua/bindings/natives.cpp
   src/lua/bindings/run.cpp
   src/lua/bindings/stack.cpp
-  src/lua/compiler/batch.cpp
-  src/lua/compiler/bytecode.cpp
-  src/lua/compiler/dof_list.cpp
-  src/lua/compiler/element_arrays.cpp
-  src/lua/compiler/graph.cpp
-  src/lua/compiler/held_law.cpp
-  src/lua/compiler/interpreter.cpp
-  src/lua/compiler/kink_search.cpp
-  src/lua/compiler/law.cpp
-  src/lua/compiler/machine_code.cpp
-  src/lua/compiler/measure_batch.cpp
-  src/lua/compiler/program.cpp
-  src/lua/compiler/ranges.cpp
-  src/lua/compiler/record.cpp
-  src/lua/compiler/side_effects.cpp
-  src/lua/compiler/steep_law.cpp
-  src/lua/compiler/symbols.cpp
   src/lua/model/builder.cpp
   src/lua/model/callbacks.cpp
+  src/lua/model/damping.cpp
   src/lua/model/elements.cpp
   src/lua/model/law_check.cpp
   src/lua/model/live_model.cpp
@@ -53,16 +38,15 @@ suci_internal_library(
   src/lua/model/mesh.cpp
   src/lua/model/plain_forces.cpp
   src/lua/model/settings.cpp
+  src/lua/recording/bytecode.cpp
+  src/lua/recording/record.cpp
+  src/lua/recording/side_effects.cpp
+  src/lua/recording/symbols.cpp
   src/lua/script.cpp)
 target_include_directories(suci_lua_internal SYSTEM PUBLIC ${LUA_INCLUDE_DIR})
-set_source_files_properties(src/lua/bindings/natives.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_VERSION="${PROJECT_VERSION}")
-set_source_files_properties(src/lua/compiler/interpreter.cpp PROPERTIES COMPILE_OPTIONS -funroll-loops)
-target_link_libraries(suci_lua_internal PUBLIC suci_io_internal)
-if(SUCI_HAS_XBYAK)
-  target_sources(suci_lua_internal PRIVATE src/lua/compiler/assembler.cpp)
-  target_include_directories(suci_lua_internal SYSTEM PRIVATE ${XBYAK_INCLUDE_DIR})
-  set_source_files_properties(src/lua/compiler/machine_code.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_HAS_XBYAK)
-endif()
+target_compile_definitions(suci_lua_internal PRIVATE SUCI_VERSION="${PROJECT_VERSION}")
+target_link_libraries(suci_lua_internal PUBLIC suci_compiler suci_io_internal)
+suci_build_quickly(suci_lua_internal)
 
 add_library(suci_lua_module MODULE src/lua/module.cpp)
 target_include_directories(suci_lua_module PRIVATE src)
@@ -70,7 +54,7 @@ target_link_libraries(suci_lua_module PRIVATE suci_lua_internal)
 set_target_properties(suci_lua_module PROPERTIES OUTPUT_NAME suci PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/lua/5.4)
 # It must outlive lua_close: math functions and finalizers point into it.
 target_link_options(suci_lua_module PRIVATE LINKER:-z,nodelete)
-suci_export_only(suci_lua_module luaopen_suci luaopen_suci_mechanism)
+suci_export_only(suci_lua_module luaopen_suci luaopen_suci_mechanism luaopen_suci_materials)
 install(TARGETS suci_lua_module DESTINATION ${CMAKE_INSTALL_LIBDIR}/lua/5.4)
 
 if(SUCI_HAS_SUNDIALS)

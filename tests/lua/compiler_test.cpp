@@ -1,13 +1,13 @@
 #include <random>
 
+#include "compiler/sines.hpp"
 #include "core/model/assembly.hpp"
-#include "lua/compiler/sines.hpp"
 #include "support/problems.hpp"
 
 using namespace suci;
 using namespace suci::test;
 
-BOOST_AUTO_TEST_SUITE(compiler)
+BOOST_AUTO_TEST_SUITE(compiled_laws)
 
 namespace {
 
@@ -230,7 +230,7 @@ BOOST_AUTO_TEST_CASE(vector_sines_agree_with_the_library) {
   for (int k = -4000; k <= 4000; ++k) x.insert(x.end(), {0.00731 * k, k * M_PI_2, 24.9173 * k});
   std::vector<double> found(x.size());
   for (const int quarters : {0, 1}) {
-    lua::sines_and_cosines(
+    suci::compiler::sines_and_cosines(
         static_cast<int>(x.size()), x.data(),
         [&](int i, double sine, double cosine) { found[i] = quarters == 0 ? sine : cosine; });
     for (std::size_t k = 0; k < x.size(); ++k) {

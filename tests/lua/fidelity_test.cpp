@@ -128,6 +128,39 @@ BOOST_AUTO_TEST_CASE(a_change_that_nothing_else_sees_gives_a_warning) {
   BOOST_TEST(contains(run.statistics.warnings.at(0), "model.lua:2"));
 }
 
+BOOST_AUTO_TEST_CASE(the_guard_sees_a_wrong_side_and_a_wrong_measure) {
+  const std::string source = R"(local m = suci.model { dofs = 1, u0 = 1 }
+    m:spring(0, 1, function(d, _, s) s.top = math.max(s.top, d) return d > 0 and d or 3 * d end, { top = 2 })
+    return m)";
+  const auto warnings_at = [&](double u, const std::array<double, 2>& sides) {
+    const Model model = lua_model(source);
+    model.source->audit({0, Vector::Constant(1, u), Vector::Zero(1), Vector::Zero(1)},
+                        Vector::Constant(1, 2), sides.data());
+    std::vector<std::string> warnings;
+    model.source->add_warnings(warnings);
+    return warnings.size();
+  };
+  BOOST_TEST(warnings_at(1, {1, 1}) == 0U);
+  BOOST_TEST(warnings_at(-1, {0, 0}) == 0U);
+  BOOST_TEST(warnings_at(-1, {1, 1}) == 1U);
+  // A constraint's function that changes behind suci's back.
+  const Run run = solve(lua_model(R"(local m, p = suci.model { dofs = 2, v0 = 1 }, { k = 1 }
+    m:constraint({ 1, 2 }, function(u) return u[2] - p.k * math.sin(u[1]) end)
+    m:load(1, function(t) rawset(p, "k", t > 0.5 and 2 or 1) return 0 end) return m)"),
+                        fixed("suci5", 0, 0.01, 1));
+  BOOST_TEST(contains(run.statistics.warnings.at(0), "model.lua:2"));
+}
+
+BOOST_FIXTURE_TEST_CASE(a_kink_at_the_start_and_a_relative_a_get_notices, Folder) {
+  write("m.lua", R"(local m = require "suci".model { dofs = 1, t_end = 1, dt = 0.01 }
+    m:spring(0, 1, function(d) return 10 * d + 90 * math.max(0, d) end) m:modal_damping { ratio = 0.05 }
+    m:ground_motion(1) m:output("shear", function(_, _, _, a) return a[1] end) return m)");
+  const Outcome outcome = test::suci(*this, {"run", "m.lua", "--accelerations", "absolute"});
+  BOOST_TEST(contains(outcome.err, "is 10 on one side and 100 on the other"));
+  BOOST_TEST(contains(outcome.err, "m.lua:3: the output 'shear' gets the relative a"));
+  BOOST_TEST(!contains(test::suci(*this, {"run", "m.lua"}).err, "relative"));
+}
+
 BOOST_AUTO_TEST_CASE(laws_get_the_time_last) {
   // The solution is exp(-t^2 / 2).
   for (const char* force :

@@ -1,12 +1,12 @@
 #include <cstdlib>
 #include <random>
 
-#include "lua/compiler/dof_list.hpp"
-#include "lua/compiler/program.hpp"
+#include "compiler/dof_list.hpp"
+#include "compiler/program.hpp"
 #include "support/problems.hpp"
 
 using namespace suci;
-using namespace suci::lua;
+using namespace suci::compiler;
 using namespace suci::test;
 
 BOOST_AUTO_TEST_SUITE(machine_code)

@@ -1,6 +1,6 @@
 #include <boost/math/special_functions/ellint_1.hpp>
 
-#include "suci/internal/evaluator.hpp"
+#include "suci/internal/linearization.hpp"
 #include "suci/internal/mechanism.hpp"
 #include "support/problems.hpp"
 
@@ -312,7 +312,8 @@ BOOST_AUTO_TEST_CASE(a_static_start_hangs_and_has_the_constrained_mode) {
     const Model model = pendulum_from(part, "u0 = { 0.6, 0.8 }");
     BOOST_CHECK_SMALL((solve(model, options).states.back().u - Eigen::Vector2d(0, -1)).norm(),
                       2e-8);
-    BOOST_CHECK_CLOSE(lowest_frequencies(linearized(model, true), 1)[0], std::sqrt(gravity), 1e-4);
+    BOOST_CHECK_CLOSE(lowest_frequencies(linearize(model, true).model, 1)[0], std::sqrt(gravity),
+                      1e-4);
   }
 }
 

@@ -14,7 +14,9 @@ BOOST_AUTO_TEST_SUITE(release)
 
 namespace {
 
-std::string released(const std::string& name) { return source_path("tests/release/1.0/" + name); }
+std::string released(const std::string& name, const std::string& version = "1.0") {
+  return source_path("tests/release/" + version + "/" + name);
+}
 
 Arguments words(const std::string& line, char separator = ' ') {
   Arguments result;
@@ -24,7 +26,27 @@ Arguments words(const std::string& line, char separator = ' ') {
   return result;
 }
 
-Arguments lines(const std::string& name) { return words(read_bytes(released(name)), '\n'); }
+// Of every release that has the file.
+Arguments lines(const std::string& name) {
+  Arguments all;
+  for (const char* version : {"1.0", "1.1"}) {
+    if (std::filesystem::exists(released(name, version)))
+      all = all + words(read_bytes(released(name, version)), '\n');
+  }
+  BOOST_REQUIRE(!all.empty());
+  return all;
+}
+
+void check_last_row(const std::string& history, const std::string& expected, double tolerance) {
+  const Arguments found = words(words(history, '\n').back(), ',');
+  const Arguments values = words(expected);
+  BOOST_REQUIRE(found.size() >= values.size());
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const double value = std::stod(values[k]);
+    BOOST_TEST(std::abs(std::stod(found[k]) - value) <= tolerance * (0.01 + std::abs(value)),
+               "column " << k + 1 << " is " << found[k] << ", not " << value);
+  }
+}
 
 }  // namespace
 
@@ -33,8 +55,44 @@ BOOST_FIXTURE_TEST_CASE(every_lua_call_works, Folder) {
       test::suci(*this, {"converge", released("every_call.lua"), "--levels", "2", "-o", "-"});
   BOOST_REQUIRE_MESSAGE(model.status == 0, model.err);
   BOOST_TEST(parse_csv(model.out).at("error_u")[0] < 1e-9);
-  const Outcome script = stock_lua(*this, {released("stock_calls.lua")});
-  BOOST_TEST(contains(script.out + script.err, "all calls work"));
+  for (const char* version : {"1.0", "1.1"}) {
+    const Outcome script = stock_lua(*this, {released("stock_calls.lua", version)});
+    BOOST_TEST(contains(script.out + script.err, "all calls work"));
+  }
+}
+
+// Each stored row agrees with an exact solution, or with a far finer run.
+BOOST_FIXTURE_TEST_CASE(the_results_that_were_right_remain, Folder) {
+  const Arguments stored = lines("results.txt");
+  for (std::size_t k = 0; k < stored.size(); k += 2) {
+    Arguments arguments = words(stored[k]);
+    arguments[0] = source_path(arguments[0]);
+    BOOST_TEST_CONTEXT(stored[k]) {
+      check_last_row(test::suci(*this, Arguments{"run", "-q", "-o", "-"} + arguments).out,
+                     stored[k + 1], 1e-5);
+    }
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(format_2_checkpoints_resume, Folder) {
+  std::filesystem::copy(released("", "1.1"), path());
+  const Arguments results = lines("results.txt");
+  for (const std::string& line : lines("checkpoints.txt")) {
+    const Arguments run = words(line);
+    const auto stored = std::find_if(results.begin(), results.end(), [&](const std::string& one) {
+      return one.find(run[1]) != std::string::npos;
+    });
+    const std::string expected = *std::next(stored);
+    BOOST_TEST_CONTEXT(line) {
+      const Outcome outcome =
+          test::suci(*this, Arguments{"run", "--t-end", words(expected)[0], "-o", run[0] + ".csv",
+                                      "--checkpoint", run[0] + ".ck", "--resume"} +
+                                Arguments(run.begin() + 1, run.end()));
+      BOOST_REQUIRE_MESSAGE(outcome.status == 0, outcome.err);
+      // The baselines are of second order, and plain Lua yields at that order too.
+      check_last_row(read(run[0] + ".csv"), expected, 2e-3);
+    }
+  }
 }
 
 BOOST_FIXTURE_TEST_CASE(every_flag_remains, Folder) {
@@ -62,7 +120,7 @@ BOOST_FIXTURE_TEST_CASE(the_columns_and_row_times_remain, Folder) {
   for (const std::string& key : words(
            "steps rejected_steps subdivided_steps newton_iterations linear_solves "
            "factorizations symbolic_analyses events wall_seconds setup_seconds first_step_seconds "
-           "peak_memory_bytes t finished dofs method solver")) {
+           "peak_memory_bytes t finished dofs method solver switches warnings")) {
     BOOST_TEST(contains(read("work.json"), '"' + key + "\":"));
   }
 }

@@ -119,8 +119,10 @@ lua::Settings ModelArguments::settings(const lua::Script& script) const {
   return result;
 }
 
-lua::BuiltModel ModelArguments::build(const lua::Script& script, const Options& options) const {
-  lua::BuiltModel built = script.build(options, {threads.value_or(1), true});
+lua::BuiltModel ModelArguments::build(const lua::Script& script,
+                                      const lua::Settings& settings) const {
+  lua::BuiltModel built =
+      script.build(settings.options, {threads.value_or(1), true, settings.output.absolute});
   for (const std::string& message : built.notices) notice(message);
   return built;
 }

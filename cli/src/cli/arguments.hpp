@@ -50,7 +50,7 @@ struct ModelArguments {
   /// The same, but with all DOFs where the model writes only named outputs.
   lua::Settings study_settings(const lua::Script& script) const;
   /// Prints the model's notices.
-  lua::BuiltModel build(const lua::Script& script, const Options& options) const;
+  lua::BuiltModel build(const lua::Script& script, const lua::Settings& settings) const;
   void require_end(const Options& options) const;
 };
 

@@ -14,11 +14,11 @@ namespace {
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "checkpoints are little-endian");
 
 constexpr std::string_view magic = "SUCICKPT";
-constexpr std::uint64_t format_version = 2;
-constexpr std::size_t word = sizeof(std::uint64_t);
+constexpr std::uint64_t format_version = 3;
+constexpr std::size_t word_size = sizeof(std::uint64_t);
 
 void put(std::string& bytes, std::uint64_t value) {
-  bytes.append(reinterpret_cast<const char*>(&value), word);
+  bytes.append(reinterpret_cast<const char*>(&value), word_size);
 }
 
 template <typename Items>
@@ -43,10 +43,10 @@ struct Cursor {
   void check(bool sound) const { require(sound, name, ": the checkpoint is damaged or truncated"); }
 
   std::uint64_t number() {
-    check(rest.size() >= word);
+    check(rest.size() >= word_size);
     std::uint64_t value = 0;
-    std::memcpy(&value, rest.data(), word);
-    rest.remove_prefix(word);
+    std::memcpy(&value, rest.data(), word_size);
+    rest.remove_prefix(word_size);
     return value;
   }
 
@@ -99,8 +99,8 @@ Checkpoint decode_checkpoint(std::string_view bytes, const std::string& name) {
   require(bytes.substr(0, magic.size()) == magic, name,
           ": this is no suci checkpoint, or a damaged one");
   Cursor cursor{bytes.substr(magic.size()), name};
-  cursor.check(cursor.rest.size() >= 2 * word);
-  const std::size_t body = bytes.size() - word;
+  cursor.check(cursor.rest.size() >= 2 * word_size);
+  const std::size_t body = bytes.size() - word_size;
   cursor.check(Cursor{bytes.substr(body), name}.number() == checksum(bytes.substr(0, body)));
   const std::uint64_t version = cursor.number();
   require(version >= 1 && version <= format_version, name, ": the checkpoint has format ", version,
@@ -108,7 +108,7 @@ Checkpoint decode_checkpoint(std::string_view bytes, const std::string& name) {
   Checkpoint checkpoint;
   cursor.map(checkpoint.identity);
   cursor.map(checkpoint.values);
-  cursor.check(cursor.rest.size() == word);
+  cursor.check(cursor.rest.size() == word_size);
   return checkpoint;
 }
 

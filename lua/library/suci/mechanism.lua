@@ -1,7 +1,7 @@
 -- Rigid bodies, joints and beams, built on m:constraint, m:strain and m:kinetic_energy alone.
 -- Every point and direction is given in global coordinates, as it is at the start.
 local suci = require "suci"
-local checks = require "suci.mechanism.checks"
+local checks = require "suci.checks"
 local vector = require "suci.mechanism.vector"
 
 local Mechanism = {}

@@ -186,6 +186,12 @@ function suci.matrix(path, options) return private.files.matrix(path, options) e
 
 function suci.record(source, options) return private.files.record(source, options) end
 
+function suci.curve(xs, ys, options)
+  expect(type(xs) == "table" and type(ys) == "table", "curve: xs and ys", "lists", type(xs) == "table" and ys or xs)
+  options = check_keys("curve", options or {}, { smooth = "boolean" })
+  return native.curve(check_list("curve: xs", xs), check_list("curve: ys", ys), options.smooth)
+end
+
 -- Models ---------------------------------------------------------------------------------------------
 
 local run_keys = {
@@ -344,23 +350,35 @@ for _, name in ipairs { "stiffness", "damping" } do
   end
 end
 
+local function leave_out(description, damping, parts)
+  for _, part in ipairs(getmetatable(parts) == part_class and { parts } or parts) do
+    expect(getmetatable(part) == part_class and part[4] == description, "rayleigh: what is left out",
+      "a spring, strain or element of this model", part)
+    local kind = part.spring and "springs" or part[1] .. "s"
+    append(damping[kind], { part.spring or part[2] })
+    damping.left_out = true
+  end
+end
+
 function Model:rayleigh(given)
   local description = description_of(self)
-  check_keys("rayleigh", given,
-    { mass = "number", stiffness = "number", ratio = "number", frequencies = "table", modes = "table" })
-  local pair = given.frequencies or given.modes
-  local by_ratio = given.ratio and pair and not (given.frequencies and given.modes)
+  check_keys("rayleigh", given, { mass = "number", stiffness = "number", ratio = "number", frequencies = "table",
+    modes = "table", without = "table" })
+  local places = given.frequencies or given.modes
+  local by_ratio = given.ratio and places and not (given.frequencies and given.modes)
   local by_coefficients = given.mass or given.stiffness
-  if (by_coefficients and (given.ratio or pair)) or not (by_coefficients or by_ratio) then
+  if (by_coefficients and (given.ratio or places)) or not (by_coefficients or by_ratio) then
     fail("rayleigh: give mass and stiffness, or a ratio with either two frequencies or two modes")
   end
-  for _, value in ipairs(pair and check_list("rayleigh: the pair", pair, 2) or {}) do
+  for _, value in ipairs(places and check_list("rayleigh: the pair", places, #places ~= 1 and 2) or {}) do
     expect(value > 0, "rayleigh: a frequency or mode", "positive", value)
     if given.modes then check_count("rayleigh: a mode", value, description.dofs) end
   end
   if by_ratio then expect(given.ratio >= 0, "rayleigh: ratio", "at least 0", given.ratio) end
-  append(description.rayleigh, { { mass = given.mass, stiffness = given.stiffness, ratio = given.ratio,
-    frequencies = given.frequencies, modes = given.modes, position = native.position() } })
+  local damping = { mass = given.mass, stiffness = given.stiffness, ratio = given.ratio, modes = given.modes,
+    frequencies = given.frequencies, springs = {}, elements = {}, strains = {}, position = native.position() }
+  leave_out(description, damping, given.without or {})
+  append(description.rayleigh, { damping })
 end
 
 function Model:modal_damping(given)
@@ -377,9 +395,19 @@ function Model:modal_damping(given)
   append(description.modal_damping, { { ratios = ratios, all_modes = all_modes, position = native.position() } })
 end
 
+local noticed = {}
+
+local function notice_once(notices)
+  for _, notice in ipairs(notices) do
+    if not noticed[notice] then native.notice("suci: " .. notice) end
+    noticed[notice] = true
+  end
+end
+
 function Model:modes(count)
   local description = description_of(self)
-  local omegas, shapes = native.modes(description, check_count("modes: the count", count, description.dofs))
+  local omegas, shapes, notices = native.modes(description, check_count("modes: the count", count, description.dofs))
+  notice_once(notices)
   local modes = {}
   for k, omega in ipairs(omegas) do
     modes[k] = { omega = omega, frequency = omega / (2 * math.pi), shape = shapes[k] }
@@ -521,8 +549,6 @@ function Model:exact(solution)
   description_of(self).exact = check_function("exact: the solution", solution)
 end
 
-local noticed = {}
-
 function Model:run(given)
   local description = description_of(self)
   local keys = { dofs = true, strict = "boolean" }
@@ -531,10 +557,7 @@ function Model:run(given)
   local output = given.dofs and check_dofs("run", given.dofs, description.dofs)
   local history, statistics, notices = native.run(description, given, output)
   for k = #warnings, 1, -1 do warnings[k] = nil end
-  for _, notice in ipairs(notices) do
-    if not noticed[notice] then native.notice("suci: " .. notice) end
-    noticed[notice] = true
-  end
+  notice_once(notices)
   for _, warning in ipairs(statistics.warnings) do
     if given.strict then fail("the result is doubtful: " .. warning) end
     native.notice("warning: " .. warning)

@@ -9,6 +9,16 @@ int open_module(lua_State* state) {
   return 1;
 }
 
+// For a script that requires a library before suci itself.
+int open_library(lua_State* state, const char* name, lua_CFunction open_suci) {
+  luaL_requiref(state, "suci", open_suci, 0);
+  luaL_getsubtable(state, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
+  lua_getfield(state, -1, name);
+  lua_pushstring(state, name);
+  lua_call(state, 1, 1);
+  return 1;
+}
+
 }  // namespace
 
 extern "C" SUCI_EXPORT int luaopen_suci(lua_State* state) {
@@ -16,12 +26,10 @@ extern "C" SUCI_EXPORT int luaopen_suci(lua_State* state) {
   return suci::lua::guarded<open_module>(state);
 }
 
-// For a script that requires the library before suci itself.
 extern "C" SUCI_EXPORT int luaopen_suci_mechanism(lua_State* state) {
-  luaL_requiref(state, "suci", luaopen_suci, 0);
-  luaL_getsubtable(state, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
-  lua_getfield(state, -1, "suci.mechanism");
-  lua_pushliteral(state, "suci.mechanism");
-  lua_call(state, 1, 1);
-  return 1;
+  return open_library(state, "suci.mechanism", luaopen_suci);
+}
+
+extern "C" SUCI_EXPORT int luaopen_suci_materials(lua_State* state) {
+  return open_library(state, "suci.materials", luaopen_suci);
 }

@@ -3,7 +3,7 @@
 #include "cli/arguments.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/study/tangent_check.hpp"
-#include "suci/internal/evaluator.hpp"
+#include "suci/internal/linearization.hpp"
 #include "suci/internal/mechanism.hpp"
 #include "suci/internal/settings.hpp"
 #include "suci/internal/sparse.hpp"
@@ -92,7 +92,7 @@ void print_mechanism(const Model& model, bool at_equilibrium) {
   try {
     const int count = static_cast<int>(std::min<Index>(mobility.freedoms, 3));
     const char* label = "lowest frequency";
-    for (const double omega : lowest_frequencies(linearized(model, at_equilibrium), count))
+    for (const double omega : modes_of(linearize(model, at_equilibrium), count, false).frequencies)
       line(std::exchange(label, "next frequency"),
            fmt::format("{:.6g} Hz ({:.6g} rad/s)", omega / (2 * M_PI), omega));
   } catch (const std::runtime_error& error) {
@@ -123,19 +123,19 @@ int check(const ModelArguments& arguments) {
   const std::optional<double> dt = options.dt;
   if (options.t_end == 0) options.t_end = 1;
   const lua::BuiltModel built = script.build(options);
-  Evaluator system(built.model.mechanism ? linearized(built.model, false) : built.model,
+  Evaluator system(built.model.mechanism ? linearize(built.model, false).model : built.model,
                    options.t_end);
   line("model", arguments.path);
   print_structure(system, built.model.mechanism != nullptr);
   print_laws(built);
   if (built.model.mechanism) {
     print_mechanism(built.model, options.static_start);
-  } else if (options.static_start) {
-    Evaluator at_rest(linearized(built.model, true), options.t_end);
-    line("modes", "about the static equilibrium");
-    print_frequencies(at_rest, dt);
   } else {
-    print_frequencies(system, dt);
+    if (options.static_start) line("modes", "about the static equilibrium");
+    const Linearization linear = linearize(built.model, options.static_start);
+    for (const std::string& notice : linear.notices) line("modes", notice);
+    Evaluator at_rest(linear.model, options.t_end);
+    print_frequencies(at_rest, dt);
   }
   if (!built.model.mechanism)
     print_explicit_advice(system, is_adaptive(options) ? std::nullopt : dt);

@@ -14,7 +14,7 @@
 namespace suci::cli {
 namespace {
 
-struct Arguments {
+struct CompareArguments {
   ModelArguments model;
   MethodListArguments methods;
   ReportArguments report;
@@ -55,11 +55,11 @@ std::vector<std::string> chosen_tables(const std::vector<std::string>& given) {
 
 class Comparison {
  public:
-  explicit Comparison(const Arguments& arguments)
+  explicit Comparison(const CompareArguments& arguments)
       : arguments_(arguments),
         script_(arguments.model.load()),
         settings_(checked_settings()),
-        built_(arguments.model.build(script_, settings_.options)) {
+        built_(arguments.model.build(script_, settings_)) {
     print_input_warnings(built_.model);
   }
 
@@ -266,7 +266,7 @@ class Comparison {
         {panel});
   }
 
-  const Arguments& arguments_;
+  const CompareArguments& arguments_;
   lua::Script script_;
   lua::Settings settings_;
   lua::BuiltModel built_;
@@ -277,7 +277,7 @@ class Comparison {
 }  // namespace
 
 void add_compare(const Command& program) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<CompareArguments>();
   Command command =
       program.subcommand("compare", "Measure error against time, beside ARKODE's ESDIRK methods",
                          "  suci compare models/pendulum.lua --plot work.svg\n"

@@ -9,7 +9,7 @@
 namespace suci::cli {
 namespace {
 
-struct Arguments {
+struct ConvergeArguments {
   ModelArguments model;
   MethodArguments method;
   ReportArguments report;
@@ -46,7 +46,7 @@ std::string recommendation(const std::vector<Level>& levels, double accuracy) {
                                                        : "extrapolated: check it with a run");
 }
 
-int converge(const Arguments& arguments) {
+int converge(const ConvergeArguments& arguments) {
   const lua::Script script = arguments.model.load();
   lua::Settings settings = arguments.model.study_settings(script);
   Options& options = settings.options;
@@ -58,7 +58,7 @@ int converge(const Arguments& arguments) {
   const double accuracy = arguments.accuracy.value_or(1e-6);
   require_positive("--accuracy", accuracy);
   settings.choose_steps(arguments.dt.value_or(options.dt.value_or(options.t_end / 100)), {}, {});
-  const lua::BuiltModel built = arguments.model.build(script, options);
+  const lua::BuiltModel built = arguments.model.build(script, settings);
   print_input_warnings(built.model);
 
   std::vector<Trial> trials;
@@ -109,7 +109,7 @@ int converge(const Arguments& arguments) {
 }  // namespace
 
 void add_converge(const Command& program) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<ConvergeArguments>();
   Command command = program.subcommand(
       "converge", "Halve the step, report errors and orders, and recommend a step",
       "  suci converge models/oscillator.lua --method suci4 --accuracy 1e-8");

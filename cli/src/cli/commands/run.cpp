@@ -82,7 +82,7 @@ class Run {
   }
 
   Model build() {
-    lua::BuiltModel built = arguments_.model.build(script_, settings_.options);
+    lua::BuiltModel built = arguments_.model.build(script_, settings_);
     script_.release_description();
     return std::move(built.model);
   }

@@ -6,7 +6,7 @@
 namespace suci::cli {
 namespace {
 
-struct Arguments {
+struct SpectrumArguments {
   MethodListArguments methods;
   ReportArguments report;
   std::optional<double> damping, frequency, period_error, decay;
@@ -62,7 +62,7 @@ std::vector<Panel> chart(const std::vector<Method>& methods, double damping) {
   return panels;
 }
 
-Table recommend(const std::vector<Method>& methods, const Arguments& arguments) {
+Table recommend(const std::vector<Method>& methods, const SpectrumArguments& arguments) {
   const double period_error = arguments.period_error.value_or(0.01);
   const double decay = arguments.decay.value_or(0.01);
   require_positive("--frequency", *arguments.frequency);
@@ -88,7 +88,7 @@ Table recommend(const std::vector<Method>& methods, const Arguments& arguments) 
   return table;
 }
 
-int report_spectrum(const Arguments& arguments) {
+int report_spectrum(const SpectrumArguments& arguments) {
   arguments.report.check({});
   require(arguments.frequency || !(arguments.period_error || arguments.decay),
           "--period-error and --decay need --frequency");
@@ -109,7 +109,7 @@ int report_spectrum(const Arguments& arguments) {
 }  // namespace
 
 void add_spectrum(const Command& program) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<SpectrumArguments>();
   Command command = program.subcommand(
       "spectrum", "Show numerical damping and period error, or find a step for a frequency",
       "  suci spectrum --method suci4,suci6,generalized-alpha --rho 0,0.8 --plot spectrum.svg\n"

@@ -8,6 +8,7 @@ namespace suci::cli {
 namespace {
 
 constexpr std::size_t most_dofs_drawn = 7;
+constexpr std::size_t most_parts_drawn = 16;
 constexpr std::size_t slice_count = 1500;
 constexpr std::size_t most_orbit_points = 20'000;
 
@@ -47,7 +48,7 @@ HistoryPlot::HistoryPlot(std::string kind, const OutputOptions& output, double t
 // A part's force comes right after its deformation.
 void HistoryPlot::follow_parts(const OutputOptions& output) {
   const std::string mark = "_deformation";
-  for (std::size_t k = 0; k < output.named.size() && orbits_.size() < most_dofs_drawn; ++k) {
+  for (std::size_t k = 0; k < output.named.size() && orbits_.size() < most_parts_drawn; ++k) {
     std::string name = output.named[k].name;
     const std::size_t at = name.rfind(mark);
     if (!output.named[k].of_part || at == std::string::npos || k + 1 == output.named.size())
@@ -107,8 +108,8 @@ std::vector<Panel> HistoryPlot::panels() const {
             {"time t", "energy balance", {curve(3, "balance")}}};
   }
   if (!orbits_.empty()) {
-    Panel panel = kind_ == "phase" ? Panel{"displacement u", "velocity v", {}}
-                                   : Panel{"deformation", "force", {}};
+    std::vector<Panel> drawn;
+    if (kind_ == "phase") drawn.push_back({"displacement u", "velocity v", {}});
     for (std::size_t k = 0; k < orbits_.size(); ++k) {
       // Lines between thinned points would cut across the orbit.
       Curve orbit{names_[k], orbits_[k].points,
@@ -116,9 +117,10 @@ std::vector<Panel> HistoryPlot::panels() const {
       if (stride_ > 1)
         orbit.points.insert(orbit.points.end(), orbits_[k].extremes.begin(),
                             orbits_[k].extremes.end());
-      panel.curves.push_back(std::move(orbit));
+      if (kind_ == "force") drawn.push_back({"deformation", "force", {}, false, false, names_[k]});
+      drawn.back().curves.push_back(std::move(orbit));
     }
-    return {panel};
+    return drawn;
   }
   if (!named_.empty()) {
     std::vector<Panel> own;

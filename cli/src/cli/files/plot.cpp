@@ -20,8 +20,8 @@ std::string extension_of(const std::string& path) {
   return lower_case(std::filesystem::path(path).extension().string());
 }
 
-std::string terminal(const std::string& path, std::size_t panels) {
-  const std::size_t height = panels == 1 ? 600 : 280 * panels + 40;
+std::string terminal(const std::string& path, std::size_t rows) {
+  const std::size_t height = rows == 1 ? 600 : 280 * rows + 40;
   const std::string extension = extension_of(path);
   if (extension == ".pdf")
     return fmt::format("pdfcairo size 10in,{}in font 'sans,13'", static_cast<double>(height) / 100);
@@ -40,8 +40,8 @@ std::string panel_script(const Panel& panel, bool with_key) {
   if (panel.log_x) script += "set logscale x\n";
   if (panel.log_y) script += "set logscale y\nset format y '10^{%T}'\n";
   script += fmt::format(
-      "set xlabel {}\nset ylabel {}\n{}\n", quoted_label(panel.x_label),
-      quoted_label(panel.y_label),
+      "set title {}\nset xlabel {}\nset ylabel {}\n{}\n", quoted_label(panel.title),
+      quoted_label(panel.x_label), quoted_label(panel.y_label),
       with_key ? "set key at screen 0.995, graph 1 right top Left reverse" : "unset key");
   std::string plots;
   std::string data;
@@ -72,20 +72,24 @@ std::string whole_script(const std::string& path, const std::string& title,
     for (const Curve& curve : panel.curves)
       longest_name = std::max(longest_name, curve.name.size());
   }
+  const bool is_grid = !panels.empty() && !panels[0].title.empty();
+  const auto columns = static_cast<std::size_t>(is_grid ? std::ceil(std::sqrt(panels.size())) : 1);
+  const std::size_t rows = (panels.size() + columns - 1) / columns;
   std::string script = fmt::format(
-      "set encoding utf8\nset terminal {}\nset grid linetype 1 linecolor rgb '#e4e4e4'\nset "
-      "lmargin at screen "
-      "0.12\n"
-      "set rmargin at screen {}\nset multiplot layout {},1 title {}\n",
-      terminal(path, panels.size()),
-      std::max(0.91 - 0.0085 * static_cast<double>(longest_name), 0.55), panels.size(),
-      quoted_label(title));
+      "set encoding utf8\nset terminal {}\nset grid linetype 1 linecolor rgb '#e4e4e4'\n",
+      terminal(path, rows));
+  if (!is_grid) {
+    script += fmt::format("set lmargin at screen 0.12\nset rmargin at screen {}\n",
+                          std::max(0.91 - 0.0085 * static_cast<double>(longest_name), 0.55));
+  }
+  script +=
+      fmt::format("set multiplot layout {},{} title {}\n", rows, columns, quoted_label(title));
   const auto same_name = [](const Curve& a, const Curve& b) { return a.name == b.name; };
   for (std::size_t k = 0; k < panels.size(); ++k) {
     const auto& curves = panels[k].curves;
     const bool repeats = k > 0 && std::equal(curves.begin(), curves.end(), panels[0].curves.begin(),
                                              panels[0].curves.end(), same_name);
-    script += panel_script(panels[k], !repeats);
+    script += panel_script(panels[k], !repeats && !is_grid);
   }
   return script + "unset multiplot\n";
 }

@@ -19,6 +19,7 @@ struct Panel {
   std::vector<Curve> curves;
   bool log_x = false;
   bool log_y = false;
+  std::string title{};  ///< Panels with titles form a grid, and have no key.
 };
 
 /// Throws InputError unless the name ends in .svg, .png or .pdf.

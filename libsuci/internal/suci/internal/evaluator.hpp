@@ -59,14 +59,4 @@ class Evaluator {
   std::unique_ptr<Assembly> assembly_;
 };
 
-/// How many natural modes the model has.
-Index count_modes(const Model& model);
-
-enum class Constraints { as_stiff_springs, left_out };
-
-/// The linear model of small motions about u0, or about the static equilibrium under F(0), for its
-/// modes. Throws IntegrationError if there is no stable equilibrium.
-Model linearized(const Model& model, bool at_equilibrium,
-                 Constraints constraints = Constraints::as_stiff_springs);
-
 }  // namespace suci

@@ -7,31 +7,43 @@
 namespace suci {
 
 /// How far each switch is from leaving its side, and how fast that changes. A negative value has
-/// left it. A switch within a branch that is not taken has NaN, and so has an unknown rate.
+/// left it. A switch within a branch that is not taken has NaN.
 struct Margins {
   double* values;
   double* rates;
 };
 
+/// A comparison of a law, or one end of the interval of a remainder or of a curve's segment.
+struct SwitchKind {
+  int side;          ///< The one that it bounds.
+  bool reads_state;  ///< So a commit may bring its margin back to zero, as in yielding.
+};
+
+/// Margins lie kind by kind, and sides and states likewise, each with one entry an element.
 struct SwitchTraits {
-  Index kinds = 0;        ///< Comparisons in the law.
-  Index elements = 0;     ///< The switches lie kind by kind, with one for each element.
-  bool complete = true;   ///< The switches account for every kink.
-  bool smooth = true;     ///< While they are held.
+  std::vector<SwitchKind> kinds{};
+  Index sides = 0;
+  Index elements = 0;
+  bool smooth = true;     ///< While the sides are held.
   bool linear = true;     ///< While they are held, the tangents are constant.
   bool steep = false;     ///< Its slope grows almost without bound as a rate goes to zero.
   bool may_peak = false;  ///< It has an operation that can make a narrow, smooth bump.
 };
 
 /// A force whose comparisons can be held on a side, so that all stages of a step see one smooth
-/// law.
+/// law. Its history always comes from the free law.
 class SwitchingForce : public Force {
  public:
-  virtual SwitchTraits switch_traits() const = 0;
-  /// The outcome of each comparison, 0 or 1, for the calls that follow. Null lets them fall freely.
-  virtual void hold(const double* sides) = 0;
-  /// Needs sides. `a` is the acceleration, and `dt` the step, which scales a margin that is a rate.
-  virtual void find_margins(const Point& at, const double* a, double dt, const Margins& result) = 0;
+  virtual const SwitchTraits& switch_traits() const = 0;
+  virtual void add_held_force(const Point& at, const double* sides, VectorView r) = 0;
+  virtual void add_held_tangents(const Point& at, const double* sides, Tangents& tangents) = 0;
+  /// Those that the free law takes.
+  virtual void find_sides(const Point& at, double* sides) = 0;
+  /// `a` is the acceleration.
+  virtual void find_margins(const Point& at, const double* a, const double* sides,
+                            const Margins& result) = 0;
+  /// How much of each margin may be rounding error.
+  virtual void find_rounding(const Point& at, const double* sides, double* bounds) = 0;
 };
 
 /// The script behind a model, whose own variables an event's action may change.
@@ -44,10 +56,13 @@ class ModelSource {
   virtual void begin_run() = 0;
   /// If the variables have changed, replaces the forces and signals, and sorts the history to suit.
   virtual bool revise(Model& model, Vector& history) = 0;
-  /// Compares the compiled laws with the script's own at a real state.
-  virtual void audit(const State& state, const Vector& history) = 0;
+  /// Compares the running kernels with the script's own functions, at a state within a step.
+  /// `sides` is null if none are held.
+  virtual void audit(const State& state, const Vector& history, const double* sides) = 0;
   /// Where a state, counted in the order of declaration, lies in the history.
   virtual Index history_place(Index state) const = 0;
+  /// Sorts a history from a checkpoint of format 1 or 2.
+  virtual void migrate(Vector& history) const = 0;
   virtual void add_warnings(std::vector<std::string>& warnings) const = 0;
   /// The changes to the variables. After loading, `revise` must follow.
   virtual void archive(const Archive& archive) = 0;

@@ -44,6 +44,11 @@ struct OutputOptions {
   }
 };
 
+/// The ground's acceleration for a row, which at a jump has a from before it.
+inline double ground_at(const Load& motion, double t) {
+  return motion.signal.value(t * (1 - 1e-13));
+}
+
 struct NumberedColumn {
   std::string kind;  ///< u, v, a, r or lambda.
   Index number = 0;

@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <locale>
 #include <optional>
-#include <sstream>
+#include <ostream>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -14,20 +13,32 @@
 
 namespace suci {
 
+/// Anything that a stream can print. Its type is erased, so that a message costs little to compile.
+struct TextPart {
+  template <typename Value>
+  TextPart(const Value& given)
+      : value(&given), print([](std::ostream& stream, const void* own) {
+          stream << *static_cast<const Value*>(own);
+        }) {}
+  TextPart(const char* letters) : value(letters), print(nullptr) {}
+
+  const void* value;
+  void (*print)(std::ostream&, const void*);
+};
+
+std::string join_text(std::initializer_list<TextPart> parts);
+[[noreturn]] void refuse(std::initializer_list<TextPart> parts);
+
 /// Joins its arguments into a message, whatever the locale.
 template <typename... Parts>
 std::string text(const Parts&... parts) {
-  std::ostringstream stream;
-  stream.imbue(std::locale::classic());
-  stream.precision(10);
-  (stream << ... << parts);
-  return stream.str();
+  return join_text({parts...});
 }
 
 /// Throws an InputError made of the parts unless the condition holds.
 template <typename... Parts>
 void require(bool condition, const Parts&... parts) {
-  if (!condition) throw InputError(text(parts...));
+  if (!condition) refuse({parts...});
 }
 
 inline void require_positive(const char* name, double value) {

@@ -1,11 +1,16 @@
 #include "core/model/assembly.hpp"
+#include "suci/internal/linearization.hpp"
 #include "suci/internal/text.hpp"
-#include "suci/modes.hpp"
 
 namespace suci {
 
 void add_modal_damping(Model& model, const std::vector<double>& ratios) {
-  const Model linear = linearized(model, false);
+  add_modal_damping(model, linearize(model, false), ratios);
+}
+
+void add_modal_damping(Model& model, const Linearization& linearization,
+                       const std::vector<double>& ratios) {
+  const Model& linear = linearization.model;
   const Modes modes = lowest_modes(linear, static_cast<int>(ratios.size()));
   const std::vector<Index> held = System(linear, 1).held();
   const Index earlier = model.damping_factor.cols();
@@ -29,15 +34,12 @@ Rayleigh rayleigh_from_ratio(double ratio, double omega1, double omega2) {
 }
 
 void add_rayleigh_damping(Model& model, const Rayleigh& coefficients) {
-  if (model.mechanism) {
-    Model linear = linearized(model, false, Constraints::left_out);
-    add_rayleigh_damping(linear, coefficients);
-    model.damping = linear.damping;
-    return;
-  }
-  System system(model, 1);
+  add_rayleigh_damping(model, linearize(model, false, Constraints::left_out), coefficients);
+}
+
+void add_rayleigh_damping(Model& model, const Linearization& linear, const Rayleigh& coefficients) {
   model.damping +=
-      tangent_matrix(system, {coefficients.mass, 0, coefficients.stiffness}, system.given_state());
+      coefficients.mass * linear.model.mass + coefficients.stiffness * linear.model.stiffness;
 }
 
 }  // namespace suci

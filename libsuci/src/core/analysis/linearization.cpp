@@ -1,6 +1,9 @@
+#include "suci/internal/linearization.hpp"
+
 #include "core/solver/equilibrium.hpp"
 #include "core/solver/mechanism_matrix.hpp"
 #include "core/solver/mechanism_start.hpp"
+#include "suci/internal/text.hpp"
 
 namespace suci {
 namespace {
@@ -21,23 +24,97 @@ State resting_state(System& system, bool at_equilibrium) {
   return state;
 }
 
+// `tangent` gives the stiffness. On a kink, that would depend on how the law is spelt.
+template <typename Tangent>
+SparseMatrix two_sided(System& system, const Tangent& tangent, std::vector<std::string>& notices) {
+  if (system.forces().traits().smooth) return tangent();
+  int& lean = system.forces().setting().lean;
+  lean = 1;
+  const SparseMatrix ahead = tangent();
+  lean = -1;
+  const SparseMatrix behind = tangent();
+  lean = 0;
+  const SparseMatrix mean = (ahead + behind) / 2;
+  const Vector gap = Vector(ahead.diagonal() - behind.diagonal()).cwiseAbs();
+  const Vector size = Vector(mean.diagonal()).cwiseAbs();
+  Index dof = 0;
+  if ((gap - 1e-3 * size).maxCoeff(&dof) > 1e-9 * size.maxCoeff()) {
+    notices.push_back(text("the start lies on a kink: the stiffness at DOF ", dof + 1, " is ",
+                           std::min(ahead.coeff(dof, dof), behind.coeff(dof, dof)),
+                           " on one side and ",
+                           std::max(ahead.coeff(dof, dof), behind.coeff(dof, dof)),
+                           " on the other. Modes and damping use the mean"));
+  }
+  return mean;
+}
+
+// A massless node has a row of K like its column. An internal variable has a row of its own kind,
+// or obeys an equation in rates alone, C v = 0, which then holds for small displacements too.
+void condense_internal_variables(System& system, const SparseMatrix& damping,
+                                 Linearization& linear) {
+  SparseMatrix& K = linear.model.stiffness;
+  const SparseMatrix rows = K.transpose();
+  std::vector<Index> variables;
+  Vector by_rate = Vector::Zero(K.rows());
+  Vector others = Vector::Ones(K.rows());
+  for (const Index dof : system.massless().dependent) {
+    if (linear.model.mass.coeff(dof, dof) != 0) continue;
+    const double size = rows.col(dof).norm();
+    if (size == 0 && damping.coeff(dof, dof) != 0) by_rate[dof] = 1;
+    if (by_rate[dof] == 0 && !((rows.col(dof) - K.col(dof)).norm() > 1e-5 * size && size > 0))
+      continue;
+    variables.push_back(dof);
+    others[dof] = 0;
+  }
+  if (variables.empty()) return;
+  const SparseMatrix picked = selection(K.rows(), variables);
+  const SparseMatrix equations =
+      picked.transpose() * SparseMatrix(K + by_rate.asDiagonal() * damping);
+  LinearSolver solver;
+  require(solver.factorize(equations * picked), "the equations of the massless DOFs, such as DOF ",
+          variables[0] + 1, ", do not decide them");
+  Triplets entries;
+  for (Index dof = 0; dof < K.rows(); ++dof) {
+    if (others[dof] == 0 || equations.col(dof).norm() == 0) continue;
+    Vector response = equations.col(dof);
+    solver.solve(response);
+    for (Index k = 0; k < response.size(); ++k) {
+      if (response[k] != 0) entries.emplace_back(variables[k], dof, -response[k]);
+    }
+  }
+  linear.internal_motion = from_triplets(K.rows(), K.rows(), entries);
+  K = SparseMatrix(others.asDiagonal() * K) *
+      SparseMatrix(diagonal_matrix(others) + linear.internal_motion);
+  linear.model.fixed.insert(linear.model.fixed.end(), variables.begin(), variables.end());
+}
+
 }  // namespace
 
-Model linearized(const Model& model, bool at_equilibrium, Constraints constraints) {
+Linearization linearize(const Model& model, bool at_equilibrium, Constraints constraints,
+                        const LeftOut& left_out) {
   System system(model, 1);
   const State state = resting_state(system, at_equilibrium);
-  Model linear = model;
-  linear.forces.clear();
-  linear.mechanism = nullptr;
-  if (!system.is_mechanism()) {
-    linear.stiffness = tangent_matrix(system, {0, 0, 1}, state);
-    return linear;
-  }
-  linear.mass = mechanism_tangent(system, {1, 0, 0}, state, 0);
-  linear.stiffness = mechanism_tangent(system, {0, 0, 1}, state, 0);
-  if (constraints == Constraints::left_out) return linear;
-  linear.stiffness = mechanism_tangent(system, {0, 0, 1}, state,
-                                       linear.stiffness.norm() > 0 ? modal_penalty : 1e200);
+  for (const Force* force : left_out.forces) system.forces().ignore_tangents(force);
+  system.remove_stiffness(left_out.stiffness, left_out.strains);
+  Linearization linear{model};
+  linear.model.forces.clear();
+  linear.model.mechanism = nullptr;
+  const auto tangent = [&](const MatrixWeights& weights, double penalty = 0) {
+    return system.is_mechanism() ? mechanism_tangent(system, weights, state, penalty)
+                                 : tangent_matrix(system, weights, state);
+  };
+  SparseMatrix& stiffness = linear.model.stiffness;
+  stiffness = two_sided(
+      system,
+      [&] {
+        return tangent({0, 0, 1});
+      },
+      linear.notices);
+  if (system.is_mechanism()) linear.model.mass = tangent({1, 0, 0});
+  if (system.has_massless_dofs()) condense_internal_variables(system, tangent({0, 1, 0}), linear);
+  if (system.measures().constraints() > 0 && constraints == Constraints::as_stiff_springs)
+    stiffness +=
+        tangent({0, 0, 1}, stiffness.norm() > 0 ? modal_penalty : 1e200) - tangent({0, 0, 1});
   return linear;
 }
 

@@ -11,6 +11,7 @@
 #include "core/analysis/stiffness_scale.hpp"
 #include "core/linear/linear_solver.hpp"
 #include "core/model/assembly.hpp"
+#include "suci/internal/linearization.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
@@ -91,11 +92,6 @@ void refine(const SparseMatrix& mass, const SparseMatrix& stiffness, Factorizati
 #endif
 
 Modes find_modes(const Model& model, int count, bool with_shapes) {
-  if (model.mechanism) {
-    const Index freedoms = mobility_of(model).freedoms;
-    require(count <= freedoms, "mode ", count, " was asked for, but the model has ", freedoms);
-    return find_modes(linearized(model, false), count, with_shapes);
-  }
   System system(model, 1);
   std::vector<Index> dofs = system.dofs_with_mass();
   const auto modes = static_cast<Index>(dofs.size());
@@ -149,17 +145,32 @@ Modes find_modes(const Model& model, int count, bool with_shapes) {
   return result;
 }
 
+Modes modes_at_start(const Model& model, int count, bool with_shapes) {
+  if (!model.mechanism && model.forces.empty()) return find_modes(model, count, with_shapes);
+  const Linearization linear = linearize(model, false);
+  const Index modes = count_modes(model, linear);
+  require(count <= modes, "mode ", count, " was asked for, but the model has ", modes);
+  return modes_of(linear, count, with_shapes);
+}
+
 }  // namespace
 
-std::vector<double> lowest_frequencies(const Model& model, int count) {
-  return find_modes(model, count, false).frequencies;
+Modes modes_of(const Linearization& linear, int count, bool with_shapes) {
+  Modes modes = find_modes(linear.model, count, with_shapes);
+  for (Index k = 0; linear.internal_motion.size() > 0 && k < modes.shapes.cols(); ++k)
+    modes.shapes.col(k) += linear.internal_motion * Vector(modes.shapes.col(k));
+  return modes;
 }
 
-Index count_modes(const Model& model) {
+Index count_modes(const Model& model, const Linearization& linear) {
   return model.mechanism ? mobility_of(model).freedoms
-                         : static_cast<Index>(System(model, 1).dofs_with_mass().size());
+                         : static_cast<Index>(System(linear.model, 1).dofs_with_mass().size());
 }
 
-Modes lowest_modes(const Model& model, int count) { return find_modes(model, count, true); }
+std::vector<double> lowest_frequencies(const Model& model, int count) {
+  return modes_at_start(model, count, false).frequencies;
+}
+
+Modes lowest_modes(const Model& model, int count) { return modes_at_start(model, count, true); }
 
 }  // namespace suci

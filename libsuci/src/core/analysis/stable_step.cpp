@@ -58,7 +58,13 @@ double stable_step(System& system, const State& at) {
       return Vector(scale.cwiseProduct(force));
     });
   };
-  const double square = largest({0, 0, 1}, {});
+  // On a kink, the stiffer side counts.
+  double square = 0;
+  for (const int lean : {1, -1}) {
+    system.forces().setting().lean = system.forces().traits().smooth ? 0 : lean;
+    square = std::max(square, largest({0, 0, 1}, {}));
+    if (std::exchange(system.forces().setting().lean, 0) == 0) break;
+  }
   const double damping = system.is_damped() ? largest({0, 1, 0}, system.model().damping_factor) : 0;
   return 2 / (damping + std::sqrt(damping * damping + square));
 }

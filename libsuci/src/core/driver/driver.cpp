@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "core/driver/diagnosis.hpp"
 #include "core/solver/consistency.hpp"
 #include "core/solver/mechanism_start.hpp"
 
@@ -13,8 +14,6 @@ namespace {
 constexpr double event_overshoot = 1e-5;
 constexpr double switch_overshoot = 5e-3;
 constexpr double sliver = 1e-3;
-// A switch this near the end of a step is taken to lie on it.
-constexpr double negligible_rest = 1e-8;
 constexpr double audits = 16;
 
 const Options& validated(const Options& options) {
@@ -54,7 +53,8 @@ Driver::Driver(Model model, const Options& options)
 
 void Driver::adopt_forces(const State& state) {
   guard_.emplace(system_, stepper_);
-  switches_.emplace(system_, stepper_).restart(state, planner_->dt());
+  contacts_.emplace(system_, stepper_, switches_.emplace(system_, stepper_));
+  restart_switches(state);
   if (!switches_->is_holding() || force_before_.size() > 0) return;
   force_before_.resize(system_.size());
   history_before_.resize(system_.history().size());
@@ -69,14 +69,23 @@ bool Driver::revise() {
   return true;
 }
 
-// At even intervals of the run, and at its end.
-void Driver::audit(const Attempt& attempt) {
+void Driver::restart_switches(const State& state) {
+  switches_->restart(state);
+  contacts_->restart();
+}
+
+// At even intervals of the run, and at its end. In the middle of a step, every side holds.
+void Driver::audit(const State& start, const Attempt& attempt) {
   const auto& source = system_.model().source;
-  const auto part = [this](const State& state) {
-    return std::floor(audits * state.t / options_.t_end);
-  };
-  if (source && (part(current_) > part(previous_) || done() || attempt.on_event))
-    source->audit(current_, system_.history());
+  const auto part = [this](double t) { return std::floor(audits * t / options_.t_end); };
+  if (!source || (part(attempt.end) == part(start.t) && !attempt.on_event)) return;
+  State middle;
+  trial_motion_.calm(stepper_);
+  trial_motion_.at((start.t + (attempt.on_switch ? switches_->before_switch() : attempt.end)) / 2,
+                   middle);
+  if (middle.t == start.t) return;
+  source->audit(middle, system_.history(),
+                switches_->is_holding() ? system_.forces().setting().sides.data() : nullptr);
 }
 
 StepResult Driver::step() {
@@ -104,18 +113,17 @@ StepResult Driver::step() {
   }
 }
 
-IntegrationError Driver::failure(const std::string& cause) const {
-  return IntegrationError{text("at t = ", current_.t, ", ", cause)};
+IntegrationError Driver::failure(const std::string& cause) {
+  return IntegrationError{text("at t = ", current_.t, ", ", cause,
+                               diagnose_friction(system_, current_, planner_->dt()))};
 }
 
 void Driver::refuse_endless_switching() {
   constexpr std::int64_t stretch = 20'000;
   if (statistics_.steps % stretch != 0 || statistics_.steps == 0) return;
-  if (current_.t - marked_time_ < 1e-6 * options_.t_end &&
-      statistics_.switches - marked_switches_ > 100) {
-    throw failure(
-        "a law switches without end, as ideal friction does when it sticks; smooth its jump, as "
-        "with tanh, or give it a state");
+  if (current_.t - marked_time_ < 1e-4 * options_.t_end &&
+      statistics_.switches - marked_switches_ > 100 && switches_->sticks()) {
+    throw failure("a law switches without end");
   }
   marked_time_ = current_.t;
   marked_switches_ = statistics_.switches;
@@ -135,7 +143,7 @@ State& Driver::starting_state(const PlannedStep& plan) {
     const FreeSwitches free(system_.forces());
     make_consistent(system_, restarted_);
   }
-  switches_->restart(restarted_, plan.dt);
+  restart_switches(restarted_);
   return restarted_;
 }
 
@@ -156,20 +164,20 @@ bool Driver::try_step(const State& start, const PlannedStep& plan) {
 // Judges the errors, and finds the first switch on the way.
 bool Driver::passes(const State& start, Attempt& attempt) {
   const PlannedStep& plan = attempt.plan;
-  const std::optional<double> switch_time = switches_->find(trial_motion_, trial_);
-  attempt.on_switch = switch_time && *switch_time <= plan.end;
-  attempt.end = attempt.on_switch && plan.end - *switch_time > time_tolerance(plan.end, 0) +
-                                                                   negligible_rest * planner_->dt()
-                    ? *switch_time
-                    : plan.end;
-  if (estimator_) attempt.error = estimator_->estimate(start, trial_, trial_motion_, attempt.end);
+  const std::optional<double> switch_time = switches_->find(trial_motion_, trial_, plan.end);
+  attempt.on_switch = switch_time.has_value();
+  attempt.end = switch_time.value_or(plan.end);
+  if (estimator_) {
+    attempt.error = estimator_->estimate(start, trial_, trial_motion_,
+                                         switch_time ? switches_->before_switch() : plan.end);
+  }
   if (!(attempt.error <= 1)) {
     if (planner_->reject(plan, attempt.error)) return false;
     throw failure(text("the tolerance needs a step below ", plan.dt, " (dt_min), worst at DOF ",
                        estimator_->worst_dof() + 1));
   }
   const double at_kinks = guard_->resolution_error(start, trial_, switches_->is_paused());
-  const double at_switches = switches_->resolution_error(trial_, planner_->is_refining());
+  const double at_switches = contacts_->resolution_error(trial_, planner_->is_refining());
   const bool may_refine = options_.subdivide || estimator_;
   attempt.resolution = std::max(at_switches, may_refine ? at_kinks : 0);
   if (attempt.resolution > 1 && planner_->refine(plan, attempt.resolution)) return false;
@@ -220,8 +228,10 @@ StepResult Driver::accept(State& start, const Attempt& attempt) {
   if (energy_ && !system_.forces().empty()) trial_motion_.calm(stepper_);
   if (energy_) energy_->measure(trial_motion_, reached);
   if (jumps) history_before_ = system_.history();
+  bool has_new_sides = false;
   try {
-    commit_laws(attempt, reached);
+    audit(start, attempt);
+    has_new_sides = commit_laws(attempt, reached);
     if (attempt.on_event) apply_events();
   } catch (...) {
     if (jumps) system_.history() = history_before_;
@@ -246,7 +256,7 @@ StepResult Driver::accept(State& start, const Attempt& attempt) {
   std::swap(current_, next);
   last_motion_.span(previous_, jumps ? reached_ : current_);
   has_previous_ = true;
-  after_event_ = attempt.on_event;
+  after_event_ = attempt.on_event || (has_new_sides && !jumps);
   after_switch_ = is_cut;
   ++statistics_.steps;
   statistics_.switches += attempt.on_switch ? 1 : 0;
@@ -256,7 +266,6 @@ StepResult Driver::accept(State& start, const Attempt& attempt) {
     stopped_ = stopped_ || system_.model().events[index].stop;
     ++statistics_.events;
   }
-  audit(attempt);
   return result;
 }
 
@@ -293,7 +302,7 @@ void Driver::apply_events() {
 }
 
 // Commits the history, and passes through the switch if the step ends on one.
-void Driver::commit_laws(const Attempt& attempt, const State& reached) {
+bool Driver::commit_laws(const Attempt& attempt, const State& reached) {
   const auto add_forces = [&] {
     system_.forces().add_force(reached.v.data(), reached.u.data(), system_.history(),
                                force_before_.data());
@@ -304,9 +313,11 @@ void Driver::commit_laws(const Attempt& attempt, const State& reached) {
     add_forces();
     force_before_ *= -1;
   }
-  system_.commit(reached.v.data(), reached.u.data());
-  switches_->accept(reached, attempt.on_switch, planner_->is_refining());
-  if (!attempt.on_switch || attempt.on_event) return;
+  const bool changes = switches_->accept(reached, attempt.on_switch, planner_->is_refining());
+  // A step that only returns to the grid says little of the resolution.
+  contacts_->accept(!planner_->is_refining() && !attempt.on_switch &&
+                    attempt.plan.dt >= 0.5 * std::exchange(last_dt_, attempt.plan.dt));
+  if (!attempt.on_switch || attempt.on_event) return changes;
   add_forces();
   // Solving with a consistent mass is costly, and needed only if the force has jumped.
   const double inertia = system_.mass_diagonal().cwiseProduct(reached.a).lpNorm<Eigen::Infinity>();
@@ -315,6 +326,7 @@ void Driver::commit_laws(const Attempt& attempt, const State& reached) {
     system_.set_time(next_.t);
     make_consistent(system_, next_);
   }
+  return changes;
 }
 
 void Driver::interpolate(double t, State& result) {
@@ -357,13 +369,21 @@ void Driver::archive(const Archive& archive) {
     archive.number("after_switch", after_switch_);
     archive.number("marked_time", marked_time_);
     archive.number("marked_switches", marked_switches_);
-    switches_->archive(archive.section("switches"));
     guard_->archive(archive.section("guard"));
     watch_.archive(archive.section("watch"));
     if (estimator_) estimator_->tolerance().archive(archive.section("tolerance"));
   } else {  // Format 1.
-    switches_->restart(current_, planner_->dt());
     if (estimator_) estimator_->tolerance().accept(current_);
+  }
+  if (archive.has("contacts")) {
+    archive.number("last_dt", last_dt_);
+    switches_->archive(archive.section("switches"));
+    contacts_->archive(archive.section("contacts"));
+    if (estimator_) estimator_->archive(archive.section("estimator"));
+  } else {  // Formats 1 and 2.
+    if (const auto& source = system_.model().source) source->migrate(system_.history());
+    system_.forces().setting().held = false;
+    restart_switches(current_);
   }
   // Last, so that the factorization just restored is not counted.
   const Archive counts = archive.section("statistics");

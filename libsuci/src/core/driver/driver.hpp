@@ -1,11 +1,11 @@
 #pragma once
 
+#include "core/driver/contact_guard.hpp"
 #include "core/driver/error_estimator.hpp"
 #include "core/driver/event_locator.hpp"
 #include "core/driver/kink_guard.hpp"
 #include "core/driver/step_planner.hpp"
 #include "core/driver/step_watch.hpp"
-#include "core/driver/switch_tracker.hpp"
 
 namespace suci {
 
@@ -39,7 +39,7 @@ class Driver {
     bool on_switch = false;
   };
 
-  IntegrationError failure(const std::string& cause) const;
+  IntegrationError failure(const std::string& cause);
   State& starting_state(const PlannedStep& plan);
   bool try_step(const State& start, const PlannedStep& plan);
   bool passes(const State& start, Attempt& attempt);
@@ -52,8 +52,9 @@ class Driver {
   void adopt_forces(const State& state);
   bool revise();
   void refuse_endless_switching();
-  void audit(const Attempt& attempt);
-  void commit_laws(const Attempt& attempt, const State& reached);
+  void restart_switches(const State& state);
+  void audit(const State& start, const Attempt& attempt);
+  bool commit_laws(const Attempt& attempt, const State& reached);
 
   Options options_;
   Statistics statistics_;
@@ -70,6 +71,7 @@ class Driver {
   bool after_event_ = false;
   bool after_switch_ = false;
   bool stopped_ = false;
+  double last_dt_ = 0;
   double marked_time_ = 0;  // At the last look for endless switching.
   std::int64_t marked_switches_ = 0;
   DenseOutput trial_motion_;
@@ -78,7 +80,8 @@ class Driver {
   Vector history_before_;
 
   EventLocator locator_;
-  std::optional<SwitchTracker> switches_;
+  std::optional<SwitchLocator> switches_;
+  std::optional<ContactGuard> contacts_;
   std::optional<KinkGuard> guard_;
   StepWatch watch_;
   std::optional<ErrorEstimator> estimator_;

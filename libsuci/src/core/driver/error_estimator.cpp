@@ -12,7 +12,11 @@ ErrorEstimator::ErrorEstimator(System& system, Stepper& stepper, const Options& 
       survey_(system, span_),
       tolerance_(system, options, start, survey_.peaks()),
       shifted_(system.size()),
-      force_(system.size()) {}
+      force_(system.size()) {
+  if (system.history().size() == 0) return;
+  allowed_ = noisy_force_ = peak_forces_ = Vector::Zero(system.size());
+  weights_ = irregular_weights(system.size());
+}
 
 double ErrorEstimator::first_step(const State& start) {
   if (tolerance_.lacks_scale()) return 1e-7 * span_;
@@ -35,8 +39,19 @@ double ErrorEstimator::estimate(const State& start, const State& end, const Dens
   double error =
       (in_u.array().abs().max(time * in_v.array().abs()) / tolerance.array()).maxCoeff(&worst_dof_);
   if (system_.history().size() > 0) error = std::max(error, history_error(motion, until));
+  error = std::max(error, imposed_error(motion, tolerance));
   constexpr double missed_input = 100;  // Enough to cut the step to a third or less.
   return error <= 1 && survey_.finds_missed_input(motion, error) ? missed_input : error;
+}
+
+// An imposed motion is exact at a step's ends, but switches are sought along the dense output.
+double ErrorEstimator::imposed_error(const DenseOutput& motion, const Vector& tolerance) {
+  if (system_.model().imposed.empty() || system_.forces().switches() == 0) return 0;
+  motion.at((motion.from() + motion.to()) / 2, sample_);
+  shifted_ = sample_.u;
+  system_.set_time(sample_.t);
+  system_.impose(motion_of(sample_));
+  return ((sample_.u - shifted_).array().abs() / tolerance.array()).maxCoeff();
 }
 
 // The projection takes out an error across the constraints. A small share of it still counts, since
@@ -75,23 +90,50 @@ double ErrorEstimator::persistence(const State& end, const Vector& in_v, const V
   return stiffness * longest * longest > mass ? std::sqrt(mass / stiffness) : longest;
 }
 
-// Stages start from the committed history, so they miss a reversal within the step, and yielding
-// may show no error at all. Compare with the history along the path, most closely near its end.
+// Stages start from the committed history, so they miss whatever depends on the path within the
+// step. That error is judged by the force that it leaves, since a state has no scale of its own.
 double ErrorEstimator::history_error(const DenseOutput& motion, double until) {
   ForceSet& forces = system_.forces();
-  path_history_ = system_.history();
-  for (const double left :
-       {15. / 16, 0.75, 0.5, 0.25, 0x1p-4, 0x1p-6, 0x1p-8, 0x1p-10, 0x1p-12, 0.}) {
+  // A reversal that is not located may lie anywhere, and is hardest to see near the end.
+  constexpr std::array unlocated{15. / 16, 0.75, 0.25, 0x1p-4, 0x1p-6, 0x1p-8, 0x1p-10, 0x1p-12};
+  const bool is_located = !forces.has_unseen_kinks();
+  const FreeSwitches free(forces);
+  const auto commit = [&](double left, Vector& history) {
     motion.at(until - left * (until - motion.from()), sample_);
     forces.setting().t = sample_.t;
-    forces.next_history(sample_.v.data(), sample_.u.data(), path_history_, next_history_);
-    path_history_.swap(next_history_);
+    forces.next_history(sample_.v.data(), sample_.u.data(), history, next_history_);
+    history.swap(next_history_);
+  };
+  const auto force_of = [&](const Vector& history, Vector& force) {
+    force.setZero();
+    forces.add_force(sample_.v.data(), sample_.u.data(), history, force.data());
+  };
+  path_history_ = direct_history_ = system_.history();
+  if (is_located) commit(0.5, path_history_);
+  for (std::size_t k = 0; !is_located && k < unlocated.size(); ++k)
+    commit(unlocated[k], path_history_);
+  commit(0, path_history_);
+  commit(0, direct_history_);
+  force_of(direct_history_, force_);
+  force_of(path_history_, shifted_);
+  peak_forces_ = peak_forces_.cwiseMax(force_.cwiseAbs());
+  shifted_ = (shifted_ - force_).cwiseAbs();
+  allowed_ = tolerance_.relative() * peak_forces_.cwiseMax(1e-3 * peak_forces_.maxCoeff());
+  const auto error = [this] {
+    return (shifted_.array() / allowed_.array().max(1e-300)).maxCoeff();
+  };
+  if (error() < 0.1) return error();
+  // Behind a great stiffness, the rounding of u shows in the force.
+  for (const double shift : {1e-13, -2e-13}) {
+    sample_.u.array() *= 1 + shift * weights_.array();
+    force_of(direct_history_, noisy_force_);
+    allowed_ += (noisy_force_ - force_).cwiseAbs();
   }
-  forces.next_history(sample_.v.data(), sample_.u.data(), system_.history(), direct_history_);
-  const auto size = direct_history_.array().abs().max(system_.history().array().abs());
-  return ((path_history_ - direct_history_).array().abs() /
-          (tolerance_.absolute() + tolerance_.relative() * size))
-      .maxCoeff();
+  return error();
+}
+
+void ErrorEstimator::archive(const Archive& archive) {
+  archive.vector("peak_forces", peak_forces_);
 }
 
 }  // namespace suci

@@ -17,10 +17,12 @@ class ErrorEstimator {
   double first_step(const State& start);
   Index worst_dof() const { return worst_dof_; }
   Tolerance& tolerance() { return tolerance_; }
+  void archive(const Archive& archive);
 
  private:
   const Stepper::Errors& lasting_errors();
   double persistence(const State& end, const Vector& in_v, const Vector& tolerance);
+  double imposed_error(const DenseOutput& motion, const Vector& tolerance);
   double history_error(const DenseOutput& motion, double until);
 
   System& system_;
@@ -32,6 +34,7 @@ class ErrorEstimator {
   Stepper::Errors projected_;
   Vector shifted_, force_;
   Vector direct_history_, path_history_, next_history_;
+  Vector peak_forces_, allowed_, noisy_force_, weights_;
   State sample_;
 };
 

@@ -10,21 +10,33 @@ constexpr double probes_a_run = 4096;
 constexpr int fewest_probes = 6;
 constexpr double noticeable_share = 1e-3;
 
-double peak_of(const Signal& signal, double t_end, int probes) {
-  double peak = 0;
-  const auto look = [&](double t) {
-    const double size = t >= 0 && t <= t_end ? std::abs(signal.value(t)) : 0;
-    if (std::isfinite(size)) peak = std::max(peak, size);
-  };
+InputSurvey::Peak peak_of(const Signal& signal, double t_end, int probes) {
+  std::vector<double> times;
+  for (int k = 0; k <= probes; ++k) times.push_back(t_end * k / probes);
+  for (const std::vector<double>* ends : {&signal.breakpoints, &signal.kinks}) {
+    for (std::size_t k = 1; k < ends->size(); ++k) {
+      const double middle = ((*ends)[k - 1] + (*ends)[k]) / 2;
+      if (middle > 0 && middle < t_end) times.push_back(middle);
+    }
+  }
+  std::sort(times.begin(), times.end());
+  double size = 0;
+  double top = 0;  // The largest value that is not exceeded by the next.
+  double slope = 0;
   try {
-    for (int k = 0; k <= probes; ++k) look(t_end * k / probes);
-    for (const std::vector<double>* times : {&signal.breakpoints, &signal.kinks}) {
-      for (std::size_t k = 1; k < times->size(); ++k) look(((*times)[k - 1] + (*times)[k]) / 2);
+    double last = signal.value(0);
+    for (std::size_t k = 1; k < times.size(); ++k) {
+      const double value = signal.value(times[k]);
+      if (!std::isfinite(value)) continue;
+      if (std::abs(value) <= std::abs(last)) top = std::fmax(top, std::abs(last));
+      size = std::max(size, std::abs(value));
+      slope = std::fmax(slope,
+                        std::abs(value - std::exchange(last, value)) / (times[k] - times[k - 1]));
     }
   } catch (const std::exception&) {
     // An event may end the run before this time, or prepare the signal for it.
   }
-  return peak;
+  return {size, slope > 0 && top == size ? size / slope : HUGE_VAL};
 }
 
 }  // namespace

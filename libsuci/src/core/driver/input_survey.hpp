@@ -11,8 +11,12 @@ class InputSurvey {
  public:
   InputSurvey(System& system, double t_end);
 
-  /// The largest size over the run of each load's signal, and then of each imposed u.
-  const std::vector<double>& peaks() const { return peaks_; }
+  struct Peak {
+    double size = 0;
+    double rise_time = HUGE_VAL;  ///< The size over the steepest slope.
+  };
+  /// Of each load's signal, and then of each imposed u. One that only grows has no rise time.
+  const std::vector<Peak>& peaks() const { return peaks_; }
   /// Whether the step entered passes over a pulse in a signal, or a bump along the motion.
   /// `error` is its estimate, where 1 is the tolerance.
   bool finds_missed_input(const DenseOutput& motion, double error);
@@ -23,7 +27,7 @@ class InputSurvey {
   System& system_;
   double signal_probes_;  // For each unit of time.
   double force_probes_;
-  std::vector<double> peaks_;
+  std::vector<Peak> peaks_;
   Vector weights_;
   State probe_;
 };

@@ -10,7 +10,7 @@ constexpr double rounding = 1e-14;
 }  // namespace
 
 Tolerance::Tolerance(System& system, const Options& options, const State& start,
-                     const std::vector<double>& input_peaks)
+                     const std::vector<InputSurvey::Peak>& input_peaks)
     : system_(system),
       rtol_(options.rtol.value_or(1e-6)),
       given_atol_(options.atol),
@@ -29,7 +29,7 @@ Tolerance::Tolerance(System& system, const Options& options, const State& start,
 // How far the start and the loads move a DOF in a small part of the run. It errs on the low side,
 // and matters only until the motion has begun.
 double Tolerance::expected_motion(const State& start,
-                                  const std::vector<double>& input_peaks) const {
+                                  const std::vector<InputSurvey::Peak>& input_peaks) const {
   const double time = 1e-2 * span_;
   const Vector& mass = system_.mass_diagonal();
   const Vector resistance =
@@ -43,11 +43,33 @@ double Tolerance::expected_motion(const State& start,
   auto peak = input_peaks.begin();
   for (const Load& load : system_.model().loads) {
     for (SparseVector::InnerIterator entry(load.shape); entry; ++entry)
-      push(entry.index(), entry.value() * *peak);
-    ++peak;
+      push(entry.index(), entry.value() * peak->size);
+    size = std::max(size, response_to(load, *peak++, start));
   }
-  for (; peak != input_peaks.end(); ++peak) size = std::max(size, 1e-6 * *peak);
+  for (; peak != input_peaks.end(); ++peak) size = std::max(size, 1e-6 * peak->size);
   return size;
+}
+
+// The laws count by their secant over the way that the masses alone would go, since they may yield.
+double Tolerance::response_to(const Load& load, const InputSurvey::Peak& peak,
+                              const State& start) const {
+  const auto mass = system_.mass_diagonal().array();
+  if (!std::isfinite(peak.rise_time)) return 0;
+  Vector way = (mass > 0).select(Vector(load.shape).array() / mass, 0);
+  way *= peak.size * peak.rise_time * peak.rise_time;
+  system_.clear_held(way.data());
+  const Vector shift = way.cwiseProduct(irregular_weights(way.size()));
+  Vector force = Vector::Zero(way.size());
+  try {
+    system_.add_internal_force(start.v.data(), start.u.data(), force.data());
+    force = -force;
+    system_.add_internal_force(start.v.data(), Vector(start.u + shift).data(), force.data());
+  } catch (const std::exception&) {
+    return 0;  // The motion itself need not leave the law's range.
+  }
+  const double ratio = std::abs(shift.dot(force)) / (mass * shift.array().square()).sum();
+  return std::fmax(way.lpNorm<Eigen::Infinity>() / (1 + ratio * peak.rise_time * peak.rise_time),
+                   0);
 }
 
 // The deformation is K^-1 R, with a little mass to hold what is free to move.

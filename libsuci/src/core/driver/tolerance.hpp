@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/driver/input_survey.hpp"
 #include "core/solver/mechanism_matrix.hpp"
 
 namespace suci {
@@ -11,12 +12,11 @@ class Tolerance {
  public:
   /// `input_peaks` are those of InputSurvey.
   Tolerance(System& system, const Options& options, const State& start,
-            const std::vector<double>& input_peaks);
+            const std::vector<InputSurvey::Peak>& input_peaks);
 
   const Vector& between(const State& start, const State& end);
-  double relative() const { return rtol_; }
-  /// As of the last call of `between`.
-  double absolute() const { return atol_; }
+  /// As a share of the whole motion, as of the last call of `between`.
+  double relative() const { return std::max(rtol_, atol_ / std::max(peak_, atol_)); }
   /// Nothing has moved yet, and nothing tells how far it will.
   bool lacks_scale() const { return !given_atol_ && peak_ == 0 && expected_ == 0; }
   void forget_matrix() { has_constant_matrix_ = false; }
@@ -24,7 +24,9 @@ class Tolerance {
   void archive(const Archive& archive);
 
  private:
-  double expected_motion(const State& start, const std::vector<double>& input_peaks) const;
+  double expected_motion(const State& start,
+                         const std::vector<InputSurvey::Peak>& input_peaks) const;
+  double response_to(const Load& load, const InputSurvey::Peak& peak, const State& start) const;
   void measure_deformation(const State& state);
 
   System& system_;

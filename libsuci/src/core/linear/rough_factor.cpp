@@ -16,7 +16,7 @@ constexpr int chunks_fetched_ahead = 64;
 int chunks_for(int rows) { return (rows + side - 1) / side; }
 
 template <int width>
-SUCI_INLINE void eliminate(const Lanes* panel, int chunks, Lanes* x) {
+SUCI_INLINE void eliminate_panel(const Lanes* panel, int chunks, Lanes* x) {
   std::array<float, width> known;
   const Lanes first = x[0];
   for (int j = 0; j < width; ++j) known[j] = first[j];
@@ -40,7 +40,7 @@ SUCI_INLINE void add_neighbours(Lanes& a, const Lanes& b) {
 }
 
 template <int width>
-SUCI_INLINE void recover(const Lanes* panel, int chunks, Lanes* x) {
+SUCI_INLINE void recover_panel(const Lanes* panel, int chunks, Lanes* x) {
   Lanes sums[side] = {};
   for (int i = chunks - 1; i >= 0; --i) {
 #pragma GCC unroll 8
@@ -65,7 +65,8 @@ SUCI_INLINE void apply_panel(int actual_width, const Lanes* panel, int chunks, L
     if (actual_width < width)
       return apply_panel<forwards, width - 1>(actual_width, panel, chunks, x);
   }
-  return forwards ? eliminate<width>(panel, chunks, x) : recover<width>(panel, chunks, x);
+  return forwards ? eliminate_panel<width>(panel, chunks, x)
+                  : recover_panel<width>(panel, chunks, x);
 }
 
 SUCI_VECTORIZED void substitute(const Supernodes& factor, const Chunk* panels, float* x,

@@ -54,14 +54,15 @@ void Differences::colour_columns() {
   }
 }
 
-void Differences::add_tangents(Force& force, const Point& at, Tangents& tangents) {
+void Differences::add_tangents(Force& force, const Point& at, Tangents& tangents, double sign) {
   base_.setZero();
   force.add_force(at, {base_.data(), base_.size()});
-  probe(force, at, false, tangents);
-  if (uses_velocity_) probe(force, at, true, tangents);
+  probe(force, at, false, sign, tangents);
+  if (uses_velocity_) probe(force, at, true, sign, tangents);
 }
 
-void Differences::probe(Force& force, const Point& at, bool by_velocity, Tangents& tangents) {
+void Differences::probe(Force& force, const Point& at, bool by_velocity, double sign,
+                        Tangents& tangents) {
   const ConstVectorView& values = by_velocity ? at.v : at.u;
   const ConstVectorView shifted(shifted_.data(), shifted_.size());
   const Point moved{by_velocity ? shifted : at.v, by_velocity ? at.u : shifted, at.history, at.t};
@@ -70,7 +71,8 @@ void Differences::probe(Force& force, const Point& at, bool by_velocity, Tangent
   if (typical == 0) typical = 1;
   shifted_ = values;
   for (const auto& group : groups_) {
-    for (const Index j : group) shifted_[j] += 1.5e-8 * (std::abs(values[j]) + 0.01 * typical);
+    for (const Index j : group)
+      shifted_[j] += sign * 1.5e-8 * (std::abs(values[j]) + 0.01 * typical);
     change_.setZero();
     force.add_force(moved, {change_.data(), change_.size()});
     for (const Index j : group) {

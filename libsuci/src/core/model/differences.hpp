@@ -12,12 +12,13 @@ class Differences {
  public:
   Differences(Index size, const ForceTraits& traits);
 
-  void add_tangents(Force& force, const Point& at, Tangents& tangents);
+  /// A `sign` of -1 makes the differences backward ones.
+  void add_tangents(Force& force, const Point& at, Tangents& tangents, double sign = 1);
   std::size_t colours() const { return groups_.size(); }
 
  private:
   void colour_columns();
-  void probe(Force& force, const Point& at, bool by_velocity, Tangents& tangents);
+  void probe(Force& force, const Point& at, bool by_velocity, double sign, Tangents& tangents);
 
   bool uses_velocity_;
   double reference_length_;

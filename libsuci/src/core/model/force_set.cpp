@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/model/validate.hpp"
+#include "suci/internal/sparse.hpp"
 
 namespace suci {
 
@@ -35,66 +36,131 @@ ForceSet::ForceSet(const Model& model, Index dofs) : size_(model.dofs()) {
   std::sort(support.begin(), support.end());
   support.erase(std::unique(support.begin(), support.end()), support.end());
   initial_history_ = ConstVectorView(history.data(), static_cast<Index>(history.size()));
-  setting_.sides.setZero(kind_starts_.back());
 }
 
 void ForceSet::add_switches(Part& part, const ForceTraits& own) {
   const bool smooth = own.smooth || own.linear;
-  SwitchTraits traits{0, 0, smooth, smooth, own.linear};
-  auto* switching = dynamic_cast<SwitchingForce*>(part.force.get());
-  if (switching != nullptr) traits = switching->switch_traits();
-  if (traits.kinds > 0) part.switching = switching;
-  part.first_switch = kind_starts_.back();
-  for (Index kind = 0; kind < traits.kinds; ++kind)
-    kind_starts_.push_back(kind_starts_.back() + traits.elements);
-  held_.complete = held_.complete && traits.complete;
+  part.switching = dynamic_cast<SwitchingForce*>(part.force.get());
+  const SwitchTraits traits = part.switching != nullptr
+                                  ? part.switching->switch_traits()
+                                  : SwitchTraits{{}, 0, 0, smooth, own.linear};
+  part.first_switch = switches();
+  part.first_side = setting_.sides.size();
+  part.sides = traits.sides;
+  for (const SwitchKind& kind : traits.kinds) {
+    rows_.push_back({switches(), traits.elements, part.first_side + kind.side * traits.elements,
+                     kind.reads_state, parts_.size() - 1});
+  }
+  setting_.sides.setZero(part.first_side + traits.sides * traits.elements);
   held_.smooth = held_.smooth && traits.smooth;
   held_.linear = held_.linear && traits.linear;
   held_.steep = held_.steep || traits.steep;
   held_.may_peak = held_.may_peak || traits.may_peak;
-  transparent_ = transparent_ && (switching != nullptr || own.linear);
+  transparent_ = transparent_ && (part.switching != nullptr || own.linear);
+  has_opaque_kinks_ = has_opaque_kinks_ || (!smooth && part.switching == nullptr);
+  has_kinks_ = has_kinks_ || has_opaque_kinks_ || (!smooth && traits.sides > 0);
 }
 
-void ForceSet::find_margins(const State& at, const Vector& history, double dt,
-                            const Margins& result) {
+const SwitchRow& ForceSet::row_of(Index which) const {
+  return *std::prev(std::upper_bound(rows_.begin(), rows_.end(), which,
+                                     [](Index i, const SwitchRow& row) { return i < row.first; }));
+}
+
+void ForceSet::find_margins(const State& at, const Vector& history, const Margins& result) {
   setting_.t = at.t;
   for (Part& part : parts_) {
-    if (part.switching == nullptr) continue;
+    if (part.sides == 0) continue;
     part.switching->find_margins(
-        point(part, at.v.data(), at.u.data(), history), at.a.data(), dt,
+        point(part, at.v.data(), at.u.data(), history), at.a.data(), sides_of(part),
         {result.values + part.first_switch, result.rates + part.first_switch});
   }
 }
 
+void ForceSet::find_rounding(const State& at, const Vector& history, Vector& bounds) {
+  setting_.t = at.t;
+  for (Part& part : parts_) {
+    if (part.sides == 0) continue;
+    part.switching->find_rounding(point(part, at.v.data(), at.u.data(), history), sides_of(part),
+                                  bounds.data() + part.first_switch);
+  }
+}
+
+void ForceSet::find_sides(const State& at, const Vector& history, Vector& sides) {
+  setting_.t = at.t;
+  for (Part& part : parts_) {
+    if (part.sides == 0) continue;
+    part.switching->find_sides(point(part, at.v.data(), at.u.data(), history),
+                               sides.data() + part.first_side);
+  }
+}
+
+void ForceSet::copy_states(Index which, const Vector& from, Vector& to) const {
+  const SwitchRow& row = row_of(which);
+  const Part& part = parts_[row.part];
+  for (Index k = which - row.first; k < part.history_size; k += row.count)
+    to[part.history_start + k] = from[part.history_start + k];
+}
+
+void ForceSet::copy_sides(Index which, const Vector& from, Vector& to) const {
+  const SwitchRow& row = row_of(which);
+  const Part& part = parts_[row.part];
+  for (Index k = which - row.first; k < part.sides * row.count; k += row.count)
+    to[part.first_side + k] = from[part.first_side + k];
+}
+
 void ForceSetting::archive(const Archive& archive) {
   archive.number("t", t);
-  archive.vector("sides", sides);
+  // Format 2 had other sides.
+  held = held && archive.has("chosen");
+  if (!archive.has("chosen")) return;
+  archive.vector("chosen", sides);
   archive.number("held", held);
   archive.number("version", version);
 }
 
 void ForceSet::add_force(const double* v, const double* u, const Vector& history, double* r) {
-  for (Part& part : parts_) part.force->add_force(point(part, v, u, history), {r, part.size});
+  for (Part& part : parts_) {
+    const Point at = point(part, v, u, history);
+    is_held(part) ? part.switching->add_held_force(at, sides_of(part), {r, part.size})
+                  : part.force->add_force(at, {r, part.size});
+  }
+}
+
+// Just beyond rounding, and in no special direction, so that every element leaves its kink.
+const double* ForceSet::leaning(const double* u) {
+  const ConstVectorView given(u, size_);
+  const double size = std::max(given.lpNorm<Eigen::Infinity>(), traits_.reference_length);
+  leaning_ = given + setting_.lean * (1e-12 * size + 1e-30) * irregular_weights(size_);
+  return leaning_.data();
+}
+
+void ForceSet::ignore_tangents(const Force* force) {
+  for (Part& part : parts_) part.has_tangents = part.has_tangents && part.force.get() != force;
 }
 
 void ForceSet::add_tangents(const double* v, const double* u, const Vector& history,
                             Tangents& tangents) {
+  const double* beside = setting_.lean != 0 ? leaning(u) : u;
   for (Part& part : parts_) {
-    const Point at = point(part, v, u, history);
-    if (part.force->add_tangents(at, tangents)) continue;
+    if (!part.has_tangents) continue;
+    const Point at = point(part, v, beside, history);
+    if (is_held(part)) part.switching->add_held_tangents(at, sides_of(part), tangents);
+    if (is_held(part) || part.force->add_tangents(at, tangents)) continue;
     if (!part.differences) {
       part.differences = std::make_unique<Differences>(part.size, part.force->traits());
     }
-    part.differences->add_tangents(*part.force, at, tangents);
+    part.differences->add_tangents(*part.force, point(part, v, u, history), tangents,
+                                   setting_.lean < 0 ? -1 : 1);
     // Differenced tangents are not exact, so even a linear force needs Newton's loop.
     traits_.linear = held_.linear = false;
   }
 }
 
-void ForceSet::next_history(const double* v, const double* u, const Vector& history, Vector& next) {
+void ForceSet::next_history(const double* v, const double* u, const Vector& history, Vector& next,
+                            bool only_switching) {
   next = history;
   for (Part& part : parts_) {
-    if (part.history_size == 0) continue;
+    if (part.history_size == 0 || (only_switching && part.sides == 0)) continue;
     part.force->next_history(point(part, v, u, history),
                              {next.data() + part.history_start, part.history_size});
   }

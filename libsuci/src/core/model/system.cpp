@@ -130,6 +130,15 @@ std::vector<Index> System::dofs_with_mass() const {
   return has_massless_dofs() ? massless_.independent : free_dofs();
 }
 
+void System::remove_stiffness(SparseMatrix part, const std::vector<Index>& strains) {
+  if (part.size() == 0 && strains.empty()) return;
+  part.conservativeResize(size_, size_);
+  model_.stiffness -= part;
+  for (const Index strain : strains) model_.stiffness.coeffRef(dofs_ + strain, dofs_ + strain) = 0;
+  model_.stiffness.makeCompressed();
+  stiffness_rows_ = transpose_unless_equal(model_.stiffness);
+}
+
 State System::given_state() const { return {0, model_.u0, model_.v0, Vector::Zero(size_)}; }
 
 double System::next_stop(double t) const {
@@ -192,8 +201,8 @@ void System::enter_instant(double t) {
   set_time(t);
 }
 
-void System::commit(const double* v, const double* u) {
-  forces_.next_history(v, u, history_, next_history_);
+void System::commit(const double* v, const double* u, bool only_switching) {
+  forces_.next_history(v, u, history_, next_history_, only_switching);
   history_.swap(next_history_);
 }
 

@@ -59,6 +59,8 @@ class System {
   std::vector<Index> dofs_with_mass() const;
   /// After an event's action: takes over any change of the laws and signals. True if there was one.
   bool revise();
+  /// Takes a matrix, unless it is empty, and some strains' own stiffness out of K.
+  void remove_stiffness(SparseMatrix part, const std::vector<Index>& strains);
   /// The model's state at t = 0, as given, with a = 0.
   State given_state() const;
 
@@ -88,7 +90,7 @@ class System {
   /// The same for a host that tells nothing of its steps: each signal is taken just as it is at t.
   void enter_instant(double t);
   /// Makes the history that of an accepted step that ends at this state.
-  void commit(const double* v, const double* u);
+  void commit(const double* v, const double* u, bool only_switching = false);
 
   void impose(const Motion& motion) const;
   /// r = M a + C v + K u - F, in every row. `inertia` false means that a is zero at free DOFs.

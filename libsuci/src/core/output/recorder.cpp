@@ -97,11 +97,9 @@ void Recorder::record(const State& state) {
   if (recent_.size() >= 3) emit_differenced(recent_.size() - 2, recent_.size() - 3);
 }
 
-// At a jump, a row has a from before it.
 void Recorder::add_ground_motions() {
-  const double t = row_[0] * (1 - 1e-13);
   for (const Load& motion : options_.ground_motions) {
-    const double ground = motion.signal.value(t);
+    const double ground = ground_at(motion, row_[0]);
     for (std::size_t k = 0; k < options_.dofs.size(); ++k)
       row_[3 + 3 * k] += motion.shape.coeff(options_.dofs[k]) * ground;
   }

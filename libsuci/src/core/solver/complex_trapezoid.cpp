@@ -15,7 +15,7 @@ using ComplexVector = Eigen::VectorXcd;
 
 // Their times stay within the step.
 constexpr std::array<double, 5> places{-0.7, -0.4, 0, 0.4, 0.7};
-constexpr int most_iterations = 30;
+constexpr int most_complex_iterations = 30;
 
 Complex weight_at_i(double place) {
   Complex weight = 1;
@@ -56,7 +56,7 @@ class ComplexTrapezoid final : public WholeStep {
       const bool is_rounding =
           change > last / 2 && change <= 1e-11 * (u_.norm() / std::norm(h) + scale);
       if (change <= 1e-11 * scale || is_rounding) break;
-      if (iteration == most_iterations || !std::isfinite(change))
+      if (iteration == most_complex_iterations || !std::isfinite(change))
         throw IntegrationError(
             text("at t = ", step.t, ", Newton's method did not converge in a step of ", step.dt));
       last = change;

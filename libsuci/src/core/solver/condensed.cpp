@@ -7,8 +7,8 @@
 namespace suci {
 namespace {
 
-constexpr int most_iterations = 50;
-constexpr int most_halvings = 20;
+constexpr int most_condensed_iterations = 50;
+constexpr int most_condensed_halvings = 20;
 
 // Factorizes the linear part L alone. With the nonlinear forces f on a few DOFs, a stage is
 // a = L^-1 (F - K u~ - C v~) - Z f, where Z holds the columns of L^-1 for those DOFs. Newton then
@@ -104,7 +104,8 @@ class Condensed final : public ModelSolver, private Tangents {
   bool iterate(const Stage& stage) {
     const double length = system_.forces().traits().reference_length;
     evaluate(stage);
-    for (int iteration = 0; iteration < most_iterations && defect_.allFinite(); ++iteration) {
+    for (int iteration = 0; iteration < most_condensed_iterations && defect_.allFinite();
+         ++iteration) {
       ++statistics_.newton_iterations;
       tangent_.setZero();
       system_.forces().add_tangents(stage.motion.v, stage.motion.u, system_.history(), *this);
@@ -124,7 +125,7 @@ class Condensed final : public ModelSolver, private Tangents {
         evaluate(stage);
         next_step_ = lu_.solve(defect_);
         if (norm(next_step_) < size * (1 - std::ldexp(0.25, -halving))) break;
-        if (halving == most_halvings) return false;
+        if (halving == most_condensed_halvings) return false;
         a_ += std::ldexp(0.5, -halving) * step_;
       }
     }

@@ -3,7 +3,7 @@
 namespace suci {
 namespace {
 
-constexpr int most_iterations = 50;
+constexpr int most_searched_iterations = 50;
 constexpr int most_halvings = 12;
 // Forces with inner cancellation have noise that no iteration removes. It is put up with, after a
 // line search has failed, below this share of the run's peak velocity.
@@ -12,7 +12,7 @@ constexpr double bearable_noise = 1e-7;
 }  // namespace
 
 bool LineSearch::solve(const Stage& stage, double peak_speed) {
-  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+  for (int iteration = 0; iteration < most_searched_iterations; ++iteration) {
     direction_ = equation_.residual(stage);
     equation_.count_iteration();
     if (!direction_.allFinite()) return equation_.fail_at_first_non_finite(direction_);

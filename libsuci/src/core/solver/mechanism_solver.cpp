@@ -7,7 +7,7 @@ namespace {
 using Cause = StageFailure::Cause;
 using Terms = MechanismMatrix::Terms;
 
-constexpr int most_iterations = 30;
+constexpr int most_mechanism_iterations = 30;
 // Stages lie a little off the constraints, where redundant ones contradict each other slightly. So
 // after this many corrections the multipliers' reference stays, which gives the equations a
 // solution.
@@ -57,7 +57,7 @@ class MechanismSolver final : public ModelSolver {
     double last_size = 0;
     double last_rate = 0;
     int next_renewal = 1;
-    for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    for (int iteration = 0; iteration < most_mechanism_iterations; ++iteration) {
       system_.residual(values_of(stage.motion), increment_);
       ++statistics_.newton_iterations;
       if (!increment_.allFinite()) return fail_at_first_non_finite(increment_);

@@ -1,9 +1,27 @@
 #include "suci/internal/text.hpp"
 
 #include <cctype>
+#include <locale>
 #include <numeric>
+#include <sstream>
 
 namespace suci {
+
+std::string join_text(std::initializer_list<TextPart> parts) {
+  std::ostringstream stream;
+  stream.imbue(std::locale::classic());
+  stream.precision(10);
+  for (const auto& [value, print] : parts) {
+    if (print != nullptr) {
+      print(stream, value);
+    } else {
+      stream << static_cast<const char*>(value);
+    }
+  }
+  return stream.str();
+}
+
+void refuse(std::initializer_list<TextPart> parts) { throw InputError(join_text(parts)); }
 namespace {
 
 std::size_t edit_distance(const std::string& from, const std::string& to) {

@@ -59,6 +59,7 @@ struct BuiltModel {
 struct BuildOptions {
   int threads = 1;
   bool compile = true;
+  bool absolute_columns = false;  ///< Of the accelerations, which may call for a notice.
 };
 
 struct ScriptOptions {

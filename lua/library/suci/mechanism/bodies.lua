@@ -1,5 +1,5 @@
 -- The bodies of a mechanism, as methods of it.
-local checks = require "suci.mechanism.checks"
+local checks = require "suci.checks"
 local suci = require "suci"
 local vector = require "suci.mechanism.vector"
 

@@ -1,5 +1,5 @@
 -- The joints of a mechanism, as methods of it.
-local checks = require "suci.mechanism.checks"
+local checks = require "suci.checks"
 local vector = require "suci.mechanism.vector"
 
 local joints, Joint = {}, {}

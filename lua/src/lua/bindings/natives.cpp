@@ -6,9 +6,9 @@
 #include "lua/bindings/file_values.hpp"
 #include "lua/bindings/matrix_value.hpp"
 #include "lua/bindings/own_chunks.hpp"
-#include "lua/compiler/record.hpp"
-#include "lua/compiler/symbols.hpp"
 #include "lua/model/settings.hpp"
+#include "lua/recording/record.hpp"
+#include "lua/recording/symbols.hpp"
 #include "suci/internal/files.hpp"
 
 namespace suci::lua {
@@ -131,7 +131,7 @@ void push_own_chunk(lua_State* state, std::string_view name) {
 }
 
 void push_natives(lua_State* state) {
-  static constexpr std::array<luaL_Reg, 16> functions{{{"fail", guarded<fail>},
+  static constexpr std::array<luaL_Reg, 17> functions{{{"fail", guarded<fail>},
                                                        {"position", guarded<position>},
                                                        {"notice", guarded<notice>},
                                                        {"note_file", guarded<note_file>},
@@ -142,6 +142,7 @@ void push_natives(lua_State* state) {
                                                        {"private_module", guarded<private_module>},
                                                        {"resolve_path", guarded<resolve_path>},
                                                        {"check_record", guarded<check_record>},
+                                                       {"curve", guarded<make_curve>},
                                                        {"modes", guarded<find_modes>},
                                                        {"read_matrix", guarded<read_matrix_value>},
                                                        {"read_record", guarded<read_record_value>},

@@ -25,7 +25,7 @@ std::vector<std::string> files_read(lua_State* state);
 /// m:run: takes a description, settings and output DOFs; gives the history, statistics and notices.
 int run_model(lua_State* state);
 
-/// m:modes: takes a description and a count; gives the circular frequencies and the shapes.
+/// m:modes: takes a description and a count; gives the circular frequencies, shapes and notices.
 int find_modes(lua_State* state);
 
 }  // namespace suci::lua

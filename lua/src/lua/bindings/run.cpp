@@ -4,7 +4,7 @@
 #include "lua/bindings/natives.hpp"
 #include "lua/model/builder.hpp"
 #include "lua/model/settings.hpp"
-#include "suci/internal/evaluator.hpp"
+#include "suci/internal/linearization.hpp"
 #include "suci/internal/methods.hpp"
 #include "suci/internal/settings.hpp"
 #include "suci/modes.hpp"
@@ -63,7 +63,8 @@ int run_model(lua_State* state) {
   Settings settings = settings_of(borrowed, 1);
   read_settings(state, 2, settings);
   if (lua_istable(state, 3)) settings.output.dofs = to_dofs(state, 3, dofs_of(state, 1));
-  BuiltModel built = build_model(borrowed, 1, settings.options, {});
+  BuiltModel built =
+      build_model(borrowed, 1, settings.options, {1, true, settings.output.absolute});
   Integrator integrator(std::move(built.model), settings.options);
 
   std::vector<std::vector<double>> columns;
@@ -108,15 +109,19 @@ int find_modes(lua_State* state) {
   Options options = settings_of(borrowed, 1).options;
   if (options.t_end == 0) options.t_end = 1;
   const Model model = build_model(borrowed, 1, options, {}).model;
-  const Modes modes = lowest_modes(options.static_start ? linearized(model, true) : model,
-                                   static_cast<int>(lua_tointeger(state, 2)));
+  const Linearization linear = linearize(model, options.static_start);
+  const auto count = static_cast<int>(lua_tointeger(state, 2));
+  const Index most = count_modes(model, linear);
+  require(count <= most, "mode ", count, " was asked for, but the model has ", most);
+  const Modes modes = modes_of(linear, count);
   push_list(state, modes.frequencies.data(), modes.frequencies.size());
   lua_newtable(state);
   for (Index k = 0; k < modes.shapes.cols(); ++k) {
     push_list(state, modes.shapes.col(k).data(), modes.shapes.rows());
     lua_rawseti(state, -2, k + 1);
   }
-  return 2;
+  push_strings(state, linear.notices);
+  return 3;
 }
 
 }  // namespace suci::lua

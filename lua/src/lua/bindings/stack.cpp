@@ -122,6 +122,13 @@ std::vector<double> to_list(lua_State* state, int place) {
   return values;
 }
 
+bool has_parameter(lua_State* state, int function, int number) {
+  const StackGuard guard(state);
+  lua_pushvalue(state, function);
+  const char* name = lua_getlocal(state, nullptr, number);
+  return name != nullptr && name[0] != '_';
+}
+
 std::string origin(lua_State* state, int function) {
   if (!lua_isfunction(state, function)) return "the model";
   lua_Debug frame;

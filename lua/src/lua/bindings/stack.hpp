@@ -72,6 +72,8 @@ void push_strings(lua_State* state, const std::vector<std::string>& lines);
 std::optional<std::string> read_list(lua_State* state, int place, double* values, std::size_t size);
 std::vector<double> to_list(lua_State* state, int place);
 
+/// Whether a user's function has that parameter, from 1, under a name that does not start with _.
+bool has_parameter(lua_State* state, int function, int number);
 /// "file:line" of a function's definition.
 std::string origin(lua_State* state, int function);
 /// "file:line: " of the innermost caller outside suci's own Lua code.

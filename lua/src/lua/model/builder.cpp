@@ -3,11 +3,10 @@
 #include "lua/bindings/file_values.hpp"
 #include "lua/bindings/matrix_value.hpp"
 #include "lua/model/callbacks.hpp"
+#include "lua/model/damping.hpp"
 #include "lua/model/live_model.hpp"
 #include "lua/model/plain_forces.hpp"
-#include "suci/internal/evaluator.hpp"
 #include "suci/internal/settings.hpp"
-#include "suci/modes.hpp"
 
 namespace suci::lua {
 namespace {
@@ -25,6 +24,7 @@ class Builder {
     const StackGuard guard(state_);
     Model& model = built_.model;
     t_end_ = options.t_end;
+    is_absolute_ = build.absolute_columns;
     each("warnings",
          [&](int warning) { callbacks_.warnings.emplace_back(lua_tostring(state_, warning)); });
     model.mass = to_matrix(state_, field("mass"), size_, "the mass");
@@ -44,8 +44,8 @@ class Builder {
     each("support_records", [&](int part) { add_support_record(part); });
     const auto source =
         std::make_shared<LiveModel>(interpreter_, description_, callbacks_, options, build, built_);
-    each("rayleigh", [&](int given) { add_rayleigh(given, options.static_start); });
-    each("modal_damping", [&](int given) { add_modal(given, options.static_start); });
+    add_damping(state_, description_, source->elements(), options.static_start, built_);
+    note_relative_outputs();
     if (const Reference exact = callback(description_, "exact"))
       built_.exact = make_exact(exact, size_);
     model.source = source;
@@ -109,20 +109,6 @@ class Builder {
     }
   }
 
-  void add_modal(int given, bool static_start) {
-    std::vector<double> ratios = to_list(state_, push_field(state_, given, "ratios"));
-    Model basis = static_start ? linearized(built_.model, true) : built_.model;
-    try {
-      if (boolean_field(state_, given, "all_modes"))
-        ratios.resize(count_modes(basis), ratios.at(0));
-      add_modal_damping(basis, ratios);
-    } catch (const InputError& error) {
-      throw InputError(string_field(state_, given, "position").value_or("") +
-                       "modal_damping: " + error.what());
-    }
-    built_.model.damping_factor = std::move(basis.damping_factor);
-  }
-
   void add_load(int load) {
     const std::vector<Index> loaded = dofs(load);
     const Vector scales = to_vector(state_, push_field(state_, load, "scales"),
@@ -165,40 +151,19 @@ class Builder {
     for (const Index dof : driven) built_.model.imposed.push_back({dof, {}, {}, {}});
   }
 
-  void add_rayleigh(int given, bool static_start) {
-    std::optional<Model> at_rest;
-    if (static_start && number_field(state_, given, "ratio"))
-      at_rest = linearized(built_.model, true, Constraints::left_out);
-    Model& basis = at_rest ? *at_rest : built_.model;
-    Rayleigh coefficients{number_field(state_, given, "mass").value_or(0),
-                          number_field(state_, given, "stiffness").value_or(0)};
-    try {
-      if (const auto ratio = number_field(state_, given, "ratio")) {
-        const Vector omega = rayleigh_frequencies(given, static_start);
-        coefficients = rayleigh_from_ratio(*ratio, omega[0], omega[1]);
-      }
-    } catch (const InputError& error) {
-      throw InputError(string_field(state_, given, "position").value_or("") +
-                       "rayleigh: " + error.what());
-    }
-    add_rayleigh_damping(basis, coefficients);
-    built_.model.damping = basis.damping;
-  }
-
-  Vector rayleigh_frequencies(int given, bool static_start) const {
-    const int modes = push_field(state_, given, "modes");
-    if (lua_isnil(state_, modes)) {
-      return 2 * M_PI *
-             to_vector(state_, push_field(state_, given, "frequencies"), 2, "frequencies");
-    }
-    const std::vector<Index> pair = to_dofs(state_, modes, size_);
-    require(pair.size() == 2, "two modes are needed");
-    const auto all =
-        lowest_frequencies(static_start ? linearized(built_.model, true) : built_.model,
-                           static_cast<int>(std::max(pair[0], pair[1]) + 1));
-    Vector omega(2);
-    omega << all[pair[0]], all[pair[1]];
-    return omega;
+  void note_relative_outputs() {
+    if (!is_absolute_ || length(state_, field("ground_motions")) == 0) return;
+    each("named_outputs", [&](int output) {
+      const int function = push_field(state_, output, "value");
+      if (number_field(state_, output, "states") || !has_parameter(state_, function, 4) ||
+          has_parameter(state_, function, 6))
+        return;
+      built_.notices.push_back(text(origin(state_, function), ": the output '",
+                                    string_field(state_, output, "name").value_or(""),
+                                    "' gets the relative a, although the a columns are absolute; "
+                                    "the absolute one is the sixth "
+                                    "argument, as in function(t, u, v, a, lambda, absolute)"));
+    });
   }
 
   const Interpreter& interpreter_;
@@ -206,6 +171,7 @@ class Builder {
   int description_;
   Index size_;
   double t_end_ = 0;
+  bool is_absolute_ = false;
   BuiltModel built_;
   LiveModel::Callbacks callbacks_;
 };

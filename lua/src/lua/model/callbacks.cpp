@@ -1,9 +1,8 @@
 #include "lua/model/callbacks.hpp"
 
 #include "lua/bindings/matrix_value.hpp"
-#include "lua/compiler/kink_search.hpp"
-#include "lua/compiler/program.hpp"
-#include "lua/compiler/record.hpp"
+#include "lua/recording/record.hpp"
+#include "suci/compiler/signals.hpp"
 #include "suci/internal/continuation.hpp"
 #include "suci/internal/laws.hpp"
 #include "suci/internal/settings.hpp"
@@ -80,7 +79,7 @@ void call_with_windows(const Reference& function, double t,
                        std::initializer_list<const Vector*> vectors, bool writable) {
   lua_State* state = function.state();
   struct Open {
-    std::array<Window*, 4> windows{};
+    std::array<Window*, 5> windows{};
     ~Open() {
       for (Window* window : windows) {
         if (window != nullptr) window->values = nullptr;
@@ -99,28 +98,11 @@ void call_with_windows(const Reference& function, double t,
   call(state, 1 + count, 1);
 }
 
-Law record_signal(const Reference& function, const SideEffects& effects) {
+compiler::Law record_signal(const Reference& function, const SideEffects& effects) {
   const StackGuard guard(function.state());
   const int place = function.push();
   return record_law(function.state(), place, place, {Signature::Kind::motion, {false}, {}},
                     effects);
-}
-
-Signal compiled_signal(const Law& law, int node) {
-  const Program program(law.graph, {node});
-  return {[program, parameters = law.parameters, workspace = Workspace{}](double t) mutable {
-            // Made on first use, since a copy of a workspace would point into the original.
-            if (workspace.slots.empty() || workspace.slots[0] != workspace.own(0)) {
-              workspace = program.make_workspace(1, parameters);
-            }
-            for (const auto& leaf : program.leaves()) {
-              if (leaf.op == Op::input) *workspace.own(leaf.slot) = t;
-            }
-            program.run(workspace, 1);
-            return *workspace.slots[program.output_slots()[0]];
-          },
-          {},
-          false};
 }
 
 // A derivative from samples round t, within its smooth piece.
@@ -172,10 +154,21 @@ Event make_event(const Reference& crossing, const Reference& action) {
   return event;
 }
 
-std::function<double(const State&)> make_output(const Reference& function) {
-  return [function](const State& at) {
+std::function<double(const State&)> make_output(const Reference& function,
+                                                const std::vector<Load>& ground_motions) {
+  const StackGuard outer(function.state());
+  if (!has_parameter(function.state(), function.push(), 6)) {
+    return [function](const State& at) {
+      const StackGuard guard(function.state());
+      call_with_windows(function, at.t, {&at.u, &at.v, &at.a, &at.multipliers}, false);
+      return take_number(function);
+    };
+  }
+  return [function, ground_motions, absolute = Vector()](const State& at) mutable {
+    absolute = at.a;
+    for (const Load& motion : ground_motions) absolute += ground_at(motion, at.t) * motion.shape;
     const StackGuard guard(function.state());
-    call_with_windows(function, at.t, {&at.u, &at.v, &at.a, &at.multipliers}, false);
+    call_with_windows(function, at.t, {&at.u, &at.v, &at.a, &at.multipliers, &absolute}, false);
     return take_number(function);
   };
 }
@@ -229,15 +222,7 @@ ImposedMotion make_motion(const Reference& function, const Options& options,
   const StackGuard guard(state);
   const int place = function.push();
   try {
-    Law law = record_signal(function, effects);
-    const std::vector<double> kinks = find_kinks(law, options.t_end, is_adaptive(options));
-    const int u = law.forces[0];
-    const int v = law.graph.differentiate({u}, 0)[0];
-    const int a = law.graph.differentiate({v}, 0)[0];
-    ImposedMotion motion{0, compiled_signal(law, u), compiled_signal(law, v),
-                         compiled_signal(law, a)};
-    motion.u.kinks = motion.v.kinks = motion.a.kinks = kinks;
-    return motion;
+    return compile_motion(record_signal(function, effects), options.t_end, is_adaptive(options));
   } catch (const InputError& refusal) {
     notices.push_back(origin(state, place) +
                       ": this motion's v and a come from differences, because " + refusal.what());

@@ -2,16 +2,20 @@
 
 #include <deque>
 #include <map>
-#include <unordered_map>
+#include <numeric>
 
 #include "lua/bindings/matrix_value.hpp"
-#include "lua/compiler/batch.hpp"
 #include "lua/model/plain_forces.hpp"
 #include "lua/model/recording_key.hpp"
 #include "suci/internal/sparse.hpp"
 
 namespace suci::lua {
 namespace {
+
+// Releases up to 1.1 ran a law of more paths as plain Lua, which gave its states another place.
+constexpr int most_paths_of_format_2 = 1024;
+// Such a law takes up to a second to record, so only the first few at one place are.
+constexpr std::int64_t most_long_recordings = 32;
 
 class ElementSorter {
  public:
@@ -23,6 +27,20 @@ class ElementSorter {
         options_(options),
         size_(size) {}
 
+  void read_dampings(int list) {
+    const StackGuard guard(state_);
+    built_.left_out.resize(length(state_, list));
+    for (std::size_t k = 0; k < built_.left_out.size(); ++k) {
+      const int given = push_item(state_, list, static_cast<lua_Integer>(k) + 1);
+      for (const auto& [key, parts] :
+           {std::pair{"springs", &undamped_springs_}, {"elements", &undamped_elements_}}) {
+        for (const double place : to_list(state_, push_field(state_, given, key)))
+          (*parts)[static_cast<lua_Integer>(place)].insert(k);
+      }
+      lua_settop(state_, list);
+    }
+  }
+
   // A strain's law is a spring from the ground to that strain's slot.
   void add_springs(int springs, Index strains) {
     const int from = push_field(state_, springs, "from");
@@ -32,15 +50,20 @@ class ElementSorter {
     lua_pushnil(state_);
     const int no_parameters = lua_gettop(state_);
     Triplets stiffness;
+    std::vector<Triplets> left_out(built_.left_out.size());
     element_.signature.kind = Signature::Kind::spring;
     for (lua_Integer k = 1, count = length(state_, laws); k <= count; ++k) {
       element_.dofs = {to_dof(state_, push_item(state_, from, k), size_, true),
                        to_dof(state_, push_item(state_, to, k), size_ + strains, true)};
       const int law = push_item(state_, laws, k);
+      dampings_ = undamped_springs_.count(k) > 0 ? undamped_springs_[k] : Dampings();
       if (const auto value = to_number(state_, law)) {
         for (const int i : element_.dofs) {
           for (const int j : element_.dofs) {
-            if (i >= 0 && j >= 0) stiffness.emplace_back(i, j, i == j ? *value : -*value);
+            if (i < 0 || j < 0) continue;
+            stiffness.emplace_back(i, j, i == j ? *value : -*value);
+            for (const std::size_t damping : dampings_)
+              left_out[damping].push_back(stiffness.back());
           }
         }
       } else {
@@ -49,6 +72,10 @@ class ElementSorter {
       lua_settop(state_, no_parameters);
     }
     built_.stiffness = from_triplets(size_, size_, stiffness);
+    for (std::size_t k = 0; k < left_out.size(); ++k) {
+      if (!left_out[k].empty())
+        built_.left_out[k].stiffness = from_triplets(size_, size_, left_out[k]);
+    }
   }
 
   void add_general(int elements) {
@@ -56,6 +83,7 @@ class ElementSorter {
     for (lua_Integer k = 1, count = length(state_, elements); k <= count; ++k) {
       const StackGuard guard(state_);
       const int given = push_item(state_, elements, k);
+      dampings_ = undamped_elements_.count(k) > 0 ? undamped_elements_[k] : Dampings();
       element_.dofs.clear();
       for (lua_Integer i = 1; i <= length(state_, given); ++i) {
         element_.dofs.push_back(to_dof(state_, push_item(state_, given, i), size_, true));
@@ -69,30 +97,46 @@ class ElementSorter {
 
   Elements finish(bool with_landmarks) {
     Index history_size = 0;
+    Index sides = 0;
+    const auto add_force = [&](Group& group, std::shared_ptr<Force> force) {
+      for (const std::size_t k : group.dampings) built_.left_out[k].forces.push_back(force.get());
+      built_.forces.push_back(std::move(force));
+      group.history_start =
+          std::exchange(history_size, history_size + group.states * group.elements);
+    };
     for (Group& group : groups_) {
       group.batch->finish(with_landmarks);
-      built_.forces.push_back(group.batch);
-      group.history_start = history_size;
-      history_size += group.states * group.elements;
+      add_force(group, group.batch);
+      for (SampleElement& sample : group.samples) {
+        sample.first_state = group.history_start;
+        sample.first_side = sides;
+        sample.elements = group.elements;
+        built_.samples.push_back(std::move(sample));
+      }
+      sides += group.batch->switch_traits().sides * group.elements;
     }
     built_.batches = static_cast<int>(groups_.size());
-    if (plain_) built_.forces.push_back(plain_);
-    for (const auto& [group, element, state] : state_places_) {
-      built_.history_places.push_back(group != nullptr
-                                          ? group->history_start + state * group->elements + element
-                                          : history_size + element + state);
-    }
+    for (auto& [dampings, group] : plain_groups_) add_force(group, group.plain);
+    for (const auto& [group, element, state] : state_places_)
+      built_.history_places.push_back(group->history_start + state * group->elements + element);
+    find_former_places();
     return std::move(built_);
   }
 
  private:
+  // The Rayleigh dampings that leave a part out. Parts that differ in them share no force.
+  using Dampings = std::set<std::size_t>;
+  // For its history, a group of plain elements counts as one element with all their states.
   struct Group {
-    std::shared_ptr<Batch> batch;
+    Dampings dampings;
+    std::shared_ptr<compiler::ForceBatch> batch;
+    std::shared_ptr<PlainElements> plain;
     Index elements = 0;
     Index states = 0;  // Of each element.
     Index history_start = 0;
+    std::vector<SampleElement> samples{};
+    bool was_plain = false;
   };
-  // A null group is that of the plain elements.
   struct StatePlace {
     const Group* group;
     Index element;
@@ -100,10 +144,27 @@ class ElementSorter {
   };
   struct Recording {
     Signature signature;
+    Dampings dampings;
     std::size_t use = 0;
     Group* group = nullptr;
-    std::vector<double> parameters;
+    std::vector<double> parameters{};
   };
+
+  void find_former_places() {
+    std::vector<Index>& places = built_.former_places;
+    if (std::none_of(groups_.begin(), groups_.end(),
+                     [](const Group& one) { return one.was_plain; }))
+      return;
+    const auto rank = [this](Index state) {
+      const Group* group = state_places_[state].group;
+      const bool was_plain = group->plain || group->was_plain;
+      return std::pair{was_plain, was_plain ? state : built_.history_places[state]};
+    };
+    places.resize(state_places_.size());
+    std::iota(places.begin(), places.end(), 0);
+    std::sort(places.begin(), places.end(), [&](Index a, Index b) { return rank(a) < rank(b); });
+    for (Index& state : places) state = built_.history_places[state];
+  }
 
   void read_state(int table) {
     auto& names = element_.signature.states;
@@ -132,16 +193,17 @@ class ElementSorter {
     ++built_.laws[recording.use].elements;
     Group* group = recording.group;
     const auto states = static_cast<Index>(element_.initial_states.size());
-    for (Index k = 0; k < states; ++k)
-      state_places_.push_back({group, group != nullptr ? group->elements : plain_states_, k});
     if (group != nullptr) {
+      for (Index k = 0; k < states; ++k) state_places_.push_back({group, group->elements, k});
       group->batch->add_element(free_dofs_, recording.parameters, element_.initial_states);
       ++group->elements;
       return;
     }
-    if (!plain_) plain_ = std::make_shared<PlainElements>(interpreter_);
-    plain_->add(element_, law, parameters);
-    plain_states_ += states;
+    group = &plain_groups_[dampings_];
+    if (!group->plain)
+      *group = {dampings_, nullptr, std::make_shared<PlainElements>(interpreter_), 1};
+    group->plain->add(element_, law, parameters);
+    for (Index k = 0; k < states; ++k) state_places_.push_back({group, 0, group->states++});
     for (const int value : {law, parameters}) {
       if (!plain_laws_.insert(lua_topointer(state_, value)).second) continue;
       lua_pushvalue(state_, value);
@@ -149,53 +211,70 @@ class ElementSorter {
     }
   }
 
-  // The first few recordings of each law are samples, and then ever fewer.
-  void check(const Law& recorded, int law, int parameters) {
-    const std::string place = origin(state_, law);
-    const std::int64_t count = ++recordings_at_[place];
-    if (count > 16 && (count & (count - 1)) != 0) return;
-    const auto checker =
-        std::make_shared<LawCheck>(interpreter_, recorded, element_, law, parameters);
-    if (recorded.looks_up && !checker->agrees_for_likely_states()) looks_up_by_state_.insert(place);
-    if (looks_up_by_state_.count(place) > 0) return;
-    built_.samples.push_back({checker,
-                              place,
-                              {free_dofs_.begin(), free_dofs_.end()},
-                              state_places_.size(),
-                              element_.initial_states.size()});
+  // Null unless this recording is a sample.
+  std::shared_ptr<LawCheck> check_for(const compiler::Law& recorded, int law, int parameters,
+                                      const std::string& place) {
+    if (!is_sampled(++recordings_at_[place])) return nullptr;
+    auto check = std::make_shared<LawCheck>(
+        recorded, element_function(interpreter_, element_, law, parameters));
+    if (recorded.looks_up && !check->agrees_for_likely_states(element_.initial_states))
+      looks_up_by_state_.insert(place);
+    return check;
   }
 
-  Group* group_for(Law recorded) {
-    Group*& group = group_of_shape_[recorded.shape()];
-    if (group == nullptr) {
-      const auto states = static_cast<Index>(recorded.next_states.size());
-      group = &groups_.emplace_back(
-          Group{std::make_shared<Batch>(std::move(recorded), options_.threads), 0, states});
+  Group* group_for(compiler::Law recorded) {
+    Group*& group = group_of_shape_[{recorded.shape(), dampings_}];
+    if (group != nullptr) {
+      group->batch->keep(recorded.curves);
+      return group;
     }
-    return group;
+    const auto states = static_cast<Index>(recorded.next_states.size());
+    return group = &groups_.emplace_back(
+               Group{dampings_, make_force_batch(std::move(recorded), options_.threads), nullptr, 0,
+                     states});
   }
 
   const Recording& recording_for(int law, int parameters) {
     const RecordingKey key = recording_key(state_, law, parameters);
     const auto known = recordings_.find(key);
-    if (known != recordings_.end() && known->second.signature == element_.signature) {
+    if (known != recordings_.end() && known->second.signature == element_.signature &&
+        known->second.dampings == dampings_) {
       return known->second;
     }
     if (recordings_.size() > 1000) recordings_.clear();
-    Recording recording{element_.signature, 0, nullptr, {}};
+    Recording recording{element_.signature, dampings_};
+    const std::string place = origin(state_, law);
     std::string refusal;
     try {
       require(options_.compile, "compiling is off");
-      Law recorded = record_law(state_, law, parameters, element_.signature, effects_);
-      check(recorded, law, parameters);
-      require(!recorded.looks_up || looks_up_by_state_.count(origin(state_, law)) == 0,
+      require(long_recordings_[place] < most_long_recordings, "it has over ",
+              most_paths_of_format_2,
+              " paths through its comparisons, and is made anew for each of many elements");
+      compiler::Law recorded = record_law(state_, law, parameters, element_.signature, effects_);
+      const bool is_long = recorded.paths > most_paths_of_format_2;
+      long_recordings_[place] += is_long ? 1 : 0;
+      const auto check = check_for(recorded, law, parameters, place);
+      require(!recorded.looks_up || looks_up_by_state_.count(place) == 0,
               "it uses a state as the key of a table");
       recording.parameters = recorded.parameters;
-      recording.group = group_for(std::move(recorded));
+      Group& group = *(recording.group = group_for(std::move(recorded)));
+      group.was_plain = is_long;
+      if (check) {
+        group.samples.push_back({check,
+                                 place,
+                                 {free_dofs_.begin(), free_dofs_.end()},
+                                 group.batch.get(),
+                                 group.elements,
+                                 0,
+                                 0,
+                                 group.states});
+      }
     } catch (const InputError& error) {
       refusal = error.what();
+      if (refusal.find(" paths ") != std::string::npos)
+        long_recordings_[place] = most_long_recordings;
     }
-    recording.use = law_use(built_.laws, origin(state_, law), refusal);
+    recording.use = law_use(built_.laws, place, refusal);
     return recordings_[key] = std::move(recording);
   }
 
@@ -208,14 +287,16 @@ class ElementSorter {
   Element element_;
   std::vector<int> free_dofs_;
   std::map<RecordingKey, Recording> recordings_;
-  std::unordered_map<std::string, Group*> group_of_shape_;
+  std::map<std::pair<std::string, Dampings>, Group*> group_of_shape_;
   std::deque<Group> groups_;
   std::vector<StatePlace> state_places_;
   std::map<std::string, std::int64_t> recordings_at_;
+  std::map<std::string, std::int64_t> long_recordings_;
   std::set<std::string> looks_up_by_state_;
-  Index plain_states_ = 0;
   std::set<const void*> plain_laws_;
-  std::shared_ptr<PlainElements> plain_;
+  std::map<Dampings, Group> plain_groups_;
+  std::map<lua_Integer, Dampings> undamped_springs_, undamped_elements_;
+  Dampings dampings_;  // Of the element at hand.
 };
 
 }  // namespace
@@ -225,6 +306,7 @@ Elements sort_elements(const Interpreter& interpreter, int description, const Si
   lua_State* state = interpreter.get();
   const StackGuard guard(state);
   ElementSorter sorter(interpreter, effects, options, dofs_of(state, description));
+  sorter.read_dampings(push_field(state, description, "rayleigh"));
   sorter.add_springs(push_field(state, description, "springs"),
                      length(state, push_field(state, description, "strains")));
   sorter.add_general(push_field(state, description, "elements"));

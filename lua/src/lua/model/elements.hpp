@@ -1,19 +1,11 @@
 #pragma once
 
-#include "lua/compiler/side_effects.hpp"
 #include "lua/model/builder.hpp"
 #include "lua/model/law_check.hpp"
+#include "lua/recording/side_effects.hpp"
+#include "suci/internal/linearization.hpp"
 
 namespace suci::lua {
-
-/// A compiled element, picked to be checked against Lua during the run.
-struct SampleElement {
-  std::shared_ptr<LawCheck> check;
-  std::string origin;
-  std::vector<Index> dofs;
-  std::size_t first_state = 0;  ///< In `Elements::history_places`.
-  std::size_t states = 0;
-};
 
 /// A description's springs and elements: plain stiffnesses as K, recorded laws in batches, and the
 /// rest as calls into Lua.
@@ -24,8 +16,12 @@ struct Elements {
   int batches = 0;
   /// Where each state, in the order of declaration, lies in the forces' joined history.
   std::vector<Index> history_places;
+  /// Where each entry of the history of formats 1 and 2 lies now. Empty if in the same place.
+  std::vector<Index> former_places;
+  std::vector<LeftOut> left_out;  ///< For each Rayleigh damping.
   std::vector<SampleElement> samples;
-  std::vector<Reference> plain_laws;  ///< With their parameters.
+  std::shared_ptr<const Mechanism> mechanism;  ///< Keeps the samples' batches alive.
+  std::vector<Reference> plain_laws;           ///< With their parameters.
 };
 
 Elements sort_elements(const Interpreter& interpreter, int description, const SideEffects& effects,

@@ -46,7 +46,8 @@ std::shared_ptr<Elements> LiveModel::record(int description, Model& model,
   auto elements = std::make_shared<Elements>(
       sort_elements(interpreter_, description, effects, build_, is_adaptive(options_)));
   model.mechanism = record_mechanism(interpreter_, description, effects, build_.compile,
-                                     options_.t_end, elements->laws);
+                                     options_.t_end, *elements);
+  elements->mechanism = model.mechanism;
   model.forces.resize(other_forces_);
   model.forces.insert(model.forces.end(), elements->forces.begin(), elements->forces.end());
   return elements;
@@ -108,19 +109,19 @@ bool LiveModel::revise(Model& model, Vector& history) {
   return true;
 }
 
-void LiveModel::audit(const State& state, const Vector& history) {
+void LiveModel::audit(const State& state, const Vector& history, const double* sides) {
   for (const SampleElement& sample : current_->samples) {
     if (!warning_.empty()) return;
-    const auto first =
-        current_->history_places.begin() + static_cast<std::ptrdiff_t>(sample.first_state);
-    const std::vector<Index> places(first, first + static_cast<std::ptrdiff_t>(sample.states));
-    if (sample.check->agrees(state.u(sample.dofs), state.v(sample.dofs), history(places), state.t))
-      continue;
+    if (sample.agrees(state, history, sides)) continue;
     warning_ = text(
         sample.origin, ": at t = ", state.t,
         ", the compiled law no longer gives what this function does, ",
         "so the result is wrong; have it depend on its arguments alone, or call it through pcall");
   }
+}
+
+void LiveModel::migrate(Vector& history) const {
+  if (!current_->former_places.empty()) history(current_->former_places) = Vector(history);
 }
 
 void LiveModel::add_warnings(std::vector<std::string>& warnings) const {

@@ -27,11 +27,13 @@ class LiveModel final : public ModelSource {
   LiveModel(const Interpreter& interpreter, int description, Callbacks callbacks, Options options,
             const BuildOptions& build, BuiltModel& built);
 
+  const Elements& elements() const { return *first_; }
   int threads() const override { return build_.threads; }
   void begin_run() override;
   bool revise(Model& model, Vector& history) override;
-  void audit(const State& state, const Vector& history) override;
+  void audit(const State& state, const Vector& history, const double* sides) override;
   Index history_place(Index state) const override { return current_->history_places.at(state); }
+  void migrate(Vector& history) const override;
   void add_warnings(std::vector<std::string>& warnings) const override;
   void archive(const Archive& archive) override;
 

@@ -3,12 +3,14 @@
 #include <unordered_map>
 
 #include "lua/bindings/matrix_value.hpp"
-#include "lua/compiler/measure_batch.hpp"
-#include "lua/compiler/record.hpp"
 #include "lua/model/recording_key.hpp"
+#include "lua/recording/record.hpp"
 
 namespace suci::lua {
 namespace {
+
+using compiler::InertiaBatch;
+using compiler::MeasureBatch;
 
 // One part's function as plain Lua. Its lists have a zero for the ground.
 class PlainPart {
@@ -60,14 +62,19 @@ class PartSorter {
     const std::vector<double>* recorded_parameters = nullptr;
   };
 
-  PartSorter(lua_State* state, const SideEffects& effects, bool compile, double t_end,
-             Mechanism& mechanism, std::vector<LawUse>& laws)
-      : state_(state),
+  using Maker = std::shared_ptr<Batch> (*)(compiler::Law);
+
+  PartSorter(const Interpreter& interpreter, Maker make, const SideEffects& effects, bool compile,
+             double t_end, Mechanism& mechanism, Elements& elements)
+      : interpreter_(interpreter),
+        state_(interpreter.get()),
+        make_(make),
         effects_(effects),
         compile_(compile),
         t_end_(t_end),
         mechanism_(mechanism),
-        laws_(laws) {}
+        laws_(elements.laws),
+        samples_(elements.samples) {}
 
   /// Returns the batches, finished.
   template <typename Visit>
@@ -92,6 +99,7 @@ class PartSorter {
       part.parameters = push_field(state_, part.table, "parameters");
       const Recording& recording = recording_for(part);
       ++laws_[recording.use].elements;
+      ++elements_in_[recording.batch];
       part.batch = recording.batch;
       part.recorded_parameters = &recording.parameters;
       visit(part);
@@ -119,15 +127,17 @@ class PartSorter {
     std::string refusal;
     try {
       require(compile_, "compiling is off");
-      Law law = record_law(state_, part.function, part.parameters, part.signature, effects_);
+      compiler::Law law =
+          record_law(state_, part.function, part.parameters, part.signature, effects_);
       recording.parameters = law.parameters;
-      if (law.uses(Op::select) || law.uses(Op::absolute)) {
+      if (law.has_kinks()) {
         for (const double t : kinks_in_time(law, t_end_)) mechanism_.kinks.push_back(t);
       }
       Batch*& batch = batch_of_shape_[law.shape() + std::to_string(law.dofs)];
-      if (batch == nullptr)
-        batch = batches_.emplace_back(std::make_shared<Batch>(std::move(law))).get();
+      if (batch == nullptr) batch = batches_.emplace_back(make_(law)).get();
+      batch->keep(law.curves);
       recording.batch = batch;
+      if (is_sampled(16 * (elements_in_[batch] + 1))) add_sample(part, std::move(law), batch);
     } catch (const InputError& error) {
       refusal = error.what();
     }
@@ -135,12 +145,32 @@ class PartSorter {
     return recordings_[key] = std::move(recording);
   }
 
+  void add_sample(const Part& part, compiler::Law law, Batch* batch) {
+    const auto function = [signature = part.signature,
+                           plain = PlainPart(interpreter_, part.function, part.parameters,
+                                             part.signature.grounded)](const Point& own) {
+      const Vector u = own.u;
+      const Vector v = own.v;
+      return signature.kind == Signature::Kind::energy ? plain({&v, &u}, own.t, 1)
+                                                       : plain({&u}, own.t, signature.outputs);
+    };
+    samples_.push_back({std::make_shared<LawCheck>(std::move(law), function),
+                        origin(state_, part.function),
+                        {part.dofs.begin(), part.dofs.end()},
+                        batch,
+                        elements_in_[batch]});
+  }
+
+  const Interpreter& interpreter_;
   lua_State* state_;
+  Maker make_;
   const SideEffects& effects_;
   bool compile_;
   double t_end_;
   Mechanism& mechanism_;
   std::vector<LawUse>& laws_;
+  std::vector<SampleElement>& samples_;
+  std::map<const Batch*, Index> elements_in_;
   std::map<RecordingKey, Recording> recordings_;
   std::unordered_map<std::string, Batch*> batch_of_shape_;
   std::vector<std::shared_ptr<Batch>> batches_;
@@ -150,7 +180,7 @@ class PartSorter {
 
 std::shared_ptr<Mechanism> record_mechanism(const Interpreter& interpreter, int description,
                                             const SideEffects& effects, bool compile, double t_end,
-                                            std::vector<LawUse>& laws) {
+                                            Elements& elements) {
   lua_State* state = interpreter.get();
   auto mechanism = std::make_shared<Mechanism>();
   const auto plain = [&](const auto& part) {
@@ -175,7 +205,8 @@ std::shared_ptr<Mechanism> record_mechanism(const Interpreter& interpreter, int 
       measures->groups.push_back(
           make_measure_group({name, {part.dofs.begin(), part.dofs.end()}, size, value}, first));
     };
-    PartSorter<MeasureBatch> sorter(state, effects, compile, t_end, *mechanism, laws);
+    PartSorter<MeasureBatch> sorter(interpreter, compiler::make_measure_batch, effects, compile,
+                                    t_end, *mechanism, elements);
     for (const auto& batch : sorter.sort(description, strains ? "strains" : "constraints",
                                          Signature::Kind::measure, add))
       measures->groups.push_back(batch);
@@ -189,7 +220,8 @@ std::shared_ptr<Mechanism> record_mechanism(const Interpreter& interpreter, int 
     mechanism->inertias.push_back(
         make_inertia_group({{part.dofs.begin(), part.dofs.end()}, value}));
   };
-  PartSorter<InertiaBatch> sorter(state, effects, compile, t_end, *mechanism, laws);
+  PartSorter<InertiaBatch> sorter(interpreter, compiler::make_inertia_batch, effects, compile,
+                                  t_end, *mechanism, elements);
   for (const auto& batch :
        sorter.sort(description, "kinetic_energies", Signature::Kind::energy, add))
     mechanism->inertias.push_back(batch);

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "lua/compiler/side_effects.hpp"
-#include "lua/model/builder.hpp"
+#include "lua/model/elements.hpp"
 #include "suci/internal/mechanism.hpp"
 
 namespace suci::lua {
@@ -10,6 +9,6 @@ namespace suci::lua {
 /// rest as calls into Lua. Null if it has none. Each function is added to `laws`.
 std::shared_ptr<Mechanism> record_mechanism(const Interpreter& interpreter, int description,
                                             const SideEffects& effects, bool compile, double t_end,
-                                            std::vector<LawUse>& laws);
+                                            Elements& elements);
 
 }  // namespace suci::lua

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "lua/bindings/stack.hpp"
-#include "lua/compiler/record.hpp"
+#include "lua/recording/record.hpp"
 #include "suci/model.hpp"
 
 // Forces that call Lua every time.

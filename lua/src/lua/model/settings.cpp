@@ -131,7 +131,7 @@ Settings settings_of(const Interpreter& interpreter, int description) {
                                        make_part_output(value, index(output, "strain") - 1, first,
                                                         static_cast<Index>(*states))});
     } else {
-      settings.output.named.push_back({name, make_output(value)});
+      settings.output.named.push_back({name, make_output(value, settings.output.ground_motions)});
     }
     lua_settop(state, named);
   }

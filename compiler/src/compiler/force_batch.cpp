@@ -1,0 +1,301 @@
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "compiler/element_arrays.hpp"
+#include "compiler/held_law.hpp"
+#include "compiler/steep_law.hpp"
+#include "suci/compiler/batches.hpp"
+#include "suci/internal/threads.hpp"
+
+namespace suci::compiler {
+namespace {
+
+// Below this, waking a thread costs more than it saves.
+constexpr int least_elements_per_thread = 4096;
+// A cheaper law is evaluated faster than its values travel between cores.
+constexpr int least_cost_for_threads = 80;
+// A DOF that has hardly moved has this share of the rounding of the batch's largest displacement,
+// through the solves.
+constexpr double shared_rounding = 1e-3;
+
+double finite_or_zero(double value) { return std::isfinite(value) ? value : 0; }
+
+class CompiledForces final : public ForceBatch, private ElementArrays {
+ public:
+  CompiledForces(Law law, int threads)
+      : ElementArrays(std::move(law)),
+        threads_(threads),
+        initial_states_(law_.next_states.size()) {}
+
+  void keep(const Curves& curves) override { keep_curves(curves); }
+
+  void add_element(const std::vector<int>& dofs, const std::vector<double>& parameters,
+                   const std::vector<double>& initial_states) override {
+    for (std::size_t k = 0; k < initial_states.size(); ++k)
+      initial_states_[k].push_back(initial_states[k]);
+    append(dofs, parameters);
+  }
+
+  void finish(bool with_landmarks) override {
+    threads_ = std::clamp(count_ / least_elements_per_thread, 1, threads_);
+    std::vector<double> least = law_.parameters;
+    for (std::size_t k = 0; k < least.size(); ++k) {
+      for (const double value : parameters_[k]) least[k] = std::min(least[k], value);
+    }
+    switch_traits_.steep = temper_roots(law_, least);
+    traits_.uses_velocity = false;
+    free_ = compile_form(law_.forces);
+    history_ = compile(law_.next_states);
+    if (free_.forces.program.cost() < least_cost_for_threads) threads_ = 1;
+    if (threads_ > 1) thread_results_.resize(static_cast<std::size_t>(law_.dofs) * count_);
+    traits_.smooth = !switch_traits_.steep && !law_.has_kinks();
+    traits_.linear = traits_.smooth && has_constant_tangents(free_);
+    traits_.reference_length = largest_length();
+    compile_switches(with_landmarks);
+    finish_arrays();
+    for (int k = 0; k < law_.dofs; ++k)
+      starts_pair_.push_back(k + 1 < law_.dofs && dofs_[k].interleaves_with(dofs_[k + 1]));
+  }
+
+  ForceTraits traits() const override {
+    ForceTraits traits = traits_;
+    // Only a small support is of use, and a large one takes long to sort.
+    if (count_ > 1000) return traits;
+    for (const DofList& dofs : dofs_) {
+      for (int element = 0; element < count_; ++element) traits.support.push_back(dofs[element]);
+    }
+    return traits;
+  }
+
+  const SwitchTraits& switch_traits() const override { return switch_traits_; }
+
+  void add_force(const Point& at, VectorView r) override {
+    add_forces(free_, inputs_at(at), r.data());
+  }
+  void add_held_force(const Point& at, const double* sides, VectorView r) override {
+    add_forces(held_, inputs_at(at, sides), r.data());
+  }
+  bool add_tangents(const Point& at, Tangents& tangents) override {
+    add_slopes(free_, inputs_at(at), tangents);
+    return true;
+  }
+  void add_held_tangents(const Point& at, const double* sides, Tangents& tangents) override {
+    add_slopes(held_, inputs_at(at, sides), tangents);
+  }
+
+  Vector initial_history() const override {
+    Vector history(initial_states_.size() * count_);
+    double* place = history.data();
+    for (const auto& values : initial_states_)
+      place = std::copy(values.begin(), values.end(), place);
+    return history;
+  }
+
+  void next_history(const Point& at, VectorView next) override {
+    fill(history_, inputs_at(at), next.data());
+  }
+
+  void find_sides(const Point& at, double* sides) override { fill(sides_, inputs_at(at), sides); }
+
+  void find_margins(const Point& at, const double* a, const double* sides,
+                    const Margins& result) override {
+    Inputs inputs = inputs_at(at, sides);
+    inputs.motion.a = a;
+    const std::size_t kinds = switch_traits_.kinds.size();
+    for (int block = 0; block < blocks(); ++block) {
+      evaluate(margins_, inputs, block);
+      copy_outputs(margins_, block, 0, kinds, result.values);
+      copy_outputs(margins_, block, kinds, kinds, result.rates);
+    }
+  }
+
+  void find_rounding(const Point& at, const double* sides, double* bounds) override {
+    Inputs inputs = inputs_at(at, sides);
+    for (int element = 0; element < count_; ++element)
+      inputs.step = std::max(inputs.step, shared_rounding * std::abs(at.u[dofs_.back()[element]]));
+    fill(rounding_, inputs, bounds);
+    std::transform(bounds, bounds + switch_traits_.kinds.size() * count_, bounds, [](double bound) {
+      return finite_or_zero(std::numeric_limits<double>::epsilon() * bound);
+    });
+  }
+
+  std::vector<double> outputs_of(Index element, const State& at, const double* history,
+                                 const double* sides) override {
+    const Inputs inputs{values_of(at), at.t, 0, history, sides};
+    Form& form = sides != nullptr && switch_traits_.sides > 0 ? held_ : free_;
+    std::vector<double> values = probe(form.forces, inputs, element, 0, form.signs.size());
+    for (std::size_t k = 0; k < values.size(); ++k) values[k] *= form.signs[k];
+    for (const double state : probe(history_, inputs, element, 0, initial_states_.size()))
+      values.push_back(state);
+    return values;
+  }
+
+ private:
+  // The law with its comparisons free, or held.
+  struct Form {
+    std::vector<double> signs;  // A spring's two forces are one array, scattered with both signs.
+    std::vector<std::pair<int, int>> tangent_places;
+    Kernel forces;
+    Kernel tangents;
+  };
+
+  static Inputs inputs_at(const Point& at, const double* sides = nullptr) {
+    return {{at.u.data(), at.v.data(), nullptr}, at.t, 0, at.history.data(), sides};
+  }
+
+  Form compile_form(const std::vector<int>& forces) {
+    Form form;
+    std::vector<int> outputs;
+    for (const int force : forces) {
+      const Node& node = law_.graph.nodes()[force];
+      outputs.push_back(node.op == Op::negate ? node.operands[0] : force);
+      form.signs.push_back(node.op == Op::negate ? -1 : 1);
+    }
+    form.forces = compile(outputs, threads_);
+    outputs.clear();
+    for (int column = 0; column < law_.dofs; ++column) {
+      const std::vector<int> by_u = law_.graph.differentiate(forces, 2 * column);
+      const std::vector<int> by_v = law_.graph.differentiate(forces, 2 * column + 1);
+      for (int row = 0; row < law_.dofs; ++row) {
+        if (by_u[row] == Graph::zero && by_v[row] == Graph::zero) continue;
+        form.tangent_places.emplace_back(row, column);
+        outputs.insert(outputs.end(), {by_v[row], by_u[row]});
+        traits_.uses_velocity |= by_v[row] != Graph::zero;
+      }
+    }
+    form.tangents = compile(outputs);
+    return form;
+  }
+
+  bool has_constant_tangents(const Form& form) const {
+    const auto& leaves = form.tangents.program.leaves();
+    return std::none_of(leaves.begin(), leaves.end(), [this](const Program::Leaf& leaf) {
+      return leaf.op == Op::input && leaf.number < law_.side_input(0);
+    });
+  }
+
+  double largest_length() const {
+    double length = 0;
+    for (const int parameter : law_.length_parameters()) {
+      length = std::max(length, finite_or_zero(std::abs(law_.parameters[parameter])));
+      for (const double value : parameters_[parameter])
+        length = std::max(length, finite_or_zero(std::abs(value)));
+    }
+    return length;
+  }
+
+  bool may_peak() const {
+    const std::vector<bool> varies = law_.graph.depending_on([](int) { return true; });
+    const std::vector<bool> used = law_.graph.reachable(law_.forces);
+    for (std::size_t node = 0; node < used.size(); ++node) {
+      const auto& [op, operands] = law_.graph.nodes()[node];
+      const bool peaks = op == Op::divide ? varies[operands[1]]
+                                          : op == Op::power || op == Op::atan2 || op == Op::exp;
+      if (used[node] && varies[node] && peaks) return true;
+    }
+    return false;
+  }
+
+  void compile_switches(bool with_landmarks) {
+    const HeldLaw held = hold_switches(law_, with_landmarks);
+    SwitchTraits& traits = switch_traits_;
+    traits.kinds = held.kinds;
+    traits.sides = static_cast<Index>(held.sides.size());
+    traits.elements = count_;
+    traits.smooth = !held.falls_back && !traits.steep;
+    traits.linear = traits_.linear;
+    traits.may_peak = may_peak();
+    if (traits.sides == 0) return;
+    held_ = compile_form(held.forces);
+    sides_ = compile(held.sides);
+    margins_ = compile(held.margins);
+    rounding_ = compile(held.rounding);
+    traits.linear = traits.smooth && has_constant_tangents(held_);
+  }
+
+  void fill(Kernel& kernel, const Inputs& inputs, double* to) const {
+    for (int block = 0; block < blocks(); ++block) {
+      evaluate(kernel, inputs, block);
+      copy_outputs(kernel, block, 0, kernel.program.output_slots().size(), to);
+    }
+  }
+
+  template <typename Values>
+  void scatter(const Form& form, int block, const Values& values, double* r) const {
+    const int size = block_size(block);
+    for (int k = 0; k < law_.dofs; ++k) {
+      if (starts_pair_[k]) {
+        dofs_[k].scatter_pairs(block, size, {form.signs[k], form.signs[k + 1]},
+                               {values(k), values(k + 1)}, r);
+        ++k;
+      } else {
+        dofs_[k].scatter(block, size, form.signs[k], values(k), r);
+      }
+    }
+  }
+
+  void add_forces(Form& form, const Inputs& inputs, double* r) {
+    if (threads_ > 1) return add_forces_on_threads(form, inputs, r);
+    for (int block = 0; block < blocks(); ++block) {
+      evaluate(form.forces, inputs, block);
+      scatter(
+          form, block, [&](int k) { return form.forces.output(k); }, r);
+    }
+  }
+
+  // Threads evaluate, and one adds up in the serial order: the bits are those of one thread.
+  void add_forces_on_threads(Form& form, const Inputs& inputs, double* r) {
+    const auto results = [this](int k, int block) {
+      return &thread_results_[static_cast<std::size_t>(k) * count_ + start_of(block)];
+    };
+    run_on_threads(threads_, [&](int thread) {
+      for (int block = blocks() * thread / threads_; block < blocks() * (thread + 1) / threads_;
+           ++block) {
+        evaluate(form.forces, inputs, block, thread);
+        for (int k = 0; k < law_.dofs; ++k)
+          std::copy_n(form.forces.output(k, thread), block_size(block), results(k, block));
+      }
+    });
+    for (int block = 0; block < blocks(); ++block) {
+      scatter(
+          form, block, [&](int k) { return results(k, block); }, r);
+    }
+  }
+
+  void add_slopes(Form& form, const Inputs& inputs, Tangents& tangents) const {
+    run(form.tangents, inputs, [&](int first, int size) {
+      std::size_t output = 0;
+      for (const auto& [row, column] : form.tangent_places) {
+        const double* by_v = form.tangents.output(output++);
+        const double* by_u = form.tangents.output(output++);
+        const int* rows = &dofs_[row][first];
+        const int* columns = &dofs_[column][first];
+        for (int i = 0; i < size; ++i)
+          tangents.add(rows[i], columns[i], finite_or_zero(by_v[i]), finite_or_zero(by_u[i]));
+      }
+    });
+  }
+
+  int threads_;
+  ForceTraits traits_;
+  SwitchTraits switch_traits_;
+  std::vector<std::vector<double>> initial_states_;
+  std::vector<bool> starts_pair_;
+  Form free_;
+  Form held_;
+  Kernel history_;
+  Kernel sides_;
+  Kernel margins_;
+  Kernel rounding_;
+  std::vector<double> thread_results_;
+};
+
+}  // namespace
+
+std::shared_ptr<ForceBatch> make_force_batch(Law law, int threads) {
+  return std::make_shared<CompiledForces>(std::move(law), threads);
+}
+
+}  // namespace suci::compiler

@@ -1,0 +1,300 @@
+#include "compiler/element_arrays.hpp"
+#include "compiler/held_law.hpp"
+#include "suci/compiler/batches.hpp"
+#include "suci/compiler/signals.hpp"
+
+namespace suci::compiler {
+namespace {
+
+void spread(int count, const double* values, const int* places, double* to) {
+  for (int i = 0; i < count; ++i) to[places[i]] = values[i];
+}
+
+std::vector<int> comparisons_of_time(Law& law) {
+  const Switches switches = find_switches(law.graph, law.forces, false);
+  law.forces = switches.outputs;
+  const std::vector<bool> moves =
+      law.graph.depending_on([&](int input) { return input != law.time_input(); });
+  std::vector<int> found;
+  std::copy_if(switches.choices.begin(), switches.choices.end(), std::back_inserter(found),
+               [&](int node) { return !moves[node] && law.graph.nodes()[node].op != Op::fmod; });
+  return found;
+}
+
+// The nodes with another input in place of the time.
+std::vector<int> with_time_from(Law& law, const std::vector<int>& nodes, int input) {
+  return law.graph.rewrite(nodes, [&](int, const Node& node) -> std::optional<int> {
+    if (node.op == Op::input) return law.graph.make(Op::input, input);
+    return {};
+  });
+}
+
+// Comparisons of the time look at the middle of the step, which comes in as the step's input.
+void hold_time(Law& law) {
+  const std::vector<int> comparisons = comparisons_of_time(law);
+  if (comparisons.empty()) return;
+  const std::vector<int> held = with_time_from(law, comparisons, law.step_input());
+  const std::vector<int> renamed =
+      law.graph.rewrite(law.forces, [&](int old, const Node&) -> std::optional<int> {
+        if (std::binary_search(comparisons.begin(), comparisons.end(), old)) return held[old];
+        return {};
+      });
+  for (int& node : law.forces) node = renamed[node];
+}
+
+class CompiledMeasures final : public MeasureBatch, private ElementArrays {
+ public:
+  explicit CompiledMeasures(Law law);
+
+  void keep(const Curves& curves) override { keep_curves(curves); }
+  void add_element(const std::vector<int>& dofs, const std::vector<double>& parameters,
+                   Index first_row) override;
+  void finish() override;
+  std::vector<double> outputs_of(Index element, const State& at, const double* /*history*/,
+                                 const double* /*sides*/) override {
+    return probe(values_, {values_of(at), at.t, at.t}, element, 0, rows_);
+  }
+
+  void visit_pattern(const std::function<void(Index, Index)>& visit) const override;
+  void measure(const Instant& at, double* values, double* rates) override;
+  void differentiate(const Instant& at, double* accelerations, const int* row_starts,
+                     double* entries) override;
+  void add_curvature(const Instant& at, const double* weights, double scale,
+                     MatrixSink& sink) override;
+
+ private:
+  int rows_;
+  std::vector<int> first_rows_;
+  std::vector<std::vector<int>> row_dofs_;  // The local DOFs on which each row depends.
+  std::vector<std::pair<int, int>> curvature_places_;
+  std::vector<double> weights_;
+  Kernel values_;     // g, then its rate.
+  Kernel jacobian_;   // G a + gamma, then G row by row.
+  Kernel curvature_;  // The lower triangle.
+};
+
+class CompiledInertias final : public InertiaBatch, private ElementArrays {
+ public:
+  explicit CompiledInertias(Law law) : ElementArrays(std::move(law)) {}
+
+  void keep(const Curves& curves) override { keep_curves(curves); }
+  void add_element(const std::vector<int>& dofs, const std::vector<double>& parameters) override {
+    append(dofs, parameters);
+  }
+  void finish() override;
+  std::vector<double> outputs_of(Index element, const State& at, const double* /*history*/,
+                                 const double* /*sides*/) override {
+    return probe(energy_, {values_of(at), at.t, at.t}, element, 2, 1);
+  }
+
+  void add_inertia(const Instant& at, double* r) override;
+  void add_tangents(const Instant& at, const MatrixWeights& weights, MatrixSink& sink) override;
+  Energy energy(const Instant& at) override;
+
+ private:
+  struct Tangent {
+    Kernel kernel;
+    std::vector<std::pair<int, int>> places;
+  };
+
+  Kernel inertia_;
+  Kernel energy_;                    // What is stored, what is supplied, and T.
+  std::array<Tangent, 3> tangents_;  // By a, v and u.
+};
+
+}  // namespace
+
+std::shared_ptr<MeasureBatch> make_measure_batch(Law law) {
+  return std::make_shared<CompiledMeasures>(std::move(law));
+}
+
+std::shared_ptr<InertiaBatch> make_inertia_batch(Law law) {
+  return std::make_shared<CompiledInertias>(std::move(law));
+}
+
+std::vector<double> kinks_in_time(Law law, double t_end) {
+  const std::vector<int> comparisons = comparisons_of_time(law);
+  if (comparisons.empty()) return {};
+  // As a function of input 0 alone, in a graph of its own.
+  Law signal;
+  signal.parameters = law.parameters;
+  const std::vector<bool> needed = law.graph.reachable(comparisons);
+  std::vector<int> copies(needed.size(), Graph::zero);
+  for (std::size_t node = 0; node < needed.size(); ++node) {
+    if (!needed[node]) continue;
+    auto [op, at] = law.graph.nodes()[node];
+    for (int k = 0; k < operand_count(op); ++k) at[k] = copies[at[k]];
+    copies[node] = signal.graph.make(op, op == Op::input ? 0 : at[0], at[1], at[2]);
+  }
+  signal.forces = {Graph::zero};
+  for (const int node : comparisons)
+    signal.forces[0] = signal.graph.make(Op::add, signal.forces[0], copies[node]);
+  return find_kinks(std::move(signal), t_end, false);
+}
+
+CompiledMeasures::CompiledMeasures(Law law)
+    : ElementArrays(std::move(law)),
+      rows_(static_cast<int>(law_.forces.size())),
+      row_dofs_(rows_) {}
+
+void CompiledMeasures::add_element(const std::vector<int>& dofs,
+                                   const std::vector<double>& parameters, Index first_row) {
+  append(dofs, parameters);
+  first_rows_.push_back(static_cast<int>(first_row));
+}
+
+void CompiledMeasures::finish() {
+  finish_arrays();
+  hold_time(law_);
+  fold_shared_parameters();
+  Graph& graph = law_.graph;
+  const std::vector<int> rates = law_.rates(law_.forces);
+  std::vector<int> outputs = law_.forces;
+  outputs.insert(outputs.end(), rates.begin(), rates.end());
+  values_ = compile(outputs);
+
+  std::vector<std::vector<int>> columns;
+  std::vector<int> pulls(law_.dofs, Graph::zero);  // G' weights
+  for (int dof = 0; dof < law_.dofs; ++dof)
+    columns.push_back(graph.differentiate(law_.forces, 2 * dof));
+  outputs = law_.rates(rates);
+  for (int row = 0; row < rows_; ++row) {
+    const int weight = graph.make(Op::input, law_.side_input(row));
+    for (int dof = 0; dof < law_.dofs; ++dof) {
+      if (columns[dof][row] == Graph::zero) continue;
+      row_dofs_[row].push_back(dof);
+      outputs.push_back(columns[dof][row]);
+      pulls[dof] =
+          graph.make(Op::add, pulls[dof], graph.make(Op::multiply, weight, columns[dof][row]));
+    }
+  }
+  jacobian_ = compile(outputs);
+
+  outputs.clear();
+  for (int column = 0; column < law_.dofs; ++column) {
+    const std::vector<int> slopes =
+        graph.differentiate({pulls.begin() + column, pulls.end()}, 2 * column);
+    for (int k = 0; k < static_cast<int>(slopes.size()); ++k) {
+      if (slopes[k] == Graph::zero) continue;
+      curvature_places_.emplace_back(column + k, column);
+      outputs.push_back(slopes[k]);
+    }
+  }
+  curvature_ = compile(outputs);
+  weights_.resize(static_cast<std::size_t>(rows_) * count_);
+}
+
+void CompiledMeasures::visit_pattern(const std::function<void(Index, Index)>& visit) const {
+  for (int element = 0; element < count_; ++element) {
+    for (int row = 0; row < rows_; ++row) {
+      for (const int dof : row_dofs_[row]) visit(first_rows_[element] + row, dofs_[dof][element]);
+    }
+  }
+}
+
+void CompiledMeasures::measure(const Instant& at, double* values, double* rates) {
+  run(values_, {at.motion, at.t, at.piece_time}, [&](int first, int size) {
+    for (int row = 0; row < rows_; ++row) {
+      spread(size, values_.output(row), &first_rows_[first], values + row);
+      spread(size, values_.output(rows_ + row), &first_rows_[first], rates + row);
+    }
+  });
+}
+
+void CompiledMeasures::differentiate(const Instant& at, double* accelerations,
+                                     const int* row_starts, double* entries) {
+  const int outputs = static_cast<int>(jacobian_.program.output_slots().size());
+  run(jacobian_, {at.motion, at.t, at.piece_time}, [&](int first, int size) {
+    for (int row = 0; row < rows_; ++row)
+      spread(size, jacobian_.output(row), &first_rows_[first], accelerations + row);
+    std::array<int, longest_block> starts;
+    for (int i = 0; i < size; ++i) starts[i] = row_starts[first_rows_[first + i]];
+    for (int k = rows_; k < outputs; ++k)
+      spread(size, jacobian_.output(k), starts.data(), entries + (k - rows_));
+  });
+}
+
+void CompiledMeasures::add_curvature(const Instant& at, const double* weights, double scale,
+                                     MatrixSink& sink) {
+  if (curvature_places_.empty()) return;
+  double* own = weights_.data();
+  for (int row = 0; row < rows_; ++row) {
+    for (const int first : first_rows_) *own++ = weights[first + row];
+  }
+  run(curvature_, {at.motion, at.t, at.piece_time, nullptr, weights_.data()},
+      [&](int first, int size) {
+        for (std::size_t k = 0; k < curvature_places_.size(); ++k) {
+          const auto [row, column] = curvature_places_[k];
+          sink.add_entries({size, &dofs_[row][first], &dofs_[column][first], curvature_.output(k),
+                            scale, row != column});
+        }
+      });
+}
+
+void CompiledInertias::finish() {
+  finish_arrays();
+  hold_time(law_);
+  fold_shared_parameters();
+  Graph& graph = law_.graph;
+  std::vector<int> momenta;
+  int stored = graph.make(Op::negate, law_.forces[0]);
+  for (int dof = 0; dof < law_.dofs; ++dof) {
+    momenta.push_back(graph.differentiate(law_.forces, 2 * dof + 1)[0]);
+    stored = graph.make(Op::add, stored,
+                        graph.make(Op::multiply, graph.make(Op::input, 2 * dof + 1), momenta[dof]));
+  }
+  energy_ = compile({stored,
+                     graph.make(Op::negate, graph.differentiate(law_.forces, law_.time_input())[0]),
+                     law_.forces[0]});
+  std::vector<int> terms = law_.rates(momenta);
+  for (int dof = 0; dof < law_.dofs; ++dof)
+    terms[dof] = graph.make(Op::subtract, terms[dof], graph.differentiate(law_.forces, 2 * dof)[0]);
+  inertia_ = compile(terms);
+  for (int kind = 0; kind < 3; ++kind) {
+    std::vector<int> outputs;
+    for (int column = 0; column < law_.dofs; ++column) {
+      const std::vector<int> slopes =
+          graph.differentiate(kind == 0 ? momenta : terms, 2 * column + (kind == 2 ? 0 : 1));
+      for (int row = 0; row < law_.dofs; ++row) {
+        if (slopes[row] == Graph::zero) continue;
+        tangents_[kind].places.emplace_back(row, column);
+        outputs.push_back(slopes[row]);
+      }
+    }
+    tangents_[kind].kernel = compile(outputs);
+  }
+}
+
+void CompiledInertias::add_inertia(const Instant& at, double* r) {
+  run(inertia_, {at.motion, at.t, at.piece_time}, [&](int first, int size) {
+    for (int dof = 0; dof < law_.dofs; ++dof)
+      dofs_[dof].scatter(first / longest_block, size, 1, inertia_.output(dof), r);
+  });
+}
+
+void CompiledInertias::add_tangents(const Instant& at, const MatrixWeights& weights,
+                                    MatrixSink& sink) {
+  const std::array scales{weights.mass, weights.damping, weights.stiffness};
+  for (int kind = 0; kind < 3; ++kind) {
+    if (scales[kind] == 0 || tangents_[kind].places.empty()) continue;
+    Tangent& tangent = tangents_[kind];
+    run(tangent.kernel, {at.motion, at.t, at.piece_time}, [&](int first, int size) {
+      for (std::size_t k = 0; k < tangent.places.size(); ++k) {
+        const auto [row, column] = tangent.places[k];
+        sink.add_entries({size, &dofs_[row][first], &dofs_[column][first], tangent.kernel.output(k),
+                          scales[kind], false});
+      }
+    });
+  }
+}
+
+InertiaGroup::Energy CompiledInertias::energy(const Instant& at) {
+  Energy sum{0, 0};
+  run(energy_, {at.motion, at.t, at.piece_time}, [&](int, int size) {
+    for (int i = 0; i < size; ++i)
+      sum = {sum.stored + energy_.output(0)[i], sum.supplied + energy_.output(1)[i]};
+  });
+  return sum;
+}
+
+}  // namespace suci::compiler

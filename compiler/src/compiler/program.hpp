@@ -1,0 +1,47 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "compiler/machine_code.hpp"
+
+namespace suci::compiler {
+
+/// Part of a graph as a list of operations on arrays short enough to stay in the first-level cache.
+class Program {
+ public:
+  struct Leaf {
+    Op op;
+    int number;
+    int slot;
+  };
+
+  Program() = default;
+  Program(const Graph& graph, const std::vector<int>& outputs);
+
+  /// Turns the arithmetic into machine code for workspaces of this length, if that can be done.
+  /// `varies` tells the parameters that differ between elements.
+  void translate(int length, const std::function<bool(int parameter)>& varies,
+                 InstructionSet instruction_set);
+  bool is_translated() const { return code_ != nullptr; }
+
+  /// Integers and parameters are filled in.
+  Workspace make_workspace(int length, const std::vector<double>& parameters) const;
+  /// A leaf must have whole lines of entries, unless there is one element and no machine code.
+  void run(Workspace& workspace, int count) const;
+  /// The work for one element, roughly, counted in additions.
+  int cost() const;
+
+  const std::vector<Leaf>& leaves() const { return leaves_; }
+  const std::vector<int>& output_slots() const { return output_slots_; }
+
+ private:
+  std::vector<Leaf> leaves_;
+  std::vector<Instruction> instructions_;
+  std::vector<int> output_slots_;
+  int slot_count_ = 0;
+  std::vector<Stretch> arithmetic_;  // What the machine code does.
+  std::shared_ptr<const MachineCode> code_;
+};
+
+}  // namespace suci::compiler

@@ -1,0 +1,47 @@
+#include "core/driver/diagnosis.hpp"
+
+#include "suci/internal/sparse.hpp"
+
+namespace suci {
+namespace {
+
+// A change of force that survives this many halvings of the change of velocity is a jump.
+constexpr int jump_halvings = 50;
+
+bool jumps_with_velocity(System& system, const State& state, double dt) {
+  const FreeSwitches free(system.forces());
+  system.forces().setting().t = state.t;
+  const Vector weights = irregular_weights(system.size());
+  const double reach = dt * state.a.lpNorm<Eigen::Infinity>();
+  const auto force_at = [&](double share) {
+    const Vector v = state.v + share * (reach > 0 ? 10 * reach : dt) * weights;
+    Vector force = Vector::Zero(system.size());
+    system.forces().add_force(v.data(), state.u.data(), system.history(), force.data());
+    return weights.dot(force);
+  };
+  std::array<double, 2> shares{-1, 1.1};
+  std::array forces{force_at(shares[0]), force_at(shares[1])};
+  const double whole = std::abs(forces[1] - forces[0]);
+  for (int halving = 0; halving < jump_halvings; ++halving) {
+    const double middle = (shares[0] + shares[1]) / 2;
+    const double force = force_at(middle);
+    const int moved = std::abs(force - forces[0]) > std::abs(forces[1] - force) ? 1 : 0;
+    shares[moved] = middle;
+    forces[moved] = force;
+  }
+  return std::abs(forces[1] - forces[0]) > 1e-2 * whole + 1e-9 * std::abs(forces[0]);
+}
+
+}  // namespace
+
+std::string diagnose_friction(System& system, const State& state, double dt) {
+  try {
+    if (!jumps_with_velocity(system, state, dt)) return {};
+  } catch (const std::exception&) {
+    return {};  // The probe has left the law's range.
+  }
+  return ". A force jumps with a velocity here, as ideal Coulomb friction does, which has no "
+         "solution while it sticks; use materials.friction, from suci.materials";
+}
+
+}  // namespace suci

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "core/model/system.hpp"
+
+namespace suci {
+
+/// What to add to the message of a run that fails at this state, in steps of about dt: advice if a
+/// force jumps with a velocity there, and else nothing.
+std::string diagnose_friction(System& system, const State& state, double dt);
+
+}  // namespace suci

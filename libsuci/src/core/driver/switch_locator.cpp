@@ -1,0 +1,324 @@
+#include "core/driver/switch_locator.hpp"
+
+#include "core/support/roots.hpp"
+#include "suci/internal/cpu.hpp"
+
+namespace suci {
+namespace {
+
+// A margin counts as negative beyond this many times the bound on its rounding.
+constexpr double rounding_safety = 8;
+// A margin starts at zero if it is below this share of what it grows to within the step.
+constexpr double closed_share = 1e-3;
+// Shares of the step. A shorter hair would commit increments that are lost in rounding.
+// Near a reversal they grow only with the hair's square.
+constexpr double least_committed_hair = 5e-8;
+constexpr double least_hair_at_reversal = 4e-6;
+// So a wide berth costs little there, and covers the rounding of the motion itself.
+constexpr double roundings_at_reversal = 1000;
+constexpr double longest_hair = 1e-2;
+// A switch this near the end of a step is taken to lie on it.
+constexpr double negligible_rest = 1e-7;
+constexpr double saved_steps = 32;
+constexpr int most_stalls = 12;
+constexpr int longest_pause = 64;
+
+// The control points of the cubic through a margin and its rate, between which it stays.
+struct Polygon {
+  SUCI_INLINE Polygon(double third, double from, double from_rate, double to, double to_rate)
+      : start(from > 0 ? from : 0),
+        first(start + third * from_rate),
+        second(to - third * to_rate),
+        end(to) {}
+
+  SUCI_INLINE bool starts_at_zero() const {
+    const double inner = first > second ? first : second;
+    return start < closed_share * ((inner > end ? inner : end) - start);
+  }
+
+  double start, first, second, end;
+};
+
+// Written so that a NaN counts for nothing.
+SUCI_VECTORIZED bool may_switch(Index count, double third, bool reads_state, const double* from,
+                                const double* from_rate, const double* to, const double* to_rate) {
+  double doubts = 0;
+#pragma omp simd reduction(+ : doubts)
+  for (Index i = 0; i < count; ++i) {
+    const Polygon p(third, from[i], from_rate[i], to[i], to_rate[i]);
+    const bool dips = (p.first < 0) | (p.second < 0) | (p.end < 0);
+    const bool turns = reads_state & ((p.second < p.first) | (p.end < p.second));
+    doubts += dips | (turns & p.starts_at_zero()) ? 1.0 : 0.0;
+  }
+  return doubts > 0;
+}
+
+}  // namespace
+
+SwitchLocator::SwitchLocator(System& system, ModeFilter& modes)
+    : system_(system),
+      forces_(system.forces()),
+      modes_(modes),
+      count_(forces_.switches()),
+      rounding_(Vector::Zero(count_)),
+      follows_(count_),
+      free_sides_(forces_.setting().sides),
+      // Locating costs about three steps, which a small model can afford far more often.
+      allowance_(std::clamp(2000 / static_cast<double>(system.size()), 0.25, 50.0)),
+      budget_(saved_steps * allowance_) {
+  if (count_ == 0) return;
+  start_ = end_ = root_ = {0, rounding_, rounding_};
+  for (Sample& sample : middles_) {
+    if (count_ > 10'000) break;  // These then get their memory when they are needed.
+    sample.values.resize(count_);
+    sample.rates.resize(count_);
+  }
+  probe_ = system.given_state();
+  next_history_ = system.history();
+  for (auto* list : {&crossing_, &entered_, &involved_}) list->reserve(count_);
+}
+
+double SwitchLocator::rounding(Index which) const { return rounding_safety * rounding_[which]; }
+
+void SwitchLocator::measure(const State& state, Sample& sample) {
+  sample.t = state.t;
+  sample.values.resize(count_);
+  sample.rates.resize(count_);
+  forces_.find_margins(state, system_.history(), {sample.values.data(), sample.rates.data()});
+}
+
+// Imposed motions are exact at the step's end, so they must be within it, or they would seem to
+// turn.
+void SwitchLocator::move_probe(double t) {
+  motion_->at(t, probe_);
+  if (system_.model().imposed.empty()) return;
+  system_.set_time(t);
+  system_.impose(motion_of(probe_));
+}
+
+void SwitchLocator::measure_at(double t, Sample& sample) {
+  move_probe(t);
+  measure(probe_, sample);
+}
+
+void SwitchLocator::restart(const State& state) {
+  ForceSetting& setting = forces_.setting();
+  setting.t = state.t;
+  system_.commit(state.v.data(), state.u.data(), true);
+  entered_.clear();
+  if (count_ == 0 || is_paused()) return;
+  if (!std::exchange(setting.held, true))
+    forces_.find_sides(state, system_.history(), setting.sides);
+  ++setting.version;
+  settle(state);
+  forces_.find_rounding(state, system_.history(), rounding_);
+}
+
+// Gives the free law's side to each switch whose margin is negative. That can uncover further ones.
+bool SwitchLocator::settle(const State& state) {
+  ForceSetting& setting = forces_.setting();
+  const std::int64_t version = setting.version;
+  for (std::size_t turn = 0;; ++turn) {
+    measure(state, start_);
+    if (!(start_.values.array() < 0).any() || turn == forces_.switch_rows().size()) break;
+    forces_.find_rounding(state, system_.history(), rounding_);
+    const std::int64_t before = setting.version;
+    for (Index i = 0; i < count_; ++i) {
+      if (!(start_.values[i] < -rounding(i))) continue;
+      if (setting.version == before) forces_.find_sides(state, system_.history(), free_sides_);
+      const SwitchRow& row = forces_.row_of(i);
+      setting.sides[row.first_side + i - row.first] = free_sides_[row.first_side + i - row.first];
+      ++setting.version;
+    }
+    if (setting.version == before) break;
+  }
+  return setting.version != version;
+}
+
+bool SwitchLocator::is_clear() const {
+  const auto& rows = forces_.switch_rows();
+  return std::none_of(rows.begin(), rows.end(), [this](const SwitchRow& row) {
+    return may_switch(row.count, (end_.t - start_.t) / 3, row.reads_state,
+                      &start_.values[row.first], &start_.rates[row.first], &end_.values[row.first],
+                      &end_.rates[row.first]);
+  });
+}
+
+void SwitchLocator::classify() {
+  for (const SwitchRow& row : forces_.switch_rows()) {
+    for (Index i = row.first; i < row.first + row.count; ++i) {
+      const Polygon polygon((end_.t - start_.t) / 3, start_.values[i], start_.rates[i],
+                            end_.values[i], end_.rates[i]);
+      const bool is_closed = row.reads_state && start_.values[i] <= rounding(i);
+      follows_[i] = row.reads_state && polygon.starts_at_zero();
+      if (!follows_[i] && !is_closed && polygon.end < -rounding(i)) crossing_.push_back(i);
+    }
+  }
+}
+
+SwitchLocator::Finding SwitchLocator::examine(Index which, const Sample& from,
+                                              const Sample& to) const {
+  const Polygon p((to.t - from.t) / 3, from.values[which], from.rates[which], to.values[which],
+                  to.rates[which]);
+  const double noise = rounding(which);
+  if (follows_[which]) {
+    if (p.end < p.second - noise) return p.first > p.start ? Finding::crossed : Finding::doubtful;
+    return p.second < p.first - noise || p.end < -noise ? Finding::doubtful : Finding::clear;
+  }
+  if (p.end < -noise) {
+    // Falling from the start, the margin has its first root where a search will find it.
+    const double slope = 3 * (p.first - p.start);
+    const bool falls = slope < 0.1 * (p.end - p.start) || (p.start > -0.05 * p.end && !(slope > 0));
+    return falls ? Finding::crossed : Finding::doubtful;
+  }
+  return p.first < -noise || p.second < -noise ? Finding::doubtful : Finding::clear;
+}
+
+std::optional<double> SwitchLocator::search(const Sample& from, const Sample& to, int depth) {
+  Finding finding = Finding::clear;
+  involved_.clear();
+  for (Index i = 0; i < count_; ++i) {
+    const Finding own = examine(i, from, to);
+    if (own == Finding::clear) continue;
+    finding = std::max(finding, own);
+    if (follows_[i] ? to.rates[i] < 0 : to.values[i] < -rounding(i)) involved_.push_back(i);
+  }
+  if (finding == Finding::doubtful && depth < deepest_split) {
+    Sample& middle = middles_[depth];
+    measure_at((from.t + to.t) / 2, middle);
+    const std::optional<double> early = search(from, middle, depth + 1);
+    return early ? early : search(middle, to, depth + 1);
+  }
+  if (involved_.empty()) return {};
+  return find_root(from, to);
+}
+
+double SwitchLocator::find_root(const Sample& from, const Sample& to) {
+  const auto share_left = [&](const Sample& sample, Index i) {
+    const Vector Sample::*kind = follows_[i] ? &Sample::rates : &Sample::values;
+    return (sample.*kind)[i] / (std::fmax((from.*kind)[i], 0.0) - (to.*kind)[i]);
+  };
+  Index leader = involved_[0];
+  const auto least = [&](const Sample& sample) {
+    for (const Index i : involved_) {
+      if (!(share_left(sample, leader) <= share_left(sample, i))) leader = i;
+    }
+    return share_left(sample, leader);
+  };
+  const auto along_step = [&](double t) {
+    measure_at(t, root_);
+    return least(root_);
+  };
+  const double root = find_crossing(along_step, from.t, std::max(least(from), 1e-14), to.t,
+                                    least(to), time_tolerance(to.t, end_.t - start_.t));
+  along_step(root);
+  const double end = pass_beyond(root, leader);
+  measure_at(end, root_);
+  const auto is_later = [&](Index i) { return i != leader && !(share_left(root_, i) <= 0); };
+  involved_.erase(std::remove_if(involved_.begin(), involved_.end(), is_later), involved_.end());
+  return end;
+}
+
+// The free law sees the switch once the margin has fallen by more than its rounding. With a
+// history, one such hair shows the law its switch, and a second the way on from there.
+double SwitchLocator::pass_beyond(double root, Index leader) {
+  const double span = motion_->to() - motion_->from();
+  const bool commits = system_.history().size() > 0;
+  const double target =
+      root_.values[leader] - rounding(leader) * (follows_[leader] ? roundings_at_reversal : 1);
+  const double least = follows_[leader] ? least_hair_at_reversal : least_committed_hair;
+  double hair = std::max(time_tolerance(root, span), commits ? least * span : 0);
+  for (; hair < longest_hair * span && root + hair < end_.t; hair *= 2) {
+    measure_at(root + hair, root_);
+    if (root_.values[leader] < target) break;
+  }
+  commits_ = {std::max(root - hair / 4, start_.t), root + hair};
+  const double end = root + (commits ? 2 : 1) * hair;
+  return end_.t - end < negligible_rest * span + time_tolerance(end, 0) ? end_.t : end;
+}
+
+std::optional<double> SwitchLocator::find(DenseOutput& motion, const State& end, double latest) {
+  crossing_.clear();
+  if (!is_holding()) return {};
+  motion_ = &motion;
+  if (latest < end.t) motion.calm(modes_);
+  latest < end.t ? measure_at(latest, end_) : measure(end, end_);
+  if (is_clear()) return {};
+  forces_.find_rounding(end, system_.history(), rounding_);
+  classify();
+  motion.calm(modes_);
+  return search(start_, end_, 0);
+}
+
+// Only the elements that switch get the further commits, whose increments the others might not tell
+// from rounding.
+void SwitchLocator::commit_switch(const State& reached) {
+  ForceSetting& setting = forces_.setting();
+  Vector& history = system_.history();
+  for (const double t : commits_) {
+    if (history.size() == 0 || t <= start_.t || t >= reached.t) continue;
+    move_probe(t);
+    setting.t = t;
+    forces_.next_history(probe_.v.data(), probe_.u.data(), history, next_history_, true);
+    for (const Index i : involved_) forces_.copy_states(i, next_history_, history);
+  }
+  forces_.find_sides(reached, history, free_sides_);
+  for (const Index i : involved_) forces_.copy_sides(i, free_sides_, setting.sides);
+  ++setting.version;
+  measure(reached, root_);
+}
+
+bool SwitchLocator::accept(const State& reached, bool on_switch, bool is_short) {
+  ForceSetting& setting = forces_.setting();
+  const bool was_holding = is_holding();
+  const double progress = (reached.t - start_.t) / (end_.t - start_.t);
+  entered_.clear();
+  on_switch ? commit_switch(reached) : involved_.clear();
+  if (is_paused() && --pause_ == 0) {
+    forces_.find_sides(reached, system_.history(), setting.sides);
+    setting.held = true;
+    ++setting.version;
+  }
+  setting.t = reached.t;
+  system_.commit(reached.v.data(), reached.u.data());
+  if (!is_holding()) return false;
+  bool changes = on_switch;
+  if (was_holding && !on_switch && reached.t == end_.t && system_.history().size() == 0) {
+    std::swap(start_, end_);
+  } else {
+    changes = settle(reached) || changes;
+  }
+  for (const Index i : involved_) {
+    if (!follows_[i] && !(start_.values[i] < root_.values[i] / 2)) entered_.push_back(i);
+  }
+  if (was_holding) spend(on_switch, is_short, progress);
+  return changes;
+}
+
+// Pauses when switches cost too much, or when one sticks and so changes without end.
+void SwitchLocator::spend(bool on_switch, bool is_short, double progress) {
+  stalls_ = on_switch && progress < 1e-5 ? stalls_ + 1 : 0;
+  if (!on_switch) budget_ = std::min(budget_ + allowance_, saved_steps * allowance_);
+  if (on_switch && !is_short) --budget_;
+  if (budget_ == saved_steps * allowance_) last_pause_ = 0;
+  if (budget_ >= 0 && stalls_ <= most_stalls) return;
+  pause_ = last_pause_ = std::clamp(2 * last_pause_, 1, longest_pause);
+  budget_ = std::max(budget_, 2.0);
+  sticks_ = std::exchange(stalls_, 0) > most_stalls;
+  forces_.setting().held = false;
+  ++forces_.setting().version;
+}
+
+void SwitchLocator::archive(const Archive& archive) {
+  forces_.setting().archive(archive);
+  archive.number("start", start_.t);
+  archive.vector("margins", start_.values);
+  archive.vector("rates", start_.rates);
+  archive.vector("rounding", rounding_);
+  archive.number("budget", budget_);
+  archive.number("stalls", stalls_);
+  archive.number("pause", pause_);
+  archive.number("last_pause", last_pause_);
+}
+
+}  // namespace suci

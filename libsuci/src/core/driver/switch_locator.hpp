@@ -1,0 +1,93 @@
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "core/model/system.hpp"
+#include "core/scheme/dense_output.hpp"
+
+namespace suci {
+
+/// Holds the switches of compiled laws on their sides for a whole step, finds where one leaves, and
+/// commits the history so that it is the limit of committing ever more often.
+///
+/// A margin that starts the step at zero is one that each commit closes, as in yielding. Its switch
+/// is the reversal of the motion, where the margin's rate changes sign.
+class SwitchLocator {
+ public:
+  struct Sample {
+    double t = 0;
+    Vector values;
+    Vector rates;
+  };
+
+  SwitchLocator(System& system, ModeFilter& modes);
+
+  bool is_holding() const { return forces_.setting().held; }
+  /// Switches come too thick to locate, and are left to the stages for now.
+  bool is_paused() const { return pause_ > 0; }
+  /// The last pause was for a switch that changes back at once.
+  bool sticks() const { return sticks_; }
+  /// Commits a state that was reached by a jump, and corrects the sides.
+  void restart(const State& state);
+
+  /// Where the step just tried must end, up to `latest`: a hair beyond the first switch.
+  std::optional<double> find(DenseOutput& motion, const State& end, double latest);
+  /// The last time before that switch.
+  double before_switch() const { return commits_[0]; }
+  /// Commits the history at `reached`, which with `on_switch` lies where `find` said. True if a
+  /// side has changed. `is_short` tells that the step was shortened for a contact.
+  bool accept(const State& reached, bool on_switch, bool is_short);
+  void archive(const Archive& archive);
+
+  void measure(const State& state, Sample& sample);
+  const Sample& start() const { return start_; }
+  const Sample& end() const { return end_; }
+  /// The switches that the step just tried crosses, and those whose side the last accepted one has
+  /// changed. Reversals and margins that a commit closes are left out.
+  const std::vector<Index>& crossing() const { return crossing_; }
+  const std::vector<Index>& entered() const { return entered_; }
+  /// All that the last accepted step has ended on.
+  const std::vector<Index>& involved() const { return involved_; }
+  /// As of the last step that came near a switch.
+  double rounding(Index which) const;
+
+ private:
+  static constexpr int deepest_split = 10;
+  enum class Finding { clear, crossed, doubtful };
+
+  void move_probe(double t);
+  void measure_at(double t, Sample& sample);
+  bool is_clear() const;
+  void classify();
+  Finding examine(Index which, const Sample& from, const Sample& to) const;
+  std::optional<double> search(const Sample& from, const Sample& to, int depth);
+  double find_root(const Sample& from, const Sample& to);
+  double pass_beyond(double root, Index leader);
+  void commit_switch(const State& reached);
+  bool settle(const State& state);
+  void spend(bool on_switch, bool is_short, double progress);
+
+  System& system_;
+  ForceSet& forces_;
+  ModeFilter& modes_;
+  Index count_;
+  const DenseOutput* motion_ = nullptr;
+  State probe_;
+  Sample start_, end_, root_;
+  std::array<Sample, deepest_split> middles_;
+  Vector rounding_;
+  std::vector<bool> follows_;  // Its margin starts the step at zero.
+  std::vector<Index> crossing_, entered_, involved_;
+  std::array<double, 2> commits_{};  // Just before the switch, and just beyond it.
+  Vector free_sides_, next_history_;
+
+  double allowance_;  // Switches that may be located for each step.
+  double budget_;
+  int stalls_ = 0;
+  bool sticks_ = false;
+  int pause_ = 0;
+  int last_pause_ = 0;
+};
+
+}  // namespace suci
