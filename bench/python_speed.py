@@ -86,7 +86,8 @@ def linear_form() -> None:
     stiffness = (K * stretch.T @ stretch).tocsc()
 
     def program() -> float:
-        subprocess.run(["build/bin/suci", "run", "bench/linear_chain.lua", "-q", "-o", "build/bench/run.csv",
+        subprocess.run(["build/bin/suci", "run", "bench/linear_chain.lua", "--no-verify", "-q",
+                        "-o", "build/bench/run.csv",
                         "--stats", "build/bench/run.json"], check=True)
         with open("build/bench/run.json") as file:
             statistics = json.load(file)

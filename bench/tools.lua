@@ -40,7 +40,7 @@ function tools.run(format, ...) return tools.run_with("build/bin/suci", format, 
 
 function tools.run_with(program, format, ...)
   local arguments = format:format(...)
-  tools.shell("%s run models/%s -q -o build/bench/run.csv --stats build/bench/run.json", program, arguments)
+  tools.shell("%s run models/%s --no-verify -q -o build/bench/run.csv --stats build/bench/run.json", program, arguments)
   local statistics = {}
   assert(not tools.read("build/bench/run.json"):find '"warnings": %[%s*"', arguments .. " gave a warning")
   for name, value in tools.read("build/bench/run.json"):gmatch '"([%w_]+)": ([%d.e+-]+)' do

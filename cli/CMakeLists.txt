@@ -1,6 +1,7 @@
 suci_internal_library(
   suci_cli_internal
   src/cli/arguments.cpp
+  src/cli/child.cpp
   src/cli/command_line.cpp
   src/cli/commands/check.cpp
   src/cli/commands/compare.cpp
@@ -8,6 +9,7 @@ suci_internal_library(
   src/cli/commands/run.cpp
   src/cli/commands/spectrum.cpp
   src/cli/commands/tableau.cpp
+  src/cli/error_check.cpp
   src/cli/files/animation.cpp
   src/cli/files/checkpoint_file.cpp
   src/cli/files/field_series.cpp

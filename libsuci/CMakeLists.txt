@@ -52,6 +52,7 @@ suci_internal_library(
   src/core/model/system.cpp
   src/core/model/system_mechanism.cpp
   src/core/model/validate.cpp
+  src/core/output/peaks.cpp
   src/core/output/recorder.cpp
   src/core/scheme/alpha_scheme.cpp
   src/core/scheme/dense_output.cpp
@@ -74,7 +75,10 @@ suci_internal_library(
   src/core/solver/reuse_policy.cpp
   src/core/solver/stage_equation.cpp
   src/core/support/text.cpp
-  src/core/support/threads.cpp)
+  src/core/support/threads.cpp
+  src/core/verification/comparison.cpp
+  src/core/verification/halved_run.cpp
+  src/core/verification/refinement.cpp)
 target_include_directories(suci_core_internal PUBLIC include)
 target_link_libraries(suci_core_internal PUBLIC Eigen3::Eigen)
 set(solver_libraries)
@@ -106,7 +110,7 @@ suci_public_library(core suci 2 $<TARGET_OBJECTS:suci_core_internal>)
 target_link_libraries(suci_core PUBLIC Eigen3::Eigen PRIVATE ${solver_libraries})
 target_compile_features(suci_core PUBLIC cxx_std_17)
 suci_export_cxx(suci_core Integrator Model add_modal_damping add_rayleigh_damping integrate lowest_frequencies
-                lowest_modes make_tableau parse_nodes rayleigh_from_ratio sampled_signal)
+                lowest_modes make_tableau parse_nodes rayleigh_from_ratio sampled_signal verify)
 
 suci_internal_library(
   suci_io_internal

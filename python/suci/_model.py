@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arguments import Nodes, Path, indices, number, output_times, step_options
 from ._errors import IntegrationError
-from ._result import Result, failed_at_start, finish
+from ._result import Result, failed_at_start, finish, with_arguments
 
 
 def _as_text(name: str, value: Any) -> str:
@@ -35,7 +35,8 @@ class Model:
             atol: Optional[float] = None, first_step: Optional[float] = None, max_step: Optional[float] = None,
             method: Optional[str] = None, rho: Optional[float] = None, nodes: Optional[Nodes] = None,
             t_eval: Optional[ArrayLike] = None, dense_output: bool = False, dofs: Optional[ArrayLike] = None,
-            static: Optional[bool] = None, energy: Optional[bool] = None) -> Result:
+            static: Optional[bool] = None, energy: Optional[bool] = None, verify: bool = False,
+            accuracy: Optional[float] = None) -> Result:
         """Runs it from t = 0, without the GIL. The arguments are those of `solve`, and win over the model's own.
 
         The result has a row for each of the model's output DOFs. `dofs` and `Result.dofs` count from 0; the names of
@@ -44,7 +45,8 @@ class Model:
         times = output_times(t_eval, 0, np.inf)
         kept = None if dofs is None else indices("dofs", dofs, self.dofs)
         options = step_options(dt, rtol, atol, first_step, max_step, method, rho, nodes)
-        options.update(t_end=number("t_end", t_end), t_eval=times, dofs=kept, static=static, energy=energy)
+        options.update(t_end=number("t_end", t_end), t_eval=times, dofs=kept, static=static, energy=energy,
+                       verify=bool(verify), accuracy=number("accuracy", accuracy))
         try:
             script = self._unused.pop()
         except IndexError:
@@ -53,7 +55,7 @@ class Model:
             run = _core.Run.of_script(script, options)
         except IntegrationError as error:
             return failed_at_start(str(error), kept or [])
-        return finish(run, 0.0, times, bool(dense_output), False, str)
+        return finish(run, 0.0, times, bool(dense_output), False, with_arguments)
 
 
 def load(path: Path, /, **parameters: Any) -> Model:

@@ -132,7 +132,8 @@ def describe(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Option
         "f": _bound("f", f, extra), "jac": _tangents(jac, size, extra), "pattern": _pattern(jac_sparsity, size),
         "fixed": sorted(set(indices("fixed", fixed, size))), "commit": _bound("commit", commit, extra),
         "breakpoints": [t - t0 for t in np.unique(vector("breakpoints", breakpoints)) if t0 < t < t1],
-        "events": [(_bound("events", one, extra), float(getattr(one, "direction", 0))) for one in _listed(events)],
+        "events": [(_bound("events", one, extra), float(getattr(one, "direction", 0)), getattr(one, "terminal", 0) == 1)
+                   for one in _listed(events)],
         "stops_at": [int(getattr(one, "terminal", 0) or 0) for one in _listed(events)],
         "constraints": [_constraint(f"constraints[{k}]", one, t0, start, extra)
                         for k, one in enumerate(_listed(constraints))],

@@ -68,15 +68,27 @@ class Result:
     warnings: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     """What was done to the input, such as moving the start onto the constraints."""
+    estimated_error: Optional[float] = None
+    """With `verify` or `accuracy`: the worst error in a u or a named output, as a share of its range."""
 
     @property
     def success(self) -> bool:
         return self.status >= 0
 
 
+def with_arguments(message: str) -> str:
+    """The native messages name the program's flags."""
+    message = message.replace(", or allow shorter steps (--dt-min, --no-subdivide)", "")
+    message = re.sub(r"(\d) --atol", r"\1, --atol", message)
+    message = re.sub(r"--(dt|rtol|atol|accuracy|rho) (\d)", r"\1=\2", message)
+    return message.replace("--dt-max", "max_step").replace("--dt", "dt")
+
+
 def in_python_terms(message: str, t0: float) -> str:
     """The native messages count DOFs from 1, and time from the start."""
     message = re.sub(r"\bDOF (\d+)", lambda found: f"DOF {int(found[1]) - 1}", message)
+    message = re.sub(r"\b(of|in) u(\d+)\b", lambda found: f"{found[1]} u[{int(found[2]) - 1}]", message)
+    message = with_arguments(message)
     return re.sub(r"\bt = (\d+\.?\d*(?:e[-+]?\d+)?)", lambda found: f"t = {t0 + float(found[1]):.10g}", message)
 
 
@@ -100,7 +112,10 @@ def finish(run: _core.Run, t0: float, t_eval: Optional[Array], dense: bool, has_
         ["The run reached its final time.", "A terminal event occurred.", reword(run.failure)][status],
         table[is_multiplier], {name: table[k] for k, name in enumerate(names) if k >= end and not is_multiplier[k]},
         DenseOutput(spans, t0) if len(spans) else None,
-        stats=run.counters(), warnings=[reword(one) for one in run.warnings()], notices=run.notices())
+        stats=run.counters(), warnings=[reword(one) for one in run.warnings()], notices=run.notices(),
+        estimated_error=run.estimated_error())
+    if run.missed_accuracy() and result.success:
+        result.status, result.message = -1, result.warnings[0]
     if events := run.events():
         result.t_events = [t0 + np.array([one[0] for one in found]) for found in events]
         result.u_events = [np.array([one[1] for one in found]).reshape(len(found), count) for found in events]

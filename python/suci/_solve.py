@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import Array, Matrix, Nodes, indices, output_times, step_options
-from ._errors import IntegrationError, warn
+from ._arguments import Array, Matrix, Nodes, indices, number, output_times, step_options
+from ._errors import InputError, IntegrationError, warn
 from ._problem import Constraints, Function, Signal, describe
 from ._result import Result, failed_at_start, finish, in_python_terms
 
@@ -22,7 +22,7 @@ def solve(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[
           events: Union[Function, Sequence[Function], None] = None, args: Optional[Sequence[Any]] = None,
           jac: Any = None, jac_sparsity: Matrix = None, breakpoints: ArrayLike = (), fixed: ArrayLike = (),
           constraints: Optional[Constraints] = None, commit: Optional[Function] = None, static: bool = False,
-          energy: bool = False, smooth: bool = False) -> Result:
+          energy: bool = False, smooth: bool = False, verify: bool = False, accuracy: Optional[float] = None) -> Result:
     """Integrates ``M u'' + C u' + K u = f(t, u, v) + loads`` over ``t_span = (t0, t1)``.
 
     Parameters
@@ -53,6 +53,9 @@ def solve(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[
     static : whether to start from static equilibrium.
     energy : whether to keep the energy account, in `Result.columns`.
     smooth : a promise that f has no kinks in u or v. It saves calls of f, and fixed steps are not cut to look for them.
+    verify : whether to measure `Result.estimated_error`, by a run with every step halved, and to warn above 1 %.
+    accuracy : the error that the whole run may have, as a share of each DOF's range
+        The steps are refined until it is met, so neither dt nor rtol is needed. Both call f for several runs.
 
     Returns
     -------
@@ -66,7 +69,9 @@ def solve(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[
     kept = list(range(size)) if dofs is None else indices("dofs", dofs, size)
     options = step_options(dt, rtol, atol, first_step, max_step, method, rho, nodes)
     options.update(t_end=t1 - t0, t_eval=None if times is None else times - t0, dofs=kept, static=bool(static),
-                   energy=bool(energy))
+                   energy=bool(energy), verify=bool(verify), accuracy=number("accuracy", accuracy))
+    if (verify or accuracy is not None) and (commit is not None or max(problem["stops_at"], default=0) > 1):
+        raise InputError("verify and accuracy repeat the run, which `commit` or an event that counts would not survive")
     reword = partial(in_python_terms, t0=t0)
     try:
         run = _core.Run(problem, options)

@@ -54,7 +54,9 @@ BOOST_FIXTURE_TEST_CASE(output_dt_interpolates_and_peaks_are_reported, Folder) {
     BOOST_CHECK_SMALL(columns["u1"][k] - damped_oscillator_solution(columns["t"][k])[0], 1e-9);
     BOOST_CHECK_SMALL(columns["balance"][k], 1e-6);
   }
-  BOOST_CHECK_CLOSE(number_after(outcome.err, "\nu1"), 57.0 / 65, 1e-3);
+  double peak = 0;
+  for (int k = 0; k < 1000; ++k) peak = std::max(peak, damped_oscillator_solution(1e-4 * k)[0]);
+  BOOST_CHECK_CLOSE(number_after(outcome.err, "\nu1"), peak, 1e-3);
 }
 
 BOOST_FIXTURE_TEST_CASE(differencing_mends_the_stiff_dofs_acceleration_under_the_published_nodes,

@@ -1,5 +1,6 @@
 #include <filesystem>
 
+#include "suci/accuracy.hpp"
 #include "support/problems.hpp"
 
 using namespace suci;
@@ -10,10 +11,11 @@ BOOST_AUTO_TEST_SUITE(warnings)
 BOOST_FIXTURE_TEST_CASE(a_motion_that_runs_away_warns_and_strict_fails, Folder) {
   write("away.lua", R"(local m = require "suci".model { dofs = 1, v0 = 15, t_end = 20, dt = 0.01 }
     m:spring(0, 1, function(d, rate) return d - 0.04 * d ^ 3 + 0.1 * rate end) return m)");
-  const Outcome outcome = test::suci(*this, {"run", "away.lua", "-q", "--stats", "work.json"});
+  const Outcome outcome =
+      test::suci(*this, {"run", "away.lua", "-q", "--no-verify", "--stats", "work.json"});
   BOOST_TEST(outcome.status == 0);
   BOOST_TEST(contains(outcome.err, "\nwarning: the step of"));
-  BOOST_TEST(contains(read("work.json"), "--rtol"));
+  BOOST_TEST(contains(read("work.json"), "--accuracy"));
   BOOST_TEST(test::suci(*this, {"run", "away.lua", "--strict"}).status == 3);
   write("script.lua", R"(local m = require "suci".load "away.lua"
     print(#select(2, m:run {}).warnings, pcall(m.run, m, { strict = true })))");
@@ -22,26 +24,36 @@ BOOST_FIXTURE_TEST_CASE(a_motion_that_runs_away_warns_and_strict_fails, Folder) 
   BOOST_TEST(contains(script.err, "warning: "));
 }
 
-BOOST_AUTO_TEST_CASE(a_step_that_is_far_too_long_warns_and_its_advice_holds) {
+BOOST_AUTO_TEST_CASE(a_step_that_is_far_too_long_warns_and_its_advice_is_accurate) {
   for (const char* method : {"suci2", "suci3", "suci4", "suci5", "suci6", "generalized-alpha"}) {
-    for (const double dt : {3.0, 6.0, 100.0}) {
+    for (const double dt : {3.0, 6.0, 20.0}) {
       BOOST_TEST_CONTEXT(method << " at " << dt) {
-        const auto found =
-            solve(free_oscillator(1), fixed(method, 0, dt, 40 * dt)).statistics.warnings;
-        BOOST_REQUIRE(found.size() == 1U);
-        const double advised = number_after(found[0], "try --dt");
-        BOOST_TEST(
-            solve(free_oscillator(1), fixed(method, 0, advised, 40)).statistics.warnings.empty());
+        const Options options = fixed(method, 0, dt, 40 * dt);
+        BOOST_TEST(solve(free_oscillator(1), options).statistics.warnings.size() == 1U);
+        const double advised =
+            number_after(verify(free_oscillator(1), options).warning, "try --dt");
+        double error = 0;
+        for (const State& at : solve(free_oscillator(1), fixed(method, 0, advised, 40 * dt)).states)
+          error = std::max(error, std::abs(at.u[0] - std::cos(at.t)) / 2);
+        BOOST_TEST(error < 0.01);
       }
     }
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_motion_that_both_runs_remove_still_warns) {
+  for (const char* method : {"suci2", "suci5", "generalized-alpha"})
+    BOOST_TEST(solve(free_oscillator(1), fixed(method, 0, 100, 4000)).statistics.warnings.size() ==
+               1U);
+}
+
 BOOST_FIXTURE_TEST_CASE(no_bundled_model_or_benchmark_setting_warns, Folder) {
+  // The first two err by the 1 % that their benchmark allows, and are timed without the check.
   std::vector<Arguments> runs{
-      {model_path("chain"), "--set", "n=10000", "--t-end", "50.4", "--rho", "1", "--dt", "2.1"},
+      {model_path("chain"), "--set", "n=10000", "--t-end", "50.4", "--rho", "1", "--dt", "2.1",
+       "--no-verify"},
       {model_path("chain"), "--set", "n=10000", "--t-end", "50.4", "--rho", "1", "--dt", "0.265",
-       "--method", "generalized-alpha"},
+       "--method", "generalized-alpha", "--no-verify"},
       {model_path("lattice"), "--method", "suci6", "--rho", "1", "--dt", "0.125"}};
   for (const auto& file : std::filesystem::directory_iterator(source_path("models"))) {
     const std::string name = file.path().stem();

@@ -13,6 +13,8 @@ void RunArguments::declare(Command& command) {
   model.declare(command);
   method.declare(command);
   command.group("Steps");
+  command.option("--accuracy", "E", accuracy,
+                 "Refine the steps until the whole run's error is below this share of each range");
   command.option("--dt", "H", dt, "A fixed step");
   command.option("--rtol", "R", rtol, "Adaptive steps, with this relative tolerance on u");
   command.option("--atol", "A", atol,
@@ -26,6 +28,8 @@ void RunArguments::declare(Command& command) {
   command.option("--newton", "KIND", newton, "reuse (default), or paper: full Newton to 1e-8");
   command.option("--newton-tol", "E", newton_tolerance,
                  "The most that Newton may leave (relative; default 1e-9 or less)");
+  command.flag("--verify", verify, "Measure the run's error, whatever that costs");
+  command.flag("--no-verify", no_verify, "Do not measure it, even where that is cheap");
   command.group("Output");
   command.option("-o,--output", "FILE", output, "Write the history as CSV; - is standard output");
   command.option("--output-dt", "H", output_dt, "Write rows at this interval, not at every step");
@@ -77,8 +81,12 @@ lua::Settings RunArguments::settings(const lua::Script& script) const {
   if (output_dt) result.output.interval = output_dt;
 
   model.require_end(options);
+  require(!no_verify || !(verify || accuracy),
+          "--no-verify goes with neither --verify nor --accuracy");
+  if (accuracy || no_verify) result.accuracy = accuracy;
+  result.prepare_for_accuracy();
   require(has_step(options), model.path,
-          ": no step is set: give dt or rtol in suci.model, or --dt or --rtol");
+          ": no step is set: give dt or rtol in suci.model, or --accuracy, --dt or --rtol");
   validate(options);
   if (const auto interval = result.output.interval) {
     require_positive("--output-dt", *interval);

@@ -16,6 +16,9 @@ struct RunArguments {
   bool energy = false;
   bool quiet = false;
   bool strict = false;
+  bool verify = false;
+  bool no_verify = false;
+  std::optional<double> accuracy;
   std::optional<std::string> field, mesh;
   std::optional<double> field_every, field_dt;
   bool resume = false;

@@ -23,10 +23,13 @@ std::string kind_of(const std::string& column) {
 }
 
 // For each kind of output, the columns with the largest peaks.
-Table peak_table(const Recorder& recorder) {
+Table peak_table(const Recorder& recorder, const std::optional<Verdict>& verdict) {
   const std::vector<std::string> names = recorder.columns();
-  const Recorder::Row& peaks = recorder.peaks();
-  Table table({"column", "peak", "at_t"});
+  const Recorder::Row& peaks = recorder.peaks().values();
+  const bool has_errors = verdict && verdict->error.worst;
+  std::vector<std::string> headings{"column", "peak", "at_t"};
+  if (has_errors) headings.emplace_back("error_/_range");
+  Table table(headings);
   for (const std::string kind : {"u", "v", "a", "r", "lambda", ""}) {
     std::vector<std::size_t> columns;
     for (std::size_t k = 0; k < names.size(); ++k) {
@@ -34,9 +37,15 @@ Table peak_table(const Recorder& recorder) {
     }
     std::stable_sort(columns.begin(), columns.end(),
                      [&](auto a, auto b) { return std::abs(peaks[a]) > std::abs(peaks[b]); });
-    columns.resize(std::min(columns.size(), most_peaks_of_a_kind));
-    for (const std::size_t k : columns)
-      table.add({names[k], {peaks[k], "{:.6g}"}, {recorder.peak_times()[k], "{:.6g}"}});
+    for (std::size_t rank = 0; rank < columns.size(); ++rank) {
+      const std::size_t k = columns[rank];
+      if (rank >= most_peaks_of_a_kind && !(has_errors && names[k] == verdict->error.worst_column))
+        continue;
+      std::vector<Table::Cell> row{
+          names[k], {peaks[k], "{:.6g}"}, {recorder.peaks().times()[k], "{:.6g}"}};
+      if (has_errors) row.emplace_back(verdict->error.of_columns[k], "{:.1e}");
+      table.add(std::move(row));
+    }
   }
   return table;
 }
@@ -44,7 +53,7 @@ Table peak_table(const Recorder& recorder) {
 }  // namespace
 
 std::string summary(const Integrator& integrator, const Options& options, const Recorder& recorder,
-                    const RunTimes& times) {
+                    const std::optional<Verdict>& verdict, const RunTimes& times) {
   const Statistics& counts = integrator.statistics();
   return fmt::format(
              "{}; DOFs: {}; solver: {}\nreached t = {:.10g} in {:.3g} s\n"
@@ -54,11 +63,11 @@ std::string summary(const Integrator& integrator, const Options& options, const 
              counts.newton_iterations, counts.linear_solves, counts.factorizations,
              counts.events > 0 ? fmt::format("; events: {}", counts.events) : "",
              counts.switches > 0 ? fmt::format("; switches: {}", counts.switches) : "") +
-         peak_table(recorder).aligned();
+         peak_table(recorder, verdict).aligned();
 }
 
 std::string statistics_json(const Integrator& integrator, const Options& options,
-                            const RunTimes& times) {
+                            const std::optional<Verdict>& verdict, const RunTimes& times) {
   nlohmann::ordered_json json;
   for (const auto& [name, member] : statistics_fields) json[name] = integrator.statistics().*member;
   rusage usage{};
@@ -72,8 +81,10 @@ std::string statistics_json(const Integrator& integrator, const Options& options
   json["dofs"] = integrator.model().dofs();
   json["method"] = describe(options.method);
   json["solver"] = integrator.solver_name();
-  json["warnings"] = integrator.statistics().warnings;
-  return json.dump(2) + "\n";
+  json["estimated_error"] = nullptr;
+  if (verdict && verdict->error.worst) json["estimated_error"] = *verdict->error.worst;
+  json["warnings"] = warnings_of(integrator, verdict);
+  return json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
 }
 
 }  // namespace suci::cli

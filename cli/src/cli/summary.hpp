@@ -1,6 +1,6 @@
 #pragma once
 
-#include "suci/internal/recorder.hpp"
+#include "suci/internal/verification.hpp"
 
 namespace suci::cli {
 
@@ -10,12 +10,12 @@ struct RunTimes {
   double total = 0;
 };
 
-/// A few lines for people: the method, the work done, and the peaks with their times.
+/// A few lines for people: the method, the work done, and the peaks with their times and errors.
 std::string summary(const Integrator& integrator, const Options& options, const Recorder& recorder,
-                    const RunTimes& times);
+                    const std::optional<Verdict>& verdict, const RunTimes& times);
 
 /// The JSON of --stats.
 std::string statistics_json(const Integrator& integrator, const Options& options,
-                            const RunTimes& times);
+                            const std::optional<Verdict>& verdict, const RunTimes& times);
 
 }  // namespace suci::cli

@@ -66,6 +66,7 @@ class SUCI_EXPORT Integrator {
   void restore(const Snapshot& snapshot);
 
  private:
+  friend class Driver;
   class Implementation;
   std::unique_ptr<Implementation> implementation_;
 };

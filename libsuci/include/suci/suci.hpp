@@ -1,6 +1,7 @@
 #pragma once
 
 // The whole numerical core. The file readers are in suci/io.hpp.
+#include "suci/accuracy.hpp"
 #include "suci/error.hpp"
 #include "suci/integrator.hpp"
 #include "suci/method.hpp"

@@ -197,7 +197,7 @@ end
 local run_keys = {
   t_end = "number", dt = "number", rtol = "number", atol = "number", method = "string", rho = "number",
   nodes = true, output_dt = "number", static = "boolean", energy = "boolean", accelerations = "string",
-  solver = "string",
+  solver = "string", accuracy = "number",
 }
 local model_keys = { dofs = "number", mass = true, u0 = true, v0 = true }
 for key, kind in pairs(run_keys) do model_keys[key] = kind end
@@ -551,7 +551,7 @@ end
 
 function Model:run(given)
   local description = description_of(self)
-  local keys = { dofs = true, strict = "boolean" }
+  local keys = { dofs = true, strict = "boolean", verify = "boolean" }
   for key, kind in pairs(run_keys) do keys[key] = kind end
   given = check_keys("run", given or {}, keys)
   local output = given.dofs and check_dofs("run", given.dofs, description.dofs)

@@ -26,6 +26,9 @@ void apply(const py::dict& given, Index size, lua::Settings& settings) {
   options.t_end = option<double>(given, "t_end").value_or(options.t_end);
   settings.choose_method(option<std::string>(given, "method"), option<double>(given, "dt"),
                          option<double>(given, "rtol"), option<double>(given, "atol"));
+  if (const auto accuracy = option<double>(given, "accuracy")) settings.accuracy = accuracy;
+  if (given.contains("t_eval") && !given["t_eval"].is_none()) settings.output.times.emplace();
+  settings.prepare_for_accuracy();
   if (!has_step(options)) options.rtol = 1e-6;
   const auto first = option<double>(given, "first_step");
   const auto longest = option<double>(given, "max_step");
@@ -50,16 +53,27 @@ void apply(const py::dict& given, Index size, lua::Settings& settings) {
   }
 }
 
+std::unique_ptr<Run> checked_run(Model model, lua::Settings settings, bool verify) {
+  std::optional<Verdict> verdict;
+  if (verify || settings.accuracy) {
+    verdict = verify_run(model, settings.options, settings.output, settings.accuracy);
+    settings.options = verdict->options;
+  }
+  auto run = std::make_unique<Run>(std::move(model), settings.options, settings.output);
+  run->verdict = std::move(verdict);
+  return run;
+}
+
 std::unique_ptr<Run> run_of_problem(const py::dict& problem, const py::dict& given) {
-  const auto piece = std::make_shared<Piece>();
-  Model model = to_model(problem, piece);
+  Model model = to_model(problem);
   lua::Settings settings;
   settings.output.multipliers.resize(model.mechanism ? model.mechanism->constraints.rows : 0);
   std::iota(settings.output.multipliers.begin(), settings.output.multipliers.end(), 0);
   apply(given, model.dofs(), settings);
+  const bool verify = option<bool>(given, "verify").value_or(false);
   std::optional<py::gil_scoped_release> unlocked;
   if (!problem["has_callbacks"].cast<bool>()) unlocked.emplace();
-  auto run = std::make_unique<Run>(std::move(model), settings.options, settings.output, piece);
+  auto run = checked_run(std::move(model), settings, verify);
   unlocked.reset();
   run->stops_at = problem["stops_at"].cast<std::vector<int>>();
   if (const auto commit = option<py::object>(problem, "commit")) {
@@ -73,9 +87,9 @@ std::unique_ptr<Run> run_of_problem(const py::dict& problem, const py::dict& giv
 std::unique_ptr<Run> run_of_script(const lua::Script& script, const py::dict& given) {
   lua::Settings settings = script.settings();
   apply(given, script.dofs(), settings);
+  const bool verify = option<bool>(given, "verify").value_or(false);
   const py::gil_scoped_release unlocked;
-  return std::make_unique<Run>(script.build(settings.options).model, settings.options,
-                               settings.output, nullptr);
+  return checked_run(script.build(settings.options).model, settings, verify);
 }
 
 void run_to_end(Run& run, bool dense, bool has_callbacks) {
@@ -134,7 +148,11 @@ void bind_run(py::module_& module) {
            [](Run& run) { return to_table(std::move(run.spans), 2 + 6 * run.dofs.size()); })
       .def("events", events_of)
       .def("counters", counters_of)
-      .def("warnings", [](const Run& run) { return run.integrator.statistics().warnings; })
+      .def("warnings", [](const Run& run) { return warnings_of(run.integrator, run.verdict); })
+      .def("estimated_error",
+           [](const Run& run) { return run.verdict ? run.verdict->error.worst : std::nullopt; })
+      .def("missed_accuracy",
+           [](const Run& run) { return run.verdict && run.verdict->missed_goal; })
       .def("notices", [](const Run& run) { return run.integrator.statistics().notices; })
       .def_readonly("dofs", &Run::dofs)
       .def_readonly("failure", &Run::failure)

@@ -3,6 +3,7 @@
 #include <pybind11/stl.h>
 
 #include "suci/internal/continuation.hpp"
+#include "suci/internal/laws.hpp"
 #include "suci/internal/sparse.hpp"
 
 namespace suci::python {
@@ -16,15 +17,23 @@ struct Clock {
   double margin(double t, double dt) const { return breakpoint_margin(std::abs(t0) + t, dt); }
 };
 
+// The smooth stretch of time that a step lies in, from that step's start.
+struct Piece {
+  double from = 0;
+  double start = 0;
+  double end = 0;
+};
+
 // R = -f. Some stages lie beyond the step, so past a breakpoint or the end f is continued in time.
-class FunctionForce final : public Force {
+class FunctionForce final : public SteppedForce {
  public:
-  FunctionForce(const py::dict& given, Clock clock, Index size, std::shared_ptr<Piece> piece)
+  FunctionForce(const py::dict& given, Clock clock, Index size, std::vector<double> breakpoints)
       : function_(given["f"]),
         tangents_(given["jac"]),
         clock_(clock),
         size_(size),
-        piece_(std::move(piece)) {
+        breakpoints_(std::move(breakpoints)) {
+    FunctionForce::enter_step(0);
     traits_.smooth = given["smooth"].cast<bool>();
     if (given["pattern"].is_none()) return;
     for_each_entry(to_sparse(given["pattern"], size), [&](Index row, Index column, double) {
@@ -32,10 +41,17 @@ class FunctionForce final : public Force {
     });
   }
 
+  void enter_step(double from) override {
+    const auto next =
+        std::upper_bound(breakpoints_.begin(), breakpoints_.end(), from + time_tolerance(from, 0));
+    piece_ = {from, next == breakpoints_.begin() ? 0 : *(next - 1),
+              next == breakpoints_.end() ? clock_.t1 - clock_.t0 : *next};
+  }
+
   void add_force(const Point& at, VectorView r) override {
-    if (at.t <= piece_->end + 2 * time_tolerance(at.t, piece_->end - piece_->from))
+    if (at.t <= piece_.end + 2 * time_tolerance(at.t, piece_.end - piece_.from))
       return add(at, inside(at.t), -1, r);
-    const Continuation continued(piece_->from, piece_->end, Continuation::highest_degree);
+    const Continuation continued(piece_.from, piece_.end, Continuation::highest_degree);
     const auto weights = continued.weights(at.t);
     for (int i = 0; i < continued.samples(); ++i) add(at, continued.sample_time(i), -weights[i], r);
   }
@@ -56,9 +72,8 @@ class FunctionForce final : public Force {
 
  private:
   double inside(double t) const {
-    const double margin = clock_.margin(t, piece_->end - piece_->start);
-    return std::min(std::max(t, piece_->start > 0 ? piece_->start + margin : 0),
-                    piece_->end - margin);
+    const double margin = clock_.margin(t, piece_.end - piece_.start);
+    return std::min(std::max(t, piece_.start > 0 ? piece_.start + margin : 0), piece_.end - margin);
   }
 
   void add(const Point& at, double t, double weight, VectorView r) const {
@@ -72,7 +87,8 @@ class FunctionForce final : public Force {
   py::object tangents_;
   Clock clock_;
   Index size_;
-  std::shared_ptr<Piece> piece_;
+  std::vector<double> breakpoints_;
+  Piece piece_;
   ForceTraits traits_;
 };
 
@@ -111,6 +127,7 @@ Event to_event(const py::tuple& given, Clock clock) {
   const auto direction = given[1].cast<double>();
   if (direction != 0)
     event.direction = direction > 0 ? Event::Direction::rising : Event::Direction::falling;
+  event.stop = given[2].cast<bool>();
   return event;
 }
 
@@ -138,7 +155,7 @@ Measure to_measure(const py::tuple& given, Clock clock) {
 
 }  // namespace
 
-Model to_model(const py::dict& given, const std::shared_ptr<Piece>& piece) {
+Model to_model(const py::dict& given) {
   const Clock clock{given["t0"].cast<double>(), given["t1"].cast<double>()};
   Model model(static_cast<Index>(py::len(given["u0"])));
   const Index size = model.dofs();
@@ -149,13 +166,12 @@ Model to_model(const py::dict& given, const std::shared_ptr<Piece>& piece) {
   model.stiffness = to_sparse(given["stiffness"], size);
   model.fixed = given["fixed"].cast<std::vector<Index>>();
   model.breakpoints = to_list(given["breakpoints"]);
-  *piece = piece_at(model.breakpoints, 0, clock.t1 - clock.t0);
   for (const py::handle load : given["loads"]) {
     const auto [shape, signal] = load.cast<std::pair<py::object, py::object>>();
     model.loads.push_back({to_vector(shape).sparseView(), to_signal(signal, clock)});
   }
   if (!given["f"].is_none()) {
-    model.forces.push_back(std::make_shared<FunctionForce>(given, clock, size, piece));
+    model.forces.push_back(std::make_shared<FunctionForce>(given, clock, size, model.breakpoints));
     if (!model.breakpoints.empty()) model.loads.push_back(jump_marker(model));
   }
   for (const py::handle event : given["events"])

@@ -3,25 +3,14 @@
 #include <algorithm>
 #include <chrono>
 
-#include "suci/internal/continuation.hpp"
-
 namespace suci::python {
 
-Piece piece_at(const std::vector<double>& breakpoints, double t, double t_end) {
-  const auto next =
-      std::upper_bound(breakpoints.begin(), breakpoints.end(), t + time_tolerance(t, 0));
-  return {t, next == breakpoints.begin() ? 0 : *(next - 1),
-          next == breakpoints.end() ? t_end : std::min(*next, t_end)};
-}
-
-Run::Run(Model model, const Options& options, OutputOptions output, std::shared_ptr<Piece> piece)
+Run::Run(Model model, const Options& options, OutputOptions output)
     : integrator(std::move(model), options),
       recorder(
           integrator, output,
           [this](const Recorder::Row& row) { rows.insert(rows.end(), row.begin(), row.end()); }),
-      dofs(std::move(output.dofs)),
-      piece_(std::move(piece)),
-      t_end_(options.t_end) {}
+      dofs(std::move(output.dofs)) {}
 
 void Run::start_recording(bool dense) {
   records_ = true;
@@ -45,7 +34,6 @@ void Run::keep_span(double from) {
 bool Run::step() {
   if (is_over()) return false;
   const double from = integrator.state().t;
-  if (piece_) *piece_ = piece_at(integrator.model().breakpoints, from, t_end_);
   StepResult result = integrator.step();
   failure = result.failure;
   const State& state = integrator.state();

@@ -2,16 +2,9 @@
 
 #include <memory>
 
-#include "suci/internal/recorder.hpp"
+#include "suci/internal/verification.hpp"
 
 namespace suci::python {
-
-/// The smooth stretch of time that the next step lies in, from that step's start.
-struct Piece {
-  double from = 0;
-  double start = 0;
-  double end = 0;
-};
 
 struct Occurrence {
   std::size_t event;
@@ -22,8 +15,7 @@ struct Occurrence {
 /// An integrator with all that a result needs. It knows no Python, so it can run without the GIL.
 class Run {
  public:
-  /// `piece` is kept up to date for the model's forces.
-  Run(Model model, const Options& options, OutputOptions output, std::shared_ptr<Piece> piece);
+  Run(Model model, const Options& options, OutputOptions output);
   Run(const Run&) = delete;
   Run& operator=(const Run&) = delete;
 
@@ -40,6 +32,7 @@ class Run {
   std::vector<int> stops_at;
   std::function<void(const State&)> commit;
 
+  std::optional<Verdict> verdict;
   std::vector<double> rows;
   /// For each step: its start and end, and then u, v and a of the output DOFs at each.
   std::vector<double> spans;
@@ -52,14 +45,9 @@ class Run {
  private:
   void keep_span(double from);
 
-  std::shared_ptr<Piece> piece_;
-  double t_end_;
   bool records_ = false;
   bool is_dense_ = false;
   State sample_;
 };
-
-/// The piece that starts at or before t. The breakpoints must be sorted.
-Piece piece_at(const std::vector<double>& breakpoints, double t, double t_end);
 
 }  // namespace suci::python

@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "cli/commands/commands.hpp"
+#include "cli/error_check.hpp"
 #include "cli/files/animation.hpp"
 #include "cli/files/checkpoint_file.hpp"
 #include "cli/files/field_series.hpp"
@@ -27,8 +28,9 @@ class Run {
         script_(arguments.model.load()),
         settings_(arguments.settings(script_)),
         field_(open_field()),
-        integrator_(build(), settings_.options),
+        integrator_(start_integrator()),
         recorder_(integrator_, settings_.output, [this](const Recorder::Row& row) { take(row); }) {
+    if (check_) check_->watch(integrator_, recorder_);
     for (const std::string& line : integrator_.statistics().notices) notice(line);
     if (arguments.plot && is_animation_name(*arguments.plot))
       animation_.emplace(settings_.drawing, settings_.options.t_end);
@@ -52,7 +54,7 @@ class Run {
       const StopSignals signals(script_);
       arguments_.resume ? resume() : start();
       if (animation_) animation_->follow(integrator_);
-      times_.setup = clock_.seconds();
+      times_.setup = own_seconds();
       failure = advance();
     }
     const int signal = StopSignals::received();
@@ -61,15 +63,20 @@ class Run {
     for (auto* file : {&history_, &events_}) {
       if (*file) (*file)->keep(integrator_.done());
     }
-    times_.total = clock_.seconds();
-    report();
+    times_.total = own_seconds();
+    if (!integrator_.done()) verdict_.reset();
+    if (integrator_.done() && check_) verdict_ = check_->finish();
+    const std::vector<std::string> warnings = warnings_of(integrator_, verdict_);
+    report(warnings);
     if (signal != 0 && !integrator_.done()) {
       notice(text("stopped by a signal at t = ", integrator_.state().t,
                   arguments_.checkpoint ? "; add --resume to go on" : ""));
       return 128 + signal;
     }
     if (!failure.empty()) throw IntegrationError(failure);
-    if (arguments_.strict && !integrator_.statistics().warnings.empty())
+    if (verdict_ && verdict_->missed_goal)
+      throw IntegrationError("the accuracy was not reached, and the results are the best run's");
+    if (arguments_.strict && !warnings.empty())
       throw IntegrationError("the result is doubtful (--strict)");
     return success;
   }
@@ -81,10 +88,27 @@ class Run {
                        arguments_.field_every.value_or(1), arguments_.field_dt);
   }
 
-  Model build() {
+  Integrator start_integrator() {
     lua::BuiltModel built = arguments_.model.build(script_, settings_);
     script_.release_description();
-    return std::move(built.model);
+    // A trusted model may write files, which a second run would do again.
+    const bool is_checked =
+        arguments_.verify || !(arguments_.no_verify || arguments_.model.trusted);
+    settings_.output.finds_peaks =
+        is_checked || settings_.accuracy || !arguments_.quiet || arguments_.checkpoint;
+    if (settings_.accuracy) {
+      const Stopwatch searching;
+      verdict_ = search_accuracy(built.model, settings_, *settings_.accuracy);
+      settings_.options = verdict_->options;
+      seconds_searched_ = searching.seconds();
+    } else if (is_checked) {
+      check_.emplace(built, settings_, arguments_.verify, arguments_.resume);
+    }
+    return {std::move(built.model), settings_.options};
+  }
+
+  double own_seconds() const {
+    return clock_.seconds() - seconds_searched_ - (check_ ? check_->seconds_waited() : 0);
   }
 
   void take(const Recorder::Row& row) {
@@ -157,6 +181,7 @@ class Run {
       }
       if (!step) return step.failure;
       recorder_.after_step(step);
+      if (check_) check_->after_step(step);
       if (field_) field_->after_step(integrator_, step);
       if (animation_) animation_->follow(integrator_);
       if (!step.events.empty()) log_events(step, progress);
@@ -189,21 +214,25 @@ class Run {
     }
   }
 
-  void report() const {
+  void report(const std::vector<std::string>& warnings) const {
     const Options& options = settings_.options;
     if (const auto count = integrator_.statistics().subdivided_steps) {
       notice(text("steps subdivided because Newton failed: ", count,
                   " (--no-subdivide forbids this)"));
     }
     if (!arguments_.quiet) {
-      std::fputs(summary(integrator_, options, recorder_, times_).c_str(), stderr);
+      std::fputs(summary(integrator_, options, recorder_, verdict_, times_).c_str(), stderr);
+      if (settings_.accuracy)
+        fmt::print(stderr, "the accuracy was sought with {}\n", step_flags(options));
+      if (!verdict_ && integrator_.done() && !arguments_.no_verify)
+        std::fputs("this run's error was not checked; --verify measures it, in twice the time\n",
+                   stderr);
       if (!history_ && !arguments_.plot)
         std::fputs("add -o FILE.csv to keep the history, or --plot FILE.svg to see it\n", stderr);
     }
-    for (const std::string& warning : integrator_.statistics().warnings)
-      fmt::print(stderr, "warning: {}\n", warning);
+    for (const std::string& warning : warnings) fmt::print(stderr, "warning: {}\n", warning);
     if (arguments_.stats)
-      write_file(*arguments_.stats, statistics_json(integrator_, options, times_));
+      write_file(*arguments_.stats, statistics_json(integrator_, options, verdict_, times_));
     const std::string name = std::filesystem::path(arguments_.model.path).filename();
     if (plot_) draw(*arguments_.plot, name + ": " + describe(options.method), plot_->panels());
     if (animation_) animation_->save(*arguments_.plot, name);
@@ -214,6 +243,9 @@ class Run {
   lua::Script script_;
   lua::Settings settings_;
   std::optional<FieldSeries> field_;
+  std::optional<Verdict> verdict_;
+  double seconds_searched_ = 0;
+  std::optional<ErrorCheck> check_;
   Integrator integrator_;
   Recorder recorder_;
   Identity identity_;

@@ -46,6 +46,12 @@ class SwitchingForce : public Force {
   virtual void find_rounding(const Point& at, const double* sides, double* bounds) = 0;
 };
 
+/// A force that is told of each step before its stages, as one that is continued in time must be.
+class SteppedForce : public Force {
+ public:
+  virtual void enter_step(double from) = 0;
+};
+
 /// The script behind a model, whose own variables an event's action may change.
 class ModelSource {
  public:

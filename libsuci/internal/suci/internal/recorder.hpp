@@ -8,6 +8,7 @@
 
 #include "suci/integrator.hpp"
 #include "suci/internal/archive.hpp"
+#include "suci/internal/peaks.hpp"
 
 namespace suci {
 
@@ -24,6 +25,8 @@ struct NamedOutput {
   std::function<double(const State&)> value;
   /// In place of `value`, for a spring's or element's column.
   std::function<double(const State&, const PartHistory&)> of_part{};
+  /// It prints or keeps variables of its own, and so must be called for the rows alone.
+  bool has_side_effects = false;
 };
 
 struct OutputOptions {
@@ -39,9 +42,12 @@ struct OutputOptions {
   bool absolute = false;               ///< Add the ground's acceleration to a.
   std::vector<Load> ground_motions{};  ///< Each with its influence vector as the shape.
 
-  std::size_t first_energy_column() const {
-    return 1 + 3 * dofs.size() + reactions.size() + multipliers.size() + named.size();
+  bool finds_peaks = false;  ///< Also between the rows.
+
+  std::size_t first_named_column() const {
+    return 1 + 3 * dofs.size() + reactions.size() + multipliers.size();
   }
+  std::size_t first_energy_column() const { return first_named_column() + named.size(); }
 };
 
 /// The ground's acceleration for a row, which at a jump has a from before it.
@@ -57,29 +63,37 @@ struct NumberedColumn {
 /// The parts of a name such as "u12".
 std::optional<NumberedColumn> numbered_column(const std::string& name);
 
-/// Turns a run into rows: t, then u, v and a of each DOF, the reactions, the multipliers, the named
-/// outputs and the energy account.
-/// It holds at most four rows, whatever the length of the run.
+/// t, then u, v and a of each DOF, the reactions, the multipliers, the named outputs and the energy
+/// account.
+std::vector<std::string> column_names(const OutputOptions& options);
+
+/// Turns a run into rows. It holds a few of them, whatever the length of the run.
 class Recorder {
  public:
   using Row = std::vector<double>;
 
   Recorder(Integrator& integrator, OutputOptions options, std::function<void(const Row&)> sink);
 
-  std::vector<std::string> columns() const;
+  std::vector<std::string> columns() const { return column_names(options_); }
+  const OutputOptions& options() const { return options_; }
   void start();
   void after_step(const StepResult& step);
   /// Passes on any row held back for differencing.
   void finish();
+  /// The row for a state within the last step, which is neither passed on nor differenced.
+  const Row& row_for(const State& state, bool with_side_effects);
 
-  /// For each column, the value of largest size so far, and its time.
-  const Row& peaks() const { return peaks_; }
-  const Row& peak_times() const { return peak_times_; }
+  const Peaks& peaks() const { return peaks_; }
   void archive(const Archive& archive);
+
+  /// If set, it gets each row as it is made, before any differencing.
+  std::function<void(const Row&)> on_row;
 
  private:
   void record_chosen_times();
   void record(const State& state);
+  void find_peaks();
+  const Row& row_between(const State& state);
   void add_ground_motions();
   void emit(const Row& row);
   void emit_differenced(std::size_t place, std::size_t first);
@@ -92,10 +106,10 @@ class Recorder {
   Vector imbalance_;
   Vector history_before_;
   bool has_parts_ = false;
+  bool row_is_at_end_ = false;
   Row row_;
   std::deque<Row> recent_;
-  Row peaks_;
-  Row peak_times_;
+  Peaks peaks_;
 };
 
 }  // namespace suci

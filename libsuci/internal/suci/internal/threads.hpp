@@ -14,4 +14,7 @@ void run_on_threads(int threads, const Task& task) {
       &task);
 }
 
+/// Ends this thread's OpenMP workers. A child of fork() would wait for them for ever.
+void release_threads();
+
 }  // namespace suci

@@ -340,6 +340,18 @@ void Driver::interpolate(double t, State& result) {
   last_motion_.at(t, result);
 }
 
+// Over a resolved step, the acceleration shows in the way travelled.
+bool Driver::skipped_a_mode() const {
+  constexpr double full_period = 40;  // (omega dt)^2.
+  constexpr double negligible = 1e-6;
+  const Index dofs = system_.dofs();
+  const double dt = current_.t - previous_.t;
+  const auto a = previous_.a.head(dofs).array().abs();
+  const auto way = (current_.u - previous_.u).head(dofs).array().abs();
+  const auto reach = way + dt * previous_.v.head(dofs).array().abs();
+  return (dt * dt * (a - negligible * a.maxCoeff()) > full_period * reach).any();
+}
+
 const Statistics& Driver::statistics() {
   statistics_.warnings.clear();
   watch_.add_warnings(statistics_.warnings);

@@ -15,17 +15,28 @@ class Driver {
  public:
   Driver(Model model, const Options& options);
 
+  static Driver& of(const Integrator& integrator);
+
   /// Throws IntegrationError, and has then changed no state that the caller can see.
   StepResult step();
   bool done() const { return stopped_ || current_.t >= options_.t_end; }
   const State& state() const { return current_; }
   void interpolate(double t, State& result);
 
+  /// Makes a fixed-step run take its next steps to this time, in place of its grid's next.
+  void aim_at(double t) { planner_->aim(current_.t, t); }
+  /// Whether the last step was far longer than the period of a mode that was ringing at its start.
+  bool skipped_a_mode() const;
+  /// What the watch on fixed steps says, which a measured error replaces.
+  std::string step_doubt() const { return watch_.step_doubt(); }
+
   const Options& options() const { return options_; }
   System& system() { return system_; }
   const std::optional<EnergyAccount>& energy() const { return energy_; }
   std::string solver_name() const { return stepper_.solver_name(); }
   const Statistics& statistics();
+  /// Without bringing the warnings up to date.
+  const Statistics& counts() const { return statistics_; }
   void archive(const Archive& archive);
 
  private:

@@ -57,6 +57,8 @@ class Integrator::Implementation : public Driver {
   State spare;
 };
 
+Driver& Driver::of(const Integrator& integrator) { return *integrator.implementation_; }
+
 Integrator::Integrator(Model model, const Options& options) {
   std::optional<Model> given;
   if (model.mechanism) given = model;

@@ -23,7 +23,7 @@ PlannedStep StepPlanner::plan(double t, bool keep_size) const {
   if (adaptive_ && kink < stop - slack) stop = kink;
   double end = t + dt_;
   if (!adaptive_) {
-    end = (std::floor((t + slack) / dt_) + 1) * dt_;
+    end = aim_ > 0 ? aim_ : (std::floor((t + slack) / dt_) + 1) * dt_;
   } else if (stop - t < 4 * dt_) {
     // Equal parts leave no sliver, and share a factorization.
     end = t + (stop - t) / std::max(std::ceil((stop - t - slack) / dt_), 1.0);
@@ -43,6 +43,13 @@ PlannedStep StepPlanner::plan(double t, bool keep_size) const {
   if (keep_size && !adaptive_ && piece_ == 0 && end < t + usual && t + usual < std::min(stop, kink))
     return {usual, end, partial, t + usual - end};
   return {end - t, end, partial};
+}
+
+void StepPlanner::aim(double t, double end) {
+  if (end == aim_) return;
+  aim_ = end;
+  if (std::abs(end - t - dt_) > time_tolerance(end, dt_)) dt_ = end - t;
+  dt_min_ = dt_ / 1024;
 }
 
 bool StepPlanner::refine(const PlannedStep& step, double resolution) {

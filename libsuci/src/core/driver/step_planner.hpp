@@ -25,6 +25,8 @@ class StepPlanner {
   PlannedStep plan(double t, bool keep_size = false) const;
   /// `resolution` is the error at a switch or kink, which limits fixed and adaptive steps alike.
   void accept(const PlannedStep& step, double error, double resolution);
+  /// Replaces the next regular time of a fixed step.
+  void aim(double t, double end);
   // These return false if no smaller step is allowed.
   bool reject(const PlannedStep& step, double error);
   bool retreat(const PlannedStep& step);
@@ -47,6 +49,7 @@ class StepPlanner {
   double dt_min_;
   double dt_max_;
   double dt_;
+  double aim_ = 0;
   double last_dt_ = 0;
   double piece_ = 0;  // The length of the parts of a subdivided fixed step.
   double limit_ = 0;  // The longest step that resolves a switch or kink.

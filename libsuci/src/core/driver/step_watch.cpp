@@ -11,12 +11,6 @@ constexpr int settling_steps = 8;
 constexpr double alarming_error = 0.01;
 // The same for a step that the user did not choose, and so cannot be expected to doubt.
 constexpr double alarming_unasked_error = 1e-3;
-constexpr double advised_error = 1e-4;
-
-double rounded_down(double value) {
-  const double unit = std::pow(10, std::floor(std::log10(value)));
-  return unit * std::floor(value / unit);
-}
 
 }  // namespace
 
@@ -66,9 +60,6 @@ void StepWatch::observe(const State& start, const State& end) {
   if (!settling && !struggled) stepper_.filter(filtered_);
   Incident now{0, start.t, end.t - start.t};
   now.error = filtered_.head(dofs_).cwiseAbs().maxCoeff(&now.dof);
-  // The estimate is bounded, so it cannot tell how much too long the step is.
-  now.frequency =
-      std::max(std::sqrt(std::abs(start.a[now.dof]) / reach_), std::abs(start.v[now.dof]) / reach_);
   if (now.error > worst.error) worst = now;
 }
 
@@ -76,33 +67,23 @@ void StepWatch::note_unresolved(double t, double dt) {
   if (unresolved_.dt == 0) unresolved_ = {1, t, dt};
 }
 
-std::string StepWatch::advice(const Incident& incident) const {
-  const double order = std::max(stepper_.embedded_order(), 2) + 1;
-  const double dt =
-      incident.dt *
-      std::min(std::pow(stepper_.estimate_at(advised_error) * reach_ / incident.error, 1 / order),
-               0.25);
-  return text("; try --dt ",
-              rounded_down(std::min(std::max(dt, 1e-3 * incident.dt), 0.2 / incident.frequency)),
-              " or less, or --rtol 1e-6", stepper_.embedded_order() > 0 ? "" : " with suci5");
+std::string StepWatch::step_doubt() const {
+  const double limit = std::max(alarm_ * reach_, rounding_);
+  const auto doubt = [&](const Incident& incident) {
+    return text("the step of ", incident.dt, " is far too long at t = ", incident.t,
+                ", worst at DOF ", incident.dof + 1,
+                ", so the result may be badly wrong; try --accuracy 1e-3");
+  };
+  if (worst_.error > limit) return doubt(worst_);
+  // What the start excited may be removed on purpose, unless it lingers or was most of the motion.
+  const bool matters = calm_steps_ >= settling_steps
+                           ? calm_reach_ < 0.2 * reach_
+                           : removed_.error > 0.1 * reach_ || lingering_.error > limit;
+  return removed_.error > limit && matters ? doubt(removed_) : "";
 }
 
 void StepWatch::add_warnings(std::vector<std::string>& warnings) const {
-  const double limit = std::max(alarm_ * reach_, rounding_);
-  const auto warn = [&](const Incident& incident) {
-    warnings.push_back(text("the step of ", incident.dt, " is far too long at t = ", incident.t,
-                            ", worst at DOF ", incident.dof + 1,
-                            ", so the result may be badly wrong", advice(incident)));
-  };
-  // What the start excited may be removed on purpose, unless it lingers or was most of the motion.
-  const bool is_removed = calm_steps_ >= settling_steps;
-  if (worst_.error > limit) {
-    warn(worst_);
-  } else if (removed_.error > limit &&
-             (is_removed ? calm_reach_ < 0.2 * reach_
-                         : removed_.error > 0.1 * reach_ || lingering_.error > limit)) {
-    warn(removed_);
-  }
+  if (std::string doubt = step_doubt(); !doubt.empty()) warnings.push_back(std::move(doubt));
   loads_.add_warnings(warnings);
   if (unresolved_.dt > 0) {
     warnings.push_back(text("at t = ", unresolved_.t,
@@ -130,7 +111,6 @@ void StepWatch::archive(const Archive& archive) {
     section.number("error", incident->error);
     section.number("t", incident->t);
     section.number("dt", incident->dt);
-    section.number("frequency", incident->frequency);
     section.number("dof", incident->dof);
   }
 }

@@ -15,6 +15,7 @@ class StepWatch {
   /// Notes a step that had to be taken although a kink in it was not resolved.
   void note_unresolved(double t, double dt);
   /// Errors are judged against the whole motion so far.
+  std::string step_doubt() const;
   void add_warnings(std::vector<std::string>& warnings) const;
   void archive(const Archive& archive);
 
@@ -24,10 +25,7 @@ class StepWatch {
     double t = 0;
     double dt = 0;
     Index dof = 0;
-    double frequency = 0;
   };
-
-  std::string advice(const Incident& incident) const;
 
   Index dofs_;
   Stepper& stepper_;

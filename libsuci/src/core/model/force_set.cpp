@@ -18,6 +18,7 @@ ForceSet::ForceSet(const Model& model, Index dofs) : size_(model.dofs()) {
     parts_.push_back({force, static_cast<Index>(history.size()), own_history.size(), nullptr});
     history.insert(history.end(), own_history.begin(), own_history.end());
 
+    if (auto* stepped = dynamic_cast<SteppedForce*>(force.get())) stepped_.push_back(stepped);
     const ForceTraits own = force->traits();
     const bool sees_slots = std::dynamic_pointer_cast<SwitchingForce>(force) ||
                             std::any_of(own.support.begin(), own.support.end(),

@@ -62,6 +62,9 @@ class ForceSet {
   void copy_states(Index which, const Vector& from, Vector& to) const;
   void copy_sides(Index which, const Vector& from, Vector& to) const;
 
+  void enter_step(double from) {
+    for (SteppedForce* force : stepped_) force->enter_step(from);
+  }
   void add_force(const double* v, const double* u, const Vector& history, double* r);
   void add_tangents(const double* v, const double* u, const Vector& history, Tangents& tangents);
   /// With `only_switching`, forces without switches keep their history.
@@ -97,6 +100,7 @@ class ForceSet {
 
   Index size_;
   std::vector<Part> parts_;
+  std::vector<SteppedForce*> stepped_;
   ForceTraits traits_;
   Vector initial_history_;
   SwitchTraits held_;

@@ -155,6 +155,7 @@ void System::enter_step(double from, double to) {
   step_start_ = from;
   step_length_ = to - from;
   piece_time_ = (from + to) / 2;
+  forces_.enter_step(from);
   for_each_signal([=](PiecewiseSignal& signal) { signal.enter_step(from, to); });
 }
 

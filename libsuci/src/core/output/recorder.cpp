@@ -17,28 +17,33 @@ std::optional<NumberedColumn> numbered_column(const std::string& name) {
 
 Recorder::Recorder(Integrator& integrator, OutputOptions options,
                    std::function<void(const Row&)> sink)
-    : integrator_(integrator), options_(std::move(options)), sink_(std::move(sink)) {
-  row_.resize(options_.first_energy_column() + (options_.energy ? 4 : 0));
-  peaks_ = peak_times_ = row_;
+    : integrator_(integrator),
+      options_(std::move(options)),
+      sink_(std::move(sink)),
+      row_(options_.first_energy_column() + (options_.energy ? 4 : 0)),
+      peaks_(row_.size()) {
   for (const NamedOutput& output : options_.named) has_parts_ = has_parts_ || output.of_part;
   if (has_parts_) history_before_ = integrator_.history();
 }
 
-std::vector<std::string> Recorder::columns() const {
+std::vector<std::string> column_names(const OutputOptions& options) {
   std::vector<std::string> names{"t"};
-  for (const Index dof : options_.dofs) {
+  for (const Index dof : options.dofs) {
     for (const char* quantity : {"u", "v", "a"})
       names.push_back(quantity + std::to_string(dof + 1));
   }
-  for (const Index dof : options_.reactions) names.push_back("r" + std::to_string(dof + 1));
-  for (const Index row : options_.multipliers) names.push_back("lambda" + std::to_string(row + 1));
-  for (const NamedOutput& output : options_.named) names.push_back(output.name);
-  if (options_.energy)
+  for (const Index dof : options.reactions) names.push_back("r" + std::to_string(dof + 1));
+  for (const Index row : options.multipliers) names.push_back("lambda" + std::to_string(row + 1));
+  for (const NamedOutput& output : options.named) names.push_back(output.name);
+  if (options.energy)
     names.insert(names.end(), {"kinetic", "internal_work", "external_work", "balance"});
   return names;
 }
 
-void Recorder::start() { options_.times ? record_chosen_times() : record(integrator_.state()); }
+void Recorder::start() {
+  options_.times ? record_chosen_times() : record(integrator_.state());
+  if (options_.finds_peaks) find_peaks();
+}
 
 void Recorder::record_chosen_times() {
   const State& end = integrator_.state();
@@ -53,6 +58,7 @@ void Recorder::record_chosen_times() {
 
 void Recorder::after_step(const StepResult& step) {
   const State& end = integrator_.state();
+  row_is_at_end_ = false;
   if (options_.times) record_chosen_times();
   bool at_end = !options_.times && (integrator_.done() || (!options_.interval && !step.partial));
   while (options_.interval) {
@@ -68,10 +74,27 @@ void Recorder::after_step(const StepResult& step) {
     }
   }
   if (at_end) record(end);
+  if (options_.finds_peaks) find_peaks();
   if (has_parts_) history_before_ = integrator_.history();
 }
 
-void Recorder::record(const State& state) {
+// Differenced accelerations exist at the rows alone.
+const Recorder::Row& Recorder::row_between(const State& state) {
+  row_for(state, false);
+  for (std::size_t k = 0; options_.differenced && k < options_.dofs.size(); ++k)
+    row_[3 + 3 * k] = NAN;
+  return row_;
+}
+
+void Recorder::find_peaks() {
+  const bool is_known = row_is_at_end_ && !options_.differenced;
+  peaks_.follow(is_known ? row_ : row_between(integrator_.state()), [this](double t) -> const Row& {
+    integrator_.interpolate(t, sample_);
+    return row_between(sample_);
+  });
+}
+
+const Recorder::Row& Recorder::row_for(const State& state, bool with_side_effects) {
   auto cell = row_.begin();
   *cell++ = state.t;
   for (const Index dof : options_.dofs) {
@@ -81,15 +104,25 @@ void Recorder::record(const State& state) {
   for (const Index dof : options_.reactions) *cell++ = imbalance_[dof];
   for (const Index row : options_.multipliers) *cell++ = state.multipliers[row];
   const PartHistory history{integrator_.model(), history_before_,
-                            &state == &sample_ ? nullptr : &integrator_.history()};
-  for (const NamedOutput& output : options_.named)
-    *cell++ = output.of_part ? output.of_part(state, history) : output.value(state);
+                            &state == &integrator_.state() ? &integrator_.history() : nullptr};
+  for (const NamedOutput& output : options_.named) {
+    *cell++ = output.has_side_effects && !with_side_effects ? NAN
+              : output.of_part                              ? output.of_part(state, history)
+                                                            : output.value(state);
+  }
   if (options_.absolute) add_ground_motions();
   if (options_.energy) {
     const Energy e = integrator_.energy(state);
     for (const double value : {e.kinetic, e.internal_work, e.external_work, e.balance})
       *cell++ = value;
   }
+  return row_;
+}
+
+void Recorder::record(const State& state) {
+  row_for(state, true);
+  row_is_at_end_ = &state == &integrator_.state();
+  if (on_row) on_row(row_);
   if (!options_.differenced) return emit(row_);
   if (recent_.size() == 4) recent_.pop_front();
   recent_.push_back(row_);
@@ -132,19 +165,14 @@ void Recorder::emit_differenced(std::size_t place, std::size_t first) {
 }
 
 void Recorder::emit(const Row& row) {
-  for (std::size_t column = 0; column < row.size(); ++column) {
-    if (std::abs(row[column]) <= std::abs(peaks_[column])) continue;
-    peaks_[column] = row[column];
-    peak_times_[column] = row[0];
-  }
+  peaks_.see(row);
   sink_(row);
 }
 
 void Recorder::archive(const Archive& archive) {
   archive.number("next_sample", next_sample_);
   if (has_parts_) history_before_ = integrator_.history();
-  archive.vector("peaks", peaks_);
-  archive.vector("peak_times", peak_times_);
+  peaks_.archive(archive);
   std::size_t held = recent_.size();
   archive.number("held_rows", held);
   recent_.resize(std::min<std::size_t>(held, 4), row_);

@@ -24,4 +24,10 @@ void run_on_threads(int threads, void (*task)(const void*, int), const void* con
 #endif
 }
 
+void release_threads() {
+#ifdef _OPENMP
+  omp_pause_resource_all(omp_pause_soft);
+#endif
+}
+
 }  // namespace suci

@@ -21,6 +21,8 @@ struct Settings {
   Options options;
   OutputOptions output;
   std::function<Picture(const State&)> drawing{};
+  /// The error that the whole run may have. The step or tolerance is then only where to start.
+  std::optional<double> accuracy{};
 
   /// A step or a tolerance replaces whichever of them was set before.
   void choose_steps(std::optional<double> dt, std::optional<double> rtol,
@@ -29,6 +31,8 @@ struct Settings {
   /// own step, no longer than the model's, and the rows stay at the model's.
   void choose_method(const std::optional<std::string>& name, std::optional<double> dt,
                      std::optional<double> rtol, std::optional<double> atol);
+  /// With an accuracy, finds a step or tolerance to start from, and keeps the rows at a given dt.
+  void prepare_for_accuracy();
   /// "direct", "differenced" or "absolute".
   void choose_accelerations(const std::string& kind);
 };

@@ -7,6 +7,7 @@
 #include "suci/internal/linearization.hpp"
 #include "suci/internal/methods.hpp"
 #include "suci/internal/settings.hpp"
+#include "suci/internal/verification.hpp"
 #include "suci/modes.hpp"
 
 namespace suci::lua {
@@ -55,16 +56,44 @@ void let_hooks_run(lua_State* state) {
   call(state, 0, 0);
 }
 
+// Each run starts from the model's first variables, so the real one comes last and leaves its own.
+Verdict verify_silently(lua_State* state, const Model& model, const Settings& settings) {
+  const StackGuard guard(state);
+  lua_pushglobaltable(state);
+  const int globals = lua_gettop(state);
+  const int print = push_field(state, globals, "print");
+  const auto set_print = [&] {
+    lua_pushliteral(state, "print");
+    lua_insert(state, -2);
+    lua_rawset(state, globals);
+  };
+  lua_pushcfunction(state, [](lua_State*) { return 0; });
+  set_print();
+  const std::shared_ptr<void> restore(nullptr, [&](void*) {
+    lua_pushvalue(state, print);
+    set_print();
+  });
+  return verify_run(model, settings.options, settings.output, settings.accuracy);
+}
+
 }  // namespace
 
 int run_model(lua_State* state) {
-  const auto started = std::chrono::steady_clock::now();
+  auto started = std::chrono::steady_clock::now();
   const Interpreter borrowed(state, [](lua_State*) {});
   Settings settings = settings_of(borrowed, 1);
   read_settings(state, 2, settings);
   if (lua_istable(state, 3)) settings.output.dofs = to_dofs(state, 3, dofs_of(state, 1));
+  settings.prepare_for_accuracy();
   BuiltModel built =
       build_model(borrowed, 1, settings.options, {1, true, settings.output.absolute});
+  std::optional<Verdict> verdict;
+  if (settings.accuracy || boolean_field(state, 2, "verify")) {
+    const auto checking = std::chrono::steady_clock::now();
+    verdict = verify_silently(state, built.model, settings);
+    settings.options = verdict->options;
+    started += std::chrono::steady_clock::now() - checking;
+  }
   Integrator integrator(std::move(built.model), settings.options);
 
   std::vector<std::vector<double>> columns;
@@ -86,6 +115,8 @@ int run_model(lua_State* state) {
   }
   recorder.finish();
 
+  if (verdict && verdict->missed_goal) throw IntegrationError(verdict->warning);
+
   push_history(state, recorder.columns(), columns);
   push_events(state, events);
   lua_setfield(state, -2, "events");
@@ -97,7 +128,11 @@ int run_model(lua_State* state) {
   lua_pushnumber(state,
                  std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count());
   lua_setfield(state, -2, "wall_seconds");
-  push_strings(state, integrator.statistics().warnings);
+  if (verdict && verdict->error.worst) {
+    lua_pushnumber(state, *verdict->error.worst);
+    lua_setfield(state, -2, "estimated_error");
+  }
+  push_strings(state, warnings_of(integrator, verdict));
   lua_setfield(state, -2, "warnings");
   for (const std::string& notice : integrator.statistics().notices) built.notices.push_back(notice);
   push_strings(state, built.notices);

@@ -7,6 +7,7 @@
 #include "lua/model/callbacks.hpp"
 #include "suci/internal/methods.hpp"
 #include "suci/internal/settings.hpp"
+#include "suci/internal/verification.hpp"
 
 namespace suci::lua {
 namespace {
@@ -44,6 +45,7 @@ std::vector<Load> ground_motions(const Interpreter& interpreter, int description
 void Settings::choose_steps(std::optional<double> dt, std::optional<double> rtol,
                             std::optional<double> atol) {
   if (!dt && !rtol && !atol) return;
+  accuracy.reset();
   if (dt) options.rtol = options.atol = std::nullopt;
   options.dt = dt;
   if (rtol) options.rtol = rtol;
@@ -58,6 +60,12 @@ void Settings::choose_method(const std::optional<std::string>& name, std::option
   if (!is_adaptive(options)) options.dt_max = options.dt;
   if (!output.interval) output.interval = options.dt_max;
   options.dt = options.rtol = options.atol = std::nullopt;
+}
+
+void Settings::prepare_for_accuracy() {
+  if (!accuracy) return;
+  if (!is_adaptive(options) && !output.interval && !output.times) output.interval = options.dt;
+  prepare_refinement(options, *accuracy);
 }
 
 void Settings::choose_accelerations(const std::string& kind) {
@@ -81,6 +89,7 @@ void read_settings(lua_State* state, int table, Settings& settings) {
   options.t_end = positive("t_end").value_or(options.t_end);
   settings.choose_method(string_field(state, table, "method"), positive("dt"), positive("rtol"),
                          positive("atol"));
+  if (const auto accuracy = positive("accuracy")) settings.accuracy = accuracy;
   if (const auto interval = positive("output_dt")) settings.output.interval = interval;
   flag("static", options.static_start);
   flag("energy", options.energy);
@@ -131,7 +140,12 @@ Settings settings_of(const Interpreter& interpreter, int description) {
                                        make_part_output(value, index(output, "strain") - 1, first,
                                                         static_cast<Index>(*states))});
     } else {
-      settings.output.named.push_back({name, make_output(value, settings.output.ground_motions)});
+      SideEffects effects;
+      effects.add(state, value.push());
+      settings.output.named.push_back({name,
+                                       make_output(value, settings.output.ground_motions),
+                                       {},
+                                       !effects.empty() || effects.keeps_a_log()});
     }
     lua_settop(state, named);
   }

@@ -1,0 +1,119 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "suci/internal/recorder.hpp"
+
+// The error of a whole run, from a second run with every step halved.
+namespace suci {
+
+/// A larger error gets a warning.
+constexpr double alarming_run_error = 0.01;
+
+struct RunError {
+  /// For each column, as a share of its range. NaN where it is not measured.
+  std::vector<double> of_columns;
+  /// The worst among the u and the named outputs. Unset if either run failed.
+  std::optional<double> worst;
+  std::string worst_column;
+  /// Up to this time, and over this many steps, those columns are within 1 %.
+  double holds_until = 0;
+  std::int64_t steps_held = 0;
+  std::int64_t steps = 0;
+  double t_end = 0;
+  /// A mode far too fast for the steps was removed, and the few steps that took are left out.
+  bool skipped_a_mode = false;
+  std::string failure;
+
+  bool is_within(double goal) const { return worst && *worst <= goal; }
+  void archive(const Archive& archive);
+};
+
+/// Writes down a run's steps and rows as plain numbers, so that another process can follow them.
+class RunLog {
+ public:
+  /// Before the recorder starts.
+  RunLog(const Integrator& integrator, Recorder& recorder);
+  RunLog(const RunLog&) = delete;
+  RunLog& operator=(const RunLog&) = delete;
+
+  /// Leaves the recorder, which is needed only if that goes on without this log.
+  void detach() { recorder_.on_row = nullptr; }
+  /// After the recorder has had the step.
+  void after_step(const StepResult& step);
+  void finish();
+
+  /// Whole records, which the reader takes away.
+  std::vector<double> numbers;
+
+ private:
+  const Integrator& integrator_;
+  Recorder& recorder_;
+  std::int64_t switches_ = 0;
+};
+
+/// Follows a logged run in steps half as long as those it really took, and compares their rows.
+class HalvedRun {
+ public:
+  /// The model and options are those of the logged run.
+  HalvedRun(const Model& model, const Options& options, OutputOptions output);
+  ~HalvedRun();
+
+  /// Takes whole records. False once the log has finished, or this run has failed.
+  bool follow(const std::vector<double>& numbers);
+  RunError result() const;
+
+ private:
+  class Implementation;
+  std::unique_ptr<Implementation> implementation_;
+};
+
+/// Runs a model twice, one run after the other, with the first one's rows in memory.
+RunError measure_run(const Model& model, const Options& options, const OutputOptions& output);
+
+struct Refinement {
+  Options options;  ///< The best that were tried.
+  RunError error;
+  /// Shorter steps only put off the time at which the runs part.
+  bool is_sensitive = false;
+};
+
+using Measurement = std::function<RunError(const Options&)>;
+
+/// Gives options with no step a tolerance or a step to start from.
+void prepare_refinement(Options& options, double goal);
+/// Refines a measured run until its error is within the goal, no longer falls, or would need more
+/// than `most_steps`.
+Refinement refine(Refinement start, double goal, double most_steps, const Measurement& measure);
+
+/// Such as "--dt 0.01".
+std::string step_flags(const Options& options);
+
+/// The outcome of checking a run, or of refining it for an accuracy.
+struct Verdict {
+  Options options;
+  RunError error;
+  std::string warning;
+  bool missed_goal = false;
+
+  void archive(const Archive& archive);
+};
+
+/// Above 1 %, the warning advises a step that further runs, of at most `most_steps`, have proved.
+Verdict judge_run(const Options& options, RunError error, double most_steps,
+                  const Measurement& measure);
+/// Finds the options that give an accuracy, or else the best ones.
+Verdict reach_accuracy(const Options& options, double goal, const Measurement& measure);
+/// Either of the two, in this process.
+Verdict verify_run(const Model& model, const Options& options, const OutputOptions& output,
+                   std::optional<double> goal);
+
+/// A run's warnings, with the measured error in place of the guess from single steps.
+std::vector<std::string> warnings_of(const Integrator& integrator,
+                                     const std::optional<Verdict>& verdict);
+
+}  // namespace suci

@@ -1,0 +1,248 @@
+#include <deque>
+
+#include "core/driver/driver.hpp"
+#include "core/verification/comparison.hpp"
+#include "suci/internal/sparse.hpp"
+
+namespace suci {
+namespace {
+
+// A record is its kind, and then: a row; a step's end, and whether that is abrupt; or the peaks.
+enum Record { row_record, step_record, end_record };
+
+// rho = 0.5 leaves less than 1 % of a stiff mode after these steps.
+constexpr std::int64_t steps_to_remove_a_mode = 8;
+// Of the largest value of its kind. A variation below this is the rounding that a run gathers.
+constexpr double gathered_rounding = 1e-11;
+// The two runs find a switch at slightly different times. A shorter rest of a step is not taken.
+constexpr double sliver_share = 1e-3;
+
+Options following(Options options) {
+  options.dt = is_adaptive(options) || !options.dt ? options.dt_max.value_or(options.t_end)
+                                                   : *options.dt / 2;
+  options.rtol = options.atol = options.dt_max = std::nullopt;
+  if (options.dt_min) *options.dt_min /= 2;
+  options.max_steps = std::numeric_limits<std::int64_t>::max();
+  options.subdivide = true;
+  options.energy = false;
+  return options;
+}
+
+OutputOptions without_rows(OutputOptions output) {
+  output.times.emplace();
+  output.interval.reset();
+  output.energy = false;
+  output.finds_peaks = true;
+  return output;
+}
+
+}  // namespace
+
+RunLog::RunLog(const Integrator& integrator, Recorder& recorder)
+    : integrator_(integrator), recorder_(recorder) {
+  recorder.on_row = [this](const Recorder::Row& row) {
+    numbers.push_back(row_record);
+    numbers.insert(numbers.end(), row.data(),
+                   row.data() + recorder_.options().first_energy_column());
+  };
+}
+
+void RunLog::after_step(const StepResult& step) {
+  const std::int64_t switches = Driver::of(integrator_).counts().switches;
+  const bool is_abrupt = std::exchange(switches_, switches) != switches || !step.events.empty();
+  numbers.insert(numbers.end(), {step_record, integrator_.state().t, is_abrupt ? 1.0 : 0.0});
+}
+
+void RunLog::finish() {
+  numbers.push_back(end_record);
+  const double* peaks = recorder_.peaks().values().data();
+  numbers.insert(numbers.end(), peaks, peaks + recorder_.options().first_energy_column());
+}
+
+class HalvedRun::Implementation {
+ public:
+  Implementation(Model model, Options options, OutputOptions output)
+      : model_(std::move(model)),
+        options_(std::move(options)),
+        output_(std::move(output)),
+        comparison_(output_) {}
+
+  bool follow(const std::vector<double>& numbers) {
+    const std::size_t width = output_.first_energy_column();
+    try {
+      for (const double* at = numbers.data(); at < numbers.data() + numbers.size();) {
+        const auto kind = static_cast<Record>(static_cast<int>(*at++));
+        if (kind == row_record) rows_.emplace_back(at, at + width);
+        if (kind == step_record) follow_step(at[0], at[1] != 0);
+        if (kind == end_record) return finish({at, at + width});
+        at += kind == step_record ? 2 : width;
+      }
+    } catch (const IntegrationError& failure) {
+      error_.failure = text("with halved steps, it fails: ", failure.what());
+    } catch (const InputError& failure) {
+      error_.failure = text("with halved steps, it fails: ", failure.what());
+    }
+    return error_.failure.empty();
+  }
+
+  RunError result() const {
+    RunError error = error_;
+    comparison_.report(error);
+    if (!error.failure.empty()) error.worst.reset();
+    return error;
+  }
+
+ private:
+  // Only now is an explicit method's stable step known.
+  void start(double first_end) {
+    Options options = following(options_);
+    if (chooses_own_steps(options_)) options.dt = first_end / 2;
+    integrator_.emplace(std::move(model_), options);
+    recorder_.emplace(*integrator_, without_rows(output_), nullptr);
+    recorder_->start();
+    compare_rows();
+  }
+
+  void follow_step(double end, bool is_abrupt) {
+    if (!integrator_) start(end);
+    const double from = std::exchange(error_.t_end, end);
+    ++error_.steps;
+    is_abrupt_ = is_abrupt;
+    const double sliver = end < options_.t_end ? sliver_share * (end - from) : 0;
+    const double least = std::max(sliver, 4 * time_tolerance(end, end - from));
+    for (const double aim : {(from + end) / 2, end}) {
+      while (!integrator_->done() && integrator_->state().t < aim - least) step_towards(aim);
+    }
+    if (rows_.empty()) comparison_.mark(end, error_.steps);
+  }
+
+  void step_towards(double aim) {
+    Driver& driver = Driver::of(*integrator_);
+    const std::int64_t switches = driver.counts().switches;
+    driver.aim_at(aim);
+    const StepResult step = integrator_->step();
+    if (!step) throw IntegrationError(step.failure);
+    is_abrupt_ = is_abrupt_ || driver.counts().switches != switches || !step.events.empty();
+    if (driver.skipped_a_mode()) excuse_transient();
+    compare_rows();
+    if (error_.steps > excused_until_) comparison_.add_range(row_for(integrator_->state(), false));
+    recorder_->after_step(step);
+    // Ever more rarely, since the noise follows the size of the motion.
+    const std::int64_t steps = driver.counts().steps;
+    if ((steps & (steps - 1)) == 0 || integrator_->done()) measure_noise();
+  }
+
+  // Both runs remove such a mode, at their own pace. One that goes on ringing is an error.
+  void excuse_transient() {
+    if (error_.steps > last_skip_ + steps_to_remove_a_mode || !error_.skipped_a_mode)
+      excused_until_ = error_.steps + steps_to_remove_a_mode - 1;
+    last_skip_ = error_.steps;
+    error_.skipped_a_mode = true;
+  }
+
+  const Recorder::Row& row_for(const State& state, bool with_side_effects) {
+    return recorder_->row_for(state, with_side_effects);
+  }
+
+  // After an event has stopped this run, its last state stands for the rest.
+  void compare_rows() {
+    const State& end = integrator_->state();
+    const double slack = 8 * time_tolerance(end.t, 0);
+    for (; !rows_.empty(); rows_.pop_front()) {
+      const double t = rows_.front()[0];
+      if (t > end.t + slack && !integrator_->done()) return;
+      if (t < end.t - slack) integrator_->interpolate(t, sample_);
+      const Recorder::Row& fine = row_for(t < end.t - slack ? sample_ : end, true);
+      if (error_.steps > excused_until_ || t == 0) comparison_.add(rows_.front(), fine, is_abrupt_);
+    }
+  }
+
+  void measure_noise() {
+    sample_ = integrator_->state();
+    const Recorder::Row exact = row_for(sample_, false);
+    for (Vector* values : {&sample_.u, &sample_.v, &sample_.a, &sample_.multipliers}) {
+      if (values->size() == 0) continue;
+      const Vector weights = irregular_weights(values->size());
+      *values += gathered_rounding * values->lpNorm<Eigen::Infinity>() * weights;
+    }
+    comparison_.add_noise(exact, row_for(sample_, false));
+  }
+
+  bool finish(const Recorder::Row& peaks) {
+    if (!integrator_) return false;
+    // This run may come to a stopping event a little later.
+    const double beyond = std::min(error_.t_end * (1 + 1e-9), options_.t_end);
+    while (!rows_.empty() && !integrator_->done()) step_towards(beyond);
+    compare_rows();
+    measure_noise();
+    if (output_.finds_peaks && !error_.skipped_a_mode) {
+      Recorder::Row own = recorder_->peaks().values();
+      for (std::size_t k = 0; k < output_.named.size(); ++k) {
+        if (output_.named[k].has_side_effects) own[output_.first_named_column() + k] = NAN;
+      }
+      comparison_.add_peaks(peaks, own);
+    }
+    return false;
+  }
+
+  Model model_;
+  Options options_;
+  OutputOptions output_;
+  Comparison comparison_;
+  std::optional<Integrator> integrator_;
+  std::optional<Recorder> recorder_;
+  std::deque<Recorder::Row> rows_;  // Of the logged run, which this one has yet to reach.
+  State sample_;
+  RunError error_;
+  bool is_abrupt_ = false;
+  std::int64_t last_skip_ = 0;
+  std::int64_t excused_until_ = 0;
+};
+
+HalvedRun::HalvedRun(const Model& model, const Options& options, OutputOptions output)
+    : implementation_(std::make_unique<Implementation>(model, options, std::move(output))) {}
+HalvedRun::~HalvedRun() = default;
+bool HalvedRun::follow(const std::vector<double>& numbers) {
+  return implementation_->follow(numbers);
+}
+RunError HalvedRun::result() const { return implementation_->result(); }
+
+RunError measure_run(const Model& model, const Options& options, const OutputOptions& output) {
+  std::vector<double> numbers;
+  try {
+    Integrator integrator(model, options);
+    Recorder recorder(integrator, output, [](const Recorder::Row&) {});
+    RunLog log(integrator, recorder);
+    for (recorder.start(); !integrator.done();) {
+      const StepResult step = integrator.step();
+      if (!step) throw IntegrationError(step.failure);
+      recorder.after_step(step);
+      log.after_step(step);
+    }
+    log.finish();
+    numbers = std::move(log.numbers);
+  } catch (const IntegrationError& failure) {
+    RunError error;
+    error.failure = failure.what();
+    return error;
+  }
+  HalvedRun halved(model, options, output);
+  halved.follow(numbers);
+  return halved.result();
+}
+
+void RunError::archive(const Archive& archive) {
+  archive.list("of_columns", of_columns);
+  double value = worst.value_or(NAN);
+  archive.number("worst", value);
+  worst = std::isnan(value) ? std::nullopt : std::optional(value);
+  archive.words("worst_column", worst_column);
+  archive.number("holds_until", holds_until);
+  archive.number("steps_held", steps_held);
+  archive.number("steps", steps);
+  archive.number("t_end", t_end);
+  archive.number("skipped_a_mode", skipped_a_mode);
+  archive.words("failure", failure);
+}
+
+}  // namespace suci

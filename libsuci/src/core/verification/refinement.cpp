@@ -1,0 +1,221 @@
+#include <numeric>
+
+#include "core/driver/driver.hpp"
+#include "suci/accuracy.hpp"
+#include "suci/internal/methods.hpp"
+#include "suci/internal/verification.hpp"
+
+namespace suci {
+namespace {
+
+// An estimate is good to a factor of two, so advice aims below the alarm.
+constexpr double advised_run_error = alarming_run_error / 3;
+// Above this, an error is too large to follow the method's order.
+constexpr double saturated_error = 0.1;
+constexpr double tightest_rtol = 1e-13;
+constexpr double most_steps_unasked = 1e7;
+constexpr int most_refinements = 16;
+// Refinements in a row that did not halve the error, before the search gives up.
+constexpr int most_stalls = 3;
+// Runs that agree over this many steps resolve the motion.
+constexpr std::int64_t steps_that_resolve = 100;
+
+// To 1, 2 or 5 times a power of ten.
+double round_number(double value) {
+  const double unit = std::pow(10, std::floor(std::log10(value * (1 + 1e-9))));
+  const double digit = value / unit + 1e-6;
+  return parse_number(text(unit * (digit >= 5 ? 5 : (digit >= 2 ? 2 : 1)))).value_or(value);
+}
+
+int order_of(const Method& method) { return has_tableau(method) ? make_tableau(method).order : 2; }
+
+struct Finer {
+  Options options;
+  double steps;
+};
+
+// The refinement that should meet the goal, by the method's order. `boldest` bounds the gain in
+// steps.
+std::optional<Finer> finer(const Refinement& run, double goal, double boldest) {
+  Options options = run.options;
+  const double order = order_of(options.method);
+  const double error = run.error.worst.value_or(1);
+  const double gain = std::clamp(std::pow(2 * error / goal, 1 / order), 2.0,
+                                 error > saturated_error ? std::min(boldest, 4.0) : boldest);
+  const auto steps = static_cast<double>(run.error.steps);
+  if (is_adaptive(options)) {
+    const double rtol = options.rtol.value_or(1e-6);
+    if (rtol > 0 && rtol <= tightest_rtol) return {};
+    const double factor = round_number(std::min(goal / (3 * error), 0.1));
+    const double bounded = std::max(factor, round_number(std::pow(boldest, -order)));
+    if (rtol > 0) options.rtol = std::max(round_number(rtol * bounded), tightest_rtol);
+    if (options.atol) *options.atol *= bounded;
+    return Finer{options, steps * std::pow(bounded, -1 / order)};
+  }
+  // A record's samples, or the limit of stability, may have kept the steps well below dt.
+  const double taken = steps > 0 ? run.error.t_end / steps : options.t_end;
+  const double dt = options.dt ? std::min(*options.dt, 2 * taken) : taken;
+  options.dt = round_number(dt / gain);
+  options.dt_max.reset();
+  return Finer{options, options.t_end / *options.dt};
+}
+
+std::string rounded(double value) {
+  const double unit = value > 0 ? std::pow(10, std::floor(std::log10(value)) - 1) : 1;
+  return text(unit * std::round(value / unit));
+}
+
+double rounded_down(double time) {
+  const double unit = time > 0 ? std::pow(10, std::floor(std::log10(time)) - 2) : 1;
+  return unit * std::floor(time / unit + 1e-6);
+}
+
+std::string finding(const RunError& error) {
+  if (!error.worst) return "the result cannot be trusted: " + error.failure;
+  return text("the estimated error of ", error.worst_column, " is ", rounded(100 * *error.worst),
+              " % of its range, and the result holds to 1 % only up to t = ",
+              rounded_down(error.holds_until));
+}
+
+constexpr const char* sensitivity =
+    "shorter steps do not help, so the motion is too sensitive to be followed this long, as in "
+    "chaos";
+
+}  // namespace
+
+std::string step_flags(const Options& options) {
+  if (!is_adaptive(options)) return options.dt ? text("--dt ", *options.dt) : "the stable step";
+  return text("--rtol ", options.rtol.value_or(1e-6),
+              options.atol ? text(" --atol ", *options.atol) : "");
+}
+
+void prepare_refinement(Options& options, double goal) {
+  require(goal >= 1e-12 && goal < 1, "accuracy = ", goal,
+          ": it must be at least 1e-12 and below 1");
+  if (has_step(options)) return;
+  if (has_tableau(options.method) && make_tableau(options.method).embedded_order > 0) {
+    options.rtol = round_number(std::clamp(goal / 10, tightest_rtol, 1e-4));
+  } else {
+    options.dt = round_number(options.t_end / 200);
+  }
+}
+
+Refinement refine(Refinement start, double goal, double most_steps, const Measurement& measure) {
+  Refinement best = start;
+  Refinement last = std::move(start);
+  for (int level = 0, stalls = 0; level < most_refinements && !best.error.is_within(goal);
+       ++level) {
+    const auto next = finer(last, goal, 8);
+    if (!next || next->steps > most_steps) break;
+    Refinement now{next->options, measure(next->options)};
+    const double error = now.error.worst.value_or(HUGE_VAL);
+    const bool is_resolved = last.error.steps_held > steps_that_resolve || !now.error.worst ||
+                             error < alarming_run_error;
+    const bool has_stalled = is_resolved && !(error < last.error.worst.value_or(HUGE_VAL) / 2) &&
+                             !(now.error.holds_until > 2 * last.error.holds_until);
+    stalls = has_stalled ? stalls + 1 : 0;
+    // Among runs that all go wrong, the best is the one that holds longest.
+    const double least = best.error.worst.value_or(HUGE_VAL);
+    if (now.error.worst && (error < saturated_error || least < saturated_error
+                                ? error < least
+                                : now.error.holds_until >= best.error.holds_until))
+      best = now;
+    best.is_sensitive = stalls > 0 && now.error.worst && error > saturated_error;
+    if (stalls == most_stalls) break;
+    last = std::move(now);
+  }
+  return best;
+}
+
+Verdict judge_run(const Options& options, RunError error, double most_steps,
+                  const Measurement& measure) {
+  Verdict verdict{options, std::move(error), ""};
+  if (verdict.error.is_within(alarming_run_error)) return verdict;
+  const Refinement best = refine({options, verdict.error}, advised_run_error, most_steps, measure);
+  verdict.warning = finding(verdict.error) + "; ";
+  if (best.error.is_within(advised_run_error)) {
+    verdict.warning += text("try ", step_flags(best.options), ", which gives ",
+                            rounded(100 * *best.error.worst), " %");
+  } else if (best.is_sensitive) {
+    verdict.warning += sensitivity;
+  } else if (const auto guess = finer(best, advised_run_error / 3, 100)) {
+    verdict.warning += text("try ", step_flags(guess->options), " (untested), or --accuracy 1e-3");
+  } else {
+    verdict.warning += "no tighter tolerance is possible";
+  }
+  return verdict;
+}
+
+Verdict reach_accuracy(const Options& options, double goal, const Measurement& measure) {
+  const double most_steps = std::min(most_steps_unasked, static_cast<double>(options.max_steps));
+  const Refinement best = refine({options, measure(options)}, goal, most_steps, measure);
+  Verdict verdict{best.options, best.error, "", !best.error.is_within(goal)};
+  if (!verdict.missed_goal) return verdict;
+  verdict.warning = text("the accuracy of ", goal, " was not reached: ");
+  if (!best.error.worst) {
+    verdict.warning += best.error.failure;
+    return verdict;
+  }
+  verdict.warning += text("the best run has an estimated error of ", rounded(*best.error.worst),
+                          " in ", best.error.worst_column);
+  if (!best.error.is_within(alarming_run_error))
+    verdict.warning += text(", and holds to 1 % up to t = ", rounded_down(best.error.holds_until));
+  if (best.is_sensitive) verdict.warning += text("; ", sensitivity);
+  return verdict;
+}
+
+Verdict verify_run(const Model& model, const Options& options, const OutputOptions& output,
+                   std::optional<double> goal) {
+  const Measurement measure = [&](const Options& trial) {
+    return measure_run(model, trial, output);
+  };
+  if (goal) return reach_accuracy(options, *goal, measure);
+  RunError error = measure(options);
+  const double most_steps = std::max(1e5, 16 * static_cast<double>(error.steps));
+  return judge_run(options, std::move(error), most_steps, measure);
+}
+
+void Verdict::archive(const Archive& archive) {
+  for (const auto& [name, setting] : {std::pair{"dt", &options.dt},
+                                      {"rtol", &options.rtol},
+                                      {"atol", &options.atol},
+                                      {"dt_max", &options.dt_max}}) {
+    double value = setting->value_or(NAN);
+    archive.number(name, value);
+    *setting = std::isnan(value) ? std::nullopt : std::optional(value);
+  }
+  error.archive(archive.section("error"));
+  archive.words("warning", warning);
+  archive.number("missed_goal", missed_goal);
+}
+
+std::vector<std::string> warnings_of(const Integrator& integrator,
+                                     const std::optional<Verdict>& verdict) {
+  std::vector<std::string> warnings = integrator.statistics().warnings;
+  if (!verdict) return warnings;
+  // A motion that both runs remove whole is known only to the watch.
+  if (!verdict->warning.empty() || !verdict->error.skipped_a_mode) {
+    const std::string doubt = Driver::of(integrator).step_doubt();
+    warnings.erase(std::remove(warnings.begin(), warnings.end(), doubt), warnings.end());
+  }
+  if (!verdict->warning.empty()) warnings.insert(warnings.begin(), verdict->warning);
+  return warnings;
+}
+
+Accuracy verify(const Model& model, const Options& options, std::vector<Index> dofs,
+                std::optional<double> goal) {
+  for (const Index dof : dofs)
+    require(dof >= 0 && dof < model.dofs(), "verify: the model has no DOF ", dof);
+  OutputOptions output;
+  output.dofs = std::move(dofs);
+  if (output.dofs.empty()) {
+    output.dofs.resize(model.dofs());
+    std::iota(output.dofs.begin(), output.dofs.end(), 0);
+  }
+  Options start = options;
+  if (goal) prepare_refinement(start, *goal);
+  const Verdict verdict = verify_run(model, start, output, goal);
+  return {verdict.options, verdict.error.worst, verdict.warning};
+}
+
+}  // namespace suci
