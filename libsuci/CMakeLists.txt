@@ -9,6 +9,7 @@ suci_internal_library(
   src/core/analysis/stiffness_scale.cpp
   src/core/driver/contact_guard.cpp
   src/core/driver/controller.cpp
+  src/core/driver/deformation.cpp
   src/core/driver/diagnosis.cpp
   src/core/driver/driver.cpp
   src/core/driver/energy_account.cpp
@@ -47,6 +48,7 @@ suci_internal_library(
   src/core/model/measure_set.cpp
   src/core/model/mechanism.cpp
   src/core/model/model.cpp
+  src/core/model/parts.cpp
   src/core/model/piecewise_signal.cpp
   src/core/model/stage_fit.cpp
   src/core/model/system.cpp

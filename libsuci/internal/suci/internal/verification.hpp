@@ -108,7 +108,7 @@ Verdict judge_run(const Options& options, RunError error, double most_steps,
                   const Measurement& measure);
 /// Finds the options that give an accuracy, or else the best ones.
 Verdict reach_accuracy(const Options& options, double goal, const Measurement& measure);
-/// Either of the two, in this process.
+/// Either of the two, in this process, and so without the outputs that have side effects.
 Verdict verify_run(const Model& model, const Options& options, const OutputOptions& output,
                    std::optional<double> goal);
 

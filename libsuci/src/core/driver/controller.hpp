@@ -16,7 +16,8 @@ struct StepController {
   double retreat(double dt);
 };
 
-/// A first step from the sizes of u, v and a, each relative to the tolerance on u.
+/// For hosts with a norm of their own: a first step from the sizes of u, v and a, each relative to
+/// the tolerance on u.
 double first_step(double u_size, double v_size, double a_size, int embedded_order, double span);
 
 }  // namespace suci

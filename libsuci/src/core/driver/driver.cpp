@@ -15,6 +15,9 @@ constexpr double event_overshoot = 1e-5;
 constexpr double switch_overshoot = 5e-3;
 constexpr double sliver = 1e-3;
 constexpr double audits = 16;
+constexpr double look_ahead_growth = 8;
+// Below this share of the tolerance, the error does not hold the steps back.
+constexpr double harmless_error = 1e-3;
 
 const Options& validated(const Options& options) {
   validate(options);
@@ -99,10 +102,12 @@ StepResult Driver::step() {
   PlannedStep plan = next_plan();
   if (!(plan.end > current_.t)) throw failure("the step is too short to advance the time");
   State& start = starting_state(plan);
+  if (planner_->last_error() > harmless_error) look_ahead(start, plan.dt);
   for (;;) {
     Attempt attempt{plan};
     if (!try_step(start, plan) || !passes(start, attempt)) {
       ++statistics_.rejected_steps;
+      if (attempt.error > 1) look_ahead(start, plan.dt);
       plan = next_plan();
       continue;
     }
@@ -111,6 +116,29 @@ StepResult Driver::step() {
     if (!retake) return accept(start, attempt);
     plan = *retake;
   }
+}
+
+// A motion that sets out from rest is at first too small for any relative error to be met, since
+// the forces have their rounding. Ever longer trial steps show its size, while they resolve it.
+void Driver::look_ahead(const State& start, double dt) {
+  Tolerance& tolerance = estimator_->tolerance();
+  if (!tolerance.is_starting()) return;
+  const double middle = start.t + dt / 2;
+  const double stop = std::min(system_.next_stop(middle), system_.next_kink(middle));
+  try {
+    for (double length = look_ahead_growth * dt; start.t + length < stop;
+         length *= look_ahead_growth) {
+      trial_.t = start.t + length;
+      system_.enter_step(start.t, trial_.t);
+      if (!stepper_.attempt(nullptr, start, length, trial_, nullptr) ||
+          !tolerance.foresee(start, trial_, stepper_.errors().u))
+        break;
+      guard_->foresee(trial_);
+    }
+  } catch (const std::exception&) {
+    // A trial may leave a law's range, which the motion itself need not do.
+  }
+  tolerance.end_foresight();
 }
 
 IntegrationError Driver::failure(const std::string& cause) {
@@ -245,7 +273,7 @@ StepResult Driver::accept(State& start, const Attempt& attempt) {
   locator_.accept(next);
   if (attempt.on_event) locator_.note_actions(reached, next, attempt.plan.dt);
   guard_->accept(next, planner_->is_refining());
-  if (estimator_) estimator_->tolerance().accept(next);
+  if (estimator_) estimator_->tolerance().accept(next, attempt.end - start.t);
   stepper_.accept();
 
   PlannedStep taken = attempt.plan;
@@ -383,9 +411,6 @@ void Driver::archive(const Archive& archive) {
     archive.number("marked_switches", marked_switches_);
     guard_->archive(archive.section("guard"));
     watch_.archive(archive.section("watch"));
-    if (estimator_) estimator_->tolerance().archive(archive.section("tolerance"));
-  } else {  // Format 1.
-    if (estimator_) estimator_->tolerance().accept(current_);
   }
   if (archive.has("contacts")) {
     archive.number("last_dt", last_dt_);
@@ -393,6 +418,7 @@ void Driver::archive(const Archive& archive) {
     contacts_->archive(archive.section("contacts"));
     if (estimator_) estimator_->archive(archive.section("estimator"));
   } else {  // Formats 1 and 2.
+    if (estimator_) estimator_->tolerance().accept(current_, planner_->dt());
     if (const auto& source = system_.model().source) source->migrate(system_.history());
     system_.forces().setting().held = false;
     restart_switches(current_);

@@ -54,6 +54,7 @@ class Driver {
   State& starting_state(const PlannedStep& plan);
   bool try_step(const State& start, const PlannedStep& plan);
   bool passes(const State& start, Attempt& attempt);
+  void look_ahead(const State& start, double dt);
   void find_event(Attempt& attempt);
   std::optional<PlannedStep> shorter_retake(const State& start, const Attempt& attempt) const;
 

@@ -1,8 +1,16 @@
 #include "core/driver/error_estimator.hpp"
 
-#include "core/driver/controller.hpp"
-
 namespace suci {
+namespace {
+
+// Of the run. A model at rest shows nothing of the load to come.
+constexpr double first_step_from_rest = 1e-6;
+// An error that is enough to cut the step to a third or less.
+constexpr double missed_input = 100;
+// The projection takes out an error across the constraints, but errs by its square.
+constexpr double share_across_constraints = 3e-3;
+
+}  // namespace
 
 ErrorEstimator::ErrorEstimator(System& system, Stepper& stepper, const Options& options,
                                const State& start)
@@ -10,37 +18,52 @@ ErrorEstimator::ErrorEstimator(System& system, Stepper& stepper, const Options& 
       stepper_(stepper),
       span_(options.t_end),
       survey_(system, span_),
-      tolerance_(system, options, start, survey_.peaks()),
+      tolerance_(system, options, start, survey_.peaks(), stepper.embedded_order() + 1),
       shifted_(system.size()),
-      force_(system.size()) {
+      force_(system.size()),
+      masses_(tolerance_.parts().count),
+      times_(masses_.size()) {
   if (system.history().size() == 0) return;
   allowed_ = noisy_force_ = peak_forces_ = Vector::Zero(system.size());
   weights_ = irregular_weights(system.size());
 }
 
+// A share of the shortest time in which the start's own velocities or accelerations change.
 double ErrorEstimator::first_step(const State& start) {
-  if (tolerance_.lacks_scale()) return 1e-7 * span_;
-  const Vector& tolerance = tolerance_.between(start, start);
-  const auto size = [&](const Vector& x) {
-    return (x.array().abs() / tolerance.array()).maxCoeff();
+  const Index dofs = system_.dofs();
+  const auto norm = [&](const Vector& x) {
+    return std::sqrt(system_.mass_diagonal().head(dofs).dot(x.head(dofs).cwiseAbs2()));
   };
-  return suci::first_step(size(start.u), size(start.v), size(start.a), stepper_.embedded_order(),
-                          span_);
+  const Vector& floors = tolerance_.between(start, start);
+  const Vector probe = floors.cwiseMax(1e-9 * start.u.head(dofs).lpNorm<Eigen::Infinity>());
+  double time = HUGE_VAL;
+  for (const Vector* rates : {&start.v, &start.a}) {
+    measure_response(start, *rates, probe.cwiseMax(1e-12 * span_ * norm(start.v)), HUGE_VAL);
+    time = std::min(time, times_.minCoeff());
+  }
+  const double turning = norm(start.v) / norm(start.a);
+  // A speed at the level of rounding tells nothing.
+  if (turning > 0)
+    time = std::min(time, std::max(turning, 1e-3 * (std::isfinite(time) ? time : 0)));
+  const bool moves = norm(start.v) > 0 || norm(start.a) > 0;
+  if (!moves || !std::isfinite(time)) return first_step_from_rest * span_;
+  return std::max(time / tolerance_.horizon(1), 1e-14 * span_);
 }
 
 double ErrorEstimator::estimate(const State& start, const State& end, const DenseOutput& motion,
                                 double until) {
-  // The first stir from rest has the same relative error at any step, and sets the scale.
-  if (tolerance_.lacks_scale() && end.t - start.t <= 2e-7 * span_) return 0;
   const auto& [in_u, in_v] = lasting_errors();
   const Vector& tolerance = tolerance_.between(start, end);
   system_.forces().setting().t = end.t;
-  const double time = persistence(end, in_v, tolerance);
-  double error =
-      (in_u.array().abs().max(time * in_v.array().abs()) / tolerance.array()).maxCoeff(&worst_dof_);
+  // An error in v becomes one in u over the time 1 / omega, where omega is the frequency of the
+  // error's own shape. So a stiff mode counts by its displacement, however fast it moves.
+  measure_response(end, in_v, tolerance, tolerance_.horizon(end.t - start.t));
+  const std::vector<int>& parts = tolerance_.parts().of;
+  for (Index dof = 0; dof < force_.size(); ++dof)
+    force_[dof] = std::max(std::abs(in_u[dof]), times_[parts[dof]] * std::abs(in_v[dof]));
+  double error = (force_.array() / tolerance.array()).maxCoeff(&worst_dof_);
   if (system_.history().size() > 0) error = std::max(error, history_error(motion, until));
   error = std::max(error, imposed_error(motion, tolerance));
-  constexpr double missed_input = 100;  // Enough to cut the step to a third or less.
   return error <= 1 && survey_.finds_missed_input(motion, error) ? missed_input : error;
 }
 
@@ -54,40 +77,42 @@ double ErrorEstimator::imposed_error(const DenseOutput& motion, const Vector& to
   return ((sample_.u - shifted_).array().abs() / tolerance.array()).maxCoeff();
 }
 
-// The projection takes out an error across the constraints. A small share of it still counts, since
-// the projection itself errs by its square.
 const Stepper::Errors& ErrorEstimator::lasting_errors() {
   const Stepper::Errors& all = stepper_.errors();
   if (system_.measures().constraints() == 0) return all;
-  constexpr double share_across = 3e-3;
   for (const auto member : {&Stepper::Errors::u, &Stepper::Errors::v}) {
     stepper_.filter(projected_.*member = all.*member);
-    projected_.*member += share_across * (all.*member - projected_.*member);
+    projected_.*member += share_across_constraints * (all.*member - projected_.*member);
   }
   return projected_;
 }
 
-// An error in v becomes one in u over the time 1 / omega, where omega is the frequency of the
-// error's own shape. So a stiff mode counts by its displacement, however fast it moves.
-double ErrorEstimator::persistence(const State& end, const Vector& in_v, const Vector& tolerance) {
-  const double size = (in_v.array().abs() / tolerance.array()).maxCoeff();
-  if (!(size > 0)) return 0;
-  shifted_ = end.u + in_v / size;
+// Each part's 1 / omega for a shape, by Rayleigh's quotient over a shift of the tolerance's size.
+void ErrorEstimator::measure_response(const State& at, const Vector& shape, const Vector& tolerance,
+                                      double longest) {
+  const double size = (shape.array().abs() / tolerance.array()).maxCoeff();
+  times_.setConstant(longest);
+  if (!(size > 0 && std::isfinite(size))) return;
+  shifted_ = at.u + shape / size;
   force_.setZero();
-  system_.add_internal_force(end.v.data(), end.u.data(), force_.data());
+  system_.add_internal_force(at.v.data(), at.u.data(), force_.data());
   force_ = -force_;
-  system_.add_internal_force(end.v.data(), shifted_.data(), force_.data());
-  const double stiffness = std::abs(in_v.dot(force_)) * size;
-  const double mass = system_.mass_diagonal().dot(in_v.cwiseAbs2());
-  double longest = span_;
-  if (system_.is_mechanism()) {
-    // Joints have no stiffness to show, but they turn a velocity round within a few radians.
-    const auto norm = [this](const Vector& x) {
-      return std::sqrt(system_.mass_diagonal().dot(x.cwiseAbs2()));
-    };
-    longest = std::fmin(span_, 3 * norm(end.v) / norm(end.a) + system_.step_length());
+  system_.add_internal_force(at.v.data(), shifted_.data(), force_.data());
+  const Vector& mass = system_.mass_diagonal();
+  if (masses_.size() == 1) {
+    masses_[0] = mass.dot(shape.cwiseAbs2());
+    times_[0] = shape.dot(force_);
+  } else {
+    masses_.setZero();
+    times_.setZero();
+    for (Index dof = 0; dof < shape.size(); ++dof) {
+      const int part = tolerance_.parts().of[dof];
+      masses_[part] += mass[dof] * shape[dof] * shape[dof];
+      times_[part] += shape[dof] * force_[dof];
+    }
   }
-  return stiffness * longest * longest > mass ? std::sqrt(mass / stiffness) : longest;
+  for (Index part = 0; part < times_.size(); ++part)
+    times_[part] = std::fmin(longest, std::sqrt(masses_[part] / (std::abs(times_[part]) * size)));
 }
 
 // Stages start from the committed history, so they miss whatever depends on the path within the
@@ -134,6 +159,7 @@ double ErrorEstimator::history_error(const DenseOutput& motion, double until) {
 
 void ErrorEstimator::archive(const Archive& archive) {
   archive.vector("peak_forces", peak_forces_);
+  tolerance_.archive(archive.section("tolerance"));
 }
 
 }  // namespace suci

@@ -21,7 +21,8 @@ class ErrorEstimator {
 
  private:
   const Stepper::Errors& lasting_errors();
-  double persistence(const State& end, const Vector& in_v, const Vector& tolerance);
+  void measure_response(const State& at, const Vector& shape, const Vector& tolerance,
+                        double longest);
   double imposed_error(const DenseOutput& motion, const Vector& tolerance);
   double history_error(const DenseOutput& motion, double until);
 
@@ -33,6 +34,7 @@ class ErrorEstimator {
   Index worst_dof_ = 0;
   Stepper::Errors projected_;
   Vector shifted_, force_;
+  Vector masses_, times_;  // Of each part.
   Vector direct_history_, path_history_, next_history_;
   Vector peak_forces_, allowed_, noisy_force_, weights_;
   State sample_;

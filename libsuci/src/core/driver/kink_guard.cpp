@@ -7,6 +7,7 @@ namespace {
 constexpr double tolerance = 1e-4;
 constexpr double mild_error = 5e-2;
 constexpr double least_own_speed = 1e-3;
+constexpr double sudden_speed = 1e3;
 constexpr int longest_alert = 1000;
 
 }  // namespace
@@ -52,7 +53,11 @@ double KinkGuard::resolution_error(const State& start, const State& end, bool le
   scatter_.array() *= watched_.array();
   const auto highest = highest_.cwiseMax(start.v).cwiseMax(end.v).cwiseProduct(watched_);
   const auto lowest = lowest_.cwiseMin(start.v).cwiseMin(end.v).cwiseProduct(watched_);
-  const double speed = std::max(highest.maxCoeff(), -lowest.minCoeff());
+  const double reached = std::max(highest.maxCoeff(), -lowest.minCoeff());
+  // The first stir from rest looks alike at any step, so its first trial sets the scale.
+  const double before = std::max({highest_.maxCoeff(), -lowest_.minCoeff(), foreseen_speed_});
+  if (reached > sudden_speed * before) foreseen_speed_ = reached;
+  const double speed = std::max(reached, foreseen_speed_);
   if (!(speed > 0)) return 0;
   // A slow part beside fast ones, or a rattle on a fast shaft, is judged by its own changes too.
   const auto own_share = scatter_.array() / (highest - lowest).array().max(least_own_speed * speed);
@@ -72,6 +77,12 @@ double KinkGuard::resolution_error(const State& start, const State& end, bool le
   return std::max(share, lenient ? 0 : own_share[alert_dof_] / 10) / tolerance;
 }
 
+void KinkGuard::foresee(const State& end) {
+  if (watched_.size() > 0)
+    foreseen_speed_ =
+        std::max(foreseen_speed_, end.v.cwiseProduct(watched_).lpNorm<Eigen::Infinity>());
+}
+
 void KinkGuard::accept(const State& end, bool refined) {
   if (system_.forces().has_unseen_kinks()) {
     highest_ = highest_.cwiseMax(end.v);
@@ -83,6 +94,7 @@ void KinkGuard::accept(const State& end, bool refined) {
 void KinkGuard::archive(const Archive& archive) {
   archive.vector("highest", highest_);
   archive.vector("lowest", lowest_);
+  if (archive.has("foreseen_speed")) archive.number("foreseen_speed", foreseen_speed_);
   archive.number("steps_left", steps_left_);
   archive.number("alert_dof", alert_dof_);
   require(alert_dof_ < system_.size(), "the saved 'alert_dof' is out of range");

@@ -13,6 +13,8 @@ class KinkGuard {
 
   /// Of the step just tried, where 1 is acceptable. `lenient` lets mild kinks pass.
   double resolution_error(const State& start, const State& end, bool lenient);
+  /// Takes the speed of a motion that is only starting from a longer trial step.
+  void foresee(const State& end);
   void accept(const State& end, bool refined);
   void archive(const Archive& archive);
 
@@ -24,6 +26,7 @@ class KinkGuard {
   Vector watched_;  // 1 at the DOFs with mass that the forces touch.
   Vector highest_;  // Of each velocity so far.
   Vector lowest_;
+  double foreseen_speed_ = 0;
   Index alert_dof_ = 0;
   int steps_left_ = 0;  // On alert.
   Vector weights_;

@@ -8,7 +8,8 @@ StepPlanner::StepPlanner(const System& system, const Options& options, double fi
       adaptive_(is_adaptive(options)),
       subdivide_(options.subdivide),
       t_end_(options.t_end),
-      dt_min_(options.dt_min.value_or(adaptive_ ? 1e-14 * t_end_ : first_dt / 1024)),
+      dt_min_(options.dt_min.value_or(adaptive_ ? 1e-12 * std::min(first_dt, t_end_)
+                                                : first_dt / 1024)),
       dt_max_(options.dt_max.value_or(t_end_)),
       dt_(adaptive_ ? std::min(std::max(first_dt, dt_min_), dt_max_) : first_dt),
       least_limit_(options.dt_min.value_or(0)),

@@ -35,6 +35,8 @@ class StepPlanner {
 
   bool is_subdividing() const { return piece_ > 0; }
   bool is_refining() const { return limit_ > 0; }
+  /// Of the last adaptive step, where 1 is the tolerance.
+  double last_error() const { return controller_.last_error; }
   double dt() const { return dt_; }
   void archive(const Archive& archive);
 

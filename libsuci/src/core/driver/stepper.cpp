@@ -49,6 +49,9 @@ bool Stepper::attempt(const State* before, const State& start, double dt, State&
     request_.earlier_a = before->a.data();
   }
   if (whole_step_) return advance(Effort::quick, Guess::zero);
+  for (const auto& solver : solvers_) {
+    if (solver && solver->needs_guess()) solver->weigh_parts(start, dt);
+  }
   if (!solvers_[0]->needs_guess()) {
     return advance(Effort::quick, Guess::zero) || advance(Effort::careful, Guess::zero);
   }

@@ -3,58 +3,104 @@
 namespace suci {
 namespace {
 
-constexpr double absolute_share = 1e-3;
+// The root mean square of a sine.
+constexpr double share_of_range = 0.35;
+// Of the largest motion in a part: what a DOF that hardly moves is judged against.
+constexpr double floor_share = 1e-3;
+// A structure's sizes count up to this many deformations, so a rigid motion cannot swallow them.
 constexpr double most_deformations = 4;
-constexpr double rounding = 1e-14;
+// Rounding, as shares of a DOF's own value and of the largest in its part.
+constexpr double own_rounding = 1e-14;
+constexpr double part_rounding = 2e-15;
+// Of the forces in joints that hold a part at rest, as Newton leaves them.
+constexpr double force_noise = 1e-12;
+// A step that moves a part this many times further than all before it is the start of a motion.
+constexpr double sudden_growth = 1e3;
+constexpr double worthwhile_foresight = 10;
+// The error, as a share of the way, up to which a trial step shows the size of a motion.
+constexpr double resolved_share = 0.3;
+// The horizon outlasts the few short steps at a kink.
+constexpr double horizon_decay = 0.98;
+constexpr std::int64_t most_steps_between_deformations = 100;
+
+std::optional<Deformation> deformation_of(System& system, double span) {
+  if (system.is_mechanism()) return {};
+  return std::make_optional<Deformation>(system, span);
+}
 
 }  // namespace
 
+void Tolerance::Scales::reset(int parts) {
+  plain.setZero(parts);
+  weighted.setZero(parts);
+}
+
+void Tolerance::Scales::raise(int part, double size, double root_mass) {
+  plain[part] = std::max(plain[part], size);
+  weighted[part] = std::max(weighted[part], size * root_mass);
+}
+
 Tolerance::Tolerance(System& system, const Options& options, const State& start,
-                     const std::vector<InputSurvey::Peak>& input_peaks)
+                     const std::vector<InputSurvey::Peak>& input_peaks, int error_order)
     : system_(system),
       rtol_(options.rtol.value_or(1e-6)),
       given_atol_(options.atol),
-      span_(options.t_end),
-      last_force_(Vector::Zero(system.size())),
-      values_(system.size()) {
-  if (system.is_mechanism()) {
-    mechanism_.emplace(system);
-  } else {
-    assembly_.emplace(system);
+      steps_a_change_(std::pow(rtol_ > 0 ? rtol_ : 1e-6, -1.0 / error_order)),
+      deformation_(deformation_of(system, options.t_end)),
+      parts_(deformation_ ? Parts(system, deformation_->pattern())
+                          : Parts(system, Assembly(system).matrix())),
+      root_masses_(system.mass_diagonal().head(system.dofs()).cwiseAbs().cwiseSqrt()),
+      sizes_(system.dofs()),
+      floors_(system.dofs()),
+      values_(Vector::Constant(system.size(), HUGE_VAL)),
+      deformations_(Vector::Zero(parts_.count)),
+      distances_(deformations_),
+      part_masses_(deformations_),
+      errors_(parts_.count),
+      gains_(Vector::Ones(parts_.count)) {
+  for (Scales* scales : {&reached_, &expected_, &way_}) scales->reset(parts_.count);
+  if (!system.is_mechanism()) expect_loads(start, input_peaks);
+  starting_ = (expected_.plain.array() == 0).cast<double>();
+  const Index dofs = system_.dofs();
+  for (Index dof = 0; dof < dofs; ++dof) {
+    part_masses_[parts_.of[dof]] += root_masses_[dof] * root_masses_[dof];
+    if (start.v[dof] != 0) starting_[parts_.of[dof]] = 0;
   }
-  expected_ = expected_motion(start, input_peaks);
-  accept(start);
+  lowest_ = highest_ = start.u.head(dofs);
+  slowest_ = fastest_ = start.v.head(dofs);
+  rise_ = fall_ = Vector::Zero(dofs);
+  accept(start, 0);
 }
 
-// How far the start and the loads move a DOF in a small part of the run. It errs on the low side,
-// and matters only until the motion has begun.
-double Tolerance::expected_motion(const State& start,
-                                  const std::vector<InputSurvey::Peak>& input_peaks) const {
-  const double time = 1e-2 * span_;
-  const Vector& mass = system_.mass_diagonal();
-  const Vector resistance =
-      tangent_matrix(system_, {0, 0, 1}, start).diagonal().cwiseAbs() + mass / (time * time);
-  double size = 0;
-  const auto push = [&](Index dof, double force) {
-    if (resistance[dof] > 0 && !system_.is_held(dof))
-      size = std::max(size, std::abs(force) / resistance[dof]);
+// How far the loads will move each part. It errs on the low side, and matters only until they have.
+void Tolerance::expect_loads(const State& start,
+                             const std::vector<InputSurvey::Peak>& input_peaks) {
+  const auto raise = [this](Index dof, double size) {
+    if (std::isfinite(size)) expected_.raise(parts_.of[dof], size, root_masses_[dof]);
   };
-  for (Index dof = 0; dof < system_.dofs(); ++dof) push(dof, mass[dof] * start.a[dof]);
   auto peak = input_peaks.begin();
+  const Vector stiffness = system_.model().loads.empty()
+                               ? Vector()
+                               : Vector(tangent_matrix(system_, {0, 0, 1}, start).diagonal());
   for (const Load& load : system_.model().loads) {
-    for (SparseVector::InnerIterator entry(load.shape); entry; ++entry)
-      push(entry.index(), entry.value() * peak->size);
-    size = std::max(size, response_to(load, *peak++, start));
+    const Vector response = response_to(load, *peak, start);
+    for (SparseVector::InnerIterator entry(load.shape); entry; ++entry) {
+      const Index dof = entry.index();
+      if (system_.is_held(dof)) continue;
+      if (response.size() > 0) raise(dof, std::abs(response[dof]));
+      // A law may stiffen, so only a linear model's slope tells of its way.
+      if (system_.forces().traits().linear)
+        raise(dof, std::abs(entry.value() * peak->size / stiffness[dof]));
+    }
+    ++peak;
   }
-  for (; peak != input_peaks.end(); ++peak) size = std::max(size, 1e-6 * peak->size);
-  return size;
 }
 
 // The laws count by their secant over the way that the masses alone would go, since they may yield.
-double Tolerance::response_to(const Load& load, const InputSurvey::Peak& peak,
+Vector Tolerance::response_to(const Load& load, const InputSurvey::Peak& peak,
                               const State& start) const {
   const auto mass = system_.mass_diagonal().array();
-  if (!std::isfinite(peak.rise_time)) return 0;
+  if (!std::isfinite(peak.rise_time)) return {};
   Vector way = (mass > 0).select(Vector(load.shape).array() / mass, 0);
   way *= peak.size * peak.rise_time * peak.rise_time;
   system_.clear_held(way.data());
@@ -65,72 +111,195 @@ double Tolerance::response_to(const Load& load, const InputSurvey::Peak& peak,
     force = -force;
     system_.add_internal_force(start.v.data(), Vector(start.u + shift).data(), force.data());
   } catch (const std::exception&) {
-    return 0;  // The motion itself need not leave the law's range.
+    return {};  // The motion itself need not leave the law's range.
   }
   const double ratio = std::abs(shift.dot(force)) / (mass * shift.array().square()).sum();
-  return std::fmax(way.lpNorm<Eigen::Infinity>() / (1 + ratio * peak.rise_time * peak.rise_time),
-                   0);
+  return way / (1 + ratio * peak.rise_time * peak.rise_time);
 }
 
-// The deformation is K^-1 R, with a little mass to hold what is free to move.
-void Tolerance::measure_deformation(const State& state) {
-  system_.forces().setting().t = state.t;
-  const MatrixWeights weights{1 / (span_ * span_), 0, 1};
-  if (mechanism_) {
-    system_.imbalance(values_of(state), values_);
-    mechanism_->assemble(weights, values_of(state), MechanismMatrix::Terms::symmetric,
-                         MechanismMatrix::least_penalty);
-    if (!mechanism_->factorize()) return;
-  } else if (!has_constant_matrix_) {
-    assembly_->assemble(weights, state.v.data(), state.u.data(), system_.history());
-    if (!solver_.factorize(assembly_->isolate_held())) return;
-    has_constant_matrix_ = system_.forces().traits().linear;
+void Tolerance::forget_matrix() {
+  if (deformation_) deformation_->forget_matrix();
+}
+
+void Tolerance::accept(const State& end, double dt) {
+  const auto u = end.u.head(system_.dofs());
+  const auto v = end.v.head(system_.dofs());
+  lowest_ = lowest_.cwiseMin(u);
+  highest_ = highest_.cwiseMax(u);
+  slowest_ = slowest_.cwiseMin(v);
+  fastest_ = fastest_.cwiseMax(v);
+  rise_ = rise_.cwiseMax(u - lowest_);
+  fall_ = fall_.cwiseMax(highest_ - u);
+  horizon_ = std::max(horizon_decay * horizon_, steps_a_change_ * dt);
+  if (deformation_ && steps_++ >= next_measurement_) {
+    // Often at first, while the motion grows, and rarely enough to cost little later on.
+    next_measurement_ = steps_ + std::min(steps_ / 2, most_steps_between_deformations);
+    const double furthest = std::max(highest_.maxCoeff(), -lowest_.minCoeff());
+    if (most_deformations * deformations_.minCoeff() < furthest)
+      deformation_->measure(end, parts_, deformations_);
   }
-  values_.setZero();
-  system_.add_internal_force(state.v.data(), state.u.data(), values_.data());
-  MeasureSet& measures = system_.measures();
-  for (Index row = 0; row < measures.strains(); ++row)
-    measures.add_row(measures.entries(), row, std::exchange(values_[system_.dofs() + row], 0),
-                     values_.data());
-  system_.clear_held(values_.data());
-  if (values_.isZero(0)) return;
-  // The last force too: across a member that has turned, it shows how far that swings.
-  last_force_.swap(values_);
-  for (int turn = 0; turn < 2; ++turn, values_ = last_force_) {
-    mechanism_ ? mechanism_->solve(values_) : solver_.solve(values_);
-    if (values_.allFinite())
-      deformation_ = std::max(deformation_, values_.head(system_.dofs()).lpNorm<Eigen::Infinity>());
+  measure_sizes(end);
+}
+
+// A DOF that swings has its amplitude. One that drifts has only what the changes of its speed
+// amount to within the horizon.
+void Tolerance::measure_sizes(const State& state) {
+  const Index dofs = system_.dofs();
+  const auto drift = (horizon_ * (fastest_ - slowest_)).cwiseMin(rise_.cwiseMax(fall_));
+  sizes_ = share_of_range * rise_.cwiseMin(fall_).cwiseMax(drift);
+  distances_.setZero();
+  for (Index dof = 0; dof < dofs; ++dof) {
+    double& distance = distances_[parts_.of[dof]];
+    distance = std::max(distance, std::abs(state.u[dof]));
+  }
+  if (system_.is_mechanism()) add_noise_of_joints();
+  reached_.reset(parts_.count);
+  for (Index dof = 0; dof < dofs; ++dof) {
+    const int part = parts_.of[dof];
+    const double deformation = deformations_[part];
+    sizes_[dof] = std::min(sizes_[dof], largest_size(part));
+    // A part that rests under a load has only that deflection to tell noise from motion.
+    reached_.raise(part, std::max(sizes_[dof], std::min(deformation, std::abs(state.u[dof]))),
+                   root_masses_[dof]);
+  }
+  // A drift also counts as far as it carries the energy of the part's largest motion.
+  for (Index dof = 0; dof < dofs; ++dof) {
+    const int part = parts_.of[dof];
+    const double range =
+        std::min(share_of_range * (highest_[dof] - lowest_[dof]), largest_size(part));
+    if (range > sizes_[dof])
+      sizes_[dof] =
+          std::fmax(sizes_[dof], std::fmin(range, reached_.weighted[part] / root_masses_[dof]));
+  }
+  set_floors();
+}
+
+// As a distance whose rounding is the way that this noise would move the part within the horizon.
+void Tolerance::add_noise_of_joints() {
+  const MeasureSet& measures = system_.measures();
+  Vector& forces = errors_.setZero();
+  for (Index row = 0; row < measures.size(); ++row) {
+    measures.for_row(row, [&](int k, int dof) {
+      forces[parts_.of[dof]] += std::abs(measures.entries()[k] * system_.measure_forces()[row]);
+    });
+  }
+  for (int part = 0; part < parts_.count; ++part) {
+    if (part_masses_[part] > 0)
+      distances_[part] +=
+          force_noise / part_rounding * horizon_ * horizon_ * forces[part] / part_masses_[part];
   }
 }
 
-void Tolerance::accept(const State& end) {
-  peak_ = std::max(peak_, end.u.head(system_.dofs()).lpNorm<Eigen::Infinity>());
-  if (steps_++ < next_measurement_) return;
-  // Often at first, while the motion grows, and rarely enough to cost little later on.
-  next_measurement_ = steps_ + std::min<std::int64_t>(steps_ / 2, 100);
-  if (most_deformations * deformation_ < peak_) measure_deformation(end);
+// Forces at the level of rounding are no deformation.
+double Tolerance::largest_size(int part) const {
+  const bool is_deformed = deformations_[part] > 100 * own_rounding * distances_[part];
+  return is_deformed ? most_deformations * deformations_[part] : HUGE_VAL;
+}
+
+// Weighting by mass relates angles to lengths. It may only lower a floor, lest a light DOF go free.
+void Tolerance::set_floors() {
+  if (given_atol_) {
+    floors_.setConstant(*given_atol_);
+    return;
+  }
+  // Differences do not show what is connected by a force that has no slope yet.
+  const double borrowed = system_.forces().is_transparent() ? 0 : reached_.plain.maxCoeff();
+  for (Index dof = 0; dof < floors_.size(); ++dof) {
+    const int part = parts_.of[dof];
+    double scale = known_scale(part);
+    const double weighted = std::max(reached_.weighted[part], expected_.weighted[part]);
+    if (weighted > 0 && weighted < scale * root_masses_[dof]) scale = weighted / root_masses_[dof];
+    if (starting_[part] > 0) scale = std::max(scale, floor_share * floor_share * borrowed);
+    floors_[dof] = rtol_ * floor_share * scale + part_rounding * distances_[part] + 1e-300;
+  }
+}
+
+// Beyond that of a steady motion.
+void Tolerance::measure_way(const State& start, const State& end) {
+  way_.reset(parts_.count);
+  const double dt = end.t - start.t;
+  for (Index dof = 0; dof < system_.dofs(); ++dof) {
+    const double way = std::abs(end.u[dof] - start.u[dof]);
+    values_[dof] = std::min(way, horizon(dt) * std::abs(end.v[dof] - start.v[dof]));
+    way_.raise(parts_.of[dof], values_[dof], root_masses_[dof]);
+  }
+}
+
+void Tolerance::expect(int part) {
+  expected_.plain[part] = std::max(expected_.plain[part], way_.plain[part]);
+  expected_.weighted[part] = std::max(expected_.weighted[part], way_.weighted[part]);
+}
+
+bool Tolerance::foresee(const State& start, const State& end, const Vector& errors) {
+  measure_way(start, end);
+  errors_.setZero();
+  for (Index dof = 0; dof < system_.dofs(); ++dof)
+    errors_[parts_.of[dof]] = std::max(errors_[parts_.of[dof]], std::abs(errors[dof]));
+  bool resolves = false;
+  for (int part = 0; part < parts_.count; ++part) {
+    // A part that has once been lost stays so.
+    if (!(errors_[part] <= resolved_share * way_.plain[part]))
+      gains_[part] = -std::abs(gains_[part]);
+    if (starting_[part] == 0 || gains_[part] < 0) continue;
+    resolves = true;
+    gains_[part] *= std::fmax(way_.plain[part] / known_scale(part), 1);
+    expect(part);
+  }
+  set_floors();
+  return resolves;
+}
+
+void Tolerance::end_foresight() {
+  starting_ = (gains_.array().abs() > worthwhile_foresight).cast<double>();
+  gains_.setOnes();
 }
 
 const Vector& Tolerance::between(const State& start, const State& end) {
-  values_ = start.u.cwiseAbs().cwiseMax(end.u.cwiseAbs());
-  const double whole = std::max(peak_, values_.head(system_.dofs()).maxCoeff());
-  // Forces at the level of rounding are no deformation.
-  const double cap =
-      deformation_ > 100 * rounding * whole ? most_deformations * deformation_ : HUGE_VAL;
-  const double scale = std::max(std::min(whole, cap), expected_);
-  atol_ = given_atol_.value_or(std::max(rtol_ * absolute_share * scale, 1e-300));
-  values_ = atol_ + (rtol_ * values_.array().min(cap)).max(rounding * values_.array());
-  values_.tail(system_.measures().size()).setConstant(HUGE_VAL);
+  measure_way(start, end);
+  bool has_started = false;
+  for (int part = 0; part < parts_.count; ++part) {
+    if (!(way_.plain[part] > sudden_growth * known_scale(part))) continue;
+    expect(part);
+    starting_[part] = 1;
+    has_started = true;
+  }
+  if (has_started) set_floors();
+  const Index dofs = system_.dofs();
+  const auto distance = start.u.head(dofs).cwiseAbs().cwiseMax(end.u.head(dofs).cwiseAbs());
+  auto allowed = values_.head(dofs);
+  // Before there is a range, the step's own way stands in.
+  allowed = (sizes_.array() > 0).select(sizes_, allowed);
+  if (given_atol_) allowed = allowed.cwiseMin(distance);
+  allowed = floors_ + (rtol_ * allowed).cwiseMax(own_rounding * distance);
   return values_;
 }
 
+double Tolerance::relative() const {
+  const double atol = given_atol_.value_or(0);
+  return atol > 0 ? std::max(rtol_, atol / std::max(reached_.plain.maxCoeff(), atol)) : rtol_;
+}
+
 void Tolerance::archive(const Archive& archive) {
-  archive.number("expected", expected_);
-  archive.number("peak", peak_);
-  archive.number("deformation", deformation_);
-  archive.vector("last_force", last_force_);
+  archive.number("horizon", horizon_);
   archive.number("steps", steps_);
   archive.number("next_measurement", next_measurement_);
+  for (const auto& [name, values] : {std::pair{"lowest", &lowest_},
+                                     {"highest", &highest_},
+                                     {"slowest", &slowest_},
+                                     {"fastest", &fastest_},
+                                     {"rise", &rise_},
+                                     {"fall", &fall_},
+                                     {"sizes", &sizes_},
+                                     {"floors", &floors_},
+                                     {"reached", &reached_.plain},
+                                     {"reached_weighted", &reached_.weighted},
+                                     {"expected", &expected_.plain},
+                                     {"expected_weighted", &expected_.weighted},
+                                     {"deformations", &deformations_},
+                                     {"distances", &distances_},
+                                     {"starting", &starting_}})
+    archive.vector(name, *values);
+  if (deformation_) deformation_->archive(archive);
 }
 
 }  // namespace suci

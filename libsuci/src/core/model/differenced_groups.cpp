@@ -9,13 +9,16 @@ namespace {
 template <typename Function>
 Vector derivative(const Function& f, int order, double longest) {
   constexpr int levels = 14;
+  // A feature far narrower than the first step looks like noise, until a step resolves it.
+  constexpr int deepest = 32;
   constexpr double ratio = 2.5;
   const Vector middle = order == 2 ? f(0) : Vector();
   std::vector<Vector> row;
   Vector best;
   double least_error = HUGE_VAL;
+  bool is_deep = false;
   double h = longest;
-  for (int level = 0; level < levels; ++level, h /= ratio) {
+  for (int level = 0; level < deepest; ++level, h /= ratio) {
     Vector value = order == 1 ? Vector((f(h) - f(-h)) / (2 * h))
                               : Vector((f(h) - 2 * middle + f(-h)) / (h * h));
     if (!value.allFinite()) row.clear();
@@ -28,7 +31,9 @@ Vector derivative(const Function& f, int order, double longest) {
       const Vector finer = value + (value - coarser) / (factor - 1);
       const double error = (finer - coarser).norm();
       level_error = std::min(level_error, error);
-      if (error < least_error) {
+      const bool has_resolved = error < 1e-7 * finer.norm() && least_error > 1e-3 * best.norm();
+      if ((error < least_error && (level < levels || is_deep)) || has_resolved) {
+        is_deep = is_deep || has_resolved;
         least_error = error;
         best = finer;
       }
@@ -37,6 +42,7 @@ Vector derivative(const Function& f, int order, double longest) {
     row.push_back(value);
     const bool is_settled = least_error <= 1e-6 * best.norm() && level_error > 2 * least_error;
     if (least_error <= 1e-13 * best.norm() || is_settled) break;
+    if (level + 1 >= levels && !is_deep && least_error <= 1e-3 * best.norm()) break;
   }
   return best;
 }
@@ -101,10 +107,8 @@ class CallbackMeasure final : public MeasureGroup {
     Eigen::MatrixXd sum = Eigen::MatrixXd::Zero(count_, count_);
     if (given_.curvature) given_.curvature(w, x.u, x.t, {sum.data(), count_, count_});
     const double h = 1e-4 * x.reach;
-    for (Index k = 0; !given_.curvature && !w.isZero(0) && k < count_; ++k)
-      sum.col(k) = (jacobian(x, x.u + h * x.unit(k), x.t) - jacobian(x, x.u - h * x.unit(k), x.t))
-                       .transpose() *
-                   w / (2 * h);
+    if (!given_.curvature && !w.isZero(0))
+      sum = given_.jacobian ? slopes_of_jacobian(x, w, h) : second_differences(x, w, h);
     add_block(given_.dofs, (sum + sum.transpose()) / 2, sink);
   }
 
@@ -123,6 +127,30 @@ class CallbackMeasure final : public MeasureGroup {
     for (Index k = 0; !given_.jacobian && k < count_; ++k)
       G.col(k) = derivative([&](double h) { return value(u + h * x.unit(k), t); }, 1, x.reach);
     return G;
+  }
+
+  // The curvature only guides Newton's method, so these two are rough.
+  Eigen::MatrixXd slopes_of_jacobian(const Local& x, const Vector& w, double h) const {
+    Eigen::MatrixXd sum(count_, count_);
+    const Vector here = jacobian(x, x.u, x.t).transpose() * w;
+    for (Index k = 0; k < count_; ++k)
+      sum.col(k) = (jacobian(x, x.u + h * x.unit(k), x.t).transpose() * w - here) / h;
+    return sum;
+  }
+
+  Eigen::MatrixXd second_differences(const Local& x, const Vector& w, double h) const {
+    const auto at = [&](const Vector& u) { return w.dot(value(u, x.t)); };
+    const double here = at(x.u);
+    const Vector beside =
+        Vector::NullaryExpr(count_, [&](Index k) { return at(x.u + h * x.unit(k)); });
+    Eigen::MatrixXd sum(count_, count_);
+    for (Index j = 0; j < count_; ++j) {
+      for (Index i = 0; i <= j; ++i) {
+        const double both = at(x.u + h * (x.unit(i) + x.unit(j)));
+        sum(i, j) = sum(j, i) = (both - beside[i] - beside[j] + here) / (h * h);
+      }
+    }
+    return sum;
   }
 
   // A derivative by the time alone.

@@ -27,7 +27,8 @@ class System {
   bool is_mechanism() const { return model_.mechanism != nullptr; }
   MeasureSet& measures() { return measures_; }
   struct ConstraintTraits {
-    double penalty = 0;  ///< What the constraints need; 0 until the first consistent state.
+    double penalty = 0;     ///< What the constraints need; 0 until the first consistent state.
+    double least_mass = 0;  ///< For the penalties, a lighter DOF counts as this heavy.
     bool redundant = false;
   };
   ConstraintTraits& constraint_traits() { return constraint_traits_; }

@@ -5,6 +5,9 @@ namespace {
 
 // Beyond this, rounding swallows the mass.
 constexpr double most_penalty = 1e12;
+constexpr double penalty_growth = 100;
+constexpr double wanted_rate = 1e-3;
+constexpr double negligible_mass = 1e-14;
 // Against stiffness a smaller factor must do, since that may already dwarf the mass.
 constexpr double stiffness_share = 1e-3;
 
@@ -19,10 +22,16 @@ MechanismMatrix::MechanismMatrix(System& system, LinearSolverKind kind)
       weights_(measures_.size()),
       head_(system.dofs()),
       mobilities_(Vector::Zero(measures_.size())) {
+  choose_masses();
+}
+
+void MechanismMatrix::choose_masses() {
+  masses_ = system_.mass_diagonal().head(system_.dofs());
   const auto heavy = static_cast<double>((masses_.array() > 0).count());
   masses_ = (masses_.array() > 0).select(masses_, heavy > 0 ? masses_.sum() / heavy : 1);
+  masses_ = masses_.cwiseMax(system_.constraint_traits().least_mass);
   inverse_masses_ = masses_.cwiseInverse();
-  system.clear_held(inverse_masses_.data());
+  system_.clear_held(inverse_masses_.data());
 }
 
 // `inverses` are those of a diagonal, and zero at held DOFs.
@@ -152,35 +161,54 @@ void MechanismMatrix::solve(Vector& values) {
   }
 }
 
-double MechanismMatrix::find_penalty(const ConstMotion& motion) {
+// By the power method, on what a turn leaves of a violation.
+double MechanismMatrix::convergence_rate(const ConstMotion& motion, double penalty) {
   const Index dofs = head_.size();
-  double penalty = least_penalty;
-  for (; penalty < most_penalty && measures_.constraints() > 0; penalty *= 100) {
-    assemble({1, 0, 0}, motion, Terms::metric, penalty);
-    if (!factorize()) break;
-    // The power method, on what a turn leaves of a violation.
-    Vector shift = irregular_weights(dofs).cwiseQuotient(masses_.cwiseSqrt());
-    system_.clear_held(shift.data());
-    Vector values = Vector::Zero(system_.size());
+  assemble({1, 0, 0}, motion, Terms::metric, penalty);
+  if (!factorize()) return NAN;
+  Vector shift = irregular_weights(dofs).cwiseQuotient(
+      masses_.cwiseMax(negligible_mass * masses_.maxCoeff()).cwiseSqrt());
+  system_.clear_held(shift.data());
+  Vector values = Vector::Zero(system_.size());
+  for (Index row = 0; row < measures_.size(); ++row)
+    values[dofs + row] = measures_.row_times(entries_, row, shift.data());
+  double rate = 0;
+  // Also a joint that only a negligible mass touches must show.
+  const Vector weights = weights_.cwiseMax(negligible_mass * weights_.maxCoeff());
+  const auto size = [&](const auto& x) { return std::sqrt(weights.dot(x.cwiseAbs2())); };
+  const double first = size(values.tail(measures_.size()));
+  for (int turn = 0; turn < 4; ++turn) {
+    const Vector violation = values.tail(measures_.size());
+    solve(values);
+    shift = values.head(dofs);
+    values.head(dofs).setZero();
     for (Index row = 0; row < measures_.size(); ++row)
-      values[dofs + row] = measures_.row_times(entries_, row, shift.data());
-    double rate = 0;
-    const auto size = [&](const auto& x) { return std::sqrt(weights_.dot(x.cwiseAbs2())); };
-    const double first = size(values.tail(measures_.size()));
-    for (int turn = 0; turn < 4; ++turn) {
-      const Vector violation = values.tail(measures_.size());
-      solve(values);
-      shift = values.head(dofs);
-      values.head(dofs).setZero();
-      for (Index row = 0; row < measures_.size(); ++row)
-        values[dofs + row] = violation[row] - measures_.row_times(entries_, row, shift.data());
-      // With redundant constraints, rounding leaves a part that no turn removes.
-      const double left = size(values.tail(measures_.size()));
-      if (!(left > 1e-13 * first)) break;
-      rate = left / size(violation);
-    }
-    if (!(rate > 1e-3)) break;
+      values[dofs + row] = violation[row] - measures_.row_times(entries_, row, shift.data());
+    // With redundant constraints, rounding leaves a part that no turn removes.
+    const double left = size(values.tail(measures_.size()));
+    if (!(left > 1e-13 * first)) break;
+    rate = left / size(violation);
   }
+  return rate;
+}
+
+double MechanismMatrix::find_penalty(const ConstMotion& motion) {
+  const double rate = measures_.constraints() > 0 ? convergence_rate(motion, least_penalty) : 0;
+  if (rate <= wanted_rate) return least_penalty;
+  // A link of negligible mass gives its joints too little, whatever the factor.
+  double& least_mass = system_.constraint_traits().least_mass;
+  const double heaviest = masses_.maxCoeff();
+  for (least_mass = penalty_growth * masses_.minCoeff(); least_mass < heaviest;
+       least_mass *= penalty_growth) {
+    choose_masses();
+    if (convergence_rate(motion, least_penalty) <= wanted_rate / 10) return least_penalty;
+  }
+  least_mass = 0;
+  choose_masses();
+  if (std::isnan(rate)) return least_penalty;
+  double penalty = least_penalty * penalty_growth;
+  while (penalty < most_penalty && convergence_rate(motion, penalty) > wanted_rate)
+    penalty *= penalty_growth;
   return penalty;
 }
 

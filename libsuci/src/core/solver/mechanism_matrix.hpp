@@ -46,6 +46,8 @@ class MechanismMatrix {
 
  private:
   double mobility(Index row, const Vector& inverses) const;
+  void choose_masses();
+  double convergence_rate(const ConstMotion& motion, double penalty);
   void choose_penalties(double mass_weight, double penalty);
   void add_rows(Index first, Index last);
   void find_row_places();

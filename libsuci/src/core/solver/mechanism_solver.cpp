@@ -42,6 +42,7 @@ class MechanismSolver final : public ModelSolver {
     const double least = weights_.maxCoeff() > 0 ? 1e-6 * weights_.maxCoeff() : 1;
     weights_.head(dofs_) = (weights_.head(dofs_).array() > 0).select(weights_.head(dofs_), least);
     system.clear_held(weights_.data());
+    masses_ = weights_;
     matrix_.assembly().drop_held();
   }
 

@@ -9,6 +9,10 @@ namespace {
 // Condensing costs one solve per nonlinear DOF, and a dense column of the model's size for each.
 constexpr Index most_condensed_dofs = 64;
 constexpr Index least_dofs_per_condensed = 12;
+// A part that moves by less than this share of u in a step, or has less than this share of
+// another's energy, is at rest but for rounding.
+constexpr double least_judged_way = 1e-6;
+constexpr double least_judged_energy = 1e-40;
 
 bool suits_condensing(System& system) {
   const auto& support = system.forces().traits().support;
@@ -37,7 +41,28 @@ ModelSolver::ModelSolver(System& system, Assembly assembly, const Options& optio
       solver_(options.solver, system.threads()),
       statistics_(statistics),
       increment_(system.size()),
-      weights_(system.mass_diagonal()) {}
+      weights_(system.mass_diagonal()),
+      masses_(weights_) {
+  if (system.forces().traits().linear && !system.is_mechanism()) return;
+  parts_.emplace(system, system.is_mechanism() ? Assembly(system).matrix() : assembly_.matrix());
+  part_weights_.setOnes(parts_->count);
+  if (parts_->count == 1) parts_.reset();
+}
+
+void ModelSolver::weigh_parts(const State& start, double dt) {
+  if (!parts_) return;
+  part_weights_.setZero();
+  for (Index dof = 0; dof < system_.dofs(); ++dof) {
+    const double speed = std::abs(start.v[dof]) + dt * std::abs(start.a[dof]) +
+                         least_judged_way * std::abs(start.u[dof]) / dt;
+    part_weights_[parts_->of[dof]] += std::abs(system_.mass_diagonal()[dof]) * speed * speed;
+  }
+  const double largest = part_weights_.maxCoeff();
+  part_weights_ = (part_weights_.array() > least_judged_energy * largest)
+                      .select(largest / part_weights_.array(), 1);
+  for (Index dof = 0; dof < weights_.size(); ++dof)
+    weights_[dof] = masses_[dof] * part_weights_[parts_->of[dof]];
+}
 
 bool ModelSolver::factorize(double hv, double hu, const double* v, const double* u,
                             const Vector& history) {
@@ -54,8 +79,11 @@ bool ModelSolver::factorize(double hv, double hu, const double* v, const double*
   statistics_.symbolic_analyses += solver_.analyses() - analyses;
   if (!regular) return fail(StageFailure::Cause::singular, weakest_row(matrix));
   for (Index dof = 0; dof < system_.size(); ++dof) {
-    if (system_.mass_diagonal()[dof] == 0) weights_[dof] = std::abs(matrix.coeff(dof, dof));
+    if (system_.mass_diagonal()[dof] != 0) continue;
+    masses_[dof] = std::abs(matrix.coeff(dof, dof));
+    weights_[dof] = masses_[dof] * (parts_ ? part_weights_[parts_->of[dof]] : 1);
   }
+  system_.clear_held(masses_.data());
   system_.clear_held(weights_.data());
   prepare_modal_damping(hv);
   hv_ = hv;

@@ -5,6 +5,7 @@
 
 #include "core/linear/linear_solver.hpp"
 #include "core/model/assembly.hpp"
+#include "core/model/parts.hpp"
 #include "core/scheme/kernels.hpp"
 #include "suci/internal/archive.hpp"
 
@@ -30,6 +31,8 @@ struct StageFailure {
 class ModelSolver : public StageSolver {
  public:
   virtual void begin_step(Effort effort) { effort_ = effort; }
+  /// Scales the norm so that each unconnected part counts alike in a step from this state.
+  void weigh_parts(const State& start, double dt);
   /// A direct solver needs no guess, and gains nothing from a smaller step.
   virtual bool needs_guess() const = 0;
   /// Last corrections to the end of a step.
@@ -69,11 +72,14 @@ class ModelSolver : public StageSolver {
   Vector increment_;
   // The masses, which make a norm of velocities an energy, whatever unit each DOF has.
   Vector weights_;
+  Vector masses_;  // The same, before the parts are weighed.
 
  private:
   void prepare_modal_damping(double hv);
 
   StageFailure failure_;
+  std::optional<Parts> parts_;
+  Vector part_weights_;
   Eigen::MatrixXd modal_responses_;
   Vector modal_shares_;
 };

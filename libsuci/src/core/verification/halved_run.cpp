@@ -7,7 +7,8 @@
 namespace suci {
 namespace {
 
-// A record is its kind, and then: a row; a step's end, and whether that is abrupt; or the peaks.
+// A record is its kind, and then: a row; a step's end, and whether that is abrupt; or whether the
+// watch on its steps has doubts, and the peaks.
 enum Record { row_record, step_record, end_record };
 
 // rho = 0.5 leaves less than 1 % of a stiff mode after these steps.
@@ -54,7 +55,8 @@ void RunLog::after_step(const StepResult& step) {
 }
 
 void RunLog::finish() {
-  numbers.push_back(end_record);
+  numbers.insert(numbers.end(),
+                 {end_record, Driver::of(integrator_).step_doubt().empty() ? 0.0 : 1.0});
   const double* peaks = recorder_.peaks().values().data();
   numbers.insert(numbers.end(), peaks, peaks + recorder_.options().first_energy_column());
 }
@@ -74,7 +76,7 @@ class HalvedRun::Implementation {
         const auto kind = static_cast<Record>(static_cast<int>(*at++));
         if (kind == row_record) rows_.emplace_back(at, at + width);
         if (kind == step_record) follow_step(at[0], at[1] != 0);
-        if (kind == end_record) return finish({at, at + width});
+        if (kind == end_record) return finish(at[0] != 0, {at + 1, at + 1 + width});
         at += kind == step_record ? 2 : width;
       }
     } catch (const IntegrationError& failure) {
@@ -88,6 +90,12 @@ class HalvedRun::Implementation {
   RunError result() const {
     RunError error = error_;
     comparison_.report(error);
+    if (has_lost_motion_ && error.is_within(alarming_run_error)) {
+      error.worst = 1;
+      std::fill(error.of_columns.begin(), error.of_columns.end(), 1);
+      error.holds_until = 0;
+      error.steps_held = 0;
+    }
     if (!error.failure.empty()) error.worst.reset();
     return error;
   }
@@ -168,7 +176,9 @@ class HalvedRun::Implementation {
     comparison_.add_noise(exact, row_for(sample_, false));
   }
 
-  bool finish(const Recorder::Row& peaks) {
+  bool finish(bool is_doubted, const Recorder::Row& peaks) {
+    // Two runs that both remove the whole motion agree.
+    has_lost_motion_ = is_doubted && error_.skipped_a_mode;
     if (!integrator_) return false;
     // This run may come to a stopping event a little later.
     const double beyond = std::min(error_.t_end * (1 + 1e-9), options_.t_end);
@@ -195,6 +205,7 @@ class HalvedRun::Implementation {
   State sample_;
   RunError error_;
   bool is_abrupt_ = false;
+  bool has_lost_motion_ = false;
   std::int64_t last_skip_ = 0;
   std::int64_t excused_until_ = 0;
 };

@@ -166,9 +166,11 @@ Verdict reach_accuracy(const Options& options, double goal, const Measurement& m
 
 Verdict verify_run(const Model& model, const Options& options, const OutputOptions& output,
                    std::optional<double> goal) {
-  const Measurement measure = [&](const Options& trial) {
-    return measure_run(model, trial, output);
-  };
+  OutputOptions pure = output;
+  const auto has_effects = [](const NamedOutput& named) { return named.has_side_effects; };
+  pure.named.erase(std::remove_if(pure.named.begin(), pure.named.end(), has_effects),
+                   pure.named.end());
+  const Measurement measure = [&](const Options& trial) { return measure_run(model, trial, pure); };
   if (goal) return reach_accuracy(options, *goal, measure);
   RunError error = measure(options);
   const double most_steps = std::max(1e5, 16 * static_cast<double>(error.steps));
@@ -193,11 +195,8 @@ std::vector<std::string> warnings_of(const Integrator& integrator,
                                      const std::optional<Verdict>& verdict) {
   std::vector<std::string> warnings = integrator.statistics().warnings;
   if (!verdict) return warnings;
-  // A motion that both runs remove whole is known only to the watch.
-  if (!verdict->warning.empty() || !verdict->error.skipped_a_mode) {
-    const std::string doubt = Driver::of(integrator).step_doubt();
-    warnings.erase(std::remove(warnings.begin(), warnings.end(), doubt), warnings.end());
-  }
+  const std::string doubt = Driver::of(integrator).step_doubt();
+  warnings.erase(std::remove(warnings.begin(), warnings.end(), doubt), warnings.end());
   if (!verdict->warning.empty()) warnings.insert(warnings.begin(), verdict->warning);
   return warnings;
 }

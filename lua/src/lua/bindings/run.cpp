@@ -56,25 +56,51 @@ void let_hooks_run(lua_State* state) {
   call(state, 0, 0);
 }
 
-// Each run starts from the model's first variables, so the real one comes last and leaves its own.
-Verdict verify_silently(lua_State* state, const Model& model, const Settings& settings) {
-  const StackGuard guard(state);
-  lua_pushglobaltable(state);
-  const int globals = lua_gettop(state);
-  const int print = push_field(state, globals, "print");
-  const auto set_print = [&] {
-    lua_pushliteral(state, "print");
-    lua_insert(state, -2);
-    lua_rawset(state, globals);
-  };
-  lua_pushcfunction(state, [](lua_State*) { return 0; });
-  set_print();
-  const std::shared_ptr<void> restore(nullptr, [&](void*) {
-    lua_pushvalue(state, print);
-    set_print();
-  });
-  return verify_run(model, settings.options, settings.output, settings.accuracy);
-}
+// While it lives, `print` can be silenced. It must be there before the model notes its variables.
+class PrintSwitch {
+ public:
+  explicit PrintSwitch(const Interpreter& interpreter) : state_(interpreter.get()) {
+    const StackGuard guard(state_);
+    lua_pushglobaltable(state_);
+    push_field(state_, lua_gettop(state_), "print");
+    lua_pushvalue(state_, -1);
+    original_ = Reference(interpreter);
+    lua_pushcclosure(state_, forward, 1);
+    switch_ = Reference(interpreter);
+    install(switch_);
+  }
+  PrintSwitch(const PrintSwitch&) = delete;
+  PrintSwitch& operator=(const PrintSwitch&) = delete;
+  ~PrintSwitch() { install(original_); }
+
+  void set(bool prints) {
+    const StackGuard guard(state_);
+    const int function = switch_.push();
+    prints ? void(original_.push()) : lua_pushnil(state_);
+    lua_setupvalue(state_, function, 1);
+  }
+
+ private:
+  static int forward(lua_State* state) {
+    if (lua_isnil(state, lua_upvalueindex(1))) return 0;
+    lua_pushvalue(state, lua_upvalueindex(1));
+    lua_insert(state, 1);
+    lua_call(state, lua_gettop(state) - 1, 0);
+    return 0;
+  }
+
+  void install(const Reference& function) {
+    const StackGuard guard(state_);
+    lua_pushglobaltable(state_);
+    lua_pushliteral(state_, "print");
+    function.push();
+    lua_rawset(state_, -3);
+  }
+
+  lua_State* state_;
+  Reference original_;
+  Reference switch_;
+};
 
 }  // namespace
 
@@ -85,12 +111,18 @@ int run_model(lua_State* state) {
   read_settings(state, 2, settings);
   if (lua_istable(state, 3)) settings.output.dofs = to_dofs(state, 3, dofs_of(state, 1));
   settings.prepare_for_accuracy();
+  std::optional<PrintSwitch> print;
+  if (settings.accuracy || boolean_field(state, 2, "verify")) print.emplace(borrowed);
   BuiltModel built =
       build_model(borrowed, 1, settings.options, {1, true, settings.output.absolute});
   std::optional<Verdict> verdict;
-  if (settings.accuracy || boolean_field(state, 2, "verify")) {
+  // Each run starts from the model's first variables, so the real one comes last and leaves its
+  // own.
+  if (print) {
     const auto checking = std::chrono::steady_clock::now();
-    verdict = verify_silently(state, built.model, settings);
+    print->set(false);
+    verdict = verify_run(built.model, settings.options, settings.output, settings.accuracy);
+    print->set(true);
     settings.options = verdict->options;
     started += std::chrono::steady_clock::now() - checking;
   }

@@ -1,0 +1,34 @@
+#include "core/driver/deformation.hpp"
+
+namespace suci {
+
+Deformation::Deformation(System& system, double span)
+    : system_(system),
+      span_(span),
+      assembly_(system),
+      last_force_(Vector::Zero(system.size())),
+      values_(system.size()) {}
+
+void Deformation::measure(const State& state, const Parts& parts, Vector& largest) {
+  system_.forces().setting().t = state.t;
+  if (!has_constant_matrix_) {
+    assembly_.assemble({1 / (span_ * span_), 0, 1}, state.v.data(), state.u.data(),
+                       system_.history());
+    if (!solver_.factorize(assembly_.isolate_held())) return;
+    has_constant_matrix_ = system_.forces().traits().linear;
+  }
+  values_.setZero();
+  system_.add_internal_force(state.v.data(), state.u.data(), values_.data());
+  system_.clear_held(values_.data());
+  if (values_.isZero(0)) return;
+  // The last force too: across a member that has turned, it shows how far that swings.
+  last_force_.swap(values_);
+  for (int turn = 0; turn < 2; ++turn, values_ = last_force_) {
+    solver_.solve(values_);
+    if (!values_.allFinite()) continue;
+    for (Index dof = 0; dof < values_.size(); ++dof)
+      largest[parts.of[dof]] = std::max(largest[parts.of[dof]], std::abs(values_[dof]));
+  }
+}
+
+}  // namespace suci

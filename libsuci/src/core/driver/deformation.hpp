@@ -1,0 +1,31 @@
+#pragma once
+
+#include "core/linear/linear_solver.hpp"
+#include "core/model/assembly.hpp"
+#include "core/model/parts.hpp"
+
+namespace suci {
+
+/// How far a structure's forces would move it if it were let go: K^-1 R, with a little mass to hold
+/// what is free. That leaves out the rigid motion and the origin.
+class Deformation {
+ public:
+  Deformation(System& system, double span);
+
+  const SparseMatrix& pattern() const { return assembly_.matrix(); }
+  /// Raises each part's entry of `largest` to its deformation at this state.
+  void measure(const State& state, const Parts& parts, Vector& largest);
+  void forget_matrix() { has_constant_matrix_ = false; }
+  void archive(const Archive& archive) { archive.vector("last_force", last_force_); }
+
+ private:
+  System& system_;
+  double span_;
+  Assembly assembly_;
+  LinearSolver solver_;
+  bool has_constant_matrix_ = false;
+  Vector last_force_;
+  Vector values_;
+};
+
+}  // namespace suci

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <vector>
+
+#include "suci/types.hpp"
+
+namespace suci {
+
+class System;
+
+/// The parts of a model that no matrix, force or measure connects. Each is judged by its own
+/// motion, so that a neighbour cannot change its answer.
+struct Parts {
+  /// `pattern` has the places of the system's tangents, with or without the slots.
+  Parts(System& system, const SparseMatrix& pattern);
+
+  int count = 0;
+  std::vector<int> of;  ///< For each DOF and slot.
+};
+
+}  // namespace suci
