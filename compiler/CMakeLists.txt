@@ -14,7 +14,8 @@ suci_internal_library(
   src/compiler/program.cpp
   src/compiler/ranges.cpp
   src/compiler/signals.cpp
-  src/compiler/steep_law.cpp)
+  src/compiler/steep_law.cpp
+  src/compiler/whole_function.cpp)
 set_source_files_properties(src/compiler/interpreter.cpp PROPERTIES COMPILE_OPTIONS -funroll-loops)
 target_link_libraries(suci_compiler PUBLIC suci_core_internal)
 if(SUCI_HAS_XBYAK)

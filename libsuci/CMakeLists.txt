@@ -1,5 +1,6 @@
 suci_internal_library(
   suci_core_internal
+  src/core/analysis/complex_modes.cpp
   src/core/analysis/damping.cpp
   src/core/analysis/evaluator.cpp
   src/core/analysis/highest_frequency.cpp
@@ -28,6 +29,7 @@ suci_internal_library(
   src/core/driver/tolerance.cpp
   src/core/linear/banded.cpp
   src/core/linear/dense.cpp
+  src/core/linear/envelope.cpp
   src/core/linear/linear_solver.cpp
   src/core/linear/null_space.cpp
   src/core/linear/small_lu.cpp
@@ -68,6 +70,7 @@ suci_internal_library(
   src/core/solver/consistency.cpp
   src/core/solver/equilibrium.cpp
   src/core/solver/line_search.cpp
+  src/core/solver/load_path.cpp
   src/core/solver/mechanism_matrix.cpp
   src/core/solver/mechanism_solver.cpp
   src/core/solver/mechanism_start.cpp
@@ -75,7 +78,9 @@ suci_internal_library(
   src/core/solver/newton.cpp
   src/core/solver/projection.cpp
   src/core/solver/reuse_policy.cpp
+  src/core/solver/row_blocks.cpp
   src/core/solver/stage_equation.cpp
+  src/core/solver/static_newton.cpp
   src/core/support/text.cpp
   src/core/support/threads.cpp
   src/core/verification/comparison.cpp
@@ -105,7 +110,8 @@ if(SUCI_HAS_SPECTRA)
   target_include_directories(suci_core_internal SYSTEM PRIVATE ${SPECTRA_INCLUDE_DIR})
 endif()
 # Eigen's eigensolvers take minutes to optimize fully, and the time goes to the sparse solves anyway.
-set_source_files_properties(src/core/analysis/modes.cpp src/core/method/spectrum.cpp PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(src/core/analysis/complex_modes.cpp src/core/analysis/modes.cpp src/core/method/spectrum.cpp
+                            PROPERTIES COMPILE_OPTIONS -O1)
 suci_build_quickly(suci_core_internal)
 
 suci_public_library(core suci 2 $<TARGET_OBJECTS:suci_core_internal>)

@@ -1,5 +1,5 @@
 set(chunks)
-foreach(name files frontend parts sandbox variables)
+foreach(name files frontend parts sandbox strains variables)
   list(APPEND chunks ${name} ${CMAKE_CURRENT_SOURCE_DIR}/src/lua/${name}.lua)
 endforeach()
 # The Lua library is built in, so that `require` finds it wherever suci runs. Its source is installed too.

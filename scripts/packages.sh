@@ -10,7 +10,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
     gnuplot-nox fonts-dejavu-core)
   [[ $(uname -m) != x86_64 ]] || program_packages+=(libxbyak-dev)
   test_packages=("${program_packages[@]}" libboost-test-dev calculix-ccx petsc-dev libopenmpi-dev openmpi-bin
-    pybind11-dev python3-dev python3-numpy python3-scipy python3-pytest python3-meshio)
+    pybind11-dev python3-dev python3-numpy python3-scipy python3-pytest python3-meshio python3-sympy)
   ci_packages=("${test_packages[@]}" git dpkg-dev file clang clang-format clang-tidy libclang-rt-dev
     lua-check shellcheck flake8 mypy python3-getfem python3-matplotlib python3-pip python3-setuptools python3-wheel
     python3-venv)

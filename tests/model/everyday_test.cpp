@@ -86,7 +86,7 @@ BOOST_AUTO_TEST_CASE(a_mass_may_be_singular_in_any_direction) {
   BOOST_CHECK_CLOSE(Evaluator(model, 1).highest_frequency(), omega, 1e-6);
 }
 
-BOOST_AUTO_TEST_CASE(a_static_start_is_stable_or_refused) {
+BOOST_AUTO_TEST_CASE(a_static_start_is_stable) {
   const State chain = static_state(R"(local m = suci.model { dofs = 22 } m:fix { 1, 2, 21, 22 }
     for e = 1, 10 do
       m:element({ 2 * e - 1, 2 * e, 2 * e + 1, 2 * e + 2 }, function(_, u)
@@ -100,9 +100,8 @@ BOOST_AUTO_TEST_CASE(a_static_start_is_stable_or_refused) {
   const std::string upright = " } m:spring(0, 1, function(d) return -math.sin(d) end) return m";
   BOOST_CHECK_CLOSE(static_state("local m = suci.model { dofs = 1, u0 = 0.1" + upright).u[0], M_PI,
                     1e-8);
-  BOOST_CHECK_EXCEPTION(
-      static_state("local m = suci.model { dofs = 1" + upright), IntegrationError,
-      [](const auto& error) { return contains(error.what(), "no stable static equilibrium"); });
+  BOOST_CHECK_CLOSE(std::abs(static_state("local m = suci.model { dofs = 1" + upright).u[0]), M_PI,
+                    1e-8);
 }
 
 BOOST_FIXTURE_TEST_CASE(rayleigh_and_check_use_the_modes_of_the_static_state, Folder) {

@@ -5,7 +5,7 @@
 namespace suci::compiler {
 
 std::string Law::shape() const {
-  std::string key;
+  std::string key = of_velocities ? "v" : "";
   const auto append = [&key](const auto& items) {
     key += std::to_string(items.size()) + ':';
     key.append(reinterpret_cast<const char*>(items.data()), items.size() * sizeof(items[0]));

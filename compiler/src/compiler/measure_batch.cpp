@@ -52,10 +52,12 @@ class CompiledMeasures final : public MeasureBatch, private ElementArrays {
   void finish() override;
   std::vector<double> outputs_of(Index element, const State& at, const double* /*history*/,
                                  const double* /*sides*/) override {
-    return probe(values_, {values_of(at), at.t, at.t}, element, 0, rows_);
+    return probe(values_, {values_of(at), at.t, at.t}, element, law_.of_velocities ? rows_ : 0,
+                 rows_);
   }
 
   void visit_pattern(const std::function<void(Index, Index)>& visit) const override;
+  bool may_move() const override { return may_move_; }
   void measure(const Instant& at, double* values, double* rates) override;
   void differentiate(const Instant& at, double* accelerations, const int* row_starts,
                      double* entries) override;
@@ -64,6 +66,7 @@ class CompiledMeasures final : public MeasureBatch, private ElementArrays {
 
  private:
   int rows_;
+  bool may_move_ = false;
   std::vector<int> first_rows_;
   std::vector<std::vector<int>> row_dofs_;  // The local DOFs on which each row depends.
   std::vector<std::pair<int, int>> curvature_places_;
@@ -148,15 +151,19 @@ void CompiledMeasures::finish() {
   hold_time(law_);
   fold_shared_parameters();
   Graph& graph = law_.graph;
-  const std::vector<int> rates = law_.rates(law_.forces);
-  std::vector<int> outputs = law_.forces;
+  const std::vector<bool> moves =
+      graph.depending_on([this](int input) { return input == law_.time_input(); });
+  for (const int node : law_.forces) may_move_ = may_move_ || (moves[node] && !law_.of_velocities);
+  const std::vector<int> rates = law_.of_velocities ? law_.forces : law_.rates(law_.forces);
+  std::vector<int> outputs =
+      law_.of_velocities ? std::vector<int>(rows_, Graph::zero) : law_.forces;
   outputs.insert(outputs.end(), rates.begin(), rates.end());
   values_ = compile(outputs);
 
   std::vector<std::vector<int>> columns;
   std::vector<int> pulls(law_.dofs, Graph::zero);  // G' weights
   for (int dof = 0; dof < law_.dofs; ++dof)
-    columns.push_back(graph.differentiate(law_.forces, 2 * dof));
+    columns.push_back(graph.differentiate(law_.forces, 2 * dof + (law_.of_velocities ? 1 : 0)));
   outputs = law_.rates(rates);
   for (int row = 0; row < rows_; ++row) {
     const int weight = graph.make(Op::input, law_.side_input(row));
@@ -171,7 +178,8 @@ void CompiledMeasures::finish() {
   jacobian_ = compile(outputs);
 
   outputs.clear();
-  for (int column = 0; column < law_.dofs; ++column) {
+  // That of a constraint on velocities is not symmetric, and Newton does without it.
+  for (int column = 0; column < law_.dofs && !law_.of_velocities; ++column) {
     const std::vector<int> slopes =
         graph.differentiate({pulls.begin() + column, pulls.end()}, 2 * column);
     for (int k = 0; k < static_cast<int>(slopes.size()); ++k) {

@@ -105,6 +105,15 @@ struct Measure {
   std::function<void(const Vector& weights, const Vector& u, double t, MatrixView sum)> curvature{};
 };
 
+/// Functions h(v, u, t) of a few DOFs, linear in v, as for rolling. Their derivatives are
+/// differenced.
+struct VelocityConstraint {
+  std::string name;  ///< For messages.
+  std::vector<Index> dofs;
+  Index size = 1;
+  std::function<void(const Vector& v, const Vector& u, double t, VectorView h)> value{};
+};
+
 /// A kinetic energy T(v, u, t) of a few DOFs, at most quadratic in v.
 struct KineticEnergy {
   std::vector<Index> dofs;
@@ -131,6 +140,8 @@ struct SUCI_EXPORT Model {
 
   /// Holds g = 0. State::multipliers follows the order of these calls.
   void add_constraint(Measure g);
+  /// Holds h = 0. Its multipliers are among those of add_constraint, in the order of the calls.
+  void add_velocity_constraint(VelocityConstraint h);
   /// Adds k * e * de/du to R, at any stiffness. The measure e has the size 1.
   void add_strain(Measure e, double k);
   /// The same with any law: a force on one DOF, whose u and v are e and its rate.

@@ -46,7 +46,8 @@ bool Problem::set_time(double t, double from, double to) {
 
 bool Problem::evaluate_load(double t, double from, double to) {
   const auto sample = [this](double at, const OwnedVector& into) {
-    return succeeded(load_function(at, into.get(), user_data), ARK_RHSFUNC_FAIL, "load function");
+    return succeeded(call_user(load_function, at, into.get(), user_data), ARK_RHSFUNC_FAIL,
+                     "load function");
   };
   if (t <= stop_time + time_tolerance(t, to - from)) {
     // Just inside the ends, where the load may switch.
@@ -80,14 +81,14 @@ N_Vector Problem::velocity(const double* w) {
 
 bool Problem::force(const double* u, const double* w, N_Vector r) {
   ++force_evaluations;
-  return succeeded(force_function_(time_, view(0, u), velocity(w), r, user_data), ARK_RHSFUNC_FAIL,
-                   "force function");
+  return succeeded(call_user(force_function_, time_, view(0, u), velocity(w), r, user_data),
+                   ARK_RHSFUNC_FAIL, "force function");
 }
 
 bool Problem::mass_times(N_Vector x, N_Vector y) const {
   if (mass_function == nullptr) N_VScale(1, x, y);
   return mass_function == nullptr ||
-         succeeded(mass_function(x, y, user_data), ARK_MASSMULT_FAIL, "mass function");
+         succeeded(call_user(mass_function, x, y, user_data), ARK_MASSMULT_FAIL, "mass function");
 }
 
 bool Problem::residual(const ConstMotion& motion, N_Vector r) {

@@ -4,7 +4,7 @@
 
 #include "core/support/roots.hpp"
 #include "suci/internal/continuation.hpp"
-#include "suci/internal/cpu.hpp"
+#include "suci/internal/floating_point.hpp"
 #include "suci/internal/methods.hpp"
 
 namespace suci::arkode {

@@ -25,6 +25,8 @@ local kinds = {
   share = { function(x) return is_finite(x) and x >= 0 and x <= 1 end, "a number from 0 to 1" },
   count = { function(x) return is_finite(x) and x >= 1 and x % 1 == 0 end, "a whole number from 1" },
   ["function"] = { function(x) return type(x) == "function" end, "a function" },
+  flag = { function(x) return type(x) == "boolean" end, "true or false" },
+  any = { function(x) return x ~= nil end, "given" },
   table = { function(x) return type(x) == "table" end, "a table" },
   point = { is_vector, "a list of # numbers" },
   direction = {

@@ -1,4 +1,4 @@
--- Rigid bodies, joints and beams, built on m:constraint, m:strain and m:kinetic_energy alone.
+-- Rigid bodies, joints and beams, built on the constraints, strains and kinetic energies of suci.model.
 -- Every point and direction is given in global coordinates, as it is at the start.
 local suci = require "suci"
 local checks = require "suci.checks"
@@ -6,7 +6,7 @@ local vector = require "suci.mechanism.vector"
 
 local Mechanism = {}
 Mechanism.__index = Mechanism
-for _, part in ipairs { "bodies", "joints" } do
+for _, part in ipairs { "bodies", "beams", "joints", "coordinates", "rolling", "forces", "controls" } do
   for name, method in pairs((require("suci.mechanism." .. part))) do Mechanism[name] = method end
 end
 
@@ -34,8 +34,15 @@ end
 
 -- A prescribed DOF carries a drive, so that it has exact derivatives and its kinks are found.
 function Mechanism:driven_dof(motion)
-  local dof = self:new_dof(0, 0, 0)
+  local dof = self:named_dof("the drive", 0, 0)
   self:later(function(model) model:prescribe(dof, motion) end)
+  return dof
+end
+
+-- A DOF without mass.
+function Mechanism:named_dof(what, u0, v0)
+  local dof, name = self:new_dof(0, u0, v0), what .. " at " .. suci.where()
+  self:later(function(model) model:name(dof, name) end)
   return dof
 end
 
@@ -45,7 +52,7 @@ function Mechanism.gather(values, dofs)
   return own
 end
 
-local function arm_of(self, what, body, point)
+function Mechanism:arm_of(what, body, point)
   if type(body) ~= "table" or body.mechanism ~= self or not body.dofs then
     checks.fail(what .. ": a body of this mechanism, or its ground, was expected")
   end
@@ -56,7 +63,7 @@ end
 
 -- The DOFs of two bodies, and in `p` the arms to a point on each.
 function Mechanism:link(what, a, point_a, b, point_b, p)
-  p.a, p.b = arm_of(self, what, a, point_a), arm_of(self, what, b, point_b)
+  p.a, p.b = self:arm_of(what, a, point_a), self:arm_of(what, b, point_b)
   if a == b then checks.fail(what .. ": both ends are on one body") end
   return { dofs = table.move(b.dofs, 1, #b.dofs, #a.dofs + 1, { table.unpack(a.dofs) }), p = p, where = suci.where() }
 end
@@ -71,50 +78,22 @@ function Mechanism:rod(what, a, point_a, b, point_b, length)
   return link
 end
 
--- Forces ----------------------------------------------------------------------------------------------
-
-function Mechanism:spring(a, point_a, b, point_b, options)
-  options = self:check("spring", options,
-    { stiffness = "number?", damping = "number?", length = "size?", law = "function?", state = "table?" })
-  local k, c, law = options.stiffness, options.damping, options.law
-  if (law == nil) == ((k or c) == nil) then checks.fail "spring: give either a law, or a stiffness and a damping" end
-  if c then law = function(stretch, rate) return (k or 0) * stretch + c * rate end end
-  local link = self:rod("spring", a, point_a, b, point_b, options.length)
-  self:later(function(model)
-    model:strain(link.dofs, self.laws.stretch, law or k, link.p, options.state, "the spring at " .. link.where)
-  end)
-end
-
--- A load that does not depend on the body's rotation is an ordinary one, and so may be a record.
-local function add_load(self, what, body, p, dofs, scales, size)
-  if body == self.ground then checks.fail(what .. ": the body is the ground") end
-  if dofs then return self:later(function(model) model:load(dofs, size or 1, scales) end) end
-  p.size = type(size) == "function" and size
-  if not p.size then
-    local constant = checks.value(what .. ": the size, if it is no function,", size or 1, "number")
-    p.size = function() return constant end
-  end
-  self:later(function(model) model:element(body.dofs, self.laws.load, p) end)
-end
-
-function Mechanism:force(body, point, force, size)
-  local p = { arm = arm_of(self, "force", body, point), force = checks.value("force", force, "point", #self.origin) }
-  local at_centre = vector.length(p.arm) == 0 or not body.inertia
-  add_load(self, "force", body, p, at_centre and { table.unpack(body.dofs, 1, #force) }, force, size)
-end
-
-function Mechanism:moment(body, moment, size)
-  arm_of(self, "moment", body, type(body) == "table" and body.centre)
-  if not body.inertia then checks.fail "moment: the body cannot turn" end
-  local p = { moment = checks.value("moment", moment, "rotation", #self.origin) }
-  add_load(self, "moment", body, p, #self.origin == 2 and body.dofs[3], moment, size)
-end
-
 -- The model -------------------------------------------------------------------------------------------
 
 function Mechanism:output(name, value)
   checks.value("output: the value", value, "function")
   self:later(function(model) model:output(name, value) end)
+end
+
+-- For --field: a point at each body's centre, and lines along the beams.
+function Mechanism:mesh()
+  local mesh = { points = {}, dofs = {}, cells = {}, positions = true }
+  for k, body in ipairs(self.bodies) do
+    mesh.points[k], mesh.dofs[k] = body.centre, { table.unpack(body.dofs, 1, #body.centre) }
+    if body.follows_last then mesh.cells[#mesh.cells + 1] = { k - 1, k } end
+    if not body.is_node then mesh.cells[#mesh.cells + 1] = { k, kind = "vertex" } end
+  end
+  return mesh
 end
 
 -- Takes the settings of suci.model, and returns that model, to which more can be added.
@@ -130,6 +109,7 @@ function Mechanism:model(settings)
     if (self.weights[dof] or 0) ~= 0 then model:load(dof, self.weights[dof]) end
   end
   for _, action in ipairs(self.actions) do action(model) end
+  if #self.bodies > 0 then model:mesh(self:mesh()) end
   model:draw(function(_, u)
     local picture = {}
     for k, line in ipairs(self.lines) do
@@ -147,7 +127,7 @@ local function maker(space)
     local origin = { 0, 0, space.dimension == 3 and 0 or nil }
     options = checks.keys(space.name, options, { gravity = "point?" }, space.dimension)
     local self = setmetatable({ space = space, laws = laws, origin = origin, gravity = options.gravity or origin,
-      masses = {}, u0 = {}, v0 = {}, weights = {}, actions = {}, lines = {} }, Mechanism)
+      masses = {}, u0 = {}, v0 = {}, weights = {}, actions = {}, lines = {}, bodies = {} }, Mechanism)
     self.ground = self:new_ground()
     return self
   end

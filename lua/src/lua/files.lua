@@ -107,10 +107,10 @@ local kinds = { "vertex", "line", "triangle", "quad", [6] = "wedge", [8] = "hexa
 
 function files.mesh(given, size)
   if type(given) == "string" then return { deck = native.resolve_path(given) } end
-  check_keys("mesh", given, { points = "table", dofs = "table", cells = "table" })
+  check_keys("mesh", given, { points = "table", dofs = "table", cells = "table", positions = "boolean" })
   local count = #(given.points or {})
   if count == 0 or #(given.dofs or {}) ~= count then fail("mesh: give points, and as many lists of dofs") end
-  local mesh = { points = {}, dofs = {}, cells = {} }
+  local mesh = { points = {}, dofs = {}, cells = {}, positions = given.positions }
   for k = 1, count do
     mesh.points[k], mesh.dofs[k] = shared.check_list("mesh: point " .. k, given.points[k]), {}
     local dofs = shared.check_list("mesh: the dofs of point " .. k, given.dofs[k])

@@ -231,6 +231,7 @@ function suci.model(given)
     ground_motions = {}, breakpoints = {}, fixed = {}, prescribed = {}, held = {}, events = {}, output = {},
     reactions = {}, constraints = {}, strains = {}, kinetic_energies = {}, multiplier_count = 0, named_outputs = {},
     support_records = {}, modal_damping = {}, warnings = warnings, spring_states = 0, element_states = 0,
+    strain_count = 0, quaternions = {}, names = {}, name_of_dof = {},
   }
   for key in pairs(run_keys) do description.settings[key] = given[key] end
   native.check_settings(description.settings)
@@ -290,39 +291,95 @@ local function new_part(description, what, dofs, law, parameters, name)
   return moves(part) and part or fail(what .. ": every DOF is the ground")
 end
 
--- Returns the number of its first multiplier.
-function Model:constraint(dofs, measure, parameters, name)
-  local description = description_of(self)
-  local part = new_part(description, "constraint", dofs, measure, parameters, name)
-  local u, u0 = {}, description.u0
-  for i, dof in ipairs(part) do u[i] = dof == GROUND and 0.0 or type(u0) == "table" and u0[dof] or u0 end
-  local g = measure(u, parameters, 0.0)
-  expect(type(g) == "number" or type(g) == "table" and #g > 0, "constraint: the function's result",
-    "a number or a list of numbers", g)
-  local size = type(g) == "table" and #g or 1
+local function at_start(part, values)
+  local own = {}
+  for i, dof in ipairs(part) do own[i] = dof == GROUND and 0.0 or type(values) == "table" and values[dof] or values end
+  return own
+end
+
+local function count_rows(what, part, result)
+  expect(type(result) == "number" or type(result) == "table" and #result > 0, what .. ": the function's result",
+    "a number or a list of numbers", result)
+  local size = type(result) == "table" and #result or 1
   part.size = size > 1 and size or nil
+  return size
+end
+
+local function add_constraint(description, part, size)
   append(description.constraints, { part })
   description.multiplier_count = description.multiplier_count + size
   return description.multiplier_count - size + 1
 end
 
+-- These two return the number of their first multiplier.
+function Model:constraint(dofs, measure, parameters, name)
+  local description = description_of(self)
+  local part = new_part(description, "constraint", dofs, measure, parameters, name)
+  local g = measure(at_start(part, description.u0), parameters, 0.0)
+  return add_constraint(description, part, count_rows("constraint", part, g))
+end
+
+function Model:velocity_constraint(dofs, measure, parameters, name)
+  local description = description_of(self)
+  local part = new_part(description, "velocity_constraint", dofs, measure, parameters, name)
+  part.of_velocities = true
+  local h = measure(at_start(part, description.v0), at_start(part, description.u0), parameters, 0.0)
+  return add_constraint(description, part, count_rows("velocity_constraint", part, h))
+end
+
+-- The core gives each strain a slot after the DOFs, and a function's law is a spring or an element on those.
 function Model:strain(dofs, measure, law, parameters, state, name)
   local description = description_of(self)
   local part = new_part(description, "strain", dofs, measure, parameters, name)
   if state ~= nil then check_state("strain", law, state) end
-  if type(law) ~= "function" then
-    part.stiffness = expect(is_finite(law), "strain: the law", "a stiffness or a function", law)
+  local first, is_function = description.strain_count + 1, type(law) == "function"
+  local e = type(law) ~= "number" and measure(at_start(part, description.u0), parameters, 0.0) or 0
+  local is_list, size = type(e) == "table", count_rows("strain", part, e)
+  local strain
+  if is_list and not is_function then
+    strain = handle(description, "strain", first)
+    strain.read = private.strains(part, law, size, first)
+  elseif not is_function then
+    part.stiffnesses = { expect(is_finite(law), "strain: the law", "a stiffness or a function", law) }
+    strain = handle(description, "strain", first)
+    strain.stiffness = law
+  else
+    local slots = { state = state, law = function(v, u, _, own, t) return law(u, v, own, t) end }
+    part.stiffnesses = {}
+    for k = 1, size do part.stiffnesses[k], slots[k] = 0, description.dofs + first + k - 1 end
+    if is_list then
+      append(description.elements, { slots })
+      strain = handle(description, "element", #description.elements, state)
+      strain.on_strains = true
+    else
+      local springs = description.springs
+      local place = #springs.laws + 1
+      springs.from[place], springs.to[place], springs.laws[place], springs.states[place] = GROUND, slots[1], law, state
+      strain = handle(description, "strain", first, state)
+      strain.spring = place
+    end
   end
+  strain.size = size
   append(description.strains, { part })
-  if part.stiffness then return handle(description, "strain", #description.strains) end
-  -- The core gives each strain a slot after the DOFs, and its law is a spring on that.
-  local springs = description.springs
-  local place = #springs.laws + 1
-  springs.from[place], springs.to[place] = GROUND, description.dofs + #description.strains
-  springs.laws[place], springs.states[place] = law, state
-  local strain = handle(description, "strain", #description.strains, state)
-  strain.spring = place
+  description.strain_count = first + size - 1
   return strain
+end
+
+-- For messages. The complex modes must also know which DOFs are a quaternion.
+function Model:name(dofs, name, options)
+  local description = description_of(self)
+  options = check_keys("name", options or {}, { quaternion = "boolean" })
+  dofs = check_dofs("name", dofs, description.dofs)
+  append(description.names, { expect(type(name) == "string", "name: the name", "a string", name) })
+  for dof = #description.name_of_dof + 1, description.dofs do description.name_of_dof[dof] = 0 end
+  for _, dof in ipairs(dofs) do description.name_of_dof[dof] = #description.names end
+  if not options.quaternion then return end
+  expect(#dofs == 4 and dofs[4] == dofs[1] + 3, "name: a quaternion", "four DOFs in a row", dofs)
+  append(description.quaternions, { dofs[1] })
+end
+
+function Model:warn(message)
+  append(description_of(self).warnings, { expect(type(message) == "string", "warn: the message", "a string", message) })
 end
 
 function Model:kinetic_energy(dofs, energy, parameters)
@@ -355,7 +412,7 @@ local function leave_out(description, damping, parts)
     expect(getmetatable(part) == part_class and part[4] == description, "rayleigh: what is left out",
       "a spring, strain or element of this model", part)
     local kind = part.spring and "springs" or part[1] .. "s"
-    append(damping[kind], { part.spring or part[2] })
+    for k = 0, kind == "strains" and part.size - 1 or 0 do append(damping[kind], { (part.spring or part[2]) + k }) end
     damping.left_out = true
   end
 end
@@ -411,6 +468,16 @@ function Model:modes(count)
   local modes = {}
   for k, omega in ipairs(omegas) do
     modes[k] = { omega = omega, frequency = omega / (2 * math.pi), shape = shapes[k] }
+  end
+  return modes
+end
+
+function Model:complex_modes()
+  local growths, omegas, unstable = native.complex_modes(description_of(self))
+  local modes = {}
+  for k, omega in ipairs(omegas) do
+    modes[k] = { omega = omega, frequency = omega / (2 * math.pi), growth = growths[k],
+      damping = -growths[k] / math.sqrt(omega ^ 2 + growths[k] ^ 2), unstable = unstable[k] > 0 }
   end
   return modes
 end

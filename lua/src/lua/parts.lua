@@ -21,7 +21,7 @@ local function response_of(description, part)
     end
   end
   local springs, spring = description.springs, kind == "spring" and place or part.spring
-  local law = spring and springs.laws[spring] or description.strains[place].stiffness
+  local law = spring and springs.laws[spring] or part.stiffness
   local ends = kind == "spring" and { springs.from[place], springs.to[place] }
   local function difference(values)
     local at = local_values(ends, values)
@@ -33,8 +33,22 @@ local function response_of(description, part)
   end
 end
 
+local function columns_of_list(name, part)
+  local columns = {}
+  for i = 1, part.size do
+    for which, kind in ipairs { "deformation", "force" } do
+      columns[#columns + 1] = { name = name .. "_" .. kind .. i, value = function(_, _, _, _, _, _, e, rates)
+        return select(which, part.read(e, rates))[i]
+      end }
+    end
+  end
+  return columns
+end
+
 return function(description, name, part)
   if part[4] ~= description then shared.native.fail("output: this part belongs to another model") end
+  if part.on_strains then shared.native.fail("output: a list of strains has columns only with a linear law") end
+  if part.read then return columns_of_list(name, part) end
   local initial, size, respond = response_of(description, part)
   local names = shared.keys_of(initial or {})
   local columns = {}

@@ -3,6 +3,7 @@
 #include "cli/arguments.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/study/tangent_check.hpp"
+#include "suci/internal/complex_modes.hpp"
 #include "suci/internal/linearization.hpp"
 #include "suci/internal/mechanism.hpp"
 #include "suci/internal/settings.hpp"
@@ -80,6 +81,30 @@ void print_explicit_advice(Evaluator& system, std::optional<double> dt) {
   line("explicit step", fmt::format("{:.3g}{}", *stable, advice));
 }
 
+// False if it could not, and the modes at rest must do.
+bool print_complex_modes(const Model& model, bool at_equilibrium) {
+  constexpr std::size_t most_shown = 6;
+  try {
+    const auto modes = complex_modes(model, at_equilibrium);
+    line("modes",
+         modes.empty() ? "none but neutral ones" : "about the starting motion, with its spin");
+    for (std::size_t k = 0; k < modes.size(); ++k) {
+      if (k >= most_shown && !is_unstable(modes[k])) continue;
+      const double omega = modes[k].imag();
+      line(k == 0 ? "lowest frequency" : "next frequency",
+           fmt::format("{:.6g} Hz ({:.6g} rad/s), damping ratio {:.4f}{}", omega / (2 * M_PI),
+                       omega, std::round(-1e4 * modes[k].real() / std::abs(modes[k])) / 1e4 + 0.0,
+                       is_unstable(modes[k])
+                           ? fmt::format(", UNSTABLE: it grows at {:.4g} /s", modes[k].real())
+                           : ""));
+    }
+    return true;
+  } catch (const std::runtime_error& error) {
+    line("modes", text("at rest, with the spin left out: ", error.what()));
+    return false;
+  }
+}
+
 void print_mechanism(const Model& model, bool at_equilibrium) {
   const Mobility mobility = mobility_of(model);
   line("constraints", fmt::format("{} ({} redundant)", model.mechanism->constraints.rows,
@@ -89,6 +114,7 @@ void print_mechanism(const Model& model, bool at_equilibrium) {
   line("strains", text(model.mechanism->strains.rows));
   line("freedoms", text(mobility.freedoms));
   if (mobility.freedoms == 0) return;
+  if (!model.v0.isZero(0) && print_complex_modes(model, at_equilibrium)) return;
   try {
     const int count = static_cast<int>(std::min<Index>(mobility.freedoms, 3));
     const char* label = "lowest frequency";

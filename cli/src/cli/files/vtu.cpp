@@ -44,7 +44,10 @@ std::string vtu_bytes(const Mesh& mesh, const State& state) {
 )",
                   __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian",
                   mesh.points.size(), mesh.types.size());
-  xml += arrays.add("Float64", "displacement", 3, at_points(mesh, state.u));
+  std::vector<double> displacements = at_points(mesh, state.u);
+  for (std::size_t k = 0; mesh.dofs_are_positions && k < displacements.size(); ++k)
+    displacements[k] -= mesh.points[k / 3][k % 3];
+  xml += arrays.add("Float64", "displacement", 3, displacements);
   xml += arrays.add("Float64", "velocity", 3, at_points(mesh, state.v));
   xml += arrays.add("Float64", "acceleration", 3, at_points(mesh, state.a));
   xml += arrays.add("Int32", "node", 1, mesh.labels);

@@ -10,7 +10,7 @@
 #include "cli/progress.hpp"
 #include "suci/internal/c_boundary.hpp"
 #include "suci/internal/continuation.hpp"
-#include "suci/internal/cpu.hpp"
+#include "suci/internal/floating_point.hpp"
 #include "suci/internal/sparse.hpp"
 #include "suci/internal/sundials_model.hpp"
 

@@ -20,7 +20,8 @@ struct Law {
   Curves curves;
   /// The products that stand for a power above 2, with its base and exponent.
   std::map<int, std::pair<int, int>> whole_powers;
-  int paths = 1;          ///< Through its comparisons.
+  bool of_velocities = false;  ///< As a measure, it is a rate.
+  int paths = 1;               ///< Through its comparisons.
   bool looks_up = false;  ///< It reads a table by a computed key, which may have been a symbol.
 
   int state_input(int state) const { return 2 * dofs + state; }

@@ -5,6 +5,7 @@
 #include <type_traits>
 
 #include "suci/arkode.h"
+#include "suci/internal/floating_point.hpp"
 #include "suci/internal/text.hpp"
 
 static_assert(std::is_same_v<sunrealtype, double>, "SUNDIALS must be built in double precision");
@@ -24,6 +25,7 @@ struct Failure : std::runtime_error {
 /// Runs the body of a C function. Exceptions become codes, and never cross into the host.
 template <typename Body>
 int guarded(const Body& body) {
+  const OwnFloatingPoint mode;
   try {
     if constexpr (std::is_void_v<decltype(body())>) {
       body();

@@ -6,6 +6,8 @@
 // What the core knows of compiled laws, beyond the public Force.
 namespace suci {
 
+class Integrator;
+
 /// How far each switch is from leaving its side, and how fast that changes. A negative value has
 /// left it. A switch within a branch that is not taken has NaN.
 struct Margins {
@@ -52,26 +54,44 @@ class SteppedForce : public Force {
   virtual void enter_step(double from) = 0;
 };
 
-/// The script behind a model, whose own variables an event's action may change.
+/// The script or the Python code behind a model. An event's action may change its variables.
 class ModelSource {
  public:
+  struct Traits {
+    int threads = 1;  ///< How many the model was built for.
+    /// A call of its functions costs more than a step's own arithmetic, so they are probed
+    /// sparingly.
+    bool is_costly = false;
+    /// Its forces remember the path, by means that the integrator can neither see nor undo.
+    bool has_hidden_history = false;
+    Vector atols{};  ///< If there is one for each DOF.
+  };
+
   virtual ~ModelSource() = default;
-  /// How many the model was built for.
-  virtual int threads() const = 0;
+  virtual Traits traits() const = 0;
   /// Puts the variables back as they were when the model was built.
-  virtual void begin_run() = 0;
+  virtual void begin_run() {}
   /// If the variables have changed, replaces the forces and signals, and sorts the history to suit.
-  virtual bool revise(Model& model, Vector& history) = 0;
-  /// Compares the running kernels with the script's own functions, at a state within a step.
+  virtual bool revise(Model& /*model*/, Vector& /*history*/) { return false; }
+  /// Compares the running kernels with the source's own functions, at a state within a step.
   /// `sides` is null if none are held.
   virtual void audit(const State& state, const Vector& history, const double* sides) = 0;
   /// Where a state, counted in the order of declaration, lies in the history.
-  virtual Index history_place(Index state) const = 0;
+  virtual Index history_place(Index state) const { return state; }
   /// Sorts a history from a checkpoint of format 1 or 2.
-  virtual void migrate(Vector& history) const = 0;
+  virtual void migrate(Vector& /*history*/) const {}
+  /// What a DOF belongs to, or nothing.
+  virtual std::string dof_name(Index /*dof*/) const { return {}; }
   virtual void add_warnings(std::vector<std::string>& warnings) const = 0;
   /// The changes to the variables. After loading, `revise` must follow.
-  virtual void archive(const Archive& archive) = 0;
+  virtual void archive(const Archive& /*archive*/) {}
 };
+
+inline ModelSource::Traits source_traits(const Model& model) {
+  return model.source ? model.source->traits() : ModelSource::Traits();
+}
+
+/// Tells an integrator that the forces have changed since its last step.
+void note_changed_forces(Integrator& integrator);
 
 }  // namespace suci

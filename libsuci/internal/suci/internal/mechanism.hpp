@@ -47,6 +47,12 @@ class MeasureGroup {
   virtual void visit_pattern(const std::function<void(Index row, Index dof)>& visit) const = 0;
   /// g, and its rate along the motion.
   virtual void measure(const Instant& at, double* values, double* rates) = 0;
+  /// Whether g may depend on the time itself.
+  virtual bool may_move() const { return false; }
+  /// g alone, where that is cheaper.
+  virtual void measure_values(const Instant& at, double* values, double* rates) {
+    measure(at, values, rates);
+  }
   /// G a + gamma, and each row of G from entries[row_starts[row]] on.
   virtual void differentiate(const Instant& at, double* accelerations, const int* row_starts,
                              double* entries) = 0;
@@ -79,13 +85,18 @@ struct Mechanism {
   };
   Measures strains;
   Measures constraints;
+  /// A constraint on velocities has the value 0, and h as its rate. This names the first.
+  std::optional<std::string> velocity_constraint;
   std::vector<double> stiffnesses;  ///< Of each strain.
+  std::vector<double> dampings;     ///< The same, as far as there are any.
+  std::vector<Index> quaternions;   ///< The first of each one's four DOFs, which is stored less 1.
   std::vector<std::shared_ptr<InertiaGroup>> inertias;
   std::vector<double> kinks;  ///< Times at which a measure is not smooth.
 };
 
 /// Groups for callbacks, whose missing derivatives are differenced.
 std::shared_ptr<MeasureGroup> make_measure_group(Measure measure, Index first_row);
+std::shared_ptr<MeasureGroup> make_velocity_group(VelocityConstraint constraint, Index first_row);
 std::shared_ptr<InertiaGroup> make_inertia_group(KineticEnergy energy);
 
 /// Throws InputError, naming the part, if a model has one that `host` cannot take.

@@ -18,6 +18,7 @@ struct Mesh {
   std::vector<std::int32_t> corners;       ///< Of all cells, in a row.
   std::vector<std::int32_t> ends;          ///< Where each cell's corners end.
   std::vector<std::array<Index, 3>> dofs;  ///< Along x, y and z; -1 for none.
+  bool dofs_are_positions = false;         ///< And not displacements.
 
   /// `kind` is one of VTK's, in lower case: vertex, line, triangle, quad, tetra, wedge or
   /// hexahedron. The count of corners says whether it is quadratic. False if there is no such cell.

@@ -14,6 +14,19 @@ void run_on_threads(int threads, const Task& task) {
       &task);
 }
 
+/// While it lives, a library that this thread calls starts no OpenMP workers. They would keep our
+/// floating-point mode, and a child of fork() would wait for them.
+class NoWorkers {
+ public:
+  NoWorkers();
+  NoWorkers(const NoWorkers&) = delete;
+  NoWorkers& operator=(const NoWorkers&) = delete;
+  ~NoWorkers();
+
+ private:
+  int outer_levels_ = 0;
+};
+
 /// Ends this thread's OpenMP workers. A child of fork() would wait for them for ever.
 void release_threads();
 

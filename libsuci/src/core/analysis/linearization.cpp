@@ -3,6 +3,7 @@
 #include "core/solver/equilibrium.hpp"
 #include "core/solver/mechanism_matrix.hpp"
 #include "core/solver/mechanism_start.hpp"
+#include "suci/internal/floating_point.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
@@ -92,6 +93,7 @@ void condense_internal_variables(System& system, const SparseMatrix& damping,
 
 Linearization linearize(const Model& model, bool at_equilibrium, Constraints constraints,
                         const LeftOut& left_out) {
+  const OwnFloatingPoint mode;
   System system(model, 1);
   const State state = resting_state(system, at_equilibrium);
   for (const Force* force : left_out.forces) system.forces().ignore_tangents(force);

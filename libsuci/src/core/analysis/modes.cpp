@@ -11,6 +11,7 @@
 #include "core/analysis/stiffness_scale.hpp"
 #include "core/linear/linear_solver.hpp"
 #include "core/model/assembly.hpp"
+#include "suci/internal/floating_point.hpp"
 #include "suci/internal/linearization.hpp"
 #include "suci/internal/text.hpp"
 
@@ -146,6 +147,7 @@ Modes find_modes(const Model& model, int count, bool with_shapes) {
 }
 
 Modes modes_at_start(const Model& model, int count, bool with_shapes) {
+  const OwnFloatingPoint mode;
   if (!model.mechanism && model.forces.empty()) return find_modes(model, count, with_shapes);
   const Linearization linear = linearize(model, false);
   const Index modes = count_modes(model, linear);

@@ -34,6 +34,20 @@ bool jumps_with_velocity(System& system, const State& state, double dt) {
 
 }  // namespace
 
+std::string with_names(const ModelSource* source, std::string message) {
+  constexpr std::string_view label = "DOF ";
+  for (std::size_t at = 0; source != nullptr && (at = message.find(label, at)) != std::string::npos;
+       ++at) {
+    const std::size_t digits = at + label.size();
+    const std::size_t end =
+        std::min(message.find_first_not_of("0123456789", digits), message.size());
+    const double number = parse_number(message.substr(digits, end - digits)).value_or(0);
+    const std::string name = source->dof_name(static_cast<Index>(number) - 1);
+    if (!name.empty()) message.replace(at, end - at, name);
+  }
+  return message;
+}
+
 std::string diagnose_friction(System& system, const State& state, double dt) {
   try {
     if (!jumps_with_velocity(system, state, dt)) return {};

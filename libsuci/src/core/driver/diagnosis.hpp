@@ -8,4 +8,7 @@ namespace suci {
 /// force jumps with a velocity there, and else nothing.
 std::string diagnose_friction(System& system, const State& state, double dt);
 
+/// Puts the names of bodies and joints in place of "DOF n", where the model's source has them.
+std::string with_names(const ModelSource* source, std::string message);
+
 }  // namespace suci

@@ -5,6 +5,7 @@
 #include "core/driver/diagnosis.hpp"
 #include "core/solver/consistency.hpp"
 #include "core/solver/mechanism_start.hpp"
+#include "suci/internal/floating_point.hpp"
 
 namespace suci {
 namespace {
@@ -38,6 +39,8 @@ Driver::Driver(Model model, const Options& options)
       last_motion_(system_.dofs()),
       locator_(system_.model().events, current_),
       watch_(system_, stepper_, current_, options) {
+  for (std::string& notice : statistics_.notices)
+    notice = with_names(system_.model().source.get(), notice);
   if (is_explicit(options.method)) options_.dt = explicit_step(system_, current_, options);
   double dt = options_.dt.value_or(0);
   if (is_adaptive(options)) {
@@ -193,6 +196,7 @@ bool Driver::try_step(const State& start, const PlannedStep& plan) {
 bool Driver::passes(const State& start, Attempt& attempt) {
   const PlannedStep& plan = attempt.plan;
   const std::optional<double> switch_time = switches_->find(trial_motion_, trial_, plan.end);
+  guard_->note_trial(trial_);
   attempt.on_switch = switch_time.has_value();
   attempt.end = switch_time.value_or(plan.end);
   if (estimator_) {
@@ -312,7 +316,7 @@ void Driver::cut_off(const Attempt& attempt) {
 void Driver::apply_events() {
   for (const std::size_t index : locator_.crossed()) {
     const Event& event = system_.model().events[index];
-    if (event.action) event.action(next_.t, next_.u, next_.v);
+    if (event.action) call_user(event.action, next_.t, next_.u, next_.v);
     require(next_.u.size() == system_.size() && next_.v.size() == system_.size(), "the event '",
             event.name, "' changed the size of the state");
   }
@@ -368,6 +372,10 @@ void Driver::interpolate(double t, State& result) {
   last_motion_.at(t, result);
 }
 
+std::string Driver::step_doubt() const {
+  return with_names(system_.model().source.get(), watch_.step_doubt());
+}
+
 // Over a resolved step, the acceleration shows in the way travelled.
 bool Driver::skipped_a_mode() const {
   constexpr double full_period = 40;  // (omega dt)^2.
@@ -383,6 +391,8 @@ bool Driver::skipped_a_mode() const {
 const Statistics& Driver::statistics() {
   statistics_.warnings.clear();
   watch_.add_warnings(statistics_.warnings);
+  for (std::string& warning : statistics_.warnings)
+    warning = with_names(system_.model().source.get(), warning);
   if (const auto& source = system_.model().source) source->add_warnings(statistics_.warnings);
   return statistics_;
 }

@@ -23,12 +23,14 @@ class Driver {
   const State& state() const { return current_; }
   void interpolate(double t, State& result);
 
+  /// Has the next step solve for its starting accelerations again.
+  void note_jump() { after_event_ = true; }
   /// Makes a fixed-step run take its next steps to this time, in place of its grid's next.
   void aim_at(double t) { planner_->aim(current_.t, t); }
   /// Whether the last step was far longer than the period of a mode that was ringing at its start.
   bool skipped_a_mode() const;
   /// What the watch on fixed steps says, which a measured error replaces.
-  std::string step_doubt() const { return watch_.step_doubt(); }
+  std::string step_doubt() const;
 
   const Options& options() const { return options_; }
   System& system() { return system_; }

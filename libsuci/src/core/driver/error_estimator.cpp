@@ -9,6 +9,8 @@ constexpr double first_step_from_rest = 1e-6;
 constexpr double missed_input = 100;
 // The projection takes out an error across the constraints, but errs by its square.
 constexpr double share_across_constraints = 3e-3;
+// In tolerances. A run has few reversals, and most lose less than the worst.
+constexpr double bearable_overshoot = 10;
 
 }  // namespace
 
@@ -17,6 +19,7 @@ ErrorEstimator::ErrorEstimator(System& system, Stepper& stepper, const Options& 
     : system_(system),
       stepper_(stepper),
       span_(options.t_end),
+      has_hidden_history_(source_traits(system.model()).has_hidden_history),
       survey_(system, span_),
       tolerance_(system, options, start, survey_.peaks(), stepper.embedded_order() + 1),
       shifted_(system.size()),
@@ -38,7 +41,9 @@ double ErrorEstimator::first_step(const State& start) {
   const Vector probe = floors.cwiseMax(1e-9 * start.u.head(dofs).lpNorm<Eigen::Infinity>());
   double time = HUGE_VAL;
   for (const Vector* rates : {&start.v, &start.a}) {
-    measure_response(start, *rates, probe.cwiseMax(1e-12 * span_ * norm(start.v)), HUGE_VAL);
+    measure_response(
+        start, *rates,
+        probe.cwiseMax(1e-12 * std::min(span_, 1e3) * start.v.lpNorm<Eigen::Infinity>()), HUGE_VAL);
     time = std::min(time, times_.minCoeff());
   }
   const double turning = norm(start.v) / norm(start.a);
@@ -47,7 +52,7 @@ double ErrorEstimator::first_step(const State& start) {
     time = std::min(time, std::max(turning, 1e-3 * (std::isfinite(time) ? time : 0)));
   const bool moves = norm(start.v) > 0 || norm(start.a) > 0;
   if (!moves || !std::isfinite(time)) return first_step_from_rest * span_;
-  return std::max(time / tolerance_.horizon(1), 1e-14 * span_);
+  return std::max(time / tolerance_.horizon(1), 1e-14 * std::min(span_, 1.0));
 }
 
 double ErrorEstimator::estimate(const State& start, const State& end, const DenseOutput& motion,
@@ -64,7 +69,23 @@ double ErrorEstimator::estimate(const State& start, const State& end, const Dens
   double error = (force_.array() / tolerance.array()).maxCoeff(&worst_dof_);
   if (system_.history().size() > 0) error = std::max(error, history_error(motion, until));
   error = std::max(error, imposed_error(motion, tolerance));
+  if (has_hidden_history_) error = std::max(error, reversal_error(start, end, tolerance));
+  // Like a missed input, it tells nothing of the right step, nor does its absence.
+  if (error <= 1) {
+    const double strayed = survey_.constraint_error(motion, tolerance, error);
+    if (strayed > 1) return std::min(strayed, missed_input);
+  }
   return error <= 1 && survey_.finds_missed_input(motion, error) ? missed_input : error;
+}
+
+// Such a history is committed at the ends of steps alone, so it misses what any deformation gains
+// before it turns back within one. Only for a single DOF is it known when that can happen.
+double ErrorEstimator::reversal_error(const State& start, const State& end,
+                                      const Vector& tolerance) const {
+  if (system_.dofs() == 1 && start.v[0] * end.v[0] > 0) return 0;
+  const double overshoot =
+      (end.t - start.t) / 8 * ((end.v - start.v).array().abs() / tolerance.array()).maxCoeff();
+  return std::pow(overshoot / bearable_overshoot, (stepper_.embedded_order() + 1) / 2.0);
 }
 
 // An imposed motion is exact at a step's ends, but switches are sought along the dense output.

@@ -23,12 +23,14 @@ class ErrorEstimator {
   const Stepper::Errors& lasting_errors();
   void measure_response(const State& at, const Vector& shape, const Vector& tolerance,
                         double longest);
+  double reversal_error(const State& start, const State& end, const Vector& tolerance) const;
   double imposed_error(const DenseOutput& motion, const Vector& tolerance);
   double history_error(const DenseOutput& motion, double until);
 
   System& system_;
   Stepper& stepper_;
   double span_;
+  bool has_hidden_history_;
   InputSurvey survey_;
   Tolerance tolerance_;
   Index worst_dof_ = 0;

@@ -1,6 +1,7 @@
 #include "core/driver/event_locator.hpp"
 
 #include "core/support/roots.hpp"
+#include "suci/internal/floating_point.hpp"
 
 namespace suci {
 namespace {
@@ -25,7 +26,7 @@ EventLocator::EventLocator(const std::vector<Event>& events, const State& start)
 }
 
 double EventLocator::evaluate(std::size_t event, const State& state) const {
-  const double value = events_[event].function(state.t, state.u, state.v);
+  const double value = call_user(events_[event].function, state.t, state.u, state.v);
   if (!std::isfinite(value)) {
     throw IntegrationError(
         text("the event '", events_[event].name, "' gave ", value, " at t = ", state.t));

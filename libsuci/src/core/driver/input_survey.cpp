@@ -9,6 +9,11 @@ constexpr double probes_a_run = 4096;
 // A step has about as many stages.
 constexpr int fewest_probes = 6;
 constexpr double noticeable_share = 1e-3;
+// Below this error, the motion itself does not keep the steps short.
+constexpr double idle_error = 1e-3;
+// For costly functions, in such a step, and in one that has no error at all.
+constexpr int probes_while_idle = 16;
+constexpr int probes_at_rest = 128;
 
 InputSurvey::Peak peak_of(const Signal& signal, double t_end, int probes) {
   std::vector<double> times;
@@ -42,13 +47,16 @@ InputSurvey::Peak peak_of(const Signal& signal, double t_end, int probes) {
 }  // namespace
 
 InputSurvey::InputSurvey(System& system, double t_end)
-    : system_(system), probe_(system.given_state()) {
+    : system_(system),
+      is_costly_(source_traits(system.model()).is_costly),
+      probe_(system.given_state()) {
   const Model& model = system.model();
   const auto signals = static_cast<double>(model.loads.size() + 3 * model.imposed.size());
   const double probes = std::clamp(4e6 / (signals + 1), 64.0, probes_a_run);
   signal_probes_ = probes / t_end;
   force_probes_ = std::min(4e6 / static_cast<double>(system.size()), probes_a_run) / t_end;
   const auto survey = [&](const Signal& signal) {
+    if (is_costly_ && !signal.piecewise_linear) return peaks_.push_back({});
     peaks_.push_back(
         peak_of(signal, t_end, signal.piecewise_linear ? 1 : static_cast<int>(probes)));
   };
@@ -70,10 +78,37 @@ bool InputSurvey::forces_follow_polynomial(const DenseOutput& motion, int probes
       .is_within(noticeable_share);
 }
 
+int InputSurvey::probes_for(double dt, double rate, double error) const {
+  if (!is_costly_) return static_cast<int>(dt * rate);
+  return error == 0 ? probes_at_rest : (error < idle_error ? probes_while_idle : 0);
+}
+
+// The stages see only g'', and the projection would hide what they missed.
+double InputSurvey::constraint_error(const DenseOutput& motion, const Vector& tolerance,
+                                     double error) {
+  MeasureSet& measures = system_.measures();
+  if (!measures.may_move()) return 0;
+  const double dt = motion.to() - motion.from();
+  const int probes = std::max(probes_for(dt, force_probes_, error), 1);
+  double worst = 0;
+  for (int probe = 0; probe < probes; ++probe) {
+    motion.at(motion.from() + dt * (probe + 0.5) / probes, probe_);
+    measures.measure_moving({values_of(probe_), probe_.t, probe_.t});
+    for (Index row = measures.strains(); row < measures.size(); ++row) {
+      double allowed = 0;
+      measures.for_row(row, [&](int k, int dof) {
+        allowed += std::abs(measures.entries()[k]) * tolerance[dof];
+      });
+      if (allowed > 0) worst = std::fmax(worst, std::abs(measures.values()[row]) / allowed);
+    }
+  }
+  return worst;
+}
+
 bool InputSurvey::finds_missed_input(const DenseOutput& motion, double error) {
   const double dt = motion.to() - motion.from();
   bool missed = false;
-  if (const int probes = static_cast<int>(dt * signal_probes_); probes >= fewest_probes) {
+  if (const int probes = probes_for(dt, signal_probes_, error); probes >= fewest_probes) {
     system_.for_each_signal([&](PiecewiseSignal& signal) {
       const auto value = [&](double t) { return signal.value(t); };
       missed = missed || !(signal.signal().piecewise_linear ||
@@ -83,8 +118,8 @@ bool InputSurvey::finds_missed_input(const DenseOutput& motion, double error) {
   }
   // A law of sums, products and sines needs a look only while nothing else limits the step.
   const ForceSet& forces = system_.forces();
-  if (missed || forces.empty() || (!forces.may_peak() && error > 1e-3)) return missed;
-  const int probes = static_cast<int>(dt * force_probes_);
+  if (missed || forces.empty() || (!forces.may_peak() && error > idle_error)) return missed;
+  const int probes = probes_for(dt, force_probes_, error);
   return probes >= fewest_probes && !forces_follow_polynomial(motion, probes);
 }
 

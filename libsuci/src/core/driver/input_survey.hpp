@@ -20,11 +20,15 @@ class InputSurvey {
   /// Whether the step entered passes over a pulse in a signal, or a bump along the motion.
   /// `error` is its estimate, where 1 is the tolerance.
   bool finds_missed_input(const DenseOutput& motion, double error);
+  /// How far the motion within the step strays from the constraints that move, in tolerances.
+  double constraint_error(const DenseOutput& motion, const Vector& tolerance, double error);
 
  private:
+  int probes_for(double dt, double rate, double error) const;
   bool forces_follow_polynomial(const DenseOutput& motion, int probes);
 
   System& system_;
+  bool is_costly_;
   double signal_probes_;  // For each unit of time.
   double force_probes_;
   std::vector<Peak> peaks_;

@@ -2,8 +2,9 @@
 
 #include <utility>
 
+#include "core/driver/diagnosis.hpp"
 #include "core/driver/driver.hpp"
-#include "suci/internal/cpu.hpp"
+#include "suci/internal/floating_point.hpp"
 
 namespace suci {
 
@@ -59,10 +60,18 @@ class Integrator::Implementation : public Driver {
 
 Driver& Driver::of(const Integrator& integrator) { return *integrator.implementation_; }
 
+void note_changed_forces(Integrator& integrator) { Driver::of(integrator).note_jump(); }
+
 Integrator::Integrator(Model model, const Options& options) {
+  const OwnFloatingPoint mode;
   std::optional<Model> given;
   if (model.mechanism) given = model;
-  implementation_ = std::make_unique<Implementation>(std::move(model), options, std::move(given));
+  const std::shared_ptr<ModelSource> source = model.source;
+  try {
+    implementation_ = std::make_unique<Implementation>(std::move(model), options, std::move(given));
+  } catch (const IntegrationError& error) {
+    throw IntegrationError(with_names(source.get(), error.what()));
+  }
 }
 Integrator::Integrator(Integrator&&) noexcept = default;
 Integrator& Integrator::operator=(Integrator&&) noexcept = default;
@@ -76,7 +85,7 @@ StepResult Integrator::step() {
     implementation_->show_state();
     return result;
   } catch (const IntegrationError& error) {
-    return {error.what(), false, {}};
+    return {with_names(model().source.get(), error.what()), false, {}};
   }
 }
 
@@ -88,7 +97,10 @@ const Vector& Integrator::history() const { return implementation_->system().his
 const Model& Integrator::model() const {
   return implementation_->given ? *implementation_->given : implementation_->system().model();
 }
-const Statistics& Integrator::statistics() const { return implementation_->statistics(); }
+const Statistics& Integrator::statistics() const {
+  const OwnFloatingPoint mode;
+  return implementation_->statistics();
+}
 std::string Integrator::solver_name() const { return implementation_->solver_name(); }
 
 void Integrator::interpolate(double t, State& result) const {
@@ -99,6 +111,7 @@ void Integrator::interpolate(double t, State& result) const {
 }
 
 void Integrator::reactions(const State& state, Vector& result) {
+  const OwnFloatingPoint mode;
   System& system = implementation_->system();
   require(state.a.size() == system.dofs(), "reactions: the state is not this model's");
   const State& inner = implementation_->with_slots("reactions", state);
@@ -109,6 +122,7 @@ void Integrator::reactions(const State& state, Vector& result) {
 }
 
 Energy Integrator::energy(const State& state) const {
+  const OwnFloatingPoint mode;
   Implementation& self = *implementation_;
   require(self.energy().has_value(), "energy: set Options::energy to keep the account");
   return self.energy()->at(self.with_slots("energy", state), state.t == self.state().t);

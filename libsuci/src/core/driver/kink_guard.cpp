@@ -54,9 +54,6 @@ double KinkGuard::resolution_error(const State& start, const State& end, bool le
   const auto highest = highest_.cwiseMax(start.v).cwiseMax(end.v).cwiseProduct(watched_);
   const auto lowest = lowest_.cwiseMin(start.v).cwiseMin(end.v).cwiseProduct(watched_);
   const double reached = std::max(highest.maxCoeff(), -lowest.minCoeff());
-  // The first stir from rest looks alike at any step, so its first trial sets the scale.
-  const double before = std::max({highest_.maxCoeff(), -lowest_.minCoeff(), foreseen_speed_});
-  if (reached > sudden_speed * before) foreseen_speed_ = reached;
   const double speed = std::max(reached, foreseen_speed_);
   if (!(speed > 0)) return 0;
   // A slow part beside fast ones, or a rattle on a fast shaft, is judged by its own changes too.
@@ -75,6 +72,13 @@ double KinkGuard::resolution_error(const State& start, const State& end, bool le
     steps_left_ = longest_alert;
   }
   return std::max(share, lenient ? 0 : own_share[alert_dof_] / 10) / tolerance;
+}
+
+// The first stir from rest looks alike at any step, so its first trial sets the scale.
+void KinkGuard::note_trial(const State& end) {
+  if (!system_.forces().has_unseen_kinks()) return;
+  const double before = std::max({highest_.maxCoeff(), -lowest_.minCoeff(), foreseen_speed_});
+  if (end.v.cwiseProduct(watched_).lpNorm<Eigen::Infinity>() > sudden_speed * before) foresee(end);
 }
 
 void KinkGuard::foresee(const State& end) {

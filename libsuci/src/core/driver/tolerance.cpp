@@ -7,6 +7,8 @@ namespace {
 constexpr double share_of_range = 0.35;
 // Of the largest motion in a part: what a DOF that hardly moves is judged against.
 constexpr double floor_share = 1e-3;
+// In a flexible mechanism, most DOFs only follow others, by a small deflection.
+constexpr double floor_share_with_strains = 0.1;
 // A structure's sizes count up to this many deformations, so a rigid motion cannot swallow them.
 constexpr double most_deformations = 4;
 // Rounding, as shares of a DOF's own value and of the largest in its part.
@@ -19,6 +21,9 @@ constexpr double sudden_growth = 1e3;
 constexpr double worthwhile_foresight = 10;
 // The error, as a share of the way, up to which a trial step shows the size of a motion.
 constexpr double resolved_share = 0.3;
+// So does one that goes this much further than the last: a high power of the time has the same
+// share of error at any step.
+constexpr double soaring_growth = 200;
 // The horizon outlasts the few short steps at a kink.
 constexpr double horizon_decay = 0.98;
 constexpr std::int64_t most_steps_between_deformations = 100;
@@ -45,6 +50,7 @@ Tolerance::Tolerance(System& system, const Options& options, const State& start,
     : system_(system),
       rtol_(options.rtol.value_or(1e-6)),
       given_atol_(options.atol),
+      atols_(source_traits(system.model()).atols),
       steps_a_change_(std::pow(rtol_ > 0 ? rtol_ : 1e-6, -1.0 / error_order)),
       deformation_(deformation_of(system, options.t_end)),
       parts_(deformation_ ? Parts(system, deformation_->pattern())
@@ -200,8 +206,10 @@ double Tolerance::largest_size(int part) const {
 void Tolerance::set_floors() {
   if (given_atol_) {
     floors_.setConstant(*given_atol_);
+    if (atols_.size() > 0) floors_ = atols_;
     return;
   }
+  const double share = system_.measures().strains() > 0 ? floor_share_with_strains : floor_share;
   // Differences do not show what is connected by a force that has no slope yet.
   const double borrowed = system_.forces().is_transparent() ? 0 : reached_.plain.maxCoeff();
   for (Index dof = 0; dof < floors_.size(); ++dof) {
@@ -210,7 +218,7 @@ void Tolerance::set_floors() {
     const double weighted = std::max(reached_.weighted[part], expected_.weighted[part]);
     if (weighted > 0 && weighted < scale * root_masses_[dof]) scale = weighted / root_masses_[dof];
     if (starting_[part] > 0) scale = std::max(scale, floor_share * floor_share * borrowed);
-    floors_[dof] = rtol_ * floor_share * scale + part_rounding * distances_[part] + 1e-300;
+    floors_[dof] = rtol_ * share * scale + part_rounding * distances_[part] + 1e-300;
   }
 }
 
@@ -238,7 +246,8 @@ bool Tolerance::foresee(const State& start, const State& end, const Vector& erro
   bool resolves = false;
   for (int part = 0; part < parts_.count; ++part) {
     // A part that has once been lost stays so.
-    if (!(errors_[part] <= resolved_share * way_.plain[part]))
+    const bool soars = way_.plain[part] > soaring_growth * known_scale(part);
+    if (!(soars || errors_[part] <= resolved_share * way_.plain[part]))
       gains_[part] = -std::abs(gains_[part]);
     if (starting_[part] == 0 || gains_[part] < 0) continue;
     resolves = true;

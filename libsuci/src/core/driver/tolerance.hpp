@@ -51,6 +51,7 @@ class Tolerance {
   System& system_;
   double rtol_;
   std::optional<double> given_atol_;
+  Vector atols_;
   double steps_a_change_;
   std::optional<Deformation> deformation_;  // A mechanism's joints leave it meaningless.
   Parts parts_;

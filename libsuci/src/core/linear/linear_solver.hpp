@@ -28,6 +28,9 @@ std::unique_ptr<Factorization> make_dense_lu(const SparseMatrix& pattern);
 std::unique_ptr<Factorization> make_small_lu(const SparseMatrix& pattern);
 std::unique_ptr<Factorization> make_tridiagonal(const SparseMatrix& pattern);
 std::unique_ptr<Factorization> make_banded(const SparseMatrix& pattern, Index bandwidth);
+/// Whether so little would fill in that `make_envelope` beats a sparse factorization.
+bool fills_its_envelope(const SparseMatrix& pattern);
+std::unique_ptr<Factorization> make_envelope(const SparseMatrix& pattern);
 // These two come from SuiteSparse, or from Eigen in a build without it.
 std::unique_ptr<Factorization> make_sparse_cholesky(const SparseMatrix& pattern, int threads = 1);
 std::unique_ptr<Factorization> make_sparse_lu(const SparseMatrix& pattern);
@@ -40,6 +43,8 @@ class LinearSolver {
   explicit LinearSolver(LinearSolverKind kind = LinearSolverKind::automatic, int threads = 1)
       : kind_(kind), threads_(threads) {}
 
+  /// For a matrix that is factorized at every stage, and may be unsymmetric.
+  void prefer_envelope() { prefers_envelope_ = kind_ == LinearSolverKind::automatic; }
   /// False if the matrix is singular.
   bool factorize(const SparseMatrix& matrix);
   void solve(Vector& right_side, bool roughly = false) {
@@ -48,6 +53,8 @@ class LinearSolver {
   double cost() const { return current_->cost(); }
   double rough_cost() { return current_->rough_cost(); }
   std::string name() const { return current_ != nullptr ? current_->name() : "none yet"; }
+  /// Without turning to a slower kind.
+  bool takes_unsymmetric() const { return chosen_ != LinearSolverKind::cholesky || has_envelope_; }
   int analyses() const { return analyses_; }
 
  private:
@@ -57,6 +64,8 @@ class LinearSolver {
   LinearSolverKind kind_;
   int threads_;
   LinearSolverKind chosen_ = LinearSolverKind::automatic;
+  bool prefers_envelope_ = false;
+  bool has_envelope_ = false;
   Index entries_ = -1;
   int analyses_ = 0;
   std::unique_ptr<Factorization> preferred_;

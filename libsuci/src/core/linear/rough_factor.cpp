@@ -1,6 +1,7 @@
 #include "core/linear/rough_factor.hpp"
 
 #include "suci/internal/cpu.hpp"
+#include "suci/internal/floating_point.hpp"
 
 // A supernode is cut into panels of up to eight columns, and a panel into chunks of eight rows from
 // its diagonal down. With D its triangle and B what lies below, it holds D^-1 and -B D^-1. A panel

@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
 #include <limits>
+#include <mutex>
 #include <new>
 #include <optional>
 #include <vector>
@@ -11,15 +13,28 @@
 #include "core/linear/linear_solver.hpp"
 #include "core/linear/pivot.hpp"
 #include "core/linear/rough_factor.hpp"
-#include "suci/internal/cpu.hpp"
+#include "suci/internal/floating_point.hpp"
 #include "suci/internal/sparse.hpp"
 #include "suci/internal/text.hpp"
+#include "suci/internal/threads.hpp"
 
 namespace suci {
 namespace {
 
 // What a rough solve may leave of a correction.
 constexpr double most_roughness = 1e-4;
+
+// METIS seeds and draws from rand(), so it gets a generator of its own, one analysis at a time.
+cholmod_factor* analyse_apart(cholmod_sparse& matrix, cholmod_common& common) {
+  static std::mutex turn;
+  const std::lock_guard lock(turn);
+  const NoWorkers alone;
+  alignas(8) std::array<char, 128> generator{};
+  char* hosts = initstate(1, generator.data(), generator.size());
+  cholmod_factor* factor = cholmod_analyze(&matrix, &common);
+  setstate(hosts);
+  return factor;
+}
 
 class Cholmod final : public Factorization {
  public:
@@ -30,7 +45,7 @@ class Cholmod final : public Factorization {
     common_.supernodal = CHOLMOD_SUPERNODAL;
     common_.quick_return_if_not_posdef = 1;
     cholmod_sparse view = lower_triangle(pattern);
-    factor_ = cholmod_analyze(&view, &common_);
+    factor_ = analyse_apart(view, common_);
     if (factor_ == nullptr) {
       const int status = common_.status;
       cholmod_finish(&common_);
@@ -49,6 +64,7 @@ class Cholmod final : public Factorization {
   bool factorize(const SparseMatrix& matrix) override {
     cholmod_sparse view = lower_triangle(matrix);
     rough_serves_.reset();
+    const NoWorkers alone;
     cholmod_factorize(&view, factor_, &common_);
     if (common_.status < CHOLMOD_OK) fail(common_.status);
     return factor_->minor == factor_->n && has_safe_pivots(matrix);

@@ -29,7 +29,7 @@ void Assembly::add(Index row, Index column, double by_velocity, double by_displa
   }
   const double value = weights_.damping * by_velocity + weights_.stiffness * by_displacement;
   if (row < matrix_.rows()) return add_entry(row, column, value);
-  slot_diagonal_[row - matrix_.rows()] += value;
+  if (row == column) slot_diagonal_[row - matrix_.rows()] += value;
 }
 
 void Assembly::add_entry(Index row, Index column, double value) {

@@ -28,6 +28,7 @@ class Assembly final : public MatrixSink, private Tangents {
   const SparseMatrix& finish();
   /// From now on, new entries of held DOFs are left out, so that they do not widen the band.
   void drop_held() { drops_held_ = !system_.held().empty(); }
+  bool drops(Index row, Index column) const { return drops_held_ && touches_held(row, column); }
   const Vector& slot_diagonal() const { return slot_diagonal_; }
   /// Gives the held DOFs the rows and columns of the identity.
   const SparseMatrix& isolate_held();

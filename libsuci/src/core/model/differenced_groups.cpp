@@ -1,4 +1,5 @@
 // Measures and kinetic energies that are given as callbacks.
+#include "suci/internal/floating_point.hpp"
 #include "suci/internal/mechanism.hpp"
 
 namespace suci {
@@ -91,6 +92,11 @@ class CallbackMeasure final : public MeasureGroup {
     own(rates) = jacobian(x, x.u, x.t) * x.v + drift(x, x.u, 1);
   }
 
+  bool may_move() const override { return true; }
+  void measure_values(const Instant& at, double* values, double* /*rates*/) override {
+    own(values) = value(Local(given_.dofs, at).u, at.t);
+  }
+
   void differentiate(const Instant& at, double* accelerations, const int* row_starts,
                      double* entries) override {
     const Local x(given_.dofs, at);
@@ -117,7 +123,7 @@ class CallbackMeasure final : public MeasureGroup {
 
   Vector value(const Vector& u, double t) const {
     Vector g = Vector::Zero(given_.size);
-    given_.value(u, t, {g.data(), g.size()});
+    call_user(given_.value, u, t, VectorView(g.data(), g.size()));
     return g;
   }
 
@@ -176,6 +182,53 @@ class CallbackMeasure final : public MeasureGroup {
   Measure given_;
   Index first_;
   Index count_;
+};
+
+class CallbackVelocities final : public MeasureGroup {
+ public:
+  CallbackVelocities(VelocityConstraint given, Index first_row)
+      : given_(std::move(given)), first_(first_row) {}
+
+  void visit_pattern(const std::function<void(Index, Index)>& visit) const override {
+    for (Index row = 0; row < given_.size; ++row) {
+      for (const Index dof : given_.dofs) visit(first_ + row, dof);
+    }
+  }
+
+  void measure(const Instant& at, double* values, double* rates) override {
+    const Local x(given_.dofs, at);
+    std::fill_n(values + first_, given_.size, 0);
+    VectorView(rates + first_, given_.size) = value(x.v, x.u, x.t);
+  }
+
+  // h is linear in v, so a difference of any width is exact.
+  void differentiate(const Instant& at, double* accelerations, const int* row_starts,
+                     double* entries) override {
+    const Local x(given_.dofs, at);
+    const double width = std::max(x.v.lpNorm<Eigen::Infinity>(), x.reach);
+    const Vector here = value(x.v, x.u, x.t);
+    Vector rate =
+        derivative([&](double h) { return value(x.v, x.u + h * x.v, x.t + h); }, 1, x.time);
+    for (Index k = 0; k < x.v.size(); ++k) {
+      const Vector column = (value(x.v + width * x.unit(k), x.u, x.t) - here) / width;
+      rate += column * x.a[k];
+      for (Index row = 0; row < given_.size; ++row)
+        entries[row_starts[first_ + row] + k] = column[row];
+    }
+    VectorView(accelerations + first_, given_.size) = rate;
+  }
+
+  void add_curvature(const Instant&, const double*, double, MatrixSink&) override {}
+
+ private:
+  Vector value(const Vector& v, const Vector& u, double t) const {
+    Vector h = Vector::Zero(given_.size);
+    call_user(given_.value, v, u, t, VectorView(h.data(), h.size()));
+    return h;
+  }
+
+  VelocityConstraint given_;
+  Index first_;
 };
 
 class CallbackInertia final : public InertiaGroup {
@@ -239,6 +292,10 @@ class CallbackInertia final : public InertiaGroup {
 
 std::shared_ptr<MeasureGroup> make_measure_group(Measure measure, Index first_row) {
   return std::make_shared<CallbackMeasure>(std::move(measure), first_row);
+}
+
+std::shared_ptr<MeasureGroup> make_velocity_group(VelocityConstraint constraint, Index first_row) {
+  return std::make_shared<CallbackVelocities>(std::move(constraint), first_row);
 }
 
 std::shared_ptr<InertiaGroup> make_inertia_group(KineticEnergy energy) {

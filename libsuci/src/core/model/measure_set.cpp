@@ -47,6 +47,21 @@ void MeasureSet::measure(const Instant& at) {
   });
 }
 
+bool MeasureSet::may_move() const {
+  if (!mechanism_) return false;
+  const auto& groups = mechanism_->constraints.groups;
+  return std::any_of(groups.begin(), groups.end(),
+                     [](const auto& group) { return group->may_move(); });
+}
+
+void MeasureSet::measure_moving(const Instant& at) {
+  values_.setZero();
+  for (const auto& group : mechanism_->constraints.groups) {
+    if (group->may_move())
+      group->measure_values(at, values_.data() + strains(), rates_.data() + strains());
+  }
+}
+
 void MeasureSet::differentiate(const Instant& at) {
   for_each_group([&](MeasureGroup& group, Index first) {
     group.differentiate(at, accelerations_.data() + first, starts_.data() + first, entries_.data());

@@ -18,6 +18,10 @@ class MeasureSet {
 
   /// Updates `values` and `rates`.
   void measure(const Instant& at);
+  /// Whether a constraint may depend on the time itself.
+  bool may_move() const;
+  /// Updates the `values` of those constraints, and sets the others to zero.
+  void measure_moving(const Instant& at);
   /// Updates `accelerations` and `entries`.
   void differentiate(const Instant& at);
   void add_curvature(const Instant& at, const double* weights, double scale, MatrixSink& sink);
@@ -33,12 +37,6 @@ class MeasureSet {
   template <typename Visit>
   void for_row(Index row, const Visit& visit) const {
     for (int k = starts_[row]; k < starts_[row + 1]; ++k) visit(k, dofs_[k]);
-  }
-  /// These take entries, so that an older G can serve.
-  double row_times(const Vector& entries, Index row, const double* x) const {
-    double sum = 0;
-    for_row(row, [&](int k, int dof) { sum += entries[k] * x[dof]; });
-    return sum;
   }
   void add_row(const Vector& entries, Index row, double weight, double* r) const {
     for_row(row, [&](int k, int dof) { r[dof] += entries[k] * weight; });

@@ -69,6 +69,16 @@ void Model::add_constraint(Measure g) {
   add_measure(own_mechanism(*this).constraints, std::move(g));
 }
 
+void Model::add_velocity_constraint(VelocityConstraint h) {
+  validate_part("add_velocity_constraint", static_cast<bool>(h.value), h.dofs, dofs());
+  require(h.size >= 1, "add_velocity_constraint: size = ", h.size, ": it must be at least 1");
+  Mechanism& own = own_mechanism(*this);
+  if (!own.velocity_constraint) own.velocity_constraint = h.name;
+  own.constraints.names[own.constraints.rows] = h.name;
+  const Index first = std::exchange(own.constraints.rows, own.constraints.rows + h.size);
+  own.constraints.groups.push_back(make_velocity_group(std::move(h), first));
+}
+
 void Model::add_strain(Measure e, double k) {
   validate_part("add_strain", static_cast<bool>(e.value), e.dofs, dofs());
   require(e.size == 1 && std::isfinite(k),

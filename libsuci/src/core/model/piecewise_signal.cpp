@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "suci/internal/floating_point.hpp"
+
 namespace suci {
 namespace {
 
@@ -13,6 +15,8 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 PiecewiseSignal::PiecewiseSignal(Signal signal, const std::vector<double>& model_breakpoints,
                                  double t_end)
     : signal_(std::move(signal)), t_end_(t_end) {
+  if (!signal_.piecewise_linear)
+    signal_.value = [value = std::move(signal_.value)](double t) { return call_user(value, t); };
   auto& times = signal_.breakpoints;
   times.insert(times.end(), model_breakpoints.begin(), model_breakpoints.end());
   times.insert(times.end(), signal_.kinks.begin(), signal_.kinks.end());

@@ -62,7 +62,7 @@ System::System(Model model, double t_end)
       model_(prepared(std::move(model))),
       size_(model_.dofs()),
       t_end_(t_end),
-      threads_(model_.source ? model_.source->threads() : 1),
+      threads_(source_traits(model_).threads),
       forces_(model_, dofs_),
       measures_(model_.mechanism),
       history_(forces_.initial_history()),

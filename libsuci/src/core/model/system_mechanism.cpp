@@ -16,6 +16,9 @@ void System::add_slots(Model& model) {
   Vector stiffnesses = Vector::Zero(size);
   std::copy(mechanism.stiffnesses.begin(), mechanism.stiffnesses.end(), stiffnesses.begin() + dofs);
   model.stiffness += diagonal_matrix(stiffnesses);
+  Vector dampings = Vector::Zero(size);
+  std::copy(mechanism.dampings.begin(), mechanism.dampings.end(), dampings.begin() + dofs);
+  model.damping += diagonal_matrix(dampings);
   for (Event& event : model.events) {
     event.function = [=, function = event.function, own = State()](double t, const Vector& u,
                                                                    const Vector& v) mutable {

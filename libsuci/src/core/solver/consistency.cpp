@@ -176,7 +176,8 @@ State consistent_start(System& system, double dt, bool from_equilibrium,
   }
   if (from_equilibrium) {
     system.set_time_before_start();
-    find_static_equilibrium(system, state);
+    const std::string notice = find_static_equilibrium(system, state);
+    if (notices != nullptr && !notice.empty()) notices->push_back(notice);
   }
   system.set_time(0);
   make_consistent(system, state);

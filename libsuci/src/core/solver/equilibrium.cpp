@@ -1,7 +1,7 @@
 #include "core/solver/equilibrium.hpp"
 
 #include "core/solver/balance.hpp"
-#include "core/solver/mechanism_at_rest.hpp"
+#include "core/solver/load_path.hpp"
 #include "core/solver/mechanism_start.hpp"
 #include "suci/internal/text.hpp"
 
@@ -106,44 +106,29 @@ class Statics {
   Balance balance_;
 };
 
-// The method of multipliers.
-void solve_mechanism(System& system, State& state) {
-  const auto force = std::make_shared<MechanismAtRest>(system, state);
-  Model model(system.dofs());
-  model.u0 = state.u.head(system.dofs());
-  model.fixed = system.held();
-  model.forces = {force};
-  System plain(model, 1);
-  State resting = plain.given_state();
-  for (int round = 0; round < 40; ++round) {
-    const Vector before = resting.u;
-    Statics(plain).solve(resting);
-    force->tighten(resting.u, round < 3 ? 10 : 1);
-    if (system.measures().constraints() == 0 ||
-        (resting.u - before).norm() <= 1e-12 * before.norm())
-      return;
-  }
-  throw IntegrationError("no static equilibrium was found: the constraints' forces do not settle");
-}
-
 }  // namespace
 
-void find_static_equilibrium(System& system, State& state) {
-  if (system.free_dofs().empty()) return;
+std::string find_static_equilibrium(System& system, State& state) {
+  if (system.free_dofs().empty()) return {};
   State resting = state;
   system.impose(motion_of(resting));
   resting.v.setZero();
   resting.a.setZero();
-  if (system.is_mechanism()) {
-    solve_mechanism(system, resting);
-    state.u = resting.u;
-    assemble_mechanism(system, state);
-    state.u = resting.u;
+  // A structure with contacts needs a line search more than it needs a path.
+  const ForceTraits& traits = system.forces().traits();
+  std::string notice;
+  if (system.is_mechanism() || (traits.smooth && !traits.linear)) {
+    notice = follow_load(system, resting);
   } else {
     Statics(system).solve(resting);
+  }
+  state.u = resting.u;
+  if (system.is_mechanism()) {
+    assemble_mechanism(system, state);
     state.u = resting.u;
   }
   system.commit(resting.v.data(), resting.u.data());
+  return notice;
 }
 
 }  // namespace suci

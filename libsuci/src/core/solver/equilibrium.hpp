@@ -6,6 +6,7 @@ namespace suci {
 
 /// Moves u to a stable equilibrium, R(0, u) = F, and commits the history there. The system's time
 /// must be set. Throws IntegrationError if it finds none.
-void find_static_equilibrium(System& system, State& state);
+/// Returns a notice if it buckled on the way.
+std::string find_static_equilibrium(System& system, State& state);
 
 }  // namespace suci

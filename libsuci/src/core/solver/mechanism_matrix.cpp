@@ -20,9 +20,12 @@ MechanismMatrix::MechanismMatrix(System& system, LinearSolverKind kind)
       solver_(kind, system.threads()),
       masses_(system.mass_diagonal().head(system.dofs())),
       weights_(measures_.size()),
+      rows_(measures_),
+      by_row_(measures_.size()),
       head_(system.dofs()),
       mobilities_(Vector::Zero(measures_.size())) {
   choose_masses();
+  solver_.prefer_envelope();
 }
 
 void MechanismMatrix::choose_masses() {
@@ -34,50 +37,16 @@ void MechanismMatrix::choose_masses() {
   system_.clear_held(inverse_masses_.data());
 }
 
-// `inverses` are those of a diagonal, and zero at held DOFs.
-double MechanismMatrix::mobility(Index row, const Vector& inverses) const {
-  double sum = 0;
-  measures_.for_row(row, [&](int k, int dof) { sum += entries_[k] * entries_[k] * inverses[dof]; });
-  return sum;
-}
-
-void MechanismMatrix::add_rows(Index first, Index last) {
-  if (first == last) return;
-  // While the pattern stays as it is, each product has a known place.
-  const std::vector<int>& places = row_places_[first < measures_.strains() ? 0 : 1];
-  const SparseMatrix& matrix = assembly_.matrix();
-  if (placed_entries_ == matrix.nonZeros()) {
-    const int* place = places.data();
-    double* values = assembly_.values();
-    for (Index row = first; row < last; ++row) {
-      const double weight = weights_[row];
-      const double* entries = entries_.data() + measures_.first_entry(row);
-      const int count = measures_.first_entry(row + 1) - measures_.first_entry(row);
-      for (int j = 0; j < count; ++j, place += count) {
-        const double entry = entries[j];
-        for (int i = 0; i < count; ++i) {
-          if (place[i] >= 0) values[place[i]] += entries[i] * entry * weight;
-        }
-      }
-    }
-    return;
-  }
-  for (Index row = first; row < last; ++row) {
-    measures_.for_row(row, [&](int j, int column) {
-      measures_.for_row(row, [&](int i, int dof) {
-        assembly_.add_entry(dof, column, entries_[i] * entries_[j] * weights_[row]);
-      });
-    });
-  }
-}
-
 // From the diagonal of what has been assembled so far.
 void MechanismMatrix::choose_penalties(double mass_weight, double penalty) {
   const SparseMatrix& so_far = assembly_.finish();
-  const bool is_placed = placed_entries_ == so_far.nonZeros();
+  if (std::exchange(placed_entries_, so_far.nonZeros()) != so_far.nonZeros()) {
+    diagonal_places_.resize(head_.size());
+    for (Index dof = 0; dof < head_.size(); ++dof)
+      diagonal_places_[dof] = find_entry(so_far, dof, dof);
+  }
   for (Index dof = 0; dof < head_.size(); ++dof) {
-    const double diagonal =
-        is_placed ? so_far.valuePtr()[diagonal_places_[dof]] : so_far.coeff(dof, dof);
+    const double diagonal = so_far.valuePtr()[diagonal_places_[dof]];
     head_[dof] = std::max(mass_weight * masses_[dof], stiffness_share * std::abs(diagonal));
   }
   // Only stiffness, as in statics: a DOF without any is held as firmly as the others.
@@ -85,10 +54,9 @@ void MechanismMatrix::choose_penalties(double mass_weight, double penalty) {
     head_ = head_.cwiseMax(std::max(head_.cwiseQuotient(masses_).maxCoeff(), 1e-200) * masses_);
   head_ = head_.cwiseInverse();
   system_.clear_held(head_.data());
-  for (Index row = measures_.strains(); row < measures_.size(); ++row) {
-    const double sum = mobility(row, head_);
-    weights_[row] = sum > 0 ? penalty / sum : 0;
-  }
+  rows_.multiply_squares(head_.data(), by_row_.data());
+  const auto sums = by_row_.tail(measures_.constraints()).array();
+  weights_.tail(measures_.constraints()) = (sums > 0).select(penalty / sums, 0);
 }
 
 const SparseMatrix& MechanismMatrix::assemble(const MatrixWeights& weights,
@@ -97,7 +65,7 @@ const SparseMatrix& MechanismMatrix::assemble(const MatrixWeights& weights,
   const Instant at = system_.instant(motion);
   const Index strains = measures_.strains();
   const MatrixWeights mass_only{weights.mass, 0, 0};
-  entries_ = measures_.entries();
+  rows_.update();
   if (strains > 0 || terms != Terms::metric) {
     assembly_.begin(weights, motion.v, motion.u, system_.history());
     weights_ = assembly_.slot_diagonal();
@@ -105,40 +73,42 @@ const SparseMatrix& MechanismMatrix::assemble(const MatrixWeights& weights,
   if (terms == Terms::metric) {
     weights_ = weights_.cwiseAbs();
     assembly_.begin(mass_only, motion.v, motion.u, system_.history());
-  } else if (weights.stiffness != 0) {
-    measures_.add_curvature(at, system_.measure_forces().data(), weights.stiffness, assembly_);
   }
-  for (const auto& group : system_.model().mechanism->inertias)
-    group->add_tangents(at, terms == Terms::all ? weights : mass_only, assembly_);
-  add_rows(0, strains);
+  if (system_.is_mechanism()) {
+    for (const auto& group : system_.model().mechanism->inertias)
+      group->add_tangents(at, terms == Terms::all ? weights : mass_only, assembly_);
+  }
+  if (terms != Terms::metric && weights.stiffness != 0 && measures_.size() > 0)
+    add_curvature(at, weights.stiffness);
+  rows_.add_products(false, weights_, assembly_);
 
   if (fixed_penalties != nullptr) {
     weights_.tail(measures_.constraints()) = fixed_penalties->tail(measures_.constraints());
   } else if (measures_.constraints() > 0) {
     choose_penalties(weights.mass, penalty);
   }
-  add_rows(strains, measures_.size());
-  const SparseMatrix& matrix = assembly_.finish();
-  if (placed_entries_ != matrix.nonZeros()) find_row_places();
-  for (Index row = 0; row < measures_.size(); ++row)
-    mobilities_[row] = mobility(row, inverse_masses_);
-  return matrix;
+  rows_.add_products(true, weights_, assembly_);
+  rows_.multiply_squares(inverse_masses_.data(), mobilities_.data());
+  return assembly_.finish();
 }
 
-void MechanismMatrix::find_row_places() {
-  row_places_ = {};
-  for (Index row = 0; row < measures_.size(); ++row) {
-    measures_.for_row(row, [&](int /*j*/, int column) {
-      measures_.for_row(row, [&](int /*i*/, int dof) {
-        row_places_[row < measures_.strains() ? 0 : 1].push_back(
-            find_entry(assembly_.matrix(), dof, column));
-      });
-    });
+void MechanismMatrix::add_curvature(const Instant& at, double weight) {
+  VectorView values(assembly_.values(), assembly_.matrix().nonZeros());
+  if (std::exchange(keeps_curvature_, false) && curvature_.size() == values.size()) {
+    values += curvature_;
+    return;
   }
-  diagonal_places_.resize(head_.size());
-  for (Index dof = 0; dof < head_.size(); ++dof)
-    diagonal_places_[dof] = find_entry(assembly_.matrix(), dof, dof);
-  placed_entries_ = assembly_.matrix().nonZeros();
+  // On zeros, so that a small share keeps its digits.
+  curvature_ = values;
+  values.setZero();
+  measures_.add_curvature(at, system_.measure_forces().data(), weight, assembly_);
+  values.swap(curvature_);
+  values += curvature_;
+}
+
+void MechanismMatrix::add_penalties(const Vector& penalties) {
+  weights_.tail(measures_.constraints()) = penalties.tail(measures_.constraints());
+  rows_.add_products(true, weights_, assembly_);
 }
 
 bool MechanismMatrix::factorize() {
@@ -150,15 +120,15 @@ bool MechanismMatrix::factorize() {
 void MechanismMatrix::solve(Vector& values) {
   const Index dofs = head_.size();
   head_ = values.head(dofs);
-  for (Index row = 0; row < measures_.size(); ++row)
-    measures_.add_row(entries_, row, weights_[row] * values[dofs + row], head_.data());
+  auto slots = values.tail(measures_.size());
+  by_row_ = weights_.cwiseProduct(slots);
+  rows_.add_forces(by_row_.data(), head_.data());
   system_.clear_held(head_.data());
   solver_.solve(head_, roughly_);
   values.head(dofs) = head_;
-  for (Index row = 0; row < measures_.size(); ++row) {
-    const double left = values[dofs + row] - measures_.row_times(entries_, row, head_.data());
-    values[dofs + row] = row < measures_.strains() ? -left : -weights_[row] * left;
-  }
+  rows_.multiply(head_.data(), by_row_.data());
+  slots = by_row_ - slots;
+  slots.tail(measures_.constraints()).array() *= weights_.tail(measures_.constraints()).array();
 }
 
 // By the power method, on what a turn leaves of a violation.
@@ -170,8 +140,7 @@ double MechanismMatrix::convergence_rate(const ConstMotion& motion, double penal
       masses_.cwiseMax(negligible_mass * masses_.maxCoeff()).cwiseSqrt());
   system_.clear_held(shift.data());
   Vector values = Vector::Zero(system_.size());
-  for (Index row = 0; row < measures_.size(); ++row)
-    values[dofs + row] = measures_.row_times(entries_, row, shift.data());
+  rows_.multiply(shift.data(), values.data() + dofs);
   double rate = 0;
   // Also a joint that only a negligible mass touches must show.
   const Vector weights = weights_.cwiseMax(negligible_mass * weights_.maxCoeff());
@@ -182,8 +151,8 @@ double MechanismMatrix::convergence_rate(const ConstMotion& motion, double penal
     solve(values);
     shift = values.head(dofs);
     values.head(dofs).setZero();
-    for (Index row = 0; row < measures_.size(); ++row)
-      values[dofs + row] = violation[row] - measures_.row_times(entries_, row, shift.data());
+    rows_.multiply(shift.data(), by_row_.data());
+    values.tail(measures_.size()) = violation - by_row_;
     // With redundant constraints, rounding leaves a part that no turn removes.
     const double left = size(values.tail(measures_.size()));
     if (!(left > 1e-13 * first)) break;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/linear/linear_solver.hpp"
-#include "core/model/assembly.hpp"
+#include "core/solver/row_blocks.hpp"
 
 namespace suci {
 
@@ -25,6 +25,10 @@ class MechanismMatrix {
   /// `penalty`, unless `fixed_penalties` gives them.
   const SparseMatrix& assemble(const MatrixWeights& weights, const ConstMotion& motion, Terms terms,
                                double penalty, const Vector* fixed_penalties = nullptr);
+  /// Lets the next assembly take the curvature from the last, whose state must be near.
+  void keep_curvature() { keeps_curvature_ = true; }
+  /// To a matrix that was assembled with penalties of zero.
+  void add_penalties(const Vector& penalties);
   /// False if it is singular.
   bool factorize();
   /// `values` comes in with the DOFs' residual, and in the slots what each measure lacks. It leaves
@@ -36,6 +40,8 @@ class MechanismMatrix {
   /// loads on light links, and long chains, need more than the least.
   double find_penalty(const ConstMotion& motion);
 
+  /// Positive at every DOF.
+  const Vector& masses() const { return masses_; }
   const Vector& penalties() const { return weights_; }
   /// The acceleration of a measure under a unit force along it, from the masses' diagonal.
   double mobility(Index row) const { return mobilities_[row]; }
@@ -45,12 +51,10 @@ class MechanismMatrix {
   const LinearSolver& solver() const { return solver_; }
 
  private:
-  double mobility(Index row, const Vector& inverses) const;
+  void add_curvature(const Instant& at, double weight);
   void choose_masses();
   double convergence_rate(const ConstMotion& motion, double penalty);
   void choose_penalties(double mass_weight, double penalty);
-  void add_rows(Index first, Index last);
-  void find_row_places();
 
   System& system_;
   MeasureSet& measures_;
@@ -59,12 +63,14 @@ class MechanismMatrix {
   Vector masses_;
   Vector inverse_masses_;
   Vector weights_;  // W
-  Vector entries_;  // Of G, when the matrix was formed.
+  RowBlocks rows_;  // G, when the matrix was formed.
+  Vector by_row_;
   Vector head_;
   Vector mobilities_;
-  std::array<std::vector<int>, 2> row_places_;  // Of the strains and the constraints.
   std::vector<int> diagonal_places_;
   Index placed_entries_ = -1;
+  Vector curvature_;  // Its share of each entry.
+  bool keeps_curvature_ = false;
   bool roughly_ = false;
 };
 

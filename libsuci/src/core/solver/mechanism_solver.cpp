@@ -12,15 +12,6 @@ constexpr int most_mechanism_iterations = 30;
 // after this many corrections the multipliers' reference stays, which gives the equations a
 // solution.
 constexpr int exact_corrections = 4;
-constexpr Index most_dofs_for_all_terms = 60;
-
-// A sparse LU has too much overhead for a few bodies, whose gyroscopic terms are unsymmetric.
-LinearSolverKind solver_kind(const System& system, const Options& options) {
-  const bool is_small =
-      system.dofs() <= most_dofs_for_all_terms && !system.model().mechanism->inertias.empty();
-  return is_small && options.solver == LinearSolverKind::automatic ? LinearSolverKind::dense
-                                                                   : options.solver;
-}
 
 // Integrates each measure from g'' = G a + gamma, so that no stage has to lie on a constraint, and
 // projects the end of the step. That keeps the method's order, at any stiffness.
@@ -33,7 +24,7 @@ class MechanismSolver final : public ModelSolver {
         dofs_(system.dofs()),
         on_positions_(on_positions),
         policy_(options, order),
-        matrix_(system, solver_kind(system, options)),
+        matrix_(system, options.solver),
         projection_(system, matrix_),
         formed_(system.given_state()),
         formed_history_(system.history()),
@@ -62,6 +53,9 @@ class MechanismSolver final : public ModelSolver {
       system_.residual(values_of(stage.motion), increment_);
       ++statistics_.newton_iterations;
       if (!increment_.allFinite()) return fail_at_first_non_finite(increment_);
+      // Within a step, only G turns enough to matter.
+      if (renew && iteration == 0 && stage.index > 1 && !careful && matches(stage))
+        matrix_.keep_curvature();
       if (renew && !refresh(stage)) return false;
       add_measure_residuals(stage, iteration);
       solve_for(increment_);
@@ -186,7 +180,8 @@ class MechanismSolver final : public ModelSolver {
     formed_.t = system_.instant({}).piece_time;
     formed_history_ = system_.history();
     formed_setting_ = system_.forces().setting();
-    all_terms_ = effort_ != Effort::quick || dofs_ <= most_dofs_for_all_terms;
+    // The gyroscopic terms would cost a sparse Cholesky factor its symmetry.
+    all_terms_ = effort_ != Effort::quick || matrix_.solver().takes_unsymmetric();
     return form(stage.hv, stage.hu);
   }
 
@@ -247,6 +242,9 @@ class MechanismSolver final : public ModelSolver {
 std::unique_ptr<ModelSolver> make_mechanism_solver(System& system, const Options& options,
                                                    int order, bool on_positions,
                                                    Statistics& statistics) {
+  const auto& rolling = system.model().mechanism->velocity_constraint;
+  require(!(on_positions && rolling), options.method.name,
+          " cannot take a model with a velocity constraint (", rolling.value_or(""), ")");
   return std::make_unique<MechanismSolver>(system, options, order, on_positions, statistics);
 }
 

@@ -1,6 +1,6 @@
 #include "suci/internal/threads.hpp"
 
-#include "suci/internal/cpu.hpp"
+#include "suci/internal/floating_point.hpp"
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -23,6 +23,16 @@ void run_on_threads(int threads, void (*task)(const void*, int), const void* con
   omp_set_max_active_levels(outer_levels);
 #endif
 }
+
+#ifdef _OPENMP
+NoWorkers::NoWorkers() : outer_levels_(omp_get_max_active_levels()) {
+  omp_set_max_active_levels(0);
+}
+NoWorkers::~NoWorkers() { omp_set_max_active_levels(outer_levels_); }
+#else
+NoWorkers::NoWorkers() = default;
+NoWorkers::~NoWorkers() = default;
+#endif
 
 void release_threads() {
 #ifdef _OPENMP

@@ -170,9 +170,11 @@ class HalvedRun::Implementation {
     const Recorder::Row exact = row_for(sample_, false);
     for (Vector* values : {&sample_.u, &sample_.v, &sample_.a, &sample_.multipliers}) {
       if (values->size() == 0) continue;
-      const Vector weights = irregular_weights(values->size());
-      *values += gathered_rounding * values->lpNorm<Eigen::Infinity>() * weights;
+      *values +=
+          gathered_rounding * values->lpNorm<Eigen::Infinity>() * irregular_weights(values->size());
     }
+    const Vector weights = irregular_weights(sample_.strains.size());
+    sample_.strains += gathered_rounding * sample_.u.lpNorm<Eigen::Infinity>() * weights;
     comparison_.add_noise(exact, row_for(sample_, false));
   }
 

@@ -2,6 +2,7 @@
 
 #include "core/driver/driver.hpp"
 #include "suci/accuracy.hpp"
+#include "suci/internal/floating_point.hpp"
 #include "suci/internal/methods.hpp"
 #include "suci/internal/verification.hpp"
 
@@ -203,6 +204,7 @@ std::vector<std::string> warnings_of(const Integrator& integrator,
 
 Accuracy verify(const Model& model, const Options& options, std::vector<Index> dofs,
                 std::optional<double> goal) {
+  const OwnFloatingPoint mode;
   for (const Index dof : dofs)
     require(dof >= 0 && dof < model.dofs(), "verify: the model has no DOF ", dof);
   OutputOptions output;

@@ -9,14 +9,16 @@ Body.__index = Body
 local function new_body(mechanism, centre)
   local dofs = {}
   for k = 1, mechanism.space.width do dofs[k] = suci.ground end
-  return setmetatable({ mechanism = mechanism, centre = centre, dofs = dofs, where = suci.where() }, Body)
+  return setmetatable({ mechanism = mechanism, centre = centre, dofs = dofs, where = suci.where(),
+    name = "the body at " .. suci.where() }, Body)
 end
 
 function bodies.new_ground(mechanism) return new_body(mechanism, mechanism.origin) end
 
 -- Without an inertia, the body does not turn.
-local function add_body(self, mass, centre, inertia, motion)
+function bodies:add_body(mass, centre, inertia, motion, name)
   local space, body = self.space, new_body(self, centre)
+  body.name, self.bodies[#self.bodies + 1] = name or body.name, body
   local velocity = motion.velocity or self.origin
   if motion.about and not motion.spin then checks.fail "about needs a spin" end
   if motion.about then
@@ -26,6 +28,7 @@ local function add_body(self, mass, centre, inertia, motion)
     local dof = self:new_dof(mass, centre[k], velocity[k])
     body.dofs[k], self.weights[dof] = dof, mass * self.gravity[k]
   end
+  self:later(function(model) model:name({ table.unpack(body.dofs, 1, inertia and 3 or #centre) }, body.name) end)
   if not inertia then return body end
   local rates = motion.spin and space.rotation_rates(motion.spin) or {}
   for k = space.dimension + 1, space.width do body.dofs[k] = self:new_dof(0, 0, rates[k - space.dimension] or 0) end
@@ -34,10 +37,11 @@ local function add_body(self, mass, centre, inertia, motion)
   return body
 end
 
-local function with_motion(keys)
+function bodies.with_motion(keys)
   keys.velocity, keys.spin, keys.about = "point?", "rotation?", "point?"
   return keys
 end
+local with_motion = bodies.with_motion
 
 function bodies:body(given)
   self:check("body", given, with_motion { mass = "size", centre = "point", inertia = "inertia" })
@@ -45,7 +49,13 @@ function bodies:body(given)
   if type(inertia) == "table" and type(inertia[1]) == "number" then
     inertia = { { inertia[1], 0, 0 }, { 0, inertia[2], 0 }, { 0, 0, inertia[3] } }
   end
-  local body = add_body(self, given.mass, given.centre, inertia, given)
+  if type(inertia) == "table" then
+    local fault, doubt = self.space.judge_inertia(inertia)
+    if fault then checks.fail("body: the inertia is impossible: " .. fault) end
+    doubt = doubt and suci.where() .. ": the inertia is impossible: " .. doubt
+    if doubt then self:later(function(model) model:warn(doubt) end) end
+  end
+  local body = self:add_body(given.mass, given.centre, inertia, given)
   body.has_spokes = true
   self:show(function(u) return { body:place(u) } end)
   return body
@@ -53,7 +63,7 @@ end
 
 function bodies:particle(given)
   self:check("particle", given, with_motion { mass = "size", at = "point" })
-  local body = add_body(self, given.mass, given.at, nil, given)
+  local body = self:add_body(given.mass, given.at, nil, given)
   self:show(function(u) return { body:place(u) } end)
   return body
 end
@@ -63,41 +73,9 @@ function bodies:bar(given)
   self:check("bar", given, with_motion { mass = "size", from = "point", to = "point", width = width })
   local along = checks.value("bar: to - from", vector.subtract(given.to, given.from), "direction", #given.to)
   local inertia = self.space.bar_inertia(given.mass, along, given.width or 0)
-  local body = add_body(self, given.mass, vector.add(given.from, along, 0.5), inertia, given)
+  local body = self:add_body(given.mass, vector.add(given.from, along, 0.5), inertia, given)
   self:show(function(u) return { body:place(u, given.from), body:place(u, given.to) } end)
   return body
-end
-
--- Geometrically exact, with two nodes an element. Returns its nodes, which are bodies.
-function bodies:beam(given)
-  if self.space.dimension > 2 then checks.fail "a beam needs a planar mechanism" end
-  self:check("beam", given, with_motion { from = "point", to = "point", elements = "count", EA = "size", GA = "size",
-    EI = "size", rhoA = "size", rhoI = "size" })
-  local along = checks.value("beam: to - from", vector.subtract(given.to, given.from), "direction", 2)
-  local count, nodes, laws, name = given.elements, {}, self.laws, "the beam at " .. suci.where()
-  local axis, length = vector.unit(along), vector.length(along) / count
-  for k = 0, count do
-    local share = (k == 0 or k == count) and length / 2 or length
-    local place = vector.add(given.from, along, k / count)
-    nodes[#nodes + 1] = add_body(self, given.rhoA * share, place, given.rhoI * share, given)
-  end
-  local p = { axis = axis, normal = self.space.normals(axis)[1], length = length }
-  -- The bending within an element counts as shear, which makes it exact under end loads.
-  local shear = 1 / (length / given.GA + length ^ 3 / (12 * given.EI))
-  self:later(function(model)
-    for k = 1, count do
-      local dofs = table.move(nodes[k + 1].dofs, 1, 3, 4, { table.unpack(nodes[k].dofs) })
-      model:strain(dofs, laws.elongation, given.EA / length, p, nil, name)
-      model:strain(dofs, laws.shear, shear, p, nil, name)
-      model:strain(dofs, laws.bend, given.EI / length, p, nil, name)
-    end
-  end)
-  self:show(function(u)
-    local line = {}
-    for k, node in ipairs(nodes) do line[k] = node:place(u) end
-    return line
-  end)
-  return nodes
 end
 
 function Body:arm(point) return vector.subtract(point or self.centre, self.centre) end

@@ -4,11 +4,13 @@ local vector = require "suci.mechanism.vector"
 
 local joints, Joint = {}, {}
 Joint.__index = Joint
+joints.Joint = Joint
 
 -- `force_of(u, lambda)` gives the force on body b, from the joint's own DOFs and multipliers.
 local function add_joint(self, what, link, law, force_of)
   local joint = setmetatable({ mechanism = self, link = link, force_of = force_of }, Joint)
   local name = "the " .. what .. " at " .. link.where
+  joint.name = name
   self:later(function(model) joint.first = model:constraint(link.dofs, law, link.p, name) end)
   return joint
 end
@@ -26,7 +28,7 @@ local function point_joint(self, what, a, b, point, p, drive)
     if not p.driven_slide then return force end
     return vector.add(force, self.space.turn(u, 0, p.axis), -lambda(#self.laws.joint(u, p)))
   end)
-  joint.is_driven = drive ~= nil
+  joint.is_driven, joint.has_moment = drive ~= nil, true
   self:show(function(u) return { b:place(u, point) } end)
   return joint
 end
@@ -37,15 +39,23 @@ end
 
 function joints:revolute(a, b, point, options)
   local in_space = self.space.dimension == 3
-  options = self:check("revolute", options, { axis = in_space and "direction" or nil, angle = "function?" })
-  local p = { axis = in_space and vector.unit(options.axis), driven_turn = options.angle ~= nil }
-  return point_joint(self, "revolute", a, b, point, p, options.angle)
+  options = self:check("revolute", options,
+    self.with_law { axis = in_space and "direction" or nil, angle = "function?" })
+  local p = { axis = in_space and vector.unit(options.axis), driven_turn = options.angle ~= nil, has_coordinate = true }
+  return self:add_law("revolute", point_joint(self, "revolute", a, b, point, p, options.angle), options)
 end
 
 function joints:prismatic(a, b, point, options)
-  options = self:check("prismatic", options, { axis = "direction", travel = "function?" })
-  local p = { axis = vector.unit(options.axis), slides = true, locked = true, driven_slide = options.travel ~= nil }
-  return point_joint(self, "prismatic", a, b, point, p, options.travel)
+  options = self:check("prismatic", options, self.with_law { axis = "direction", travel = "function?" })
+  local p = { axis = vector.unit(options.axis), slides = true, locked = true, driven_slide = options.travel ~= nil,
+    has_coordinate = true }
+  return self:add_law("prismatic", point_joint(self, "prismatic", a, b, point, p, options.travel), options)
+end
+
+function joints:cylindrical(a, b, point, options)
+  need_space(self, "cylindrical")
+  options = self:check("cylindrical", options, { axis = "direction" })
+  return point_joint(self, "cylindrical", a, b, point, { axis = vector.unit(options.axis), slides = true })
 end
 
 function joints:fixed(a, b, point)
@@ -80,7 +90,31 @@ function Joint:force(component)
   self.mechanism:check_component("force", component)
   return function(_, u, _, _, lambda)
     local own = self.mechanism.gather(u, self.link.dofs)
-    return self.force_of(own, function(k) return lambda[self.first + k - 1] end)[component]
+    local force, p = self.force_of(own, function(k) return lambda[self.first + k - 1] end)[component], self.link.p
+    if not (self.own_multiplier and p.slides) then return force end
+    return force - lambda[self.own_multiplier] * self.mechanism.space.turn(own, 0, p.axis)[component]
+  end
+end
+
+-- An output: one global component of the moment that the joint puts on body b, about the joint's point. It is the
+-- multipliers' work in a small turn of b.
+function Joint:moment(component)
+  local mechanism, p = self.mechanism, self.link.p
+  local space, small = mechanism.space, 1e-5
+  if space.dimension == 3 then mechanism:check_component("moment", component) end
+  if not self.has_moment then return function() return 0 end end
+  local first = p.slides and #p.normals or space.dimension
+  return function(_, u, _, _, lambda)
+    local function work(angle)
+      local own = mechanism.gather(u, self.link.dofs)
+      space.twist(own, component, angle)
+      local sum = 0
+      for k, gap in ipairs(space.rotation_gaps(own, p)) do sum = sum + lambda[self.first + first + k - 1] * gap end
+      if p.slides or not self.own_dof then return sum end
+      own[2 * space.width + 1] = u[self.own_dof]
+      return sum + lambda[self.own_multiplier] * space.turn_gap(own, p)
+    end
+    return (work(-small) - work(small)) / (2 * small)
   end
 end
 

@@ -1,5 +1,6 @@
 -- The measures and forces of a mechanism's parts, for a planar or a spatial `space`. In each, u lists
 -- the DOFs of body a, then those of body b, and then that of a drive.
+local beam_laws = require "suci.mechanism.beam_laws"
 local vector = require "suci.mechanism.vector"
 local dot, subtract = vector.dot, vector.subtract
 
@@ -23,22 +24,33 @@ return function(space)
     return g
   end
 
-  -- R for a force at the end of an arm, or for a moment, whose size is a function of time.
-  function laws.load(_, u, p, _, t)
-    local R, size = {}, -p.size(t)
-    for k = 1, space.dimension do R[k] = p.force and size * p.force[k] or 0 end
-    local moment = p.moment or space.moment_of(turn(u, 0, p.arm), p.force)
+  -- The last DOF is the joint's coordinate.
+  function laws.coordinate(u, p)
+    if p.slides then return dot(laws.gap(u, p), turn(u, 0, p.axis)) - u[2 * width + 1] end
+    return space.turn_gap(u, p)
+  end
+
+  -- How far b has moved and turned against a, in a's axes.
+  function laws.offsets(u, p)
+    local offsets, gap = {}, laws.gap(u, p)
+    for k = 1, #gap do offsets[k] = dot(gap, turn(u, 0, space.axes[k])) end
+    for _, angle in ipairs(space.small_turn(u)) do offsets[#offsets + 1] = angle end
+    return offsets
+  end
+
+  -- R for a force at the end of an arm, or for a moment. A signal's DOFs follow the body's.
+  function laws.load(v, u, p, _, t)
+    local R, size = {}, -(p.signal and p.signal.value(v, u, width, t) or p.size(t))
+    local force = p.force and (p.follows and turn(u, 0, p.force) or p.force)
+    for k = 1, space.dimension do R[k] = force and size * force[k] or 0 end
+    local moment = force and space.moment_of(turn(u, 0, p.arm), force) or p.follows and turn(u, 0, p.moment) or p.moment
     for _, share in ipairs(space.moment_forces(u, 0, moment)) do R[#R + 1] = size * share end
+    for k = width + 1, #u do R[k] = 0 end
     return R
   end
 
-  -- A beam's element lies along its chord, turned by the mean of its nodes' angles.
-  local function chord_along(u, direction)
-    return dot({ u[4] - u[1], u[5] - u[2] }, turn({ 0, 0, (u[3] + u[6]) / 2 }, 0, direction))
-  end
-  function laws.elongation(u, p) return chord_along(u, p.axis) - p.length end
-  function laws.shear(u, p) return chord_along(u, p.normal) end
-  function laws.bend(u) return u[6] - u[3] end
+  -- Where release 1.1 had them, for the parts that users have copied.
+  laws.elongation, laws.shear, laws.bend = beam_laws.elongation, beam_laws.shear, beam_laws.bend
 
   return laws
 end

@@ -2,7 +2,7 @@
 -- The functions take a list u in which the body's DOFs follow the place `at`.
 local vector = require "suci.mechanism.vector"
 
-local planar = { name = "planar", dimension = 2, width = 3 }
+local planar = { name = "planar", dimension = 2, width = 3, axes = { { 1, 0 }, { 0, 1 } } }
 
 -- Where a vector that is fixed in the body points now.
 function planar.turn(u, at, x)
@@ -27,9 +27,19 @@ function planar.bar_inertia(mass, along, width) return mass * (vector.dot(along,
 
 function planar.add_inertia(_, body, masses) masses[body.dofs[3]] = body.inertia end
 
+-- By how much the turn of b against a exceeds the last DOF.
+function planar.turn_gap(u) return u[6] - u[3] - u[7] end
+
+function planar.small_turn(u) return { u[6] - u[3] } end
+
+-- Turns body b a little further.
+function planar.twist(u, _, angle) u[6] = u[6] + angle end
+
+function planar.relative_spin(v) return v[6] - v[3] end
+
 -- The conditions on the rotation of b against a, whose DOFs come first in u.
 function planar.rotation_gaps(u, joint)
-  if joint.driven_turn then return { u[6] - u[3] - u[7] } end
+  if joint.driven_turn then return { planar.turn_gap(u) } end
   return joint.locked and { u[6] - u[3] } or {}
 end
 

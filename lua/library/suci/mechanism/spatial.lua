@@ -4,7 +4,7 @@
 local vector = require "suci.mechanism.vector"
 local add, cross, dot, scale = vector.add, vector.cross, vector.dot, vector.scale
 
-local spatial = { name = "spatial", dimension = 3, width = 7 }
+local spatial = { name = "spatial", dimension = 3, width = 7, axes = { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 1 } } }
 
 local function parts(u, at) return u[at + 4], { u[at + 5], u[at + 6], u[at + 7] } end
 
@@ -57,24 +57,84 @@ end
 
 local function excess_length(u) return u[1] * (2 + u[1]) + u[2] ^ 2 + u[3] ^ 2 + u[4] ^ 2 end
 
+-- Of a symmetric tensor, in rising order.
+local function principal_moments(T)
+  local mean = (T[1][1] + T[2][2] + T[3][3]) / 3
+  local B = {}
+  for i = 1, 3 do B[i] = add(T[i], spatial.axes[i], -mean) end
+  local spread = math.sqrt((dot(B[1], B[1]) + dot(B[2], B[2]) + dot(B[3], B[3])) / 6)
+  local cosine = spread > 0 and dot(B[1], cross(B[2], B[3])) / (2 * spread ^ 3) or 0
+  local angle = math.acos(math.max(-1, math.min(1, cosine))) / 3
+  local function moment(third) return mean + 2 * spread * math.cos(angle + third * 2 * math.pi / 3) end
+  return moment(1), moment(2), moment(0)
+end
+
+-- What is wrong with a tensor, and what is only unlike any real body.
+function spatial.judge_inertia(T)
+  local size = T[1][1] + T[2][2] + T[3][3]
+  for i = 1, 3 do
+    if math.abs(T[i][i % 3 + 1] - T[i % 3 + 1][i]) > 1e-4 * math.abs(size) then return "it must be symmetric" end
+  end
+  local least, middle, most = principal_moments(T)
+  local moments = ("its principal moments are %.4g, %.4g and %.4g"):format(least, middle, most)
+  if least < -1e-6 * most or most < 0 then return moments .. ", and none can be negative" end
+  return nil, least + middle < 0.98 * most and moments .. ", but in a real body none exceeds the other two together"
+end
+
+-- A slender rod's turn about its own axis is of no account, but must be decided.
+local SLENDERNESS = 2e-8
+
 function spatial.add_inertia(later, body)
-  local dofs = { table.unpack(body.dofs, 4) }
+  local dofs, tensor = { table.unpack(body.dofs, 4) }, body.inertia
+  local least, _, most = principal_moments(tensor)
+  if least < SLENDERNESS * most then
+    tensor = {}
+    for i = 1, 3 do tensor[i] = add(body.inertia[i], spatial.axes[i], SLENDERNESS * most - math.min(least, 0)) end
+  end
   later(function(model)
-    model:kinetic_energy(dofs, rotation_energy, body.inertia)
-    model:constraint(dofs, excess_length, nil, "the orientation of the body at " .. body.where)
+    model:name(dofs, body.name, { quaternion = true })
+    model:kinetic_energy(dofs, rotation_energy, tensor)
+    model:constraint(dofs, excess_length, nil, "the orientation of " .. body.name)
   end)
+end
+
+local function meet(u, in_a, in_b) return dot(spatial.turn(u, 0, in_a), spatial.turn(u, 7, in_b)) end
+
+-- By how much the turn of b against a exceeds the last DOF. Its sine would also vanish half a turn away.
+function spatial.turn_gap(u, joint)
+  local first, second = joint.normals[1], joint.normals[2]
+  local x, y, cos, sin = meet(u, first, first), meet(u, second, first), math.cos(u[15]), math.sin(u[15])
+  return math.atan(y * cos - x * sin, x * cos + y * sin)
+end
+
+-- Of b against a, in a's axes: the axis times 2 sin(angle / 2).
+function spatial.small_turn(u)
+  local wa, qa = parts(u, 0)
+  local wb, qb = parts(u, 7)
+  return scale(add(add(scale(qb, 1 + wa), qa, -1 - wb), cross(qa, qb), -1), 2)
+end
+
+-- Turns body b a little further, about a global axis.
+function spatial.twist(u, axis, angle)
+  local w, q = parts(u, 7)
+  local cos, half = math.cos(angle / 2), scale(spatial.axes[axis], math.sin(angle / 2))
+  u[11] = cos * (1 + w) - dot(half, q) - 1
+  table.move(add(add(scale(q, cos), half, 1 + w), cross(half, q)), 1, 3, 12, u)
+end
+
+-- At the start.
+function spatial.relative_spin(v, axis)
+  return 2 * dot(axis, { v[12] - v[5], v[13] - v[6], v[14] - v[7] })
 end
 
 -- The conditions on the rotation of b against a, whose DOFs come first in u.
 function spatial.rotation_gaps(u, joint)
   local gaps = {}
-  local function meet(in_a, in_b) return dot(spatial.turn(u, 0, in_a), spatial.turn(u, 7, in_b)) end
-  if joint.crossed then gaps[1] = meet(joint.crossed[1], joint.crossed[2]) end
+  if joint.crossed then gaps[1] = meet(u, joint.crossed[1], joint.crossed[2]) end
   if not joint.axis then return gaps end
   local first, second = joint.normals[1], joint.normals[2]
-  if joint.locked then return { meet(first, joint.axis), meet(second, joint.axis), meet(second, first) } end
-  local turned = joint.driven_turn and meet(second, first) * math.cos(u[15]) - meet(first, first) * math.sin(u[15])
-  return { meet(first, joint.axis), meet(second, joint.axis), turned or nil }
+  local turned = joint.locked and meet(u, second, first) or joint.driven_turn and spatial.turn_gap(u, joint)
+  return { meet(u, first, joint.axis), meet(u, second, joint.axis), turned or nil }
 end
 
 -- A slanted view, with the axis of gravity upright.

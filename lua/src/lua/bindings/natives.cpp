@@ -131,23 +131,25 @@ void push_own_chunk(lua_State* state, std::string_view name) {
 }
 
 void push_natives(lua_State* state) {
-  static constexpr std::array<luaL_Reg, 17> functions{{{"fail", guarded<fail>},
-                                                       {"position", guarded<position>},
-                                                       {"notice", guarded<notice>},
-                                                       {"note_file", guarded<note_file>},
-                                                       {"suggest", guarded<suggest>},
-                                                       {"compile", guarded<compile>},
-                                                       {"check_matrix", guarded<check_matrix>},
-                                                       {"check_settings", guarded<check_settings>},
-                                                       {"private_module", guarded<private_module>},
-                                                       {"resolve_path", guarded<resolve_path>},
-                                                       {"check_record", guarded<check_record>},
-                                                       {"curve", guarded<make_curve>},
-                                                       {"modes", guarded<find_modes>},
-                                                       {"read_matrix", guarded<read_matrix_value>},
-                                                       {"read_record", guarded<read_record_value>},
-                                                       {"run", guarded<run_model>},
-                                                       {nullptr, nullptr}}};
+  static constexpr std::array<luaL_Reg, 18> functions{
+      {{"fail", guarded<fail>},
+       {"position", guarded<position>},
+       {"notice", guarded<notice>},
+       {"note_file", guarded<note_file>},
+       {"suggest", guarded<suggest>},
+       {"compile", guarded<compile>},
+       {"check_matrix", guarded<check_matrix>},
+       {"check_settings", guarded<check_settings>},
+       {"private_module", guarded<private_module>},
+       {"resolve_path", guarded<resolve_path>},
+       {"check_record", guarded<check_record>},
+       {"curve", guarded<make_curve>},
+       {"complex_modes", guarded<find_complex_modes>},
+       {"modes", guarded<find_modes>},
+       {"read_matrix", guarded<read_matrix_value>},
+       {"read_record", guarded<read_record_value>},
+       {"run", guarded<run_model>},
+       {nullptr, nullptr}}};
   lua_newtable(state);
   luaL_setfuncs(state, functions.data(), 0);
   lua_pushliteral(state, SUCI_VERSION);

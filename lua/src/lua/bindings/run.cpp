@@ -4,6 +4,7 @@
 #include "lua/bindings/natives.hpp"
 #include "lua/model/builder.hpp"
 #include "lua/model/settings.hpp"
+#include "suci/internal/complex_modes.hpp"
 #include "suci/internal/linearization.hpp"
 #include "suci/internal/methods.hpp"
 #include "suci/internal/settings.hpp"
@@ -168,6 +169,21 @@ int run_model(lua_State* state) {
   lua_setfield(state, -2, "warnings");
   for (const std::string& notice : integrator.statistics().notices) built.notices.push_back(notice);
   push_strings(state, built.notices);
+  return 3;
+}
+
+int find_complex_modes(lua_State* state) {
+  const Interpreter borrowed(state, [](lua_State*) {});
+  Options options = settings_of(borrowed, 1).options;
+  if (options.t_end == 0) options.t_end = 1;
+  std::array<std::vector<double>, 3> lists;
+  for (const auto mode :
+       complex_modes(build_model(borrowed, 1, options, {}).model, options.static_start)) {
+    lists[0].push_back(mode.real());
+    lists[1].push_back(mode.imag());
+    lists[2].push_back(is_unstable(mode) ? 1 : 0);
+  }
+  for (const auto& list : lists) push_list(state, list.data(), list.size());
   return 3;
 }
 

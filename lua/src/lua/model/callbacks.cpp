@@ -79,7 +79,7 @@ void call_with_windows(const Reference& function, double t,
                        std::initializer_list<const Vector*> vectors, bool writable) {
   lua_State* state = function.state();
   struct Open {
-    std::array<Window*, 5> windows{};
+    std::array<Window*, 7> windows{};
     ~Open() {
       for (Window* window : windows) {
         if (window != nullptr) window->values = nullptr;
@@ -157,7 +157,9 @@ Event make_event(const Reference& crossing, const Reference& action) {
 std::function<double(const State&)> make_output(const Reference& function,
                                                 const std::vector<Load>& ground_motions) {
   const StackGuard outer(function.state());
-  if (!has_parameter(function.state(), function.push(), 6)) {
+  const int place = function.push();
+  const auto takes = [&](int number) { return has_parameter(function.state(), place, number); };
+  if (!takes(6) && !takes(7) && !takes(8)) {
     return [function](const State& at) {
       const StackGuard guard(function.state());
       call_with_windows(function, at.t, {&at.u, &at.v, &at.a, &at.multipliers}, false);
@@ -168,7 +170,9 @@ std::function<double(const State&)> make_output(const Reference& function,
     absolute = at.a;
     for (const Load& motion : ground_motions) absolute += ground_at(motion, at.t) * motion.shape;
     const StackGuard guard(function.state());
-    call_with_windows(function, at.t, {&at.u, &at.v, &at.a, &at.multipliers, &absolute}, false);
+    call_with_windows(
+        function, at.t,
+        {&at.u, &at.v, &at.a, &at.multipliers, &absolute, &at.strains, &at.strain_rates}, false);
     return take_number(function);
   };
 }

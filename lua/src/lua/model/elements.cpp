@@ -78,7 +78,8 @@ class ElementSorter {
     }
   }
 
-  void add_general(int elements) {
+  // The law of several strains is an element on their slots.
+  void add_general(int elements, Index strains) {
     element_.signature.kind = Signature::Kind::element;
     for (lua_Integer k = 1, count = length(state_, elements); k <= count; ++k) {
       const StackGuard guard(state_);
@@ -86,7 +87,7 @@ class ElementSorter {
       dampings_ = undamped_elements_.count(k) > 0 ? undamped_elements_[k] : Dampings();
       element_.dofs.clear();
       for (lua_Integer i = 1; i <= length(state_, given); ++i) {
-        element_.dofs.push_back(to_dof(state_, push_item(state_, given, i), size_, true));
+        element_.dofs.push_back(to_dof(state_, push_item(state_, given, i), size_ + strains, true));
         lua_pop(state_, 1);
       }
       const int law = push_field(state_, given, "law");
@@ -307,9 +308,10 @@ Elements sort_elements(const Interpreter& interpreter, int description, const Si
   const StackGuard guard(state);
   ElementSorter sorter(interpreter, effects, options, dofs_of(state, description));
   sorter.read_dampings(push_field(state, description, "rayleigh"));
-  sorter.add_springs(push_field(state, description, "springs"),
-                     length(state, push_field(state, description, "strains")));
-  sorter.add_general(push_field(state, description, "elements"));
+  const auto strains =
+      static_cast<Index>(number_field(state, description, "strain_count").value_or(0));
+  sorter.add_springs(push_field(state, description, "springs"), strains);
+  sorter.add_general(push_field(state, description, "elements"), strains);
   return sorter.finish(with_landmarks);
 }
 

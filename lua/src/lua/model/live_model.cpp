@@ -17,6 +17,7 @@ LiveModel::LiveModel(const Interpreter& interpreter, int description, Callbacks 
       first_(record(description, built.model, built.notices)),
       current_(first_) {
   built.model.stiffness += std::exchange(first_->stiffness, {});
+  read_names(description);
   built.laws = first_->laws;
   built.batches = first_->batches;
   for (const LawUse& use : built.laws) {
@@ -51,6 +52,21 @@ std::shared_ptr<Elements> LiveModel::record(int description, Model& model,
   model.forces.resize(other_forces_);
   model.forces.insert(model.forces.end(), elements->forces.begin(), elements->forces.end());
   return elements;
+}
+
+void LiveModel::read_names(int description) {
+  lua_State* state = interpreter_.get();
+  const StackGuard guard(state);
+  name_of_dof_ = to_list(state, push_field(state, description, "name_of_dof"));
+  const int names = push_field(state, description, "names");
+  for (lua_Integer k = 1; k <= length(state, names); ++k, lua_pop(state, 1))
+    names_.emplace_back(lua_tostring(state, push_item(state, names, k)));
+}
+
+std::string LiveModel::dof_name(Index dof) const {
+  if (dof < 0 || dof >= static_cast<Index>(name_of_dof_.size()) || name_of_dof_[dof] == 0)
+    return {};
+  return names_[static_cast<std::size_t>(name_of_dof_[dof]) - 1];
 }
 
 void LiveModel::watch_variables(const std::vector<Reference>& plain_laws) {

@@ -28,18 +28,20 @@ class LiveModel final : public ModelSource {
             const BuildOptions& build, BuiltModel& built);
 
   const Elements& elements() const { return *first_; }
-  int threads() const override { return build_.threads; }
+  Traits traits() const override { return {build_.threads}; }
   void begin_run() override;
   bool revise(Model& model, Vector& history) override;
   void audit(const State& state, const Vector& history, const double* sides) override;
   Index history_place(Index state) const override { return current_->history_places.at(state); }
   void migrate(Vector& history) const override;
+  std::string dof_name(Index dof) const override;
   void add_warnings(std::vector<std::string>& warnings) const override;
   void archive(const Archive& archive) override;
 
  private:
   std::shared_ptr<Elements> record(int description, Model& model,
                                    std::vector<std::string>& notices);
+  void read_names(int description);
   void watch_variables(const std::vector<Reference>& plain_laws);
   /// Pushes a function of the watch, to be called.
   lua_State* push_watch(const char* name) const;
@@ -54,6 +56,8 @@ class LiveModel final : public ModelSource {
   std::shared_ptr<Elements> first_;
   std::shared_ptr<Elements> current_;
   std::string warning_;
+  std::vector<std::string> names_;
+  std::vector<double> name_of_dof_;  // From 1, or 0 for none.
 };
 
 }  // namespace suci::lua

@@ -86,7 +86,8 @@ class PartSorter {
     for (lua_Integer k = 1, count = length(state_, list); k <= count; ++k) {
       Part part;
       part.table = push_item(state_, list, k);
-      part.signature.kind = kind;
+      part.signature.kind =
+          boolean_field(state_, part.table, "of_velocities") ? Signature::Kind::energy : kind;
       part.signature.outputs =
           static_cast<int>(number_field(state_, part.table, "size").value_or(1));
       for (lua_Integer i = 1; i <= length(state_, part.table); ++i) {
@@ -129,6 +130,7 @@ class PartSorter {
       require(compile_, "compiling is off");
       compiler::Law law =
           record_law(state_, part.function, part.parameters, part.signature, effects_);
+      law.of_velocities = part.signature.kind == Signature::Kind::energy;
       recording.parameters = law.parameters;
       if (law.has_kinks()) {
         for (const double t : kinks_in_time(law, t_end_)) mechanism_.kinks.push_back(t);
@@ -151,7 +153,7 @@ class PartSorter {
                                              part.signature.grounded)](const Point& own) {
       const Vector u = own.u;
       const Vector v = own.v;
-      return signature.kind == Signature::Kind::energy ? plain({&v, &u}, own.t, 1)
+      return signature.kind == Signature::Kind::energy ? plain({&v, &u}, own.t, signature.outputs)
                                                        : plain({&u}, own.t, signature.outputs);
     };
     samples_.push_back({std::make_shared<LawCheck>(std::move(law), function),
@@ -195,10 +197,24 @@ std::shared_ptr<Mechanism> record_mechanism(const Interpreter& interpreter, int 
       const std::string name = string_field(state, part.table, "name").value_or("");
       if (measures->names.empty() || measures->names.rbegin()->second != name)
         measures->names[first] = name;
-      if (strains)
-        mechanism->stiffnesses.push_back(number_field(state, part.table, "stiffness").value_or(0));
+      const bool of_velocities = part.signature.kind == Signature::Kind::energy;
+      if (of_velocities && !mechanism->velocity_constraint) mechanism->velocity_constraint = name;
+      if (strains) {
+        for (const double k : to_list(state, push_field(state, part.table, "stiffnesses"))) {
+          mechanism->stiffnesses.push_back(k);
+          mechanism->dampings.push_back(k * number_field(state, part.table, "damping").value_or(0));
+        }
+      }
       if (part.batch != nullptr)
         return part.batch->add_element(part.dofs, *part.recorded_parameters, first);
+      if (of_velocities) {
+        const auto value = [size, function = plain(part)](const Vector& v, const Vector& u,
+                                                          double t, VectorView h) {
+          h = function({&v, &u}, t, size);
+        };
+        return measures->groups.push_back(
+            make_velocity_group({name, {part.dofs.begin(), part.dofs.end()}, size, value}, first));
+      }
       const auto value = [size, function = plain(part)](const Vector& u, double t, VectorView g) {
         g = function({&u}, t, size);
       };
@@ -226,6 +242,9 @@ std::shared_ptr<Mechanism> record_mechanism(const Interpreter& interpreter, int 
        sorter.sort(description, "kinetic_energies", Signature::Kind::energy, add))
     mechanism->inertias.push_back(batch);
 
+  mechanism->quaternions =
+      to_dofs(state, push_field(state, description, "quaternions"), dofs_of(state, description));
+  lua_pop(state, 1);
   std::sort(mechanism->kinks.begin(), mechanism->kinks.end());
   const bool is_empty =
       mechanism->strains.rows + mechanism->constraints.rows == 0 && mechanism->inertias.empty();

@@ -11,6 +11,7 @@ namespace {
 
 Mesh declared_mesh(lua_State* state, int given, Index size) {
   Mesh mesh;
+  mesh.dofs_are_positions = boolean_field(state, given, "positions");
   const int points = push_field(state, given, "points");
   const int dofs = push_field(state, given, "dofs");
   const int cells = push_field(state, given, "cells");

@@ -14,7 +14,7 @@ struct Signature {
     spring,   ///< f(d, rate, state, t)
     element,  ///< f(v, u, p, state, t)
     measure,  ///< g(u, p, t), recorded as `outputs` forces.
-    energy,   ///< T(v, u, p, t), recorded as one force.
+    energy,   ///< T(v, u, p, t), or a constraint on velocities; likewise.
     motion    ///< f(t), recorded as the one force of a law whose input 0 is t.
   };
   Kind kind = Kind::spring;

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "suci/compiler/law.hpp"
+#include "suci/model.hpp"
+
+namespace suci::compiler {
+
+/// A function of all of a model's DOFs as one graph, which is taken apart into batches of like
+/// terms. Inputs 2k and 2k + 1 are u and v of DOF k, and the time follows. A truth is a node that
+/// is 1 or 0.
+class WholeFunction {
+ public:
+  explicit WholeFunction(int dofs) : dofs_(dofs) {}
+
+  Graph& graph() { return graph_; }
+  int constant(double value);
+  /// A number that `set` may change.
+  int argument(double value);
+  void set(int argument, double value) {
+    parameters_[graph_.nodes()[argument].operands[0]] = value;
+  }
+  int choose(int truth, int if_true, int if_false);
+  std::vector<int> interpolate(std::vector<int> x, std::vector<double> xs,
+                               const std::vector<double>& ys);
+
+  /// By the standard library, node by node.
+  std::vector<double> evaluate(const std::vector<int>& nodes, const double* u, const double* v,
+                               double t) const;
+  /// Adds R = -f to a model: its linear terms to K and C, and the rest as forces.
+  void add_forces(const std::vector<int>& f, Model& model, bool with_landmarks) const;
+  void add_constraints(const std::vector<int>& g, const std::string& name, double t_end,
+                       Model& model) const;
+  /// For a function of the time alone.
+  ImposedMotion motion(int u, double t_end, bool with_landmarks) const;
+
+ private:
+  struct Term;
+  class Splitter;
+  class Extractor;
+
+  int dofs_;
+  Graph graph_;
+  std::vector<double> parameters_;
+  std::unordered_map<double, int> constants_;
+  Curves curves_;
+};
+
+}  // namespace suci::compiler

@@ -1,0 +1,327 @@
+#include "suci/compiler/whole_function.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "suci/compiler/batches.hpp"
+#include "suci/compiler/signals.hpp"
+#include "suci/internal/sparse.hpp"
+
+namespace suci::compiler {
+namespace {
+
+// Up to here, the terms of a function share so much that it is one law.
+constexpr int most_dofs_in_one_law = 8;
+// Terms that share a large part would each get a copy of it.
+constexpr std::size_t most_copies = 20;
+
+double value_of(Op op, double a, double b, double c) {
+  switch (op) {
+    case Op::negate: return -a;
+    case Op::absolute: return std::abs(a);
+    case Op::sqrt: return std::sqrt(a);
+    case Op::exp: return std::exp(a);
+    case Op::log: return std::log(a);
+    case Op::sin: return std::sin(a);
+    case Op::cos: return std::cos(a);
+    case Op::tan: return std::tan(a);
+    case Op::asin: return std::asin(a);
+    case Op::acos: return std::acos(a);
+    case Op::sinh: return std::sinh(a);
+    case Op::cosh: return std::cosh(a);
+    case Op::tanh: return std::tanh(a);
+    case Op::add: return a + b;
+    case Op::subtract: return a - b;
+    case Op::multiply: return a * b;
+    case Op::divide: return a / b;
+    case Op::power: return std::pow(a, b);
+    case Op::atan2: return std::atan2(a, b);
+    case Op::segment: return Curve::at(b).segment(a);
+    case Op::entry: return Curve::at(b).entry(a);
+    case Op::fmod: return std::fmod(a, b);
+    case Op::less: return a < b ? 1 : 0;
+    case Op::less_equal: return a <= b ? 1 : 0;
+    case Op::select: return a != 0 ? b : c;
+    default: return NAN;
+  }
+}
+
+}  // namespace
+
+// A node, and its factor in each row of R.
+struct WholeFunction::Term {
+  int node;
+  std::vector<std::pair<int, double>> rows;
+};
+
+int WholeFunction::argument(double value) {
+  parameters_.push_back(value);
+  return graph_.make(Op::parameter, static_cast<int>(parameters_.size()) - 1);
+}
+
+int WholeFunction::constant(double value) {
+  if (value == 0 || value == 1) return value == 0 ? Graph::zero : Graph::one;
+  const auto [place, is_new] = constants_.try_emplace(value, 0);
+  return is_new ? place->second = argument(value) : place->second;
+}
+
+int WholeFunction::choose(int truth, int if_true, int if_false) {
+  if (truth == Graph::zero || truth == Graph::one) return truth == Graph::one ? if_true : if_false;
+  const auto [op, operands] = graph_.nodes()[truth];
+  if (op != Op::select)
+    return graph_.make(Op::select,
+                       graph_.make(Op::less, Graph::zero, graph_.make(Op::absolute, truth)),
+                       if_true, if_false);
+  const int first = choose(operands[1], if_true, if_false);
+  return graph_.make(Op::select, operands[0], first, choose(operands[2], if_true, if_false));
+}
+
+std::vector<int> WholeFunction::interpolate(std::vector<int> x, std::vector<double> xs,
+                                            const std::vector<double>& ys) {
+  const auto& curve = curves_.emplace_back(std::make_shared<const Curve>(std::move(xs), ys, false));
+  const int address = argument(curve->address());
+  for (int& node : x) node = curve->record(graph_, node, address);
+  return x;
+}
+
+std::vector<double> WholeFunction::evaluate(const std::vector<int>& nodes, const double* u,
+                                            const double* v, double t) const {
+  std::vector<double> values(graph_.nodes().size());
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const auto& [op, at] = graph_.nodes()[k];
+    if (op == Op::input) {
+      values[k] =
+          u == nullptr ? NAN : (at[0] == 2 * dofs_ ? t : (at[0] % 2 == 0 ? u : v)[at[0] / 2]);
+    } else if (operand_count(op) == 0) {
+      values[k] = op == Op::parameter ? parameters_[at[0]] : at[0];
+    } else if (u != nullptr || (op != Op::segment && op != Op::entry)) {
+      values[k] = value_of(op, values[at[0]], values[at[1]], values[at[2]]);
+    }
+  }
+  if (nodes.empty()) return values;
+  std::vector<double> chosen(nodes.size());
+  std::transform(nodes.begin(), nodes.end(), chosen.begin(),
+                 [&](int node) { return values[node]; });
+  return chosen;
+}
+
+// Opens the sums and constant factors of each row.
+class WholeFunction::Splitter {
+ public:
+  explicit Splitter(const WholeFunction& whole)
+      : nodes_(whole.graph_.nodes()),
+        values_(whole.evaluate({}, nullptr, nullptr, 0)),
+        varies_(whole.graph_.depending_on([](int) { return true; })),
+        term_of_(nodes_.size(), -1) {}
+
+  // Later nodes first, so that a shared one is opened once.
+  void add_row(int row, int output) {
+    std::map<int, double, std::greater<>> open{{output, -1}};
+    while (!open.empty()) {
+      const auto [node, factor] = *open.begin();
+      open.erase(open.begin());
+      const auto& [op, at] = nodes_[node];
+      if (factor == 0 || node == Graph::zero) continue;
+      if (op == Op::add || op == Op::subtract) {
+        open[at[0]] += factor;
+        open[at[1]] += op == Op::add ? factor : -factor;
+      } else if (op == Op::negate) {
+        open[at[0]] -= factor;
+      } else if ((op == Op::multiply || op == Op::divide) && is_number(at[1])) {
+        open[at[0]] += op == Op::multiply ? factor * values_[at[1]] : factor / values_[at[1]];
+      } else if (op == Op::multiply && is_number(at[0])) {
+        open[at[1]] += factor * values_[at[0]];
+      } else {
+        if (term_of_[node] < 0)
+          term_of_[node] = static_cast<int>(std::exchange(count_, count_ + 1));
+        if (terms.size() < count_) terms.push_back({node, {}});
+        terms[term_of_[node]].rows.emplace_back(row, factor);
+      }
+    }
+  }
+
+  std::vector<Term> terms;
+
+ private:
+  bool is_number(int node) const {
+    return !varies_[node] && nodes_[node].op != Op::entry && std::isfinite(values_[node]);
+  }
+
+  const std::vector<Node>& nodes_;
+  std::vector<double> values_;
+  std::vector<bool> varies_;
+  std::vector<int> term_of_;
+  std::size_t count_ = 0;
+};
+
+// Copies some nodes into a law of their own, numbered in the order of a walk, so that like
+// expressions get one shape.
+class WholeFunction::Extractor {
+ public:
+  explicit Extractor(const WholeFunction& whole)
+      : whole_(whole),
+        nodes_(whole.graph_.nodes()),
+        copies_(nodes_.size(), -1),
+        places_(whole.dofs_, -1) {}
+
+  /// `rows` are DOFs that the law must have, beside those that it reads.
+  Law extract(const std::vector<int>& outputs, const std::vector<int>& rows) {
+    for (const int node : order_) copies_[node] = -1;
+    for (const int dof : dofs) places_[dof] = -1;
+    order_.clear();
+    dofs.clear();
+    for (const int output : outputs) walk(output);
+    for (const int row : rows) place_of(row);
+    copied += order_.size();
+    Law law;
+    law.dofs = static_cast<int>(dofs.size());
+    for (const int node : order_) copies_[node] = copy(law, nodes_[node]);
+    for (const int output : outputs) law.forces.push_back(copies_[output]);
+    return law;
+  }
+
+  int place_of(int dof) {
+    if (places_[dof] < 0) {
+      places_[dof] = static_cast<int>(dofs.size());
+      dofs.push_back(dof);
+    }
+    return places_[dof];
+  }
+
+  std::vector<int> dofs;
+  std::size_t copied = 0;
+
+ private:
+  void walk(int root) {
+    for (stack_ = {root}; !stack_.empty();) {
+      const int node = stack_.back();
+      const auto& [op, at] = nodes_[node];
+      const auto* end = at.begin() + operand_count(op);
+      const auto* next =
+          std::find_if(at.begin(), end, [this](int one) { return copies_[one] < 0; });
+      if (next != end) {
+        stack_.push_back(*next);
+        continue;
+      }
+      stack_.pop_back();
+      if (std::exchange(copies_[node], 0) < 0) order_.push_back(node);
+      if (op == Op::input && at[0] < 2 * whole_.dofs_) place_of(at[0] / 2);
+    }
+  }
+
+  int copy(Law& law, Node node) {
+    auto& [op, at] = node;
+    for (int k = 0; k < operand_count(op); ++k) at[k] = copies_[at[k]];
+    if (op == Op::input)
+      at[0] = at[0] == 2 * whole_.dofs_ ? law.time_input() : 2 * places_[at[0] / 2] + at[0] % 2;
+    if (op == Op::parameter) {
+      law.parameters.push_back(whole_.parameters_[at[0]]);
+      at[0] = static_cast<int>(law.parameters.size()) - 1;
+    }
+    return law.graph.make(op, at[0], at[1], at[2]);
+  }
+
+  const WholeFunction& whole_;
+  const std::vector<Node>& nodes_;
+  std::vector<int> copies_, places_, order_, stack_;
+};
+
+void WholeFunction::add_forces(const std::vector<int>& f, Model& model, bool with_landmarks) const {
+  std::vector<std::shared_ptr<ForceBatch>> batches;
+  std::unordered_map<std::string, ForceBatch*> batch_of_shape;
+  Extractor extractor(*this);
+  const auto add_element = [&](Law law) {
+    ForceBatch*& batch = batch_of_shape[law.shape()];
+    if (batch == nullptr) {
+      batch = batches.emplace_back(make_force_batch(law, 1)).get();
+      batch->keep(curves_);
+    }
+    batch->add_element(extractor.dofs, law.parameters, {});
+  };
+  const auto add_terms = [&](const Term* terms, std::size_t count) {
+    std::vector<int> outputs, rows;
+    for (const Term* term = terms; term < terms + count; ++term) {
+      outputs.push_back(term->node);
+      for (const auto& entry : term->rows) rows.push_back(entry.first);
+    }
+    Law law = extractor.extract(outputs, rows);
+    const std::vector<int> copies =
+        std::exchange(law.forces, std::vector<int>(law.dofs, Graph::zero));
+    for (std::size_t k = 0; k < count; ++k) {
+      for (const auto& [row, factor] : terms[k].rows) {
+        const int parameter =
+            law.graph.make(Op::parameter, static_cast<int>(law.parameters.size()));
+        law.parameters.push_back(factor);
+        int& force = law.forces[extractor.place_of(row)];
+        force = law.graph.make(Op::add, force, law.graph.make(Op::multiply, parameter, copies[k]));
+      }
+    }
+    add_element(std::move(law));
+  };
+
+  Splitter splitter(*this);
+  for (int row = 0; row < dofs_; ++row) splitter.add_row(row, f[row]);
+  std::array<Triplets, 2> linear;
+  std::vector<Term> others;
+  for (Term& term : splitter.terms) {
+    const auto& [op, at] = graph_.nodes()[term.node];
+    if (op == Op::input && at[0] < 2 * dofs_) {
+      for (const auto& [row, factor] : term.rows)
+        linear[at[0] % 2].emplace_back(row, at[0] / 2, factor);
+    } else if (term.rows.size() > most_dofs_in_one_law &&
+               extractor.extract({term.node}, {}).dofs < 2) {
+      // Such as the weight of each of many masses: one element for all would be a huge law.
+      for (const auto& entry : term.rows) others.push_back({term.node, {entry}});
+    } else {
+      others.push_back(std::move(term));
+    }
+  }
+  model.stiffness += from_triplets(dofs_, dofs_, linear[0]);
+  model.damping += from_triplets(dofs_, dofs_, linear[1]);
+  std::size_t done = 0;
+  for (; dofs_ > most_dofs_in_one_law && done < others.size() &&
+         extractor.copied <= most_copies * graph_.nodes().size();
+       ++done)
+    add_terms(&others[done], 1);
+  if (done < others.size()) add_terms(&others[done], others.size() - done);
+  for (const auto& batch : batches) {
+    batch->finish(with_landmarks);
+    model.forces.push_back(batch);
+  }
+}
+
+void WholeFunction::add_constraints(const std::vector<int>& g, const std::string& name,
+                                    double t_end, Model& model) const {
+  const auto mechanism =
+      std::make_shared<Mechanism>(model.mechanism ? *model.mechanism : Mechanism());
+  Mechanism::Measures& measures = mechanism->constraints;
+  measures.names[measures.rows] = name;
+  std::map<std::string, std::shared_ptr<MeasureBatch>> batches;
+  Extractor extractor(*this);
+  for (const int node : g) {
+    const Law law = extractor.extract({node}, {});
+    require(law.dofs > 0, name, ": a function does not depend on u");
+    if (law.has_kinks()) {
+      for (const double t : kinks_in_time(law, t_end)) mechanism->kinks.push_back(t);
+    }
+    auto& batch = batches[law.shape() + std::to_string(law.dofs)];
+    if (!batch) (batch = make_measure_batch(law))->keep(curves_);
+    batch->add_element(extractor.dofs, law.parameters, measures.rows++);
+  }
+  for (const auto& [shape, batch] : batches) {
+    batch->finish();
+    measures.groups.push_back(batch);
+  }
+  std::sort(mechanism->kinks.begin(), mechanism->kinks.end());
+  model.mechanism = mechanism;
+}
+
+// With no DOF, a law's time is its input 0.
+ImposedMotion WholeFunction::motion(int u, double t_end, bool with_landmarks) const {
+  Law law = Extractor(*this).extract({u}, {});
+  law.dofs = 1;
+  law.curves = curves_;
+  return compile_motion(std::move(law), t_end, with_landmarks);
+}
+
+}  // namespace suci::compiler

@@ -1,0 +1,169 @@
+#include "core/solver/row_blocks.hpp"
+
+#include "suci/internal/cpu.hpp"
+
+namespace suci {
+namespace {
+
+constexpr int block_lanes = 4;
+using BlockLanes =
+    double __attribute__((vector_size(sizeof(double) * block_lanes), aligned(8), may_alias));
+
+SUCI_INLINE BlockLanes& vector_at(double* values) { return *reinterpret_cast<BlockLanes*>(values); }
+
+}  // namespace
+
+RowBlocks::RowBlocks(const MeasureSet& measures) : measures_(measures) {
+  Index size = 0;
+  int widest = 0;
+  for (Index row = 0; row < measures.size(); ++row) {
+    if (row == measures.strains() || blocks_.empty() || !takes_row(blocks_.back(), row)) {
+      const auto first = static_cast<int>(dofs_.size());
+      measures.for_row(row, [&](int, int dof) {
+        if (std::find(dofs_.begin() + first, dofs_.end(), dof) == dofs_.end()) dofs_.push_back(dof);
+      });
+      const int count = static_cast<int>(dofs_.size()) - first;
+      const int width = (count + block_lanes - 1) / block_lanes * block_lanes;
+      blocks_.push_back({static_cast<int>(row), 0, first, count, width, size});
+      widest = std::max(widest, width);
+      if (row < measures.strains()) strain_blocks_ = blocks_.size();
+    }
+    Block& block = blocks_.back();
+    const auto own = dofs_.begin() + block.first_dof;
+    measures.for_row(row, [&](int, int dof) {
+      value_of_entry_.push_back(static_cast<int>(size + (std::find(own, dofs_.end(), dof) - own)));
+    });
+    ++block.rows;
+    size += block.width;
+  }
+  values_.setZero(size);
+  product_.resize(Index{widest} * widest);
+  local_.setZero(widest);
+}
+
+bool RowBlocks::takes_row(const Block& block, Index row) {
+  bool takes = true;
+  measures_.for_row(row, [&](int, int dof) {
+    takes = takes && std::find(dofs_.begin() + block.first_dof, dofs_.end(), dof) != dofs_.end();
+  });
+  return takes;
+}
+
+// A row may name a DOF twice.
+void RowBlocks::update() {
+  values_.setZero();
+  const double* entries = measures_.entries().data();
+  for (std::size_t k = 0; k < value_of_entry_.size(); ++k)
+    values_[value_of_entry_[k]] += entries[k];
+}
+
+// The lower triangle, in tiles that stay in registers, and then its mirror image.
+SUCI_INLINE void RowBlocks::form_product(const Block& block, const double* weights) {
+  const Index width = block.width;
+  double* product = product_.data();
+  for (Index j = 0; j < width; j += block_lanes) {
+    for (Index i = j; i < width; i += block_lanes) {
+      BlockLanes tile[block_lanes] = {};
+      double* row = values_.data() + block.first_value;
+      for (int k = 0; k < block.rows; ++k, row += width) {
+        const BlockLanes weighted = weights[block.first_row + k] * vector_at(row + i);
+        for (int m = 0; m < block_lanes; ++m) tile[m] += row[j + m] * weighted;
+      }
+      for (int m = 0; m < block_lanes; ++m) vector_at(product + (j + m) * width + i) = tile[m];
+      for (int m = 0; m < block_lanes && i != j; ++m)
+        vector_at(product + (i + m) * width + j) =
+            BlockLanes{tile[0][m], tile[1][m], tile[2][m], tile[3][m]};
+    }
+  }
+}
+
+SUCI_VECTORIZED void RowBlocks::add_placed(std::size_t from, std::size_t to, const double* weights,
+                                           const int* places, double* values) {
+  for (std::size_t k = from; k < to; ++k) {
+    const Block& block = blocks_[k];
+    form_product(block, weights);
+    const double* column = product_.data();
+    for (int j = 0; j < block.dofs; ++j, column += block.width, places += block.dofs) {
+      for (int i = 0; i < block.dofs; ++i) {
+        if (places[i] >= 0) values[places[i]] += column[i];
+      }
+    }
+  }
+}
+
+// False if the matrix lacks one.
+bool RowBlocks::find_places(const Assembly& assembly, bool of_constraints) {
+  std::vector<int>& places = places_[of_constraints ? 1 : 0];
+  places.clear();
+  for (std::size_t k = of_constraints ? strain_blocks_ : 0;
+       k < (of_constraints ? blocks_.size() : strain_blocks_); ++k) {
+    const int* dofs = dofs_.data() + blocks_[k].first_dof;
+    for (int j = 0; j < blocks_[k].dofs; ++j) {
+      for (int i = 0; i < blocks_[k].dofs; ++i) {
+        places.push_back(find_entry(assembly.matrix(), dofs[i], dofs[j]));
+        if (places.back() < 0 && !assembly.drops(dofs[i], dofs[j])) return false;
+      }
+    }
+  }
+  return true;
+}
+
+void RowBlocks::add_products(bool of_constraints, const Vector& weights, Assembly& assembly) {
+  const std::size_t from = of_constraints ? strain_blocks_ : 0;
+  const std::size_t to = of_constraints ? blocks_.size() : strain_blocks_;
+  if (from == to) return;
+  Index& placed = placed_entries_[of_constraints ? 1 : 0];
+  if (placed != assembly.matrix().nonZeros() && !find_places(assembly, of_constraints)) {
+    for (std::size_t k = from; k < to; ++k) {
+      const int* dofs = dofs_.data() + blocks_[k].first_dof;
+      for (int j = 0; j < blocks_[k].dofs; ++j) {
+        for (int i = 0; i < blocks_[k].dofs; ++i) assembly.add_entry(dofs[i], dofs[j], 0);
+      }
+    }
+    assembly.finish();
+    find_places(assembly, of_constraints);
+  }
+  placed = assembly.matrix().nonZeros();
+  add_placed(from, to, weights.data(), places_[of_constraints ? 1 : 0].data(), assembly.values());
+}
+
+SUCI_VECTORIZED void RowBlocks::scatter_forces(const double* forces, double* r) {
+  double* local = local_.data();
+  for (const Block& block : blocks_) {
+    for (int i = 0; i < block.width; i += block_lanes) {
+      BlockLanes sum{};
+      double* row = values_.data() + block.first_value + i;
+      for (int k = 0; k < block.rows; ++k, row += block.width)
+        sum += forces[block.first_row + k] * vector_at(row);
+      vector_at(local + i) = sum;
+    }
+    for (int i = 0; i < block.dofs; ++i) r[dofs_[block.first_dof + i]] += local[i];
+  }
+}
+
+SUCI_VECTORIZED void RowBlocks::gather_products(const double* x, bool squares, double* result) {
+  double* local = local_.data();
+  for (const Block& block : blocks_) {
+    const int* dofs = dofs_.data() + block.first_dof;
+    const auto at = [&](int i) { return i < block.dofs ? x[dofs[i]] : 0; };
+    for (int i = 0; i < block.width; i += block_lanes)
+      vector_at(local + i) = BlockLanes{at(i), at(i + 1), at(i + 2), at(i + 3)};
+    double* row = values_.data() + block.first_value;
+    for (int k = 0; k < block.rows; ++k, row += block.width) {
+      BlockLanes sum{};
+      for (int i = 0; i < block.width; i += block_lanes) {
+        const BlockLanes entries = vector_at(row + i);
+        sum += (squares ? entries * entries : entries) * vector_at(local + i);
+      }
+      result[block.first_row + k] = (sum[0] + sum[2]) + (sum[1] + sum[3]);
+    }
+  }
+}
+
+void RowBlocks::add_forces(const double* forces, double* r) { scatter_forces(forces, r); }
+void RowBlocks::multiply(const double* x, double* result) { gather_products(x, false, result); }
+void RowBlocks::multiply_squares(const double* x, double* result) {
+  gather_products(x, true, result);
+}
+
+}  // namespace suci
