@@ -4,6 +4,7 @@
 Indices count from 0.
 """
 
+from ._compile import Compiled, compile as compile  # noqa: F401 (a star import must not hide the built-in)
 from ._core import version as __version__
 from ._data import (MatrixFile, Modes, Record, Spectrum, Tableau, modes, read_matrix, read_matrix_file, read_record,
                     spectrum, tableau)
@@ -14,7 +15,7 @@ from ._result import DenseOutput, Result
 from ._solve import State, Stepper, solve
 
 __all__ = [
-    "Constraint", "DenseOutput", "InputError", "IntegrationError", "MatrixFile", "Model", "Modes", "Record", "Result",
-    "Spectrum", "State", "Stepper", "SuciWarning", "Tableau", "__version__", "load", "modes", "read_matrix",
+    "Compiled", "Constraint", "DenseOutput", "InputError", "IntegrationError", "MatrixFile", "Model", "Modes", "Record",
+    "Result", "Spectrum", "State", "Stepper", "SuciWarning", "Tableau", "__version__", "load", "modes", "read_matrix",
     "read_matrix_file", "read_record", "solve", "spectrum", "tableau",
 ]

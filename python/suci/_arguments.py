@@ -41,6 +41,8 @@ def vector(name: str, values: ArrayLike, size: Optional[int] = None) -> Array:
     array = real(name, values)
     if array.ndim == 0:
         return np.full(size or 1, array)
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
     if array.ndim != 1 or size not in (None, array.size):
         raise InputError(f"{name} has the shape {array.shape}, but ({size or 'n'},) is needed")
     return array
@@ -78,6 +80,10 @@ def indices(name: str, given: ArrayLike, size: int) -> list[int]:
     return [int(index) % size for index in array]
 
 
+def listed(given: Any) -> list[Any]:
+    return [] if given is None else list(given) if isinstance(given, (list, tuple)) else [given]
+
+
 def nodes_text(nodes: Optional[Nodes]) -> Optional[str]:
     if nodes is None or isinstance(nodes, str):
         return nodes
@@ -95,7 +101,7 @@ def output_times(t_eval: Optional[ArrayLike], t0: float, t1: float) -> Optional[
     return times
 
 
-def step_options(dt: Optional[float], rtol: Optional[float], atol: Optional[float], first_step: Optional[float],
+def step_options(dt: Optional[float], rtol: Optional[float], atol: Any, first_step: Optional[float],
                  max_step: Optional[float], method: Optional[str], rho: Optional[float],
                  nodes: Optional[Nodes]) -> dict[str, Any]:
     if dt is not None and (rtol is not None or atol is not None):

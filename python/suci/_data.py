@@ -1,6 +1,7 @@
 """The readers, modes, tableaus and spectra."""
 
 import os
+import re
 from dataclasses import dataclass
 from typing import NamedTuple, Optional, Union
 
@@ -26,16 +27,29 @@ class Record:
         return self.unit == "g"
 
 
+def _from_zero(message: str) -> str:
+    """The reader counts columns and channels from 1."""
+    def less_one(found: re.Match[str]) -> str:
+        return re.sub(r"\d+", lambda number: str(int(number[0]) - 1), found[0])
+
+    pattern = (r"(?:(?<=\()|(?<=, ))\d+(?= ')|(?<=values \()[\d, ]+"
+               r"|\b(?:time_)?(?:columns?|channels?) (?:= |\()?\d+(?:(?:, | to )\d+)*")
+    return re.sub(pattern, less_one, message)
+
+
 def read_record(path: Path, *, dt: Optional[float] = None, column: Union[int, str, None] = None,
                 time_column: Union[int, str, None] = None, channel: Optional[int] = None, rows: bool = False,
                 quantity: Optional[str] = None, start: Optional[float] = None) -> Record:
     """Reads a record, with the options of Lua's ``suci.record``.
 
-    Columns are given by title or, like channels, by an index from 0. Messages count a file's lines and columns from 1.
+    Columns are given by title or, like channels, by an index from 0.
     """
-    times, values, found, unit, doubts = _core.read_record(
-        os.fspath(path), dt, channel if column is None else column, time_column, rows, quantity, start)
-    warn(doubts)
+    try:
+        times, values, found, unit, doubts = _core.read_record(
+            os.fspath(path), dt, channel if column is None else column, time_column, rows, quantity, start)
+    except InputError as error:
+        raise InputError(_from_zero(str(error))) from None
+    warn(map(_from_zero, doubts))
     return Record(times, values, None if found == "unknown" else found, unit.decode(errors="replace") or None)
 
 

@@ -4,7 +4,7 @@ import os
 from typing import Any, Optional
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._arguments import Nodes, Path, indices, number, output_times, step_options
@@ -30,6 +30,13 @@ class Model:
         self._unused = [_core.Script(self._path, self._parameters)]
         self.dofs = self._unused[0].dofs()
         """The number of DOFs."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self._path, self._parameters)
+
+    def complex_modes(self) -> NDArray[np.complex128]:
+        """The eigenvalues about the starting motion, with damping and spin, by rising size. One of each pair."""
+        return np.array(_core.Script(self._path, self._parameters).complex_modes(), np.complex128)
 
     def run(self, *, t_end: Optional[float] = None, dt: Optional[float] = None, rtol: Optional[float] = None,
             atol: Optional[float] = None, first_step: Optional[float] = None, max_step: Optional[float] = None,

@@ -1,17 +1,20 @@
 """Checks the equations that `solve` and `Stepper` get, and describes them for the native module."""
 
 from dataclasses import dataclass
-from typing import Any, Callable, Iterator, Optional, Sequence, Union
+from typing import Any, Callable, Iterator, Mapping, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Array, Entries, Matrix, entries, indices, real, vector
+from ._arguments import Array, Entries, Matrix, entries, indices, listed, real, vector
+from ._compile import Compiled
 from ._data import Record
 from ._errors import InputError, warn
 
 Function = Callable[..., Any]
 Signal = Union[float, Function, Record, tuple[ArrayLike, ArrayLike]]
+# How long a run without a final time may last.
+ENDLESS = 1e12
 
 
 @dataclass(frozen=True)
@@ -34,10 +37,6 @@ def _bound(name: str, function: Any, args: tuple[Any, ...]) -> Any:
     if function is not None and not callable(function):
         raise TypeError(f"{name} must be a function, not {type(function).__name__}")
     return (lambda *given: function(*given, *args)) if function is not None and args else function
-
-
-def _listed(given: Any) -> list[Any]:
-    return [] if given is None else list(given) if isinstance(given, (list, tuple)) else [given]
 
 
 def _tangents(jac: Any, size: int, args: tuple[Any, ...]) -> Optional[Function]:
@@ -94,6 +93,15 @@ def _loads(name: str, load: Any, size: int, t0: float, t1: float) -> Iterator[tu
 def _constraint(name: str, given: Any, t0: float, u0: Array, args: tuple[Any, ...]) -> tuple[Any, ...]:
     constraint = given if isinstance(given, Constraint) else Constraint(given)
     dofs = list(range(u0.size)) if constraint.dofs is None else indices(f"{name}: dofs", constraint.dofs, u0.size)
+    if isinstance(compiled := constraint.g, Compiled):
+        recording = compiled.record(t0, [u0], args, dofs)
+
+        def agrees(t: float, u: Array) -> bool:
+            # On the constraint, both are no more than rounding.
+            beside = u[:u0.size] + 1e-2 * np.abs(u[:u0.size]).max() * np.sin(np.arange(u0.size) + 1)
+            return compiled.agrees(recording, t0, t, [beside], args, dofs, 1e-6)
+
+        return name, recording, agrees
     g, jac = _bound(name, constraint.g, args), _bound(f"{name}: jac", constraint.jac, args)
     count = vector(f"{name}: g", g(t0, u0[dofs])).size
 
@@ -107,16 +115,79 @@ def _constraint(name: str, given: Any, t0: float, u0: Array, args: tuple[Any, ..
     return name, dofs, count, g, jac and checked_jac
 
 
+def _velocity_constraint(name: str, given: Any, t0: float, u0: Array, args: tuple[Any, ...]) -> tuple[Any, ...]:
+    h = _bound(name, given, args)
+    return name, list(range(u0.size)), vector(name, h(t0, u0.copy(), np.zeros(u0.size))).size, h
+
+
+def _event(event: Any, size: int, args: tuple[Any, ...]) -> tuple[Any, ...]:
+    action = _bound("events: action", getattr(event, "action", None), args)
+
+    def act(t: float, u: Array, v: Array) -> tuple[Array, Array]:
+        after = action(t, u, v) or (u, v)
+        return vector("events: the action's u", after[0], size), vector("events: the action's v", after[1], size)
+
+    return (_bound("events", event, args), float(getattr(event, "direction", 0)), getattr(event, "terminal", 0) == 1,
+            action and act)
+
+
+def _refuse_g(name: str, signal: Any) -> None:
+    if isinstance(signal, Record) and signal.in_g:
+        raise InputError(f"{name}: the record is in g; pass Record(times, 9.81 * values, 'acceleration') in its place")
+
+
+def _support(dof: int, signal: Any, t0: float) -> Any:
+    """A record or a recording for the native module, or else a constraint."""
+    _refuse_g("imposed", signal)
+    if isinstance(signal, (list, tuple)) and len(signal) == 2:
+        signal = Record(vector("imposed: the times", signal[0]), vector("imposed: the values", signal[1]))
+    if isinstance(signal, Record):
+        return signal.times - t0, signal.values, signal.quantity or "displacement"
+    motion = signal if callable(signal) else lambda t: float(real("imposed", signal))
+    try:
+        return Compiled(motion).record(t0, [], ())
+    except InputError:
+        return Constraint(lambda t, u: u[0] - motion(t), [dof], lambda t, u: [[1]])
+
+
+def _ground_load(ground: Any, mass: Entries, size: int) -> tuple[Array, Any]:
+    if not isinstance(ground, (list, tuple)) or len(ground) != 2:
+        raise InputError("ground must be a pair (influence, signal)")
+    influence, signal = vector("ground: the influence", ground[0], size), ground[1]
+    if isinstance(signal, Record) and signal.quantity in ("velocity", "displacement"):
+        raise InputError(f"ground: the record is of {signal.quantity}, but an acceleration is needed")
+    if isinstance(signal, Record) and signal.in_g and np.abs(influence).max() == 1:
+        raise InputError("ground: the record is in g; multiply the influence by 9.81, or by g in your units")
+    return -np.bincount(mass[0], mass[2] * influence[mass[1]], size), signal
+
+
+def _probe(f: Optional[Function], signals: list[Function], t0: float, t1: float) -> Function:
+    def probe(t: float, u: Array, v: Array) -> Array:
+        t = min(t0 + t, t1)
+        return np.concatenate([np.ravel(f(t, u, v)) if f else [], *(np.ravel(signal(t)) for signal in signals)])
+    return probe
+
+
+def time_span(t_span: ArrayLike) -> tuple[float, float]:
+    span = real("t_span", t_span, False)
+    if span.shape != (2,) or not np.isfinite(span[0]) or np.isnan(span[1]):
+        raise InputError(f"t_span must be (t0, t1), not {t_span!r}")
+    return float(span[0]), float(span[1])
+
+
 def describe(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[ArrayLike], *, mass: Matrix = 1,
              damping: Matrix = None, stiffness: Matrix = None, loads: Sequence[tuple[ArrayLike, Signal]] = (),
              events: Union[Function, Sequence[Function], None] = None, args: Optional[Sequence[Any]] = None,
              jac: Any = None, jac_sparsity: Matrix = None, breakpoints: ArrayLike = (), fixed: ArrayLike = (),
-             constraints: Optional[Constraints] = None, commit: Optional[Function] = None,
-             smooth: bool = False) -> dict[str, Any]:
-    span = real("t_span", t_span)
-    if span.shape != (2,) or not span[1] > span[0]:
-        raise InputError(f"t_span must be (t0, t1) with t1 > t0, not {t_span!r}: suci integrates forwards only")
-    t0, t1 = float(span[0]), float(span[1])
+             constraints: Optional[Constraints] = None, commit: Optional[Function] = None, smooth: bool = False,
+             imposed: Optional[Mapping[int, Signal]] = None, ground: Optional[tuple[ArrayLike, Signal]] = None,
+             velocity_constraints: Union[Function, Sequence[Function], None] = None, atol: Optional[ArrayLike] = None,
+             may_change: bool = False) -> dict[str, Any]:
+    """`may_change` tells that the user's code runs between the steps. The result must outlive its run."""
+    t0, end = time_span(t_span)
+    if not end > t0:
+        raise InputError(f"t_span must be (t0, t1) with t1 > t0, not {t_span!r}: a Stepper goes forwards only")
+    t1 = end if end < np.inf else t0 + ENDLESS
     start = vector("u0", u0)
     size = start.size
     if size == 0:
@@ -125,22 +196,41 @@ def describe(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Option
         extra = () if args is None else tuple(args)
     except TypeError:
         raise TypeError(f"args must be a tuple, as in args=({args!r},)") from None
-    described = {
-        "smooth": bool(smooth), "t0": t0, "t1": t1, "u0": start, "v0": vector("v0", 0 if v0 is None else v0, size),
-        "mass": entries("mass", 1 if mass is None else mass, size),
+    speeds = vector("v0", 0 if v0 is None else v0, size)
+    mass_of = _bound("mass", mass, extra) if callable(mass) else None
+    if mass_of and ground:
+        raise InputError("ground needs a constant mass")
+    if isinstance(f, Compiled) and commit is not None:
+        raise InputError("a compiled f cannot read what commit changes; do not compile it")
+    recorded = f.record(t0, [start, speeds], extra) if isinstance(f, Compiled) else None
+    if recorded and recorded.outputs.size != size:
+        raise InputError(f"f returned {recorded.outputs.size} values, but {size} are needed")
+    supports = {dof: _support(dof, signal, t0)
+                for dof, signal in zip(indices("imposed", list(imposed or ()), size), (imposed or {}).values())}
+    masses = entries("mass", 0 if mass_of else 1 if mass is None else mass, size)
+    named_loads = [(f"loads[{k}]", load) for k, load in enumerate(loads)]
+    named_loads += [] if ground is None else [("ground", _ground_load(ground, masses, size))]
+    pairs = [pair for name, load in named_loads for pair in _loads(name, load, size, t0, t1)]
+    measures = [_constraint(f"constraints[{k}]", one, t0, start, extra) for k, one in enumerate(listed(constraints))]
+    measures += [_constraint(f"imposed[{dof}]", one, t0, start, ())
+                 for dof, one in supports.items() if isinstance(one, Constraint)]
+    plain_f, signals = None if recorded else _bound("f", f, extra), [one for _, one in pairs if callable(one)]
+    is_probed = (may_change or commit is not None) and bool(plain_f or signals)
+    return {
+        "smooth": bool(smooth), "t0": t0, "t1": t1, "is_endless": end == np.inf, "u0": start, "v0": speeds,
+        "mass": masses, "varying_mass": mass_of and (lambda t, u: entries("mass", mass_of(t, u), size, False)),
         "damping": entries("damping", damping, size), "stiffness": entries("stiffness", stiffness, size),
-        "f": _bound("f", f, extra), "jac": _tangents(jac, size, extra), "pattern": _pattern(jac_sparsity, size),
+        "f": _bound("f", f, extra), "recorded_f": recorded, "jac": _tangents(jac, size, extra),
+        "pattern": _pattern(jac_sparsity, size), "loads": pairs, "constraints": measures,
         "fixed": sorted(set(indices("fixed", fixed, size))), "commit": _bound("commit", commit, extra),
+        "imposed": [(dof, one) for dof, one in supports.items() if not isinstance(one, Constraint)],
         "breakpoints": [t - t0 for t in np.unique(vector("breakpoints", breakpoints)) if t0 < t < t1],
-        "events": [(_bound("events", one, extra), float(getattr(one, "direction", 0)), getattr(one, "terminal", 0) == 1)
-                   for one in _listed(events)],
-        "stops_at": [int(getattr(one, "terminal", 0) or 0) for one in _listed(events)],
-        "constraints": [_constraint(f"constraints[{k}]", one, t0, start, extra)
-                        for k, one in enumerate(_listed(constraints))],
+        "events": [_event(one, size, extra) for one in listed(events)],
+        "stops_at": [int(getattr(one, "terminal", 0) or 0) for one in listed(events)],
+        "velocity_constraints": [_velocity_constraint(f"velocity_constraints[{k}]", one, t0, start, extra)
+                                 for k, one in enumerate(listed(velocity_constraints))],
+        "atols": np.zeros(0) if atol is None or np.ndim(atol) == 0 else vector("atol", atol, size),
+        "probe": _probe(plain_f, signals, t0, t1) if is_probed else None,
+        "has_callbacks": bool(plain_f or signals or mass_of or commit or listed(events) or listed(velocity_constraints)
+                              or any(len(one) > 3 for one in measures)),
     }
-    pairs = [pair for k, load in enumerate(loads) for pair in _loads(f"loads[{k}]", load, size, t0, t1)]
-    described["loads"] = pairs
-    described["has_callbacks"] = (any(callable(signal) for _, signal in pairs)
-                                  or any(described[key] for key in ("events", "constraints"))
-                                  or f is not None or commit is not None)
-    return described

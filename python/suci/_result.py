@@ -70,6 +70,8 @@ class Result:
     """What was done to the input, such as moving the start onto the constraints."""
     estimated_error: Optional[float] = None
     """With `verify` or `accuracy`: the worst error in a u or a named output, as a share of its range."""
+    nfev: int = 0
+    """The calls of f."""
 
     @property
     def success(self) -> bool:
@@ -113,7 +115,7 @@ def finish(run: _core.Run, t0: float, t_eval: Optional[Array], dense: bool, has_
         table[is_multiplier], {name: table[k] for k, name in enumerate(names) if k >= end and not is_multiplier[k]},
         DenseOutput(spans, t0) if len(spans) else None,
         stats=run.counters(), warnings=[reword(one) for one in run.warnings()], notices=run.notices(),
-        estimated_error=run.estimated_error())
+        estimated_error=run.estimated_error(), nfev=run.calls_of_f())
     if run.missed_accuracy() and result.success:
         result.status, result.message = -1, result.warnings[0]
     if events := run.events():

@@ -177,7 +177,7 @@ def test_a_callback_may_keep_and_change_its_arrays():
 
 @pytest.mark.parametrize("options, name", [
     ({"v0": [1, 2, 3]}, "v0"), ({"mass": np.eye(3)}, "mass"), ({"stiffness": np.eye(2) * 1j}, "stiffness"),
-    ({"damping": sparse.eye(2) * 1j}, "damping"), ({"u0": [[1, 2]]}, "u0"), ({"t_span": (1, 0)}, "t_span"),
+    ({"damping": sparse.eye(2) * 1j}, "damping"), ({"u0": [[1, 2]]}, "u0"), ({"t_span": (1, np.nan)}, "t_span"),
     ({"t_eval": [0, 2]}, "t_eval"), ({"dofs": [2]}, "dofs"), ({"fixed": [0.5]}, "fixed"), ({"args": 3}, "args"),
     ({"f": lambda t, u, v: [1, 2, 3]}, "f returned"), ({"f": lambda t, u, v: u * 1j}, "f must"),
     ({"f": lambda t, u, v: None}, "f must"), ({"jac": lambda t, u, v: np.eye(3)}, "jac"), ({"rtol": 1e-3}, "rtol"),

@@ -1,5 +1,7 @@
 #include "python/arrays.hpp"
 
+#include <unistd.h>
+
 #include "suci/internal/sparse.hpp"
 #include "suci/internal/text.hpp"
 
@@ -12,6 +14,48 @@ namespace {
 }
 
 }  // namespace
+
+void sleep_for_ever() {
+  for (;;) pause();
+}
+
+py::object Callback::call(const py::tuple& arguments) const {
+  PyObject* result = nullptr;
+  try {
+    result = PyObject_Call(function_.ptr(), arguments.ptr(), nullptr);
+  } catch (...) {
+    sleep_for_ever();
+  }
+  if (result == nullptr) throw py::error_already_set();
+  return py::reinterpret_steal<py::object>(result);
+}
+
+Unlocked::~Unlocked() {
+  try {
+    if (thread_ != nullptr) PyEval_RestoreThread(thread_);
+  } catch (...) {
+    sleep_for_ever();
+  }
+}
+
+Locked::Locked() {
+  try {
+    state_ = PyGILState_Ensure();
+  } catch (...) {
+    sleep_for_ever();
+  }
+}
+
+py::str decoded(const std::string& bytes) {
+  return py::reinterpret_steal<py::str>(
+      PyUnicode_DecodeUTF8(bytes.data(), static_cast<py::ssize_t>(bytes.size()), "replace"));
+}
+
+py::list decoded(const std::vector<std::string>& lines) {
+  py::list list;
+  for (const std::string& line : lines) list.append(decoded(line));
+  return list;
+}
 
 Array to_array(const double* values, Index size) {
   Array array(size);
@@ -40,7 +84,8 @@ Array returned(const py::handle& value, Index size, const char* name) {
     raise(PyExc_TypeError,
           text(name, " must return real numbers, not ", std::string(py::str(kind))));
   }
-  if (given.size() != size || given.ndim() > 1) {
+  const bool is_column = given.ndim() == 2 && given.shape(1) == 1;
+  if (given.size() != size || (given.ndim() > 1 && !is_column)) {
     raise(PyExc_ValueError,
           text(name, " returned the shape ", std::string(py::str(given.attr("shape"))), ", but (",
                size, ",) is needed"));

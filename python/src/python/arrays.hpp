@@ -3,6 +3,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include "suci/internal/floating_point.hpp"
 #include "suci/types.hpp"
 
 namespace suci::python {
@@ -36,15 +37,67 @@ struct Raised {
   py::error_already_set error;
 };
 
+/// At exit, Python ends a daemon thread that asks for the GIL by unwinding it, which our frames
+/// cannot survive. So it waits for the process to end.
+[[noreturn]] void sleep_for_ever();
+
+/// A function of the user's, which something in Python must keep alive.
+class Callback {
+ public:
+  explicit Callback(py::handle function) : function_(function) {}
+
+  bool is_none() const { return function_.is_none(); }
+  template <typename... Arguments>
+  py::object operator()(Arguments&&... arguments) const {
+    return call(py::make_tuple(std::forward<Arguments>(arguments)...));
+  }
+
+ private:
+  py::object call(const py::tuple& arguments) const;
+
+  py::handle function_;
+};
+
+/// While it lives, this thread does not hold the GIL, if `unlocks`.
+class Unlocked {
+ public:
+  explicit Unlocked(bool unlocks = true) : thread_(unlocks ? PyEval_SaveThread() : nullptr) {}
+  Unlocked(const Unlocked&) = delete;
+  Unlocked& operator=(const Unlocked&) = delete;
+  ~Unlocked();
+
+ private:
+  PyThreadState* thread_;
+};
+
+/// While it lives, it does.
+class Locked {
+ public:
+  Locked();
+  Locked(const Locked&) = delete;
+  Locked& operator=(const Locked&) = delete;
+  ~Locked() { PyGILState_Release(state_); }
+
+ private:
+  PyGILState_STATE state_;
+};
+
+/// A message may quote a file in a legacy code page.
+py::str decoded(const std::string& bytes);
+py::list decoded(const std::vector<std::string>& lines);
+
 template <typename Call>
 auto passing_exceptions(const Call& call) {
   try {
-    return call();
+    return call_user(call);
   } catch (py::error_already_set& error) {
     throw Raised{std::move(error)};
   }
 }
 
+std::vector<int> to_nodes(const py::handle& nodes);
+
 void bind_data(py::module_& module);
+void bind_recording(py::module_& module);
 
 }  // namespace suci::python

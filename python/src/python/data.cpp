@@ -27,7 +27,7 @@ py::tuple record(const std::string& path, std::optional<double> dt,
   choose(time_column, options.time_column, options.time_title);
   const Record read = read_record(path, options);
   return py::make_tuple(to_array(read.times), to_array(read.values), name_of(read.quantity),
-                        py::bytes(read.unit), read.warnings);
+                        py::bytes(read.unit), decoded(read.warnings));
 }
 
 py::tuple matrix(const std::string& path, std::optional<bool> symmetric, const std::string& name,
@@ -45,7 +45,8 @@ py::tuple matrix(const std::string& path, std::optional<bool> symmetric, const s
       py::make_tuple(to_array(read.valuePtr(), read.nonZeros()),
                      py::array_t<int>(read.nonZeros(), read.innerIndexPtr()),
                      py::array_t<int>(read.cols() + 1, read.outerIndexPtr()));
-  return py::make_tuple(compressed, py::make_tuple(read.rows(), read.cols()), dofs, file.warnings);
+  return py::make_tuple(compressed, py::make_tuple(read.rows(), read.cols()), dofs,
+                        decoded(file.warnings));
 }
 
 py::tuple modes(const py::object& mass, const py::object& stiffness, Index size,
@@ -55,7 +56,7 @@ py::tuple modes(const py::object& mass, const py::object& stiffness, Index size,
   model.stiffness = to_sparse(stiffness, size);
   model.fixed = fixed;
   const Modes found = [&] {
-    const py::gil_scoped_release unlocked;
+    const Unlocked unlocked;
     return lowest_modes(model, count);
   }();
   return py::make_tuple(to_array(found.frequencies), to_array(found.shapes));

@@ -1,9 +1,12 @@
 // suci._core. The package's Python checks the arguments, and shapes the results.
+#include <pybind11/complex.h>
 #include <pybind11/stl.h>
 
 #include <numeric>
 
 #include "python/problem.hpp"
+#include "python/source.hpp"
+#include "suci/internal/complex_modes.hpp"
 #include "suci/internal/mechanism.hpp"
 #include "suci/internal/methods.hpp"
 #include "suci/internal/script.hpp"
@@ -44,6 +47,8 @@ void apply(const py::dict& given, Index size, lua::Settings& settings) {
   settings.output.dofs = option<std::vector<Index>>(given, "dofs").value_or(settings.output.dofs);
   for (const Index dof : settings.output.dofs)
     require(dof >= 0 && dof < size, "dofs: the index ", dof, " is outside 0..", size - 1);
+  if (option<bool>(given, "is_endless").value_or(false))
+    options.max_steps = std::numeric_limits<std::int64_t>::max();
   validate(options);
   if (const auto times = option<py::object>(given, "t_eval")) {
     settings.output.times = to_list(*times);
@@ -65,21 +70,27 @@ std::unique_ptr<Run> checked_run(Model model, lua::Settings settings, bool verif
 }
 
 std::unique_ptr<Run> run_of_problem(const py::dict& problem, const py::dict& given) {
-  Model model = to_model(problem);
   lua::Settings settings;
+  apply(given, static_cast<Index>(py::len(problem["u0"])), settings);
+  Model model = to_model(problem, is_adaptive(settings.options));
   settings.output.multipliers.resize(model.mechanism ? model.mechanism->constraints.rows : 0);
   std::iota(settings.output.multipliers.begin(), settings.output.multipliers.end(), 0);
-  apply(given, model.dofs(), settings);
   const bool verify = option<bool>(given, "verify").value_or(false);
-  std::optional<py::gil_scoped_release> unlocked;
-  if (!problem["has_callbacks"].cast<bool>()) unlocked.emplace();
-  auto run = checked_run(std::move(model), settings, verify);
-  unlocked.reset();
+  std::unique_ptr<Run> run;
+  {
+    const Unlocked unlocked(!problem["has_callbacks"].cast<bool>());
+    run = checked_run(std::move(model), settings, verify);
+  }
   run->stops_at = problem["stops_at"].cast<std::vector<int>>();
   if (const auto commit = option<py::object>(problem, "commit")) {
-    run->commit = [function = *commit, t0 = problem["t0"].cast<double>()](const State& at) {
-      function(t0 + at.t, to_array(at.u), to_array(at.v));
+    run->commit = [function = Callback(*commit), t0 = problem["t0"].cast<double>()](
+                      const State& at) { function(t0 + at.t, to_array(at.u), to_array(at.v)); };
+  }
+  if (const auto probe = option<py::object>(problem, "probe")) {
+    run->probe = [function = Callback(*probe)](const State& at) {
+      return to_vector(function(at.t, to_array(at.u), to_array(at.v)));
     };
+    run->probed = run->probe(run->integrator.state());
   }
   return run;
 }
@@ -88,7 +99,7 @@ std::unique_ptr<Run> run_of_script(const lua::Script& script, const py::dict& gi
   lua::Settings settings = script.settings();
   apply(given, script.dofs(), settings);
   const bool verify = option<bool>(given, "verify").value_or(false);
-  const py::gil_scoped_release unlocked;
+  const Unlocked unlocked;
   return checked_run(script.build(settings.options).model, settings, verify);
 }
 
@@ -96,8 +107,7 @@ void run_to_end(Run& run, bool dense, bool has_callbacks) {
   run.start_recording(dense);
   for (bool goes_on = true; goes_on;) {
     {
-      std::optional<py::gil_scoped_release> unlocked;
-      if (!has_callbacks) unlocked.emplace();
+      const Unlocked unlocked(!has_callbacks);
       goes_on = run.run_for(seconds_between_signal_checks);
     }
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
@@ -130,8 +140,7 @@ void bind_run(py::module_& module) {
       .def("to_end", run_to_end)
       .def("step",
            [](Run& run, bool has_callbacks) {
-             std::optional<py::gil_scoped_release> unlocked;
-             if (!has_callbacks) unlocked.emplace();
+             const Unlocked unlocked(!has_callbacks);
              return run.step();
            })
       .def("state", [](const Run& run) { return to_tuple(run.integrator.state()); })
@@ -148,23 +157,27 @@ void bind_run(py::module_& module) {
            [](Run& run) { return to_table(std::move(run.spans), 2 + 6 * run.dofs.size()); })
       .def("events", events_of)
       .def("counters", counters_of)
-      .def("warnings", [](const Run& run) { return warnings_of(run.integrator, run.verdict); })
+      .def("warnings",
+           [](const Run& run) { return decoded(warnings_of(run.integrator, run.verdict)); })
       .def("estimated_error",
            [](const Run& run) { return run.verdict ? run.verdict->error.worst : std::nullopt; })
       .def("missed_accuracy",
            [](const Run& run) { return run.verdict && run.verdict->missed_goal; })
-      .def("notices", [](const Run& run) { return run.integrator.statistics().notices; })
+      .def("notices", [](const Run& run) { return decoded(run.integrator.statistics().notices); })
       .def_readonly("dofs", &Run::dofs)
-      .def_readonly("failure", &Run::failure)
+      .def_property_readonly("failure", [](const Run& run) { return decoded(run.failure); })
+      .def("calls_of_f",
+           [](const Run& run) {
+             const auto* source =
+                 dynamic_cast<const PythonSource*>(run.integrator.model().source.get());
+             return source != nullptr ? source->calls_of_f : 0;
+           })
       .def_readonly("is_stopped", &Run::is_stopped)
       .def_readonly("is_partial", &Run::is_partial);
 }
 
-// A message may quote a file in a legacy code page.
 void set_error(PyObject* type, const std::string& message) {
-  const auto decoded = py::reinterpret_steal<py::object>(
-      PyUnicode_DecodeUTF8(message.data(), static_cast<py::ssize_t>(message.size()), "replace"));
-  PyErr_SetObject(type, decoded.ptr());
+  PyErr_SetObject(type, decoded(message).ptr());
 }
 
 void translate(std::exception_ptr thrown) {
@@ -186,12 +199,18 @@ void bind(py::module_& module) {
   py::class_<lua::Script>(module, "Script")
       .def(py::init(
           [](const std::string& path, const std::map<std::string, std::string>& parameters) {
-            const py::gil_scoped_release unlocked;
+            const Unlocked unlocked;
             return std::make_unique<lua::Script>(path, lua::ScriptOptions{parameters});
           }))
-      .def("dofs", &lua::Script::dofs);
+      .def("dofs", &lua::Script::dofs)
+      .def("complex_modes", [](const lua::Script& script) {
+        Options options = script.settings().options;
+        if (options.t_end == 0) options.t_end = 1;
+        return complex_modes(script.build(options).model, options.static_start);
+      });
   bind_run(module);
   bind_data(module);
+  bind_recording(module);
 }
 
 }  // namespace

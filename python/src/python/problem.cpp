@@ -2,8 +2,11 @@
 
 #include <pybind11/stl.h>
 
+#include "python/source.hpp"
+#include "suci/compiler/whole_function.hpp"
 #include "suci/internal/continuation.hpp"
-#include "suci/internal/laws.hpp"
+#include "suci/internal/files.hpp"
+#include "suci/internal/mechanism.hpp"
 #include "suci/internal/sparse.hpp"
 
 namespace suci::python {
@@ -27,9 +30,11 @@ struct Piece {
 // R = -f. Some stages lie beyond the step, so past a breakpoint or the end f is continued in time.
 class FunctionForce final : public SteppedForce {
  public:
-  FunctionForce(const py::dict& given, Clock clock, Index size, std::vector<double> breakpoints)
-      : function_(given["f"]),
-        tangents_(given["jac"]),
+  FunctionForce(const py::dict& given, Clock clock, Index size, std::vector<double> breakpoints,
+                std::int64_t& calls)
+      : function_(given["f"].ptr()),
+        tangents_(given["jac"].ptr()),
+        calls_(calls),
         clock_(clock),
         size_(size),
         breakpoints_(std::move(breakpoints)) {
@@ -77,14 +82,16 @@ class FunctionForce final : public SteppedForce {
   }
 
   void add(const Point& at, double t, double weight, VectorView r) const {
+    ++calls_;
     passing_exceptions([&] {
       const Array f = returned(function_(clock_(t), to_array(at.u), to_array(at.v)), size_, "f");
       r.head(size_) += weight * ConstVectorView(f.data(), size_);
     });
   }
 
-  py::object function_;
-  py::object tangents_;
+  Callback function_;
+  Callback tangents_;
+  std::int64_t& calls_;
   Clock clock_;
   Index size_;
   std::vector<double> breakpoints_;
@@ -108,7 +115,7 @@ Signal to_signal(const py::object& given, Clock clock) {
     const py::tuple samples = given;
     return sampled_signal(to_list(samples[0]), to_list(samples[1]));
   }
-  const auto value = [given, clock](double t) {
+  const auto value = [given = Callback(given), clock](double t) {
     return passing_exceptions(
         [&] { return *returned(given(clock(t)), 1, "loads: a function").data(); });
   };
@@ -117,8 +124,8 @@ Signal to_signal(const py::object& given, Clock clock) {
 
 Event to_event(const py::tuple& given, Clock clock) {
   Event event;
-  event.function = [function = py::object(given[0]), clock](double t, const Vector& u,
-                                                            const Vector& v) {
+  event.function = [function = Callback(given[0].ptr()), clock](double t, const Vector& u,
+                                                                const Vector& v) {
     return passing_exceptions([&] {
       return *returned(function(clock(t), to_array(u), to_array(v)), 1, "events: a function")
                   .data();
@@ -128,6 +135,14 @@ Event to_event(const py::tuple& given, Clock clock) {
   if (direction != 0)
     event.direction = direction > 0 ? Event::Direction::rising : Event::Direction::falling;
   event.stop = given[2].cast<bool>();
+  if (given[3].is_none()) return event;
+  event.action = [action = Callback(given[3].ptr()), clock](double t, Vector& u, Vector& v) {
+    passing_exceptions([&] {
+      const py::tuple after = action(clock(t), to_array(u), to_array(v));
+      u = to_vector(after[0]);
+      v = to_vector(after[1]);
+    });
+  };
   return event;
 }
 
@@ -135,8 +150,8 @@ Measure to_measure(const py::tuple& given, Clock clock) {
   Measure measure{given[0].cast<std::string>(), given[1].cast<std::vector<Index>>(),
                   given[2].cast<Index>()};
   // Differences in time need the function on both sides of the span's ends.
-  measure.value = [function = py::object(given[3]), clock](const Vector& u, double t,
-                                                           VectorView g) {
+  measure.value = [function = Callback(given[3].ptr()), clock](const Vector& u, double t,
+                                                               VectorView g) {
     passing_exceptions([&] {
       g = ConstVectorView(
           returned(function(clock.t0 + t, to_array(u)), g.size(), "constraints: a function").data(),
@@ -144,8 +159,8 @@ Measure to_measure(const py::tuple& given, Clock clock) {
     });
   };
   if (given[4].is_none()) return measure;
-  measure.jacobian = [function = py::object(given[4]), clock](const Vector& u, double t,
-                                                              MatrixView G) {
+  measure.jacobian = [function = Callback(given[4].ptr()), clock](const Vector& u, double t,
+                                                                  MatrixView G) {
     passing_exceptions([&] {
       G = to_vector(function(clock.t0 + t, to_array(u))).reshaped(G.cols(), G.rows()).transpose();
     });
@@ -153,12 +168,97 @@ Measure to_measure(const py::tuple& given, Clock clock) {
   return measure;
 }
 
+VelocityConstraint to_velocity_constraint(const py::tuple& given, Clock clock) {
+  const auto value = [function = Callback(given[3].ptr()), clock](const Vector& v, const Vector& u,
+                                                                  double t, VectorView h) {
+    passing_exceptions([&] {
+      const Array found = returned(function(clock.t0 + t, to_array(u), to_array(v)), h.size(),
+                                   "velocity_constraints: a function");
+      h = ConstVectorView(found.data(), h.size());
+    });
+  };
+  return {given[0].cast<std::string>(), given[1].cast<std::vector<Index>>(), given[2].cast<Index>(),
+          value};
+}
+
+// M(t, u) a. Its change with u is left out of Newton's matrix.
+class VaryingMass final : public InertiaGroup {
+ public:
+  VaryingMass(py::handle function, Clock clock, Index size)
+      : function_(function), clock_(clock), size_(size) {}
+
+  void add_inertia(const Instant& at, double* r) override {
+    VectorView(r, size_) += mass(at) * ConstVectorView(at.motion.a, size_);
+  }
+  void add_tangents(const Instant& at, const MatrixWeights& weights, MatrixSink& sink) override {
+    for_each_entry(mass(at), [&](Index i, Index j, double value) {
+      sink.add_entry(i, j, weights.mass * value);
+    });
+  }
+  Energy energy(const Instant& at) override {
+    const ConstVectorView v(at.motion.v, size_);
+    return {v.dot(mass(at) * v) / 2, 0};
+  }
+
+ private:
+  SparseMatrix mass(const Instant& at) const {
+    return passing_exceptions([&] {
+      return to_sparse(function_(clock_.t0 + at.t, to_array(at.motion.u, size_)), size_);
+    });
+  }
+
+  Callback function_;
+  Clock clock_;
+  Index size_;
+};
+
+const compiler::WholeFunction& graph_of(const py::tuple& recording) {
+  return recording[0].cast<const compiler::WholeFunction&>();
+}
+
+void add_compiled_forces(const py::dict& given, Clock clock, bool is_adaptive, PythonSource& source,
+                         Model& model) {
+  const py::tuple recording = given["recorded_f"];
+  Model own(model.dofs());
+  graph_of(recording).add_forces(to_nodes(recording[1]), own, is_adaptive);
+  model.stiffness += own.stiffness;
+  model.damping += own.damping;
+  model.forces = own.forces;
+  const auto plain = [f = Callback(given["f"].ptr()), clock, size = model.dofs(),
+                      &source](const State& at) {
+    ++source.calls_of_f;
+    return passing_exceptions([&] {
+      return to_vector(returned(
+          f(clock(at.t), to_array(at.u.data(), size), to_array(at.v.data(), size)), size, "f"));
+    });
+  };
+  source.compare_forces(std::move(own), plain);
+}
+
+void add_imposed(const py::tuple& given, double t_end, bool is_adaptive, Model& model) {
+  const auto dof = given[0].cast<Index>();
+  const py::tuple motion = given[1];
+  if (motion.size() == 2) {
+    model.imposed.push_back(graph_of(motion).motion(to_nodes(motion[1])[0], t_end, is_adaptive));
+    model.imposed.back().dof = dof;
+    return;
+  }
+  const Record record{to_list(motion[0]), to_list(motion[1]), false,
+                      parse_quantity(motion[2].cast<std::string>())};
+  model.imposed.push_back(support_motion(dof, record, 1));
+}
+
 }  // namespace
 
-Model to_model(const py::dict& given) {
+Model to_model(const py::dict& given, bool is_adaptive) {
   const Clock clock{given["t0"].cast<double>(), given["t1"].cast<double>()};
+  const double t_end = clock.t1 - clock.t0;
   Model model(static_cast<Index>(py::len(given["u0"])));
   const Index size = model.dofs();
+  const auto source = std::make_shared<PythonSource>(
+      ModelSource::Traits{1, given["has_callbacks"].cast<bool>(), !given["commit"].is_none(),
+                          to_vector(given["atols"])});
+  model.source = source;
   model.u0 = to_vector(given["u0"]);
   model.v0 = to_vector(given["v0"]);
   model.mass = to_sparse(given["mass"], size);
@@ -170,14 +270,36 @@ Model to_model(const py::dict& given) {
     const auto [shape, signal] = load.cast<std::pair<py::object, py::object>>();
     model.loads.push_back({to_vector(shape).sparseView(), to_signal(signal, clock)});
   }
-  if (!given["f"].is_none()) {
-    model.forces.push_back(std::make_shared<FunctionForce>(given, clock, size, model.breakpoints));
+  if (!given["recorded_f"].is_none()) {
+    add_compiled_forces(given, clock, is_adaptive, *source, model);
+  } else if (!given["f"].is_none()) {
+    model.forces.push_back(
+        std::make_shared<FunctionForce>(given, clock, size, model.breakpoints, source->calls_of_f));
     if (!model.breakpoints.empty()) model.loads.push_back(jump_marker(model));
   }
+  if (!given["varying_mass"].is_none()) {
+    const auto mechanism = std::make_shared<Mechanism>();
+    mechanism->inertias.push_back(
+        std::make_shared<VaryingMass>(given["varying_mass"].ptr(), clock, size));
+    model.mechanism = mechanism;
+  }
+  for (const py::handle imposed : given["imposed"])
+    add_imposed(imposed.cast<py::tuple>(), t_end, is_adaptive, model);
   for (const py::handle event : given["events"])
     model.events.push_back(to_event(event.cast<py::tuple>(), clock));
-  for (const py::handle constraint : given["constraints"])
-    model.add_constraint(to_measure(constraint.cast<py::tuple>(), clock));
+  for (const py::handle item : given["constraints"]) {
+    const auto constraint = item.cast<py::tuple>();
+    if (constraint.size() > 3) {
+      model.add_constraint(to_measure(constraint, clock));
+      continue;
+    }
+    const py::tuple recording = constraint[1];
+    graph_of(recording).add_constraints(to_nodes(recording[1]), constraint[0].cast<std::string>(),
+                                        t_end, model);
+    source->add_check(constraint[2].ptr());
+  }
+  for (const py::handle constraint : given["velocity_constraints"])
+    model.add_velocity_constraint(to_velocity_constraint(constraint.cast<py::tuple>(), clock));
   return model;
 }
 

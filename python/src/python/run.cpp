@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <chrono>
 
+#include "suci/internal/laws.hpp"
+
 namespace suci::python {
 
 Run::Run(Model model, const Options& options, OutputOptions output)
@@ -34,6 +36,7 @@ void Run::keep_span(double from) {
 bool Run::step() {
   if (is_over()) return false;
   const double from = integrator.state().t;
+  if (probe && !probe(integrator.state()).isApprox(probed, 1e-12)) note_changed_forces(integrator);
   StepResult result = integrator.step();
   failure = result.failure;
   const State& state = integrator.state();
@@ -45,6 +48,7 @@ bool Run::step() {
   is_partial = result.partial = result.partial && !is_stopped;
   if (result && records_) recorder.after_step(result);
   if (result && is_dense_) keep_span(from);
+  if (result && probe) probed = probe(state);
   if (result && commit) commit(state);
   if (is_over() && records_) recorder.finish();
   return static_cast<bool>(result);

@@ -31,6 +31,9 @@ class Run {
   /// For each event, at which of its occurrences the run stops; 0 or missing for none.
   std::vector<int> stops_at;
   std::function<void(const State&)> commit;
+  /// If set, it gives the forces and loads at a state, which the user may change between steps.
+  std::function<Vector(const State&)> probe;
+  Vector probed;  ///< At the end of the last step.
 
   std::optional<Verdict> verdict;
   std::vector<double> rows;

@@ -1,0 +1,56 @@
+#include "python/source.hpp"
+
+namespace suci::python {
+
+void PythonSource::compare_forces(Model compiled, std::function<Vector(const State&)> f) {
+  compiled_ = std::move(compiled);
+  f_ = std::move(f);
+}
+
+// Terms may cancel, so their rounding is judged by their own size, and by that of the state's.
+bool PythonSource::forces_agree(const State& state) {
+  const Index size = compiled_->dofs();
+  const Vector expected = f_(state);
+  const Vector none;
+  Vector scale = Vector::Zero(size);
+  const auto force_at = [&](double stretch) {
+    const Vector u = stretch * state.u.head(size);
+    const Vector v = stretch * state.v.head(size);
+    Vector sum = compiled_->stiffness * u + compiled_->damping * v;
+    scale += compiled_->stiffness.cwiseAbs() * u.cwiseAbs() +
+             compiled_->damping.cwiseAbs() * v.cwiseAbs();
+    for (const auto& force : compiled_->forces) {
+      Vector own = Vector::Zero(size);
+      force->add_force({{v.data(), size}, {u.data(), size}, {none.data(), 0}, state.t},
+                       {own.data(), size});
+      sum += own;
+      scale += own.cwiseAbs();
+    }
+    return sum;
+  };
+  const Vector force = force_at(1);
+  const Vector rounding =
+      (force_at(1 + 1e-12) - force).cwiseAbs() + (force_at(1 - 1e-12) - force).cwiseAbs();
+  return ((force + expected).array().abs() <= rounding.array() + 1e-9 * scale.maxCoeff() + 1e-290)
+      .all();
+}
+
+void PythonSource::audit(const State& state, const Vector& /*history*/, const double* /*sides*/) {
+  if (!warning_.empty() || (!compiled_ && checks_.empty())) return;
+  const Locked locked;
+  bool agrees = !compiled_ || forces_agree(state);
+  for (const Callback& check : checks_) {
+    agrees = agrees &&
+             passing_exceptions([&] { return check(state.t, to_array(state.u)).cast<bool>(); });
+  }
+  if (agrees) return;
+  warning_ = text("at t = ", state.t,
+                  ", a compiled function no longer gives what its Python function does, so the ",
+                  "result is wrong; pass what changes in args, or do not compile it");
+}
+
+void PythonSource::add_warnings(std::vector<std::string>& warnings) const {
+  if (!warning_.empty()) warnings.push_back(warning_);
+}
+
+}  // namespace suci::python

@@ -1,0 +1,182 @@
+"""What a user of SciPy expects, and what a host expects of a guest."""
+
+import gc
+import pickle
+import subprocess
+import sys
+import weakref
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy import cos, pi, sin
+
+import suci
+
+MODELS = Path(__file__).parents[2] / "models"
+
+
+def spring(t, u, v):
+    return -u
+
+
+@pytest.mark.parametrize("size", [1, 2])
+def test_yielding_through_commit(size):
+    for rtol in (1e-5, 1e-7):
+        plastic = np.zeros(size)
+
+        def force(u):
+            return np.clip(100 * (u - plastic), -1, 1)
+
+        def commit(t, u, v):
+            plastic[:] = u - force(u) / 100
+
+        suci.solve(lambda t, u, v: -force(u), (0, 3), np.zeros(size), np.ones(size), commit=commit, rtol=rtol)
+        assert plastic == pytest.approx(0.495, abs=20 * rtol)
+
+
+def ramp(t):
+    return min(max(t - 1, 0), 1)
+
+
+@pytest.mark.parametrize("support", [
+    {"constraints": lambda t, u: u[0] - ramp(t)}, {"constraints": suci.compile(lambda t, u: u[0] - ramp(t))},
+    {"imposed": {0: ramp}}, {"imposed": {0: lambda t: ramp(float(t))}}, {"imposed": {0: ([0, 1, 2, 5], [0, 0, 1, 1])}}])
+def test_a_support_that_moves(support):
+    result = suci.solve(None, (0, 5), [0, 0], stiffness=[[4, -4], [-4, 4]], **support)
+    assert result.u[1, -1] == pytest.approx(1 - (sin(8) - sin(6)) / 2, abs=1e-5)
+
+
+def test_a_bump_in_a_constraint_and_a_moving_ground():
+    def bump(t):
+        return sin(pi * (t - 3)) ** 2 if 3 < t < 4 else 0.0
+
+    result = suci.solve(None, (0, 10), [0, 0], stiffness=[[1, -1], [-1, 1]], constraints=lambda t, u: u[0] - bump(t))
+    assert result.u[1, -1] == pytest.approx(sin(6.5) * sin(0.5) / (1 - 1 / (4 * pi * pi)), abs=1e-5)
+    result = suci.solve(None, (0, 3), [0], mass=5, stiffness=5, ground=(1, 2.0))
+    assert result.u[0, -1] == pytest.approx(2 * (cos(3) - 1), abs=1e-5)
+
+
+def test_a_force_that_a_controller_holds():
+    force = [-4.0]
+    for state in suci.Stepper(lambda t, u, v: force, (0, 5), [1], dt=0.1):
+        force[0] = -4 * state.u[0] - state.v[0]
+    x, w = 1.0, 0.0
+    for _ in range(50):
+        x, w = x + 0.1 * w + 0.005 * (-4 * x - w), w + 0.1 * (-4 * x - w)
+    assert state.u[0] == pytest.approx(x, abs=1e-10)
+
+
+def test_spans():
+    def stop(t, u, v):
+        return u[0]
+
+    stop.terminal = True
+    for steps in ({}, {"dt": 0.01}):
+        assert suci.solve(spring, (0, np.inf), [1], events=stop, **steps).t[-1] == pytest.approx(pi / 2, abs=1e-6)
+    empty = suci.solve(spring, (4, 4), [1])
+    assert (list(empty.t), empty.u.tolist(), empty.success) == ([4], [[1]], True)
+    back = suci.solve(lambda t, u, v: 2 * cos(t) - v - u, (1, -2), [2 * sin(1)], [2 * cos(1)], damping=1,
+                      loads=[(1, lambda t: 2 * cos(t))], t_eval=[0, -2], dense_output=True, rtol=1e-9)
+    assert [*back.u[0], back.v[0, 1], back.sol(0.5, 1)[0]] == pytest.approx([0, 2 * sin(-2), 2 * cos(2), 2 * cos(0.5)], abs=1e-6)
+
+
+def test_a_short_span_costs_few_calls():
+    assert suci.solve(lambda t, u, v: -sin(u), (0, 0.01), [1], [0.1], smooth=True).nfev < 80
+
+
+def test_an_atol_for_each_dof():
+    def error(atol):
+        result = suci.solve(None, (0, 3), [1, 1e-9], stiffness=[1, 100], atol=atol, rtol=1e-6)
+        return abs(result.u[1, -1] / 1e-9 - cos(30))
+
+    assert error([1e-6, 1e-16]) < 1e-4 < error([1e-6, 1e-6])
+
+
+def test_a_mass_that_varies_and_columns():
+    # u = sin t.
+    result = suci.solve(lambda t, u, v: (-u * (1 + u * u))[:, None], (0, 5), [[0]], [[1]], mass=lambda t, u: 1 + u * u)
+    assert result.u[0, -1] == pytest.approx(sin(5), abs=1e-5)
+
+
+def test_an_action_and_a_velocity_constraint():
+    def floor(t, u, v):
+        return u[0]
+
+    floor.direction, floor.action = -1, lambda t, u, v: (u, -0.5 * v)
+    assert suci.solve(lambda t, u, v: [-2], (0, 2.2), [1], events=floor).t_events[0] == pytest.approx([1, 2])
+    skate = suci.solve(None, (0, 5), [0, 0, 0], [2, 0, 1],
+                       velocity_constraints=lambda t, u, v: v[1] * cos(u[2]) - v[0] * sin(u[2]))
+    assert skate.u[0, -1] == pytest.approx(2 * sin(5), abs=1e-5)
+
+
+def test_a_model_is_pickled_and_has_complex_modes():
+    model = pickle.loads(pickle.dumps(suci.load(MODELS / "bicycle.lua", speed=5, lean_rate=0)))
+    assert model.complex_modes()[1] == pytest.approx(-0.775341882 + 4.464867714j)
+
+
+def test_a_message_names_the_column_that_python_takes(tmp_path):
+    (tmp_path / "a.csv").write_text("time,north,east\n0,1,10\n0.1,2,20\n")
+    with pytest.raises(suci.InputError, match=r"\(1 'north', 2 'east'\)"):
+        suci.read_record(tmp_path / "a.csv")
+    assert list(suci.read_record(tmp_path / "a.csv", column=1).values) == [1, 2]
+
+
+def test_legacy_text_loses_no_history(tmp_path):
+    (tmp_path / "m.lua").write_bytes("""local m = require "suci".model { dofs = 1, u0 = 1, t_end = 9, dt = 0.1 }
+      m:load(1, -9)
+      m:event(function(t, u) return u[1] end, { name = "Stoß", action = function(t, u, v) v[1] = -0.3 * v[1] end })
+      return m""".encode("cp1252"))
+    result = suci.load(tmp_path / "m.lua").run()
+    assert "Sto\ufffd" in result.message and result.t[-1] > 0.8
+
+
+def test_a_stepper_in_a_cycle_is_freed():
+    class Rig:
+        def __init__(self):
+            self.stepper = suci.Stepper(self.force, (0, 1), [1.0], dt=0.1)
+
+        def force(self, t, u, v):
+            return -u
+
+    rig = weakref.ref(Rig())
+    gc.collect()
+    assert rig() is None
+
+
+def test_a_callback_has_subnormal_numbers():
+    tiny, seen = 1e-300, []
+    suci.solve(lambda t, u, v: seen.append(tiny * 1e-10) or -u, (0, 1), [1])
+    assert min(seen) > 0
+
+
+GRID = """import numpy as np, suci
+from scipy import sparse
+line = sparse.diags([-1, 2, -1], [-1, 0, 1], (24, 24))
+K = sparse.kronsum(sparse.kronsum(line, line), line).tocsc()
+def peak(_=0): return suci.solve(None, (0, 1), np.ones(24 ** 3), stiffness=K, dt=0.5).u.max()
+"""
+HOSTS = {
+    "fork": GRID + """import multiprocessing
+first = peak()
+with multiprocessing.Pool(1) as pool: assert pool.apply_async(peak).get(60) == first""",
+    "rand": GRID + """import ctypes
+libc = ctypes.CDLL(None)
+libc.srand(7); first = libc.rand(); libc.srand(7); peak()
+assert libc.rand() == first""",
+    "daemon": """import threading, time, numpy as np, suci
+def work(f):
+    while True: suci.solve(f, (0, 10), np.ones(50), stiffness=np.arange(1, 51.), dt=0.01, t_eval=[10])
+for f in (None, lambda t, u, v: -u): threading.Thread(target=work, args=[f], daemon=True).start()
+time.sleep(0.3)""",
+    "traps": """import ctypes, numpy as np, suci
+f, libm = suci.compile(lambda t, u, v: -10 * u / (2 + u * u)), ctypes.CDLL("libm.so.6")
+stepper = suci.Stepper(f, (0, 1), np.ones(11), rtol=1e-6)
+libm.feenableexcept(13)
+assert len(list(stepper)) > 1 and libm.fedisableexcept(13) == 13""",
+}
+
+
+@pytest.mark.parametrize("name", HOSTS)
+def test_the_host_is_left_as_it_was(name):
+    subprocess.run([sys.executable, "-c", HOSTS[name]], check=True, timeout=100)
