@@ -8,6 +8,7 @@ suci_internal_library(
   src/cli/commands/converge.cpp
   src/cli/commands/run.cpp
   src/cli/commands/spectrum.cpp
+  src/cli/commands/sweep.cpp
   src/cli/commands/tableau.cpp
   src/cli/error_check.cpp
   src/cli/files/animation.cpp
@@ -22,11 +23,19 @@ suci_internal_library(
   src/cli/files/vtu.cpp
   src/cli/machine.cpp
   src/cli/progress.cpp
+  src/cli/ranks.cpp
   src/cli/run_arguments.cpp
   src/cli/signals.cpp
   src/cli/study/tangent_check.cpp
   src/cli/study/trial.cpp
-  src/cli/summary.cpp)
+  src/cli/summary.cpp
+  src/cli/sweep/case_result.cpp
+  src/cli/sweep/cases.cpp
+  src/cli/sweep/journal.cpp
+  src/cli/sweep/sweep_report.cpp)
+set_source_files_properties(
+  src/cli/ranks.cpp PROPERTIES COMPILE_DEFINITIONS
+                               "SUCI_VERSION=\"${PROJECT_VERSION}\";SUCI_LIBRARY_FOLDER=\"${CMAKE_INSTALL_LIBDIR}\"")
 set_source_files_properties(src/cli/command_line.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_VERSION="${PROJECT_VERSION}"
                                                             COMPILE_OPTIONS -O1)
 target_link_libraries(suci_cli_internal PUBLIC suci_lua_internal ${LUA_LIBRARY}

@@ -32,6 +32,7 @@ suci_internal_library(
   src/core/linear/envelope.cpp
   src/core/linear/linear_solver.cpp
   src/core/linear/null_space.cpp
+  src/core/linear/outside.cpp
   src/core/linear/small_lu.cpp
   src/core/linear/sparse.cpp
   src/core/linear/tridiagonal.cpp
@@ -81,6 +82,7 @@ suci_internal_library(
   src/core/solver/row_blocks.cpp
   src/core/solver/stage_equation.cpp
   src/core/solver/static_newton.cpp
+  src/core/support/memory.cpp
   src/core/support/text.cpp
   src/core/support/threads.cpp
   src/core/verification/comparison.cpp

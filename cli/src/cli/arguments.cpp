@@ -3,8 +3,10 @@
 #include <numeric>
 
 #include "cli/machine.hpp"
+#include "cli/ranks.hpp"
 #include "suci/internal/laws.hpp"
 #include "suci/internal/methods.hpp"
+#include "suci/internal/outside_solver.hpp"
 #include "suci/internal/settings.hpp"
 
 namespace suci::cli {
@@ -70,7 +72,9 @@ void ModelArguments::declare(Command& command) {
   command.option("--dofs", "LIST", dofs, "The DOFs to report, such as 1,5 or all");
   command.flag("--static", static_start, "Start from static equilibrium");
   command.option("--solver", "KIND", solver,
-                 "auto (default), dense, tridiagonal, banded, cholesky or lu");
+                 "auto (default), dense, tridiagonal, banded, cholesky or lu; on all ranks of mpiexec, "
+                 "petsc (MUMPS) or petsc-cg (multigrid)");
+  command.option("--petsc-options", "TEXT", petsc_options, "PETSc's own, such as '-ksp_monitor'");
   command.option("--threads", "N", threads,
                  "Threads for large sparse solves, element batches and the BLAS (default 1)");
   command.flag("--trusted", trusted,
@@ -79,6 +83,23 @@ void ModelArguments::declare(Command& command) {
 }
 
 lua::Script ModelArguments::load() const {
+  require(uses_petsc() || !petsc_options, "--petsc-options needs --solver petsc or petsc-cg");
+  if (!uses_petsc()) {
+    run_on_first_rank();
+    return load_on_this_rank();
+  }
+  start_petsc(solver == "petsc-cg", petsc_options.value_or(""));
+  lua::Script script = load_on_this_rank();
+  if (solver == "petsc") return script;
+  try {
+    tell_petsc_of(script.mesh({}), script.dofs());
+  } catch (const InputError&) {
+    notice("the model has no mesh, so multigrid goes without the rigid-body modes");
+  }
+  return script;
+}
+
+lua::Script ModelArguments::load_on_this_rank() const {
   require(threads.value_or(1) <= 256, "--threads: at most 256 can be used");
   limit_threads(threads.value_or(1));
   lua::ScriptOptions options;
@@ -101,7 +122,7 @@ lua::Settings ModelArguments::settings(const lua::Script& script) const {
   if (t_end) require_positive("--t-end", *t_end);
   result.options.t_end = t_end.value_or(result.options.t_end);
   result.options.static_start |= static_start;
-  if (solver) result.options.solver = parse_solver_kind(*solver);
+  if (solver && !uses_petsc()) result.options.solver = parse_solver_kind(*solver);
   std::vector<Index>& chosen = result.output.dofs;
   if (dofs == std::vector<std::string>{"all"}) {
     chosen.resize(script.dofs());
@@ -123,6 +144,11 @@ lua::BuiltModel ModelArguments::build(const lua::Script& script,
                                       const lua::Settings& settings) const {
   lua::BuiltModel built =
       script.build(settings.options, {threads.value_or(1), true, settings.output.absolute});
+  require(solver != "petsc-cg" || !built.model.mechanism,
+          "--solver petsc-cg needs a definite matrix, which a mechanism has not: use --solver petsc");
+  // A tenth of what Newton may leave.
+  if (const auto newton = settings.options.newton_tolerance; newton && uses_petsc())
+    outside_solver()->tolerance = *newton / 10;
   for (const std::string& message : built.notices) notice(message);
   return built;
 }

@@ -39,13 +39,17 @@ struct ModelArguments {
   std::optional<double> t_end;
   std::vector<std::string> dofs;
   std::optional<std::string> solver;
+  std::optional<std::string> petsc_options;
   std::optional<int> threads;
   std::optional<double> lua_memory;
   bool static_start = false;
   bool trusted = false;
 
   void declare(Command& command);
+  bool uses_petsc() const { return solver == "petsc" || solver == "petsc-cg"; }
+  /// Under mpiexec, only the first rank comes back from this.
   lua::Script load() const;
+  lua::Script load_on_this_rank() const;
   lua::Settings settings(const lua::Script& script) const;
   /// The same, but with all DOFs where the model writes only named outputs.
   lua::Settings study_settings(const lua::Script& script) const;

@@ -5,22 +5,28 @@
 
 #include "cli/commands/commands.hpp"
 #include "cli/machine.hpp"
+#include "cli/ranks.hpp"
 #include "suci/error.hpp"
 
-int main(int argc, char** argv) {
-  using namespace suci::cli;
+using namespace suci::cli;
+
+namespace {
+
+int run_program(int argc, char** argv) {
   // A file over its size limit should give an error that we can report.
   std::signal(SIGXFSZ, SIG_IGN);
   prefer_huge_pages();
   try {
     const int status = run_command_line(argc, argv, [](const Command& program) {
       for (const auto add :
-           {add_run, add_check, add_converge, add_compare, add_spectrum, add_tableau})
+           {add_run, add_sweep, add_check, add_converge, add_compare, add_spectrum, add_tableau})
         add(program);
     });
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
       throw std::runtime_error("standard output cannot be written");
     return status;
+  } catch (const RankIsDone&) {
+    return success;
   } catch (const suci::InputError& error) {
     notice(error.what());
     return bad_input;
@@ -28,10 +34,18 @@ int main(int argc, char** argv) {
     notice(std::string("the integration failed: ") + error.what());
     return integration_failed;
   } catch (const std::bad_alloc&) {
-    notice("there is not enough memory for this model");
+    notice("there is not enough memory for this model; if its factor is the cause, see --solver petsc");
     return bad_input;
   } catch (const std::exception& error) {
     notice(error.what());
     return output_failed;
   }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  const int status = run_program(argc, argv);
+  stop_petsc();
+  return status;
 }

@@ -9,7 +9,7 @@
 
 namespace suci::cli {
 
-void RunArguments::declare(Command& command) {
+void RunArguments::declare_integration(Command& command) {
   model.declare(command);
   method.declare(command);
   command.group("Steps");
@@ -30,6 +30,10 @@ void RunArguments::declare(Command& command) {
                  "The most that Newton may leave (relative; default 1e-9 or less)");
   command.flag("--verify", verify, "Measure the run's error, whatever that costs");
   command.flag("--no-verify", no_verify, "Do not measure it, even where that is cheap");
+}
+
+void RunArguments::declare(Command& command) {
+  declare_integration(command);
   command.group("Output");
   command.option("-o,--output", "FILE", output, "Write the history as CSV; - is standard output");
   command.option("--output-dt", "H", output_dt, "Write rows at this interval, not at every step");

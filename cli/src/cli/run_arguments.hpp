@@ -24,6 +24,8 @@ struct RunArguments {
   bool resume = false;
 
   void declare(Command& command);
+  /// The flags of the model, the method and the steps alone.
+  void declare_integration(Command& command);
   /// The model's settings under these flags, checked.
   lua::Settings settings(const lua::Script& script) const;
 };

@@ -96,12 +96,15 @@ class Run {
         arguments_.verify || !(arguments_.no_verify || arguments_.model.trusted);
     settings_.output.finds_peaks =
         is_checked || settings_.accuracy || !arguments_.quiet || arguments_.checkpoint;
-    if (settings_.accuracy) {
+    // A process that uses MPI must not fork, so there the further runs come first.
+    const bool may_fork = !arguments_.model.uses_petsc();
+    if (settings_.accuracy || (arguments_.verify && !may_fork)) {
       const Stopwatch searching;
-      verdict_ = search_accuracy(built.model, settings_, *settings_.accuracy);
+      verdict_ = may_fork ? search_accuracy(built.model, settings_, *settings_.accuracy)
+                          : verify_run(built.model, settings_.options, settings_.output, settings_.accuracy);
       settings_.options = verdict_->options;
       seconds_searched_ = searching.seconds();
-    } else if (is_checked) {
+    } else if (is_checked && may_fork) {
       check_.emplace(built, settings_, arguments_.verify, arguments_.resume);
     }
     return {std::move(built.model), settings_.options};

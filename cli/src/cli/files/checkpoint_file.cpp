@@ -14,7 +14,8 @@ std::string shown(std::optional<double> value) {
   return value ? fmt::format("{}", *value) : "unset";
 }
 
-// By content, so that a model can be moved, or saved with other line ends.
+}  // namespace
+
 std::uint64_t checksum_of_files(const std::vector<std::string>& files) {
   std::uint64_t sum = checksum("");
   for (const std::string& path : files) {
@@ -29,8 +30,6 @@ std::uint64_t checksum_of_files(const std::vector<std::string>& files) {
   }
   return sum;
 }
-
-}  // namespace
 
 Identity identify(const std::vector<std::string>& files, std::vector<std::string> assignments,
                   const lua::Settings& settings) {

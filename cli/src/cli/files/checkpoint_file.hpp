@@ -7,6 +7,9 @@ namespace suci::cli {
 
 using Identity = std::map<std::string, std::string>;
 
+/// By content, so that a model can be moved, or saved with other line ends.
+std::uint64_t checksum_of_files(const std::vector<std::string>& files);
+
 /// What decides a run's bytes: its files, parameters, method, steps and columns.
 Identity identify(const std::vector<std::string>& files, std::vector<std::string> assignments,
                   const lua::Settings& settings);

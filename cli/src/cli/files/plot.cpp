@@ -58,9 +58,12 @@ std::string panel_script(const Panel& panel, bool with_key) {
     std::string style = fmt::format("linespoints pointtype {} dashtype {}", 4 + k % 10, dash);
     if (curve.style == Curve::Style::line) style = fmt::format("lines dashtype {}", dash);
     if (curve.style == Curve::Style::dots) style = "points pointtype 7 pointsize 0.15";
-    plots += fmt::format("{} '-' with {} linewidth 1.6 linecolor rgb '{}' title {}",
-                         plots.empty() ? "plot" : ",", style, colours[k % colours.size()],
-                         quoted_label(curve.name));
+    std::string pen = fmt::format("1.6 linecolor rgb '{}'", colours[k % colours.size()]);
+    if (curve.style == Curve::Style::bold) pen = "3.5 linecolor rgb '#000000'";
+    if (curve.style == Curve::Style::faint) pen = "0.8 linecolor rgb '#a0a0a0'";
+    if (curve.style >= Curve::Style::bold) style = "lines";
+    plots += fmt::format("{} '-' with {} linewidth {} title {}", plots.empty() ? "plot" : ",", style,
+                         pen, quoted_label(curve.name));
   }
   return plots.empty() ? "set multiplot next\n" : script + plots + "\n" + data;
 }

@@ -7,7 +7,7 @@
 namespace suci::cli {
 
 struct Curve {
-  enum class Style { line, marked, dashed_marked, dots };
+  enum class Style { line, marked, dashed_marked, dots, bold, faint };
   std::string name;
   std::vector<std::array<double, 2>> points;
   Style style = Style::line;

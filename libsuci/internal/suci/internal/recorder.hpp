@@ -84,6 +84,7 @@ class Recorder {
   const Row& row_for(const State& state, bool with_side_effects);
 
   const Peaks& peaks() const { return peaks_; }
+  void forget_peaks() { peaks_ = Peaks(row_.size()); }
   void archive(const Archive& archive);
 
   /// If set, it gets each row as it is made, before any differencing.

@@ -21,7 +21,13 @@ LinearSolverKind parse_solver_kind(const std::string& name) {
   return static_cast<LinearSolverKind>(found - names.begin());
 }
 
+std::unique_ptr<Factorization> make_definite(const SparseMatrix& pattern) {
+  return outside_solver() != nullptr ? make_outside(OutsideSolver::Kind::definite)
+                                     : make_sparse_cholesky(pattern);
+}
+
 LinearSolverKind LinearSolver::choose(const SparseMatrix& matrix) const {
+  if (outside_solver() != nullptr) return LinearSolverKind::cholesky;
   if (kind_ != LinearSolverKind::automatic) return kind_;
   const Index size = matrix.rows();
   const Index width = bandwidth(matrix);
@@ -40,6 +46,10 @@ LinearSolverKind LinearSolver::choose(const SparseMatrix& matrix) const {
 std::unique_ptr<Factorization> LinearSolver::analyse(LinearSolverKind kind,
                                                      const SparseMatrix& matrix) {
   ++analyses_;
+  if (outside_solver() != nullptr) {
+    return make_outside(kind == LinearSolverKind::cholesky ? OutsideSolver::Kind::symmetric
+                                                           : OutsideSolver::Kind::general);
+  }
   switch (kind) {
     case LinearSolverKind::tridiagonal:
       require(bandwidth(matrix) <= 1, "solver = tridiagonal, but the matrix couples DOFs that are ",
@@ -59,8 +69,7 @@ bool LinearSolver::factorize(const SparseMatrix& matrix) {
   if (matrix.nonZeros() != entries_) {
     entries_ = matrix.nonZeros();
     chosen_ = choose(matrix);
-    has_envelope_ =
-        prefers_envelope_ && chosen_ == LinearSolverKind::cholesky && fills_its_envelope(matrix);
+    has_envelope_ = prefers_envelope_ && outside_solver() == nullptr && chosen_ == LinearSolverKind::cholesky && fills_its_envelope(matrix);
     current_ = nullptr;
     preferred_.reset();
     fallback_.reset();

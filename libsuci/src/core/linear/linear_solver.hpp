@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "suci/internal/outside_solver.hpp"
 #include "suci/internal/settings.hpp"
 #include "suci/types.hpp"
 
@@ -34,6 +35,9 @@ std::unique_ptr<Factorization> make_envelope(const SparseMatrix& pattern);
 // These two come from SuiteSparse, or from Eigen in a build without it.
 std::unique_ptr<Factorization> make_sparse_cholesky(const SparseMatrix& pattern, int threads = 1);
 std::unique_ptr<Factorization> make_sparse_lu(const SparseMatrix& pattern);
+std::unique_ptr<Factorization> make_outside(OutsideSolver::Kind kind);
+/// Its `factorize` tells whether a symmetric matrix is positive definite.
+std::unique_ptr<Factorization> make_definite(const SparseMatrix& pattern);
 
 /// Solves with a compressed matrix whose pattern can only grow. It tries the fastest kind for the
 /// structure, and turns to LU for any matrix that this kind refuses. The choice depends on that

@@ -13,6 +13,7 @@
 #include "core/linear/linear_solver.hpp"
 #include "core/linear/pivot.hpp"
 #include "core/linear/rough_factor.hpp"
+#include "core/support/memory.hpp"
 #include "suci/internal/floating_point.hpp"
 #include "suci/internal/sparse.hpp"
 #include "suci/internal/text.hpp"
@@ -63,6 +64,7 @@ class Cholmod final : public Factorization {
 
   bool factorize(const SparseMatrix& matrix) override {
     cholmod_sparse view = lower_triangle(matrix);
+    if (factor_->x == nullptr) require_room(matrix);
     rough_serves_.reset();
     const NoWorkers alone;
     cholmod_factorize(&view, factor_, &common_);
@@ -87,8 +89,22 @@ class Cholmod final : public Factorization {
   [[noreturn]] static void fail(int status) {
     require(status != CHOLMOD_TOO_LARGE,
             "the model is too large for sparse Cholesky, whose factor holds at most 2^31 "
-            "entries however much memory is free; try --solver lu");
+            "entries however much memory is free; try --solver petsc or petsc-cg");
     throw std::bad_alloc();
+  }
+
+  // The factor, its largest update, the matrix and its permuted half, and a stiffness behind it.
+  void require_room(const SparseMatrix& matrix) const {
+    constexpr double bytes_an_entry = 30;
+    constexpr double too_few_to_ask = 1e7;
+    const double bytes = 8 * static_cast<double>(factor_->xsize + factor_->maxcsize) +
+                         bytes_an_entry * static_cast<double>(matrix.nonZeros());
+    if (bytes < too_few_to_ask) return;
+    const double ceiling = memory_ceiling();
+    require(bytes <= ceiling, "a direct solve of this model needs ", std::ceil(bytes / 1e6),
+            " MB, but there are only ", std::floor(ceiling / 1e6),
+            " MB. --solver petsc spreads the factor over the ranks of mpiexec, and --solver "
+            "petsc-cg needs none");
   }
 
   static cholmod_sparse lower_triangle(const SparseMatrix& matrix) {

@@ -56,7 +56,7 @@ class Statics {
     const double share =
         system_.forces().is_transparent() ? least_instability : 1e3 * least_instability;
     stiffness += diagonal_matrix((sizes.array() > 0).select(share * sizes, 1));
-    if (make_sparse_cholesky(stiffness)->factorize(stiffness)) return {};
+    if (make_definite(stiffness)->factorize(stiffness)) return {};
     Index worst = 0;
     Vector(stiffness.diagonal()).cwiseQuotient(sizes).minCoeff(&worst);
     return balance_.dof_of(worst);
@@ -72,7 +72,7 @@ class Statics {
       const double largest = stiffness.coeffs().abs().maxCoeff();
       if (!std::isfinite(largest)) return false;
       const double softest = largest > 0 ? 1e-12 * largest : 1;
-      const auto factors = make_sparse_cholesky(stiffness);
+      const auto factors = make_definite(stiffness);
       for (springs /= 4; !factors->factorize(stiffness + diagonal_matrix(springs * ones));)
         springs = std::max(4 * springs, softest);
       Vector step = -(basis_.transpose() * balance_.excess(state));

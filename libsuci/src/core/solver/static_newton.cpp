@@ -94,7 +94,7 @@ bool StaticNewton::is_stable(double sigma) {
   if (!is_symmetric) return true;
   SparseMatrix matrix = shifted(sigma);
   matrix = 0.5 * (matrix + SparseMatrix(matrix.transpose()));
-  return make_sparse_cholesky(matrix)->factorize(matrix);
+  return make_definite(matrix)->factorize(matrix);
 }
 
 bool StaticNewton::correction(double sigma, const Vector& pull, Vector& step) {
