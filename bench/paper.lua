@@ -95,4 +95,10 @@ for _, n in ipairs { 1000, 5000, 10000 } do
     row(rho, cell("mssth3 --rho %d", rho), cell("mssth4 --rho %d", rho), cell("mssth5 --rho %d", rho),
       cell("tr-cs --rho %d", rho))
   end
+  heading("Reconstructions", "ρ∞", "DSUCI3", "DSUCI4", "DSUCI5", "DSUCI6")
+  for _, rho in ipairs { 1, 0 } do
+    row(rho, cell("dsuci3 --rho %d", rho), cell("dsuci4 --rho %d", rho), cell("dsuci5 --rho %d", rho),
+      cell("dsuci6 --rho %d", rho))
+  end
+  print(("\nEG3: %s."):format(cell "eg3"))
 end

@@ -24,9 +24,9 @@ local function race(title, bound, turns, sides)
   end
 end
 
-local function our_side(model, flags, reference, program)
+local function our_side(model, flags, reference)
   return { ("`%s`"):format(flags), function()
-    local statistics, history = tools.run_with(program or "build/bin/suci", "%s %s", model, flags)
+    local statistics, history = tools.run_with("build/bin/suci", "%s %s", model, flags)
     return statistics.wall_seconds, tools.global_error(history, reference)
   end }
 end
@@ -134,8 +134,6 @@ function cases.lattice()
   local reference = fine_run(model, 1 / 64)
   local flags = "--method suci6 --rho 1 --dt 0.125"
   local sides = { our_side(model, flags, reference) }
-  local old = os.getenv "SUCI_RELEASE"
-  if old then table.insert(sides, { "version 1.0, the same", our_side(model, flags, reference, old)[2] }) end
   add_explicit_sides(sides, model, reference, "lattice 100", 2752, 4)
   local best = { "esdirk547l2sa", "--dt 0.1177 --arkode-newton 1e-6" .. extrapolated }
   add_arkode_sides(sides, model, best, best)
@@ -273,27 +271,6 @@ function cases.links()
     smallest = smallest or cost
     row(links, figure(cost), figure(cost / smallest), statistics.peak_memory_bytes // links)
   end
-end
-
--- Against release 1.0, which located no switches. Times leave out the set-up, which is mostly the model's Lua.
-function cases.release()
-  local old = assert(os.getenv "SUCI_RELEASE", "set SUCI_RELEASE to the suci program of release 1.0")
-  local function compare(title, bound, model, fine_dt, flags, old_flags)
-    local reference = fine_run(model, fine_dt)
-    local function side(name, program, own)
-      return { ("%s, `%s`"):format(name, own), function()
-        local statistics, history = tools.run_with(program, "%s %s", model, own)
-        return statistics.wall_seconds - statistics.setup_seconds, tools.global_error(history, reference)
-      end }
-    end
-    race(title, bound, 21, { side("suci", "build/bin/suci", flags), side("1.0", old, old_flags or flags) })
-  end
-  local building = "shear_building.lua --output-dt 0.02"
-  compare("Shear building, to an error of 1e-6", 1e-6, building, 0.001, "--method suci6 --rho 1 --dt 0.01",
-    "--method suci6 --rho 1 --rtol 6e-8")
-  compare("The same with 3000 storeys, to an error of 1e-3", 1e-3, building .. " --set storeys=3000", 0.005,
-    "--method suci1 --dt 0.02")
-  compare("Chain of 10,000 masses", math.huge, "chain.lua --set n=10000 --t-end 50.4", 0.004, "--dt 0.12")
 end
 
 local usual = { "chain", "pendulum", "lattice", "stiff_lattice", "wing", "fields", "scaling", "links", "threads",

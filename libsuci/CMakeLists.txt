@@ -37,6 +37,7 @@ suci_internal_library(
   src/core/linear/sparse.cpp
   src/core/linear/tridiagonal.cpp
   src/core/method/baselines.cpp
+  src/core/method/reconstructions.cpp
   src/core/method/catalog.cpp
   src/core/method/embedding.cpp
   src/core/method/extended.cpp
@@ -67,6 +68,7 @@ suci_internal_library(
   src/core/solver/bracketing_search.cpp
   src/core/solver/central_difference.cpp
   src/core/solver/complex_trapezoid.cpp
+  src/core/solver/weighted_stages.cpp
   src/core/solver/condensed.cpp
   src/core/solver/consistency.cpp
   src/core/solver/equilibrium.cpp
@@ -126,6 +128,7 @@ suci_internal_library(
   suci_io_internal
   src/io/checkpoint.cpp
   src/io/deck.cpp
+  src/io/deck_restraints.cpp
   src/io/fields.cpp
   src/io/matrices/abaqus.cpp
   src/io/matrices/ansys.cpp
@@ -137,6 +140,7 @@ suci_internal_library(
   src/io/matrices/matrix_market.cpp
   src/io/matrices/named_entries.cpp
   src/io/matrices/op4.cpp
+  src/io/matrices/op4_binary.cpp
   src/io/matrices/plain_matrix.cpp
   src/io/mesh.cpp
   src/io/number_reader.cpp
@@ -145,6 +149,7 @@ suci_internal_library(
   src/io/records/cosmos.cpp
   src/io/records/csmip.cpp
   src/io/records/esm.cpp
+  src/io/records/headed_columns.cpp
   src/io/records/knet.cpp
   src/io/records/motion.cpp
   src/io/records/peer.cpp

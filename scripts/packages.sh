@@ -10,10 +10,11 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
     gnuplot-nox fonts-dejavu-core)
   [[ $(uname -m) != x86_64 ]] || program_packages+=(libxbyak-dev)
   test_packages=("${program_packages[@]}" libboost-test-dev calculix-ccx petsc-dev libopenmpi-dev openmpi-bin
-    pybind11-dev python3-dev python3-numpy python3-scipy python3-pytest python3-meshio python3-sympy)
+    pybind11-dev python3-dev python3-numpy python3-scipy python3-pytest python3-meshio python3-sympy procps)
   ci_packages=("${test_packages[@]}" git dpkg-dev file clang clang-format clang-tidy libclang-rt-dev
     lua-check shellcheck flake8 mypy python3-getfem python3-matplotlib python3-pip python3-setuptools python3-wheel
-    python3-venv)
+    python3-venv g++-11)
+  [[ $(uname -m) != x86_64 ]] || ci_packages+=(g++-aarch64-linux-gnu)
 }
 
 # Installs those of the packages that are missing. Elsewhere than on Debian, it lists them once.

@@ -65,6 +65,9 @@ class MatrixFile:
         found = np.flatnonzero((self.dofs == (node, direction)).all(axis=1))
         if found.size == 0:
             raise InputError(f"the file names no DOF at node {node} in direction {direction}")
+        if found.size > 1:
+            raise InputError(f"node {node} has several DOFs in direction {direction}, since CalculiX expands beams, "
+                             "shells and plane elements into solids; mesh with solids, or choose among `dofs`")
         return int(found[0])
 
 

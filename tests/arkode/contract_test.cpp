@@ -133,4 +133,20 @@ BOOST_AUTO_TEST_CASE(a_short_krylov_space_serves) {
   SUNLinSolFree(solver);
 }
 
+BOOST_AUTO_TEST_CASE(a_fixed_step_that_is_far_too_long_gets_a_warning) {
+  for (const double step : {0.0, 0.3, 3.0}) {
+    Host host;
+    void* stepper = host.stepper(spring, 1, 0);
+    SUCIStepSetFixedStep(stepper, step);
+    double t = 0;
+    int count = -1;
+    const char* message = "";
+    BOOST_TEST(SUCIStepEvolve(stepper, 30, host.u, host.v, &t, ARK_NORMAL) == 0);
+    BOOST_TEST(SUCIStepGetNumWarnings(stepper, &count) == 0);
+    BOOST_TEST(count == (std::abs(at(host.u) - std::cos(30)) > 0.01 ? 1 : 0));
+    BOOST_TEST((SUCIStepGetWarning(stepper, 0, &message) == 0) == (step == 3));
+    if (step == 3) BOOST_TEST(contains(message, "step of 3 is far too long"));
+  }
+}
+
 BOOST_AUTO_TEST_SUITE_END()

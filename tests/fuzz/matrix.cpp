@@ -18,6 +18,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try_reading(data, size, [](const std::string& bytes) {
     suci::parse_matrix(TextFile(bytes, "input"), {true});
   });
-  return try_reading(
-      data, size, [](const std::string& bytes) { suci::parse_matrix(TextFile(bytes, "input")); });
+  return try_reading(data, size, [](const std::string& bytes) {
+    suci::parse_matrix(TextFile(suci::matrix_text(bytes, "input"), "input"));
+  });
 }

@@ -133,8 +133,25 @@ BOOST_AUTO_TEST_CASE(a_rough_solve_keeps_four_digits_in_any_units_and_at_any_con
     solver.solve(x, true);
     const double error = (x.cwiseProduct(units) - expected).norm() / expected.norm();
     BOOST_TEST(error < 1e-4, "mass " << mass << ": " << error);
+    if (mass == 0.1 && solver.name().find("CHOLMOD") != std::string::npos)
+      BOOST_TEST(solver.rough_cost() > solver.cost());
     if (mass == 1e-9) BOOST_TEST(solver.rough_cost() == solver.cost());
     BOOST_TEST((error > 1e-9) >= (solver.rough_cost() > solver.cost()));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(an_envelope_solves_as_a_dense_factor_does) {
+  std::mt19937 random(7);
+  for (int trial = 0; trial < 100; ++trial) {
+    const Index size = 3 + static_cast<Index>(random() % 90);
+    const SparseMatrix matrix =
+        band_matrix(size, 2 + static_cast<Index>(random() % size), trial % 2 == 0, random);
+    const auto envelope = make_envelope(matrix);
+    BOOST_REQUIRE(envelope->factorize(matrix));
+    Vector x = irregular_weights(size);
+    const Vector expected = Eigen::MatrixXd(matrix).partialPivLu().solve(x);
+    envelope->solve(x.data());
+    BOOST_TEST((x - expected).norm() < 1e-13 * expected.norm());
   }
 }
 

@@ -164,6 +164,15 @@ function cases.a_planar_beam_of_high_order_rolls_up_to_a_circle()
   check.near(history.bend[1], math.pi, 1e-8)
 end
 
+-- Their second derivatives are so many that the matrix grows while they are added.
+function cases.elements_of_high_order_agree_with_lower_ones()
+  local function elbow(elements, order)
+    local model = suci.load("../../models/right_angle_cantilever.lua", { elements = elements, order = order })
+    return last(model:run { t_end = 2, dt = 0.1 }.elbow)
+  end
+  check.near(elbow(3, 6), elbow(6, 4), 1e-3)
+end
+
 function cases.a_list_of_strains_takes_a_matrix_or_a_function()
   local function law(e) return { 2 * e[1] + e[2], e[1] + 2 * e[2] } end
   for _, given in ipairs { { { 2, 1 }, { 1, 2 } }, law } do

@@ -1,5 +1,7 @@
 #include <boost/math/special_functions/ellint_1.hpp>
+#include <random>
 
+#include "core/solver/row_blocks.hpp"
 #include "suci/internal/linearization.hpp"
 #include "suci/internal/mechanism.hpp"
 #include "support/problems.hpp"
@@ -187,6 +189,55 @@ BOOST_AUTO_TEST_CASE(callbacks_need_only_g) {
   const Model plain = pendulum_from(
       "m:constraint({ 1, 0, 2 }, function(u) return select(2, pcall(rod, { u[1], u[3] })) end)");
   BOOST_TEST(pendulum_errors(plain, fixed("suci5", 0, 0.01, 1))[0] < 1e-7);
+}
+
+BOOST_AUTO_TEST_CASE(a_turning_skate_runs_in_a_circle) {
+  Model skate(3);
+  skate.v0 << 1, 0, 1;
+  skate.add_velocity_constraint(
+      {"blade", {0, 1, 2}, 1, [](const Vector& v, const Vector& u, double, VectorView h) {
+         h[0] = v[1] * std::cos(u[2]) - v[0] * std::sin(u[2]);
+       }});
+  const Vector u = solve(skate, fixed("suci5", 0, 0.02, 2)).states.back().u;
+  BOOST_TEST(std::hypot(u[0] - std::sin(2), u[1] - 1 + std::cos(2)) < 1e-7);
+}
+
+BOOST_AUTO_TEST_CASE(the_blocks_of_g_act_as_its_entries_do) {
+  std::mt19937 random(3);
+  std::uniform_real_distribution<double> uniform(-1, 1);
+  for (const int order : {2, 3, 5}) {
+    System system(lua_model(text(R"(local m = require "suci.mechanism".spatial {}
+      local b = m:beam { from = { 0, 0, 0 }, to = { 1, 2, 3 }, elements = 2, order = )",
+                                 order, R"(,
+        stiffness = { 1, 2, 3, 4, 5, 6 }, inertia = { 1, 2, 1, 1 } }
+      m:fixed(m.ground, b[1], { 0, 0, 0 }) return m:model {})")),
+                  1);
+    State state = system.given_state();
+    for (double& u : state.u) u += 0.1 * uniform(random);
+    MeasureSet& measures = system.measures();
+    measures.differentiate({values_of(state), 0, 0});
+    Eigen::MatrixXd g = Eigen::MatrixXd::Zero(measures.size(), system.dofs());
+    for (Index row = 0; row < g.rows(); ++row)
+      measures.for_row(row, [&](int k, int dof) { g(row, dof) += measures.entries()[k]; });
+    const auto draw = [&](Index size) {
+      return Vector(Vector::NullaryExpr(size, [&] { return uniform(random); }));
+    };
+    const Vector x = draw(g.cols()), weights = draw(g.rows());
+    RowBlocks blocks(measures);
+    blocks.update();
+    Vector product(g.rows()), force = Vector::Zero(g.cols());
+    blocks.multiply(x.data(), product.data());
+    blocks.add_forces(weights.data(), force.data());
+    BOOST_TEST(
+        (g.norm() > 1 && product.isApprox(g * x) && force.isApprox(g.transpose() * weights)));
+    Assembly assembly(system);
+    for (const bool of_constraints : {false, true})
+      blocks.add_products(of_constraints, weights, assembly);
+    const Eigen::MatrixXd whole = assembly.matrix();
+    Eigen::MatrixXd expected = g.transpose() * weights.asDiagonal() * g;
+    expected += Eigen::MatrixXd(Assembly(system).matrix());
+    BOOST_TEST(whole.isApprox(expected));
+  }
 }
 
 BOOST_AUTO_TEST_CASE(a_lagrangian_in_polar_coordinates_gives_a_straight_line) {

@@ -43,6 +43,8 @@ BOOST_AUTO_TEST_CASE(each_has_its_known_order) {
                                                                 {"mssth3", 0, 3},
                                                                 {"tr-cs", 0, 3},
                                                                 {"tr-cs", 0.5, 3},
+                                                                {"dsuci3", 0, 3},
+                                                                {"dsuci3", 0.5, 3},
                                                                 {"central-difference", 1, 2}};
   for (const auto& [name, rho, order] : cases) {
     BOOST_TEST_CONTEXT(name << ", rho " << rho) {
@@ -58,9 +60,20 @@ BOOST_AUTO_TEST_CASE(each_has_its_known_order) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(eg3_has_order_three_when_free_and_two_when_forced) {
+  const auto cosine = [](double t) {
+    return std::array{std::cos(t), -std::sin(t), -std::cos(t)};
+  };
+  const Options options = fixed("eg3", 0.75, 0.005, 5);
+  BOOST_CHECK_SMALL(observed_orders(free_oscillator(1), options, cosine)[0] - 3, 0.1);
+  BOOST_CHECK_SMALL(
+      observed_orders(damped_oscillator(), options, damped_oscillator_solution)[0] - 2, 0.15);
+  BOOST_CHECK_CLOSE(Spectrum(options.method, 0).at(1e7).spectral_radius, 0.75, 1e-3);
+}
+
 BOOST_AUTO_TEST_CASE(each_has_its_high_frequency_limit) {
-  for (const char* name :
-       {"newmark", "hht", "generalized-alpha", "bathe", "tarnow-simo", "mssth3", "tr-cs"}) {
+  for (const char* name : {"newmark", "hht", "generalized-alpha", "bathe", "tarnow-simo", "mssth3",
+                           "tr-cs", "dsuci3", "dsuci4", "dsuci5", "dsuci6"}) {
     for (const double rho : {0.5, 0.8, 1.0}) {
       const Options options = fixed(name, rho, 1, 400);
       const double limit = effective_rho(options.method);
@@ -138,6 +151,9 @@ BOOST_AUTO_TEST_CASE(the_papers_chain_errors_are_reproduced) {
   // MSSTH's are an independent prototype's, since the paper's seem to be misprinted.
   for (const auto& [name, rho, error] : {std::tuple{"tr-cs", 0, 2.5343e-6},
                                          {"tr-cs", 1, 2.3159e-7},
+                                         {"dsuci3", 0, 4.3721e-6},
+                                         {"dsuci5", 0, 6.8381e-8},
+                                         {"dsuci6", 0, 4.6142e-8},
                                          {"mssth4", 0, 1.3477e-6},
                                          {"mssth5", 0, 7.4814e-8}})
     BOOST_CHECK_CLOSE((last_mass(fixed(name, rho, 0.02, 50)) - fine).norm() / fine.norm(), error,

@@ -71,9 +71,10 @@ void ModelArguments::declare(Command& command) {
   command.option("--t-end", "T", t_end, "The final time");
   command.option("--dofs", "LIST", dofs, "The DOFs to report, such as 1,5 or all");
   command.flag("--static", static_start, "Start from static equilibrium");
-  command.option("--solver", "KIND", solver,
-                 "auto (default), dense, tridiagonal, banded, cholesky or lu; on all ranks of mpiexec, "
-                 "petsc (MUMPS) or petsc-cg (multigrid)");
+  command.option(
+      "--solver", "KIND", solver,
+      "auto (default), dense, tridiagonal, banded, cholesky or lu; on all ranks of mpiexec, "
+      "petsc (MUMPS) or petsc-cg (multigrid)");
   command.option("--petsc-options", "TEXT", petsc_options, "PETSc's own, such as '-ksp_monitor'");
   command.option("--threads", "N", threads,
                  "Threads for large sparse solves, element batches and the BLAS (default 1)");
@@ -144,8 +145,9 @@ lua::BuiltModel ModelArguments::build(const lua::Script& script,
                                       const lua::Settings& settings) const {
   lua::BuiltModel built =
       script.build(settings.options, {threads.value_or(1), true, settings.output.absolute});
-  require(solver != "petsc-cg" || !built.model.mechanism,
-          "--solver petsc-cg needs a definite matrix, which a mechanism has not: use --solver petsc");
+  require(
+      solver != "petsc-cg" || !built.model.mechanism,
+      "--solver petsc-cg needs a definite matrix, which a mechanism has not: use --solver petsc");
   // A tenth of what Newton may leave.
   if (const auto newton = settings.options.newton_tolerance; newton && uses_petsc())
     outside_solver()->tolerance = *newton / 10;

@@ -8,7 +8,7 @@ namespace suci::cli {
 
 constexpr const char* method_names =
     "suci1..suci6, newmark, hht, generalized-alpha, bathe, bathe3, tarnow-simo, mssth3..mssth5, "
-    "tr-cs or central-difference";
+    "tr-cs, central-difference, or the reconstructions dsuci3..dsuci6 and eg3";
 
 struct MethodArguments {
   std::optional<std::string> name;

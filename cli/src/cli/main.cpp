@@ -34,7 +34,9 @@ int run_program(int argc, char** argv) {
     notice(std::string("the integration failed: ") + error.what());
     return integration_failed;
   } catch (const std::bad_alloc&) {
-    notice("there is not enough memory for this model; if its factor is the cause, see --solver petsc");
+    notice(
+        "there is not enough memory for this model; if its factor is the cause, see --solver "
+        "petsc");
     return bad_input;
   } catch (const std::exception& error) {
     notice(error.what());

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "suci/internal/cpu.hpp"
+#include "suci/internal/floating_point.hpp"
 
 namespace suci::compiler {
 

@@ -108,6 +108,9 @@ SUCI_EXPORT int SUCIStepGetDky(void* stepper, double t, int k, N_Vector result);
 /* For each function: 1 if it rose through zero, -1 if it fell, and else 0. */
 SUCI_EXPORT int SUCIStepGetRootInfo(void* stepper, int* roots_found);
 SUCI_EXPORT int SUCIStepGetStats(void* stepper, SUCIStepStats* stats);
+/* Doubts about the result so far, counted from 0. A message lasts until the stepper's next call. */
+SUCI_EXPORT int SUCIStepGetNumWarnings(void* stepper, int* count);
+SUCI_EXPORT int SUCIStepGetWarning(void* stepper, int index, const char** message);
 
 /* The fast part of a multirate method. Each rank's part of y is its u, then its v. Free the result
  * as SUNDIALS does, and before the stepper. */

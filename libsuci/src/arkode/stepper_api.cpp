@@ -165,3 +165,19 @@ int SUCIStepGetStats(void* stepper, SUCIStepStats* stats) {
     *stats = self.statistics();
   });
 }
+
+int SUCIStepGetNumWarnings(void* stepper, int* count) {
+  return with(stepper, [&](SunStepper& self) {
+    require(count != nullptr, "count is NULL");
+    *count = static_cast<int>(self.warnings().size());
+  });
+}
+
+int SUCIStepGetWarning(void* stepper, int index, const char** message) {
+  return with(stepper, [&](SunStepper& self) {
+    require(message != nullptr, "message is NULL");
+    const std::vector<std::string>& all = self.warnings();
+    require(index >= 0 && index < static_cast<int>(all.size()), "there is no warning ", index);
+    *message = all[index].c_str();
+  });
+}

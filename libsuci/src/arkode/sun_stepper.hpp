@@ -26,6 +26,8 @@ class SunStepper {
   void acceleration(double t, const double* u, const double* v, double* a);
   const std::vector<int>& roots_found() const { return roots_found_; }
   SUCIStepStats statistics() const;
+  /// Their text lasts until the next call.
+  const std::vector<std::string>& warnings();
   double time() const { return returned_; }
 
   SUNContext context;
@@ -50,6 +52,7 @@ class SunStepper {
   void update_weights();
   void step();
   double error_of(const StepRequest& request);
+  void watch(const StepRequest& request);
   std::vector<double> root_values(double t);
   std::optional<double> find_root(double until);
   int advance_to(double t_out, int task);
@@ -66,6 +69,12 @@ class SunStepper {
   std::vector<double> last_root_values_;
   std::vector<int> roots_found_;
   SUCIStepStats statistics_{};
+  // Of the fixed steps: the largest estimate of an error in u, and how far u has gone.
+  struct {
+    double error = 0, t = 0, dt = 0, reach = 0;
+    std::vector<double> first_u;
+  } watched_;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace suci::arkode

@@ -1,6 +1,7 @@
 #include <filesystem>
 #include <unordered_map>
 
+#include "io/deck_restraints.hpp"
 #include "io/fields.hpp"
 #include "io/readers.hpp"
 
@@ -11,13 +12,12 @@ using Open = std::function<std::string(const std::string&)>;
 
 constexpr int most_includes = 200;
 
-// The value of a keyword's parameter, as in "*ELEMENT, TYPE=C3D8".
-std::string parameter(std::string_view line, std::string_view name) {
-  for (const std::string_view piece : split(line, ',')) {
-    const auto sides = split(piece, '=');
-    if (sides.size() == 2 && lower_case(sides[0]) == name) return std::string(sides[1]);
-  }
-  return {};
+// VTK's wedges turn the other way round than a deck's.
+std::vector<std::int32_t> as_vtk_wedge(const std::vector<std::int32_t>& cell) {
+  constexpr std::array<std::size_t, 15> order{0, 2, 1, 3, 5, 4, 8, 7, 6, 11, 10, 9, 12, 14, 13};
+  std::vector<std::int32_t> result(cell.size());
+  for (std::size_t k = 0; k < cell.size(); ++k) result[k] = cell[order[k]];
+  return result;
 }
 
 class DeckReader {
@@ -27,6 +27,7 @@ class DeckReader {
   void read(const TextFile& file) {
     for (auto line = file.next_content(0); line < file.size(); line = file.next_content(line + 1)) {
       if (file[line].substr(0, 2) == "**") continue;
+      if (file[line][0] != '*') restraints_.read(file[line]);
       if (file[line][0] == '*')
         start_block(file, line);
       else if (block_ == "*node")
@@ -47,15 +48,16 @@ class DeckReader {
         file.fail(file.size(), "an element has node ", corner, ", which the deck lacks");
       corner = found->second;
     }
+    mesh_.restraints = std::move(restraints_.restraints);
     return std::move(mesh_);
   }
 
  private:
   void start_block(const TextFile& file, std::size_t line) {
     const std::string keyword = lower_case(split(file[line], ',')[0]);
-    if (keyword != "*include") block_ = keyword;
-    if (keyword == "*element") read_type(lower_case(parameter(file[line], "type")));
-    const std::string input = parameter(file[line], "input");
+    if (keyword != "*include") restraints_.start_block(block_ = keyword, file[line]);
+    if (keyword == "*element") read_type(lower_case(keyword_parameter(file[line], "type")));
+    const std::string input = keyword_parameter(file[line], "input");
     if (input.empty() || (keyword != "*include" && keyword != "*node" && keyword != "*element"))
       return;
     if (++includes_ > most_includes)
@@ -113,6 +115,7 @@ class DeckReader {
       }
     } else {
       if (nodes_ == 9 || nodes_ == 27) cell_.resize(nodes_ == 9 ? 8 : 20);
+      if (kind_ == "wedge" && cell_.size() == nodes_) cell_ = as_vtk_wedge(cell_);
       if (!mesh_.add_cell(kind_, cell_))
         file.fail(line, "an element of this type with ", cell_.size(), " nodes cannot be drawn");
     }
@@ -126,6 +129,7 @@ class DeckReader {
   std::size_t nodes_ = 0;
   std::vector<std::int32_t> cell_;
   std::unordered_map<std::int32_t, std::int32_t> places_;
+  RestraintReader restraints_;
   Mesh mesh_;
 };
 

@@ -5,6 +5,28 @@
 #include "suci/internal/text.hpp"
 
 namespace suci {
+namespace {
+
+using Terms = std::vector<std::pair<Index, double>>;
+
+constexpr int longest_chain_of_equations = 8;
+constexpr std::size_t most_terms = 10'000;
+
+void add_terms(const Restraints& restraints, const std::map<Restraints::Name, Index>& dofs,
+               Restraints::Name name, double factor, int depth, Terms& terms) {
+  const auto equation = restraints.equations.find(name);
+  if (const auto dof = dofs.find(name); dof != dofs.end()) {
+    terms.emplace_back(dof->second, factor);
+  } else if (equation != restraints.equations.end() && depth < longest_chain_of_equations &&
+             terms.size() < most_terms) {
+    for (const auto& [other, share] : equation->second)
+      add_terms(restraints, dofs, other, factor * share, depth + 1, terms);
+  } else if (restraints.fixed.count(name) == 0 && (restraints.has_others || depth > 0)) {
+    terms.emplace_back(0, NAN);
+  }
+}
+
+}  // namespace
 
 bool Mesh::add_cell(std::string_view kind, const std::vector<std::int32_t>& cell) {
   struct Known {
@@ -45,7 +67,26 @@ void Mesh::attach(const std::vector<NodeDof>& rows) {
     const auto found = places.find(node);
     require(found != places.end(), "the matrix has a DOF at node ", node,
             ", which the mesh lacks; CalculiX gives beams and shells such nodes of its own");
+    require(dofs[found->second][direction - 1] < 0, "the matrix has several DOFs at node ", node,
+            " in direction ", direction,
+            ", as CalculiX gives beams, shells and plane elements, so it fits no mesh");
     dofs[found->second][direction - 1] = static_cast<Index>(row);
+  }
+  if (restraints.equations.empty() && !restraints.has_others) return;
+  std::map<Restraints::Name, Index> by_name;
+  std::set<int> directions;
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    const auto [node, direction] = rows[row];
+    by_name[{node, direction}] = static_cast<Index>(row);
+    directions.insert(direction);
+  }
+  for (const std::size_t point : std::set<std::size_t>(corners.begin(), corners.end())) {
+    for (int axis = 0; axis < 3; ++axis) {
+      if (dofs[point][axis] >= 0 || directions.count(axis + 1) == 0) continue;
+      Terms terms;
+      add_terms(restraints, by_name, {labels[point], axis + 1}, 1, 0, terms);
+      if (!terms.empty()) combined[3 * point + axis] = terms;
+    }
   }
 }
 

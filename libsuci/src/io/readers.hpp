@@ -7,6 +7,8 @@
 // The readers behind suci/io.hpp, on files already in memory. Formats are told apart by content.
 namespace suci {
 
+/// The bytes themselves, or for binary OP4 its text form.
+std::string matrix_text(std::string bytes, const std::string& name);
 MatrixFile parse_matrix(const TextFile& file, const MatrixOptions& options = {});
 /// `size` comes from the .dof file, if there is one.
 SparseMatrix parse_calculix_matrix(const TextFile& file, std::optional<Index> size);

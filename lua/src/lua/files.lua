@@ -56,11 +56,15 @@ function Matrix:dof(node, direction)
   check_number("dof: the direction", labels[direction or false] or direction)
   if not self.places[direction] then
     local by_node = {}
-    for _, dof in ipairs(self:dofs(direction)) do by_node[self.nodes[dof]] = dof end
+    for _, dof in ipairs(self:dofs(direction)) do by_node[self.nodes[dof]] = by_node[self.nodes[dof]] and 0 or dof end
     self.places[direction] = by_node
   end
-  return self.places[direction][check_number("dof: the node", node)]
-    or fail("node " .. node .. " has no free DOF in direction " .. direction)
+  local dof = self.places[direction][check_number("dof: the node", node)]
+  if dof == 0 then
+    fail("node " .. node .. " has several DOFs in direction " .. direction .. ", since CalculiX expands beams, "
+      .. "shells and plane elements into solids; mesh with solids, or choose among the matrix's nodes and directions")
+  end
+  return dof or fail("node " .. node .. " has no free DOF in direction " .. direction)
 end
 
 local function record_of_list(list, options)

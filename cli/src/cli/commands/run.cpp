@@ -101,7 +101,8 @@ class Run {
     if (settings_.accuracy || (arguments_.verify && !may_fork)) {
       const Stopwatch searching;
       verdict_ = may_fork ? search_accuracy(built.model, settings_, *settings_.accuracy)
-                          : verify_run(built.model, settings_.options, settings_.output, settings_.accuracy);
+                          : verify_run(built.model, settings_.options, settings_.output,
+                                       settings_.accuracy);
       settings_.options = verdict_->options;
       seconds_searched_ = searching.seconds();
     } else if (is_checked && may_fork) {

@@ -75,8 +75,8 @@ Table recommend(const std::vector<Method>& methods, const SpectrumArguments& arg
   for (const Method& method : methods) {
     const double omega_dt =
         Spectrum(method, arguments.damping.value_or(0)).largest_step(period_error, decay);
-    const double solves =
-        !has_tableau(method) ? 1 : static_cast<double>(make_tableau(method).c.size() - 1);
+    const auto tableau = has_tableau(method) ? make_tableau(method) : reconstruction(method);
+    const double solves = tableau ? static_cast<double>(tableau->c.size() - 1) : 1;
     const double steps = 2 * M_PI / omega_dt;
     table.add({method.name,
                {effective_rho(method), "{:g}"},

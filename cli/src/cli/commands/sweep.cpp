@@ -48,7 +48,8 @@ void SweepArguments::declare(Command& command) {
   command.flag("--energy", run.energy, "Add columns for the energy balance");
   command.option("--peaks-from", "T", peaks_from, "Leave the steps before T out of the peaks");
   command.option("--plot", "FILE", plot, "Draw a peak against a parameter (.svg, .png or .pdf)");
-  command.option("--plot-column", "NAME", plot_column, "Such as u1 or final_u1 (default the first)");
+  command.option("--plot-column", "NAME", plot_column,
+                 "Such as u1 or final_u1 (default the first)");
   command.option("--plot-against", "NAME", plot_against, "Default the one with most numbers");
   command.flag("--strict", run.strict, "A case with a warning has failed");
   command.flag("-q,--quiet", run.quiet, "No progress and no summary");
@@ -60,25 +61,38 @@ Identity SweepArguments::identity() const {
   const auto add = [&](const char* name, const auto& value) {
     result[name] = value ? fmt::format("{}", *value) : "unset";
   };
-  for (const auto& [name, value] :
-       {std::pair{"--t-end", run.model.t_end}, {"--rho", run.method.rho},
-        {"--beta", run.method.beta}, {"--gamma", run.method.gamma}, {"--accuracy", run.accuracy},
-        {"--dt", run.dt}, {"--rtol", run.rtol}, {"--atol", run.atol}, {"--dt-first", run.dt_first},
-        {"--dt-min", run.dt_min}, {"--dt-max", run.dt_max}, {"--max-steps", run.max_steps},
-        {"--newton-tol", run.newton_tolerance}, {"--output-dt", run.output_dt},
-        {"--peaks-from", peaks_from}})
+  for (const auto& [name, value] : {std::pair{"--t-end", run.model.t_end},
+                                    {"--rho", run.method.rho},
+                                    {"--beta", run.method.beta},
+                                    {"--gamma", run.method.gamma},
+                                    {"--accuracy", run.accuracy},
+                                    {"--dt", run.dt},
+                                    {"--rtol", run.rtol},
+                                    {"--atol", run.atol},
+                                    {"--dt-first", run.dt_first},
+                                    {"--dt-min", run.dt_min},
+                                    {"--dt-max", run.dt_max},
+                                    {"--max-steps", run.max_steps},
+                                    {"--newton-tol", run.newton_tolerance},
+                                    {"--output-dt", run.output_dt},
+                                    {"--peaks-from", peaks_from}})
     add(name, value);
-  for (const auto& [name, value] :
-       {std::pair{"--method", run.method.name}, {"--nodes", run.method.nodes},
-        {"--solver", run.model.solver}, {"--newton", run.newton},
-        {"--accelerations", run.accelerations}, {"--histories", histories}})
+  for (const auto& [name, value] : {std::pair{"--method", run.method.name},
+                                    {"--nodes", run.method.nodes},
+                                    {"--solver", run.model.solver},
+                                    {"--newton", run.newton},
+                                    {"--accelerations", run.accelerations},
+                                    {"--histories", histories}})
     add(name, value);
-  for (const auto& [name, value] :
-       {std::pair{"--static", run.model.static_start}, {"--no-subdivide", run.no_subdivide},
-        {"--verify", run.verify}, {"--no-verify", run.no_verify}, {"--energy", run.energy},
-        {"--strict", run.strict}})
+  for (const auto& [name, value] : {std::pair{"--static", run.model.static_start},
+                                    {"--no-subdivide", run.no_subdivide},
+                                    {"--verify", run.verify},
+                                    {"--no-verify", run.no_verify},
+                                    {"--energy", run.energy},
+                                    {"--strict", run.strict}})
     result[name] = value ? "on" : "off";
-  const std::multiset<std::string> fixed(run.model.assignments.begin(), run.model.assignments.end());
+  const std::multiset<std::string> fixed(run.model.assignments.begin(),
+                                         run.model.assignments.end());
   result["--set"] = fmt::format("{}", fmt::join(fixed, " "));
   result["--dofs"] = fmt::format("{}", fmt::join(run.model.dofs, ","));
   return result;
@@ -138,7 +152,8 @@ class Sweep {
     Running(const Sweep& sweep, std::size_t own)
         : row(own), child([&](const Channel& channel) {
             Snapshot values;
-            run_case(sweep.arguments_.for_case(sweep.cases_, own), sweep.arguments_.peaks_from.value_or(0))
+            run_case(sweep.arguments_.for_case(sweep.cases_, own),
+                     sweep.arguments_.peaks_from.value_or(0))
                 .archive(Archive::saving(values));
             channel.send(values);
           }) {}
@@ -168,7 +183,8 @@ class Sweep {
     const std::string path = arguments_.table.value_or("-");
     const bool is_file =
         path != "-" && (!std::filesystem::exists(path) || std::filesystem::is_regular_file(path));
-    require(is_file || launch().ranks == 1, "ranks share a sweep through its table: give -o TABLE.csv");
+    require(is_file || launch().ranks == 1,
+            "ranks share a sweep through its table: give -o TABLE.csv");
     return is_file ? arguments_.table : std::nullopt;
   }
 
@@ -187,8 +203,10 @@ class Sweep {
 
   void collect() {
     std::vector<pollfd> ends;
-    for (const Running& own : running_) ends.push_back({own.child.channel().descriptor(), POLLIN, 0});
-    poll(ends.data(), ends.size(), waiting_.empty() && ends.empty() ? 0 : milliseconds_between_looks);
+    for (const Running& own : running_)
+      ends.push_back({own.child.channel().descriptor(), POLLIN, 0});
+    poll(ends.data(), ends.size(),
+         waiting_.empty() && ends.empty() ? 0 : milliseconds_between_looks);
     auto own = running_.begin();
     for (const pollfd& end : ends) {
       const auto next = own++;
@@ -244,7 +262,9 @@ class Sweep {
     }
     std::string tally;
     for (const auto& [status, count] : counts) tally += text("; ", status, ": ", count);
-    if (tells_) fmt::print(stderr, "cases: {} in {:.3g} s{:<20}\n", cases_.rows.size(), clock_.seconds(), tally);
+    if (tells_)
+      fmt::print(stderr, "cases: {} in {:.3g} s{:<20}\n", cases_.rows.size(), clock_.seconds(),
+                 tally);
     if (warned > 0) fmt::print(stderr, "warning: cases with warnings in the table: {}\n", warned);
     if (first_undone != nullptr) {
       notice(fmt::format("the first case that did not finish is {}: {} {}",
@@ -280,10 +300,11 @@ class Sweep {
 
 void add_sweep(const Command& program) {
   const auto arguments = std::make_shared<SweepArguments>();
-  Command command = program.subcommand(
-      "sweep", "Run a model for many values of its parameters",
-      "  suci sweep models/spectrum.lua --vary period=0.1:0.05:3 -o spectrum.csv --plot spectrum.svg\n"
-      "  mpiexec -n 40 suci sweep frame.lua --vary 'record=records/*.AT2' --vary scale=1:20 -o ida.csv");
+  Command command = program.subcommand("sweep", "Run a model for many values of its parameters",
+                                       "  suci sweep models/spectrum.lua --vary period=0.1:0.05:3 "
+                                       "-o spectrum.csv --plot spectrum.svg\n"
+                                       "  mpiexec -n 40 suci sweep frame.lua --vary "
+                                       "'record=records/*.AT2' --vary scale=1:20 -o ida.csv");
   arguments->declare(command);
   command.action([arguments] { return Sweep(*arguments).execute(); });
 }

@@ -51,6 +51,18 @@ void FieldSeries::add_frame(const State& state) {
 }
 
 void FieldSeries::start(const State& state) {
+  std::set<std::int32_t> unknown;
+  for (const auto& [place, terms] : mesh_.combined) {
+    for (const auto& term : terms) {
+      if (!std::isfinite(term.second)) unknown.insert(mesh_.labels[place / 3]);
+    }
+  }
+  if (!unknown.empty()) {
+    fmt::print(stderr,
+               "warning: the deck's ties remove {} nodes from the matrices, the first being {}, so "
+               "the field has NaN there\n",
+               unknown.size(), *unknown.begin());
+  }
   open_list();
   add_frame(state);
 }

@@ -62,8 +62,8 @@ std::string panel_script(const Panel& panel, bool with_key) {
     if (curve.style == Curve::Style::bold) pen = "3.5 linecolor rgb '#000000'";
     if (curve.style == Curve::Style::faint) pen = "0.8 linecolor rgb '#a0a0a0'";
     if (curve.style >= Curve::Style::bold) style = "lines";
-    plots += fmt::format("{} '-' with {} linewidth {} title {}", plots.empty() ? "plot" : ",", style,
-                         pen, quoted_label(curve.name));
+    plots += fmt::format("{} '-' with {} linewidth {} title {}", plots.empty() ? "plot" : ",",
+                         style, pen, quoted_label(curve.name));
   }
   return plots.empty() ? "set multiplot next\n" : script + plots + "\n" + data;
 }

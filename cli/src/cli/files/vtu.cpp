@@ -29,6 +29,9 @@ std::vector<double> at_points(const Mesh& mesh, const Vector& values) {
   for (const auto& dofs : mesh.dofs) {
     for (const Index dof : dofs) field.push_back(dof >= 0 ? values[dof] : 0);
   }
+  for (const auto& [place, terms] : mesh.combined) {
+    for (const auto& [dof, factor] : terms) field[place] += factor * values[dof];
+  }
   return field;
 }
 

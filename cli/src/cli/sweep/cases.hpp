@@ -19,6 +19,7 @@ struct Cases {
 
 /// Every combination of the rows of a CSV file and the values of each NAME=VALUES. The last one
 /// changes fastest.
-Cases make_cases(const std::optional<std::string>& csv_path, const std::vector<std::string>& varied);
+Cases make_cases(const std::optional<std::string>& csv_path,
+                 const std::vector<std::string>& varied);
 
 }  // namespace suci::cli

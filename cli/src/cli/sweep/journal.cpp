@@ -103,8 +103,10 @@ bool Journal::lock(short type, off_t place, bool waits) const {
 std::optional<Checkpoint> Journal::next_record() {
   const off_t left = descriptor_ < 0 ? 0 : lseek(descriptor_, 0, SEEK_END) - read_to_;
   const auto read = [&](off_t skipped, double size) {
-    std::string bytes(static_cast<std::size_t>(std::clamp<double>(size, 0, std::max<off_t>(left, 0))), ' ');
-    bytes.resize(std::max<ssize_t>(pread(descriptor_, bytes.data(), bytes.size(), read_to_ + skipped), 0));
+    std::string bytes(
+        static_cast<std::size_t>(std::clamp<double>(size, 0, std::max<off_t>(left, 0))), ' ');
+    bytes.resize(
+        std::max<ssize_t>(pread(descriptor_, bytes.data(), bytes.size(), read_to_ + skipped), 0));
     return bytes;
   };
   const auto length = parse_number(read(0, length_digits));

@@ -50,7 +50,7 @@ std::string curve_name(const Cases& cases, std::size_t row, std::size_t abscissa
     if (k == abscissa) continue;
     name += name.empty() ? "" : ", ";
     name += parse_number(value) || !is_short ? cases.names[k] + " = " + value
-                                : std::filesystem::path(value).filename().string();
+                                             : std::filesystem::path(value).filename().string();
   }
   return name;
 }
@@ -128,7 +128,8 @@ Panel sweep_plot(const Cases& cases, const Journal& journal, std::size_t absciss
     // A collapse ranks above every peak. A case that was never run to its end has no rank.
     const double y = result.status == "failed" ? HUGE_VAL : value_in(values_by_name(result), name);
     if (!x || std::isnan(y)) continue;
-    const auto [place, is_new] = places.emplace(curve_name(cases, row, abscissa, false), places.size());
+    const auto [place, is_new] =
+        places.emplace(curve_name(cases, row, abscissa, false), places.size());
     if (is_new) panel.curves.push_back({curve_name(cases, row, abscissa, true), {}});
     panel.curves[place->second].points.push_back({*x, y});
     at_x[*x].push_back(y);

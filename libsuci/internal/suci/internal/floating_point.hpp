@@ -1,5 +1,12 @@
 #pragma once
 
+// The sines round by adding and subtracting, and the solvers find failure by NaN.
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || __FINITE_MATH_ONLY__
+#error "suci needs IEEE arithmetic: build it without -ffast-math, -Ofast and their parts"
+#elif __FLT_EVAL_METHOD__ == 2 || __FLT_EVAL_METHOD__ < 0
+#error "suci needs double precision without excess: on x86, build it with -msse2 -mfpmath=sse"
+#endif
+
 #include <cfenv>
 #include <utility>
 

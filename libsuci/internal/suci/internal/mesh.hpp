@@ -3,12 +3,24 @@
 #include <array>
 #include <cstdint>
 #include <functional>
+#include <map>
+#include <set>
 #include <string>
 #include <vector>
 
 #include "suci/io.hpp"
 
 namespace suci {
+
+/// Why a deck's node may have no DOF in a direction.
+struct Restraints {
+  using Name = std::pair<int, int>;  ///< A node and a direction.
+  std::set<Name> fixed;
+  /// Each is the sum of these others, times their factors.
+  std::map<Name, std::vector<std::pair<Name, double>>> equations;
+  /// The deck ties nodes in a way that is not followed here.
+  bool has_others = false;
+};
 
 /// Points and cells, numbered as in VTK, and the DOFs that move each point.
 struct Mesh {
@@ -19,6 +31,9 @@ struct Mesh {
   std::vector<std::int32_t> ends;          ///< Where each cell's corners end.
   std::vector<std::array<Index, 3>> dofs;  ///< Along x, y and z; -1 for none.
   bool dofs_are_positions = false;         ///< And not displacements.
+  Restraints restraints;
+  /// The motions that are sums over DOFs, by 3 * point + axis. A factor is NaN where it is unknown.
+  std::map<std::size_t, std::vector<std::pair<Index, double>>> combined;
 
   /// `kind` is one of VTK's, in lower case: vertex, line, triangle, quad, tetra, wedge or
   /// hexahedron. The count of corners says whether it is quadratic. False if there is no such cell.

@@ -29,6 +29,12 @@ struct ComplexStep {
 
 std::optional<ComplexStep> complex_step(const Method& method);
 
+inline bool is_reconstruction(const Method& method) {
+  return method.name == "eg3" || method.name.rfind("dsuci", 0) == 0;
+}
+/// The coefficients of DSUCIn and EG3. Their b is not the last row of A.
+std::optional<Tableau> reconstruction(const Method& method);
+
 inline bool is_explicit(const Method& method) { return method.name == "central-difference"; }
 bool has_tableau(const Method& method);
 /// Throws InputError for an unknown name, or parameters that do not suit it.

@@ -75,7 +75,7 @@ double ErrorEstimator::estimate(const State& start, const State& end, const Dens
     const double strayed = survey_.constraint_error(motion, tolerance, error);
     if (strayed > 1) return std::min(strayed, missed_input);
   }
-  return error <= 1 && survey_.finds_missed_input(motion, error) ? missed_input : error;
+  return error <= 1 && survey_.finds_missed_input(motion, tolerance, error) ? missed_input : error;
 }
 
 // Such a history is committed at the ends of steps alone, so it misses what any deformation gains

@@ -65,17 +65,26 @@ InputSurvey::InputSurvey(System& system, double t_end)
   weights_ = irregular_weights(system.size());
 }
 
-bool InputSurvey::forces_follow_polynomial(const DenseOutput& motion, int probes) {
+bool InputSurvey::forces_follow_polynomial(const DenseOutput& motion, const Vector& tolerance,
+                                           int probes) {
+  double largest = 0;
   Vector& force = system_.scratch();
   const auto along_motion = [&](double t) {
     motion.at(t, probe_);
     force.setZero();
     system_.forces().setting().t = t;
     system_.forces().add_force(probe_.v.data(), probe_.u.data(), system_.history(), force.data());
+    largest = std::max(
+        largest,
+        (force.array().abs() / (system_.mass_diagonal().array() * tolerance.array())).maxCoeff());
     return weights_.dot(force);
   };
-  return polynomial_misfit(along_motion, motion.from(), motion.to(), probes)
-      .is_within(noticeable_share);
+  if (polynomial_misfit(along_motion, motion.from(), motion.to(), probes)
+          .is_within(noticeable_share))
+    return true;
+  // A high power of the time fits at no step, but at a short one it cannot move anything.
+  return system_.mass_diagonal().minCoeff() > 0 &&
+         largest * std::pow(motion.to() - motion.from(), 2) < idle_error;
 }
 
 int InputSurvey::probes_for(double dt, double rate, double error) const {
@@ -105,7 +114,8 @@ double InputSurvey::constraint_error(const DenseOutput& motion, const Vector& to
   return worst;
 }
 
-bool InputSurvey::finds_missed_input(const DenseOutput& motion, double error) {
+bool InputSurvey::finds_missed_input(const DenseOutput& motion, const Vector& tolerance,
+                                     double error) {
   const double dt = motion.to() - motion.from();
   bool missed = false;
   if (const int probes = probes_for(dt, signal_probes_, error); probes >= fewest_probes) {
@@ -120,7 +130,7 @@ bool InputSurvey::finds_missed_input(const DenseOutput& motion, double error) {
   const ForceSet& forces = system_.forces();
   if (missed || forces.empty() || (!forces.may_peak() && error > idle_error)) return missed;
   const int probes = probes_for(dt, force_probes_, error);
-  return probes >= fewest_probes && !forces_follow_polynomial(motion, probes);
+  return probes >= fewest_probes && !forces_follow_polynomial(motion, tolerance, probes);
 }
 
 }  // namespace suci

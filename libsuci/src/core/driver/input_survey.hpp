@@ -19,13 +19,13 @@ class InputSurvey {
   const std::vector<Peak>& peaks() const { return peaks_; }
   /// Whether the step entered passes over a pulse in a signal, or a bump along the motion.
   /// `error` is its estimate, where 1 is the tolerance.
-  bool finds_missed_input(const DenseOutput& motion, double error);
+  bool finds_missed_input(const DenseOutput& motion, const Vector& tolerance, double error);
   /// How far the motion within the step strays from the constraints that move, in tolerances.
   double constraint_error(const DenseOutput& motion, const Vector& tolerance, double error);
 
  private:
   int probes_for(double dt, double rate, double error) const;
-  bool forces_follow_polynomial(const DenseOutput& motion, int probes);
+  bool forces_follow_polynomial(const DenseOutput& motion, const Vector& tolerance, int probes);
 
   System& system_;
   bool is_costly_;

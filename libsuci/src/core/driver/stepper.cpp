@@ -19,6 +19,10 @@ Stepper::Stepper(System& system, const Options& options, Statistics& statistics)
 }
 
 void Stepper::choose_solvers(const Options& options, Statistics& statistics) {
+  if (const auto tableau = reconstruction(options.method)) {
+    whole_step_ = make_weighted_stages(system_, *tableau, options, statistics);
+    return;
+  }
   if (!loop_ && !alpha_) {
     const auto complex = complex_step(options.method);
     whole_step_ = complex ? make_complex_trapezoid(system_, *complex, statistics)

@@ -69,7 +69,8 @@ bool LinearSolver::factorize(const SparseMatrix& matrix) {
   if (matrix.nonZeros() != entries_) {
     entries_ = matrix.nonZeros();
     chosen_ = choose(matrix);
-    has_envelope_ = prefers_envelope_ && outside_solver() == nullptr && chosen_ == LinearSolverKind::cholesky && fills_its_envelope(matrix);
+    has_envelope_ = prefers_envelope_ && outside_solver() == nullptr &&
+                    chosen_ == LinearSolverKind::cholesky && fills_its_envelope(matrix);
     current_ = nullptr;
     preferred_.reset();
     fallback_.reset();

@@ -34,10 +34,22 @@ SUCI_INLINE void eliminate_panel(const Lanes* panel, int chunks, Lanes* x) {
   }
 }
 
+template <int... lanes>
+SUCI_INLINE void shuffle(const Lanes& a, const Lanes& b, Lanes& result) {
+#ifdef __clang__
+  result = __builtin_shufflevector(a, b, lanes...);
+#else
+  using Places = int __attribute__((vector_size(sizeof(Chunk))));
+  result = __builtin_shuffle(a, b, Places{lanes...});
+#endif
+}
+
 // The sums of neighbouring lanes, within each half: first a's, and then b's.
 SUCI_INLINE void add_neighbours(Lanes& a, const Lanes& b) {
-  a = __builtin_shufflevector(a, b, 0, 2, 8, 10, 4, 6, 12, 14) +
-      __builtin_shufflevector(a, b, 1, 3, 9, 11, 5, 7, 13, 15);
+  Lanes even;
+  shuffle<0, 2, 8, 10, 4, 6, 12, 14>(a, b, even);
+  shuffle<1, 3, 9, 11, 5, 7, 13, 15>(a, b, a);
+  a += even;
 }
 
 template <int width>
@@ -54,8 +66,9 @@ SUCI_INLINE void recover_panel(const Lanes* panel, int chunks, Lanes* x) {
   for (int j = 0; j < side; j += 2) add_neighbours(sums[j], sums[j + 1]);
   add_neighbours(sums[0], sums[2]);
   add_neighbours(sums[4], sums[6]);
-  const Lanes totals = __builtin_shufflevector(sums[0], sums[4], 0, 1, 2, 3, 8, 9, 10, 11) +
-                       __builtin_shufflevector(sums[0], sums[4], 4, 5, 6, 7, 12, 13, 14, 15);
+  shuffle<0, 1, 2, 3, 8, 9, 10, 11>(sums[0], sums[4], sums[1]);
+  shuffle<4, 5, 6, 7, 12, 13, 14, 15>(sums[0], sums[4], sums[2]);
+  const Lanes totals = sums[1] + sums[2];
   const Lanes numbers{0, 1, 2, 3, 4, 5, 6, 7};
   x[0] = numbers < float{width} ? totals : x[0];
 }

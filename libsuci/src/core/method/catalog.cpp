@@ -26,6 +26,11 @@ int suci_stages(const Method& method) {
                                        "mssth4",
                                        "mssth5",
                                        "tr-cs",
+                                       "dsuci3",
+                                       "dsuci4",
+                                       "dsuci5",
+                                       "dsuci6",
+                                       "eg3",
                                        "central-difference"};
   const auto found = std::find(names.begin(), names.end(), method.name);
   if (found == names.end()) {
@@ -62,13 +67,15 @@ Tableau coefficients(const Method& method) {
 }  // namespace
 
 bool has_tableau(const Method& method) {
-  return suci_stages(method) > 0 || !(is_newmark_family(method) || method.name == "tr-cs");
+  return suci_stages(method) > 0 ||
+         !(is_newmark_family(method) || method.name == "tr-cs" || is_reconstruction(method));
 }
 
 void check_method(const Method& method) {
   if (has_tableau(method)) make_tableau(method);
   alpha_parameters(method);
   complex_step(method);
+  reconstruction(method);
 }
 
 std::optional<ComplexStep> complex_step(const Method& method) {
@@ -101,6 +108,7 @@ bool has_joint_nodes(const Method& method) {
 double effective_rho(const Method& method) {
   if (method.name == "suci1" || method.name == "tarnow-simo" || is_explicit(method)) return 1;
   if (method.name == "bathe3") return method.rho.value_or(-0.75);
+  if (method.name == "eg3") return method.rho.value_or(0.75);
   if (method.name == "newmark") return method.rho.value_or(1);
   return method.rho.value_or(method.name == "hht" ? 0.5 : 0);
 }
@@ -128,6 +136,8 @@ std::optional<AlphaParameters> alpha_parameters(const Method& method) {
 }
 
 Tableau make_tableau(const Method& method) {
+  require(!is_reconstruction(method), method.name,
+          " is a baseline for run, compare and spectrum alone");
   require(has_tableau(method), method.name, " is no Runge-Kutta method, so it has no tableau");
   const int stages = suci_stages(method);
   Tableau tableau = coefficients(method);
@@ -157,6 +167,7 @@ std::string describe(const Method& method) {
     return text(method.name, ", beta ", p.beta, ", gamma ", p.gamma);
   }
   std::string result = text(method.name, ", rho ", effective_rho(method));
+  if (is_reconstruction(method)) return result + ", reconstructed";
   if (suci_stages(method) < 3) return result;
   if (method.nodes.kind == Nodes::Kind::tuned) return result + ", tuned nodes";
   if (method.nodes.kind == Nodes::Kind::published) return result + ", published nodes";

@@ -10,6 +10,7 @@ Spectrum::Spectrum(const Method& method, double damping)
   require(damping >= 0 && damping < 1, "damping = ", damping,
           ": the ratio must be at least 0 and below 1");
   if (has_tableau(method)) tableau_ = make_tableau(method);
+  if (is_reconstruction(method)) tableau_ = *reconstruction(method);
 }
 
 std::complex<double> Spectrum::runge_kutta_root(double omega_dt) const {
@@ -31,7 +32,11 @@ std::complex<double> Spectrum::runge_kutta_root(double omega_dt) const {
     stages.push_back((1.0L + z * known) /
                      (1.0L - z * static_cast<long double>(row[stages.size()])));
   }
-  return std::complex<double>(stages.back());
+  if (tableau_.b == tableau_.A.back()) return std::complex<double>(stages.back());
+  Complex end = 1;
+  for (std::size_t j = 0; j < stages.size(); ++j)
+    end += z * static_cast<long double>(tableau_.b[j]) * stages[j];
+  return std::complex<double>(end);
 }
 
 // The eigenvalues of the step on (u, dt v, dt^2 w), written as next * x1 = now * x0.

@@ -99,11 +99,19 @@ void MechanismMatrix::add_curvature(const Instant& at, double weight) {
     return;
   }
   // On zeros, so that a small share keeps its digits.
-  curvature_ = values;
+  if (before_curvature_.nonZeros() != values.size()) before_curvature_ = assembly_.matrix();
+  before_curvature_.coeffs() = values;
   values.setZero();
   measures_.add_curvature(at, system_.measure_forces().data(), weight, assembly_);
-  values.swap(curvature_);
-  values += curvature_;
+  if (assembly_.matrix().nonZeros() == values.size()) {
+    curvature_ = values;
+    values += before_curvature_.coeffs().matrix();
+    return;
+  }
+  // The matrix has grown, and so has moved.
+  for_each_entry(before_curvature_, [this](Index row, Index column, double value) {
+    assembly_.add_entry(row, column, value);
+  });
 }
 
 void MechanismMatrix::add_penalties(const Vector& penalties) {

@@ -60,6 +60,7 @@ class MechanismMatrix {
   MeasureSet& measures_;
   Assembly assembly_;
   LinearSolver solver_;
+  SparseMatrix before_curvature_;
   Vector masses_;
   Vector inverse_masses_;
   Vector weights_;  // W

@@ -8,7 +8,7 @@
 
 namespace suci {
 
-/// A baseline whose step is not made of real implicit stages.
+/// A baseline whose step does not end in a real implicit stage.
 class WholeStep {
  public:
   virtual ~WholeStep() = default;
@@ -22,6 +22,8 @@ class WholeStep {
 std::unique_ptr<WholeStep> make_central_difference(System& system);
 std::unique_ptr<WholeStep> make_complex_trapezoid(System& system, const ComplexStep& parameters,
                                                   Statistics& statistics);
+std::unique_ptr<WholeStep> make_weighted_stages(System& system, Tableau tableau,
+                                                const Options& options, Statistics& statistics);
 
 /// The step that central differences take from `start`: a safe one, or the given one if it is
 /// stable.

@@ -105,7 +105,7 @@ MatrixFile parse_matrix(const TextFile& file, const MatrixOptions& options) {
 }
 
 MatrixFile read_matrix_file(const std::string& path, const MatrixOptions& options) {
-  const TextFile file(path);
+  const TextFile file(matrix_text(read_bytes(path), path), path);
   MatrixFile result;
   if (is_calculix_matrix(path)) {
     if (const auto dofs = calculix_dof_path(path)) result.dofs = read_calculix_dofs(*dofs);

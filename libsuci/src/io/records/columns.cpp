@@ -228,11 +228,33 @@ class ColumnReader {
     has_adjacent_rows_ = has_adjacent_rows_ || !is_blank;
   }
 
+  // A rig writes its header again before each block, with the time or the count of that block.
+  std::size_t after_repeated_header(std::size_t line) const {
+    const auto wording = [this](std::size_t own) {
+      std::string letters = lower_case(file_[own]);
+      letters.erase(
+          std::remove_if(letters.begin(), letters.end(), [](char letter) { return letter < 'a'; }),
+          letters.end());
+      return letters;
+    };
+    const auto repeats = [&](std::size_t own) {
+      for (std::size_t earlier = 0; earlier < std::min<std::size_t>(first_, 100); ++earlier) {
+        if (!starts_with_number(file_[own]) && !wording(own).empty() &&
+            wording(own) == wording(earlier))
+          return true;
+      }
+      return false;
+    };
+    while (line < file_.size() && !table_.is_row(line) && repeats(line))
+      line = file_.next_content(line + 1);
+    return line;
+  }
+
   void read_rows() {
     const std::size_t width = table_.cells(first_).size();
     std::size_t line = first_;
     for (std::size_t before = npos; line < file_.size() && table_.is_row(line);
-         before = line, line = file_.next_content(line + 1)) {
+         before = line, line = after_repeated_header(file_.next_content(line + 1))) {
       table_.reader().read(line);  // It notices a file that is cut inside its last number.
       const CellTable::Cells cells = table_.cells(line);
       // Between blanks, an empty cell leaves no trace of its place.

@@ -12,6 +12,10 @@ std::optional<Record> parse_csmip(const TextFile& file, const RecordOptions& opt
 std::optional<Record> parse_cosmos(const TextFile& file, const RecordOptions& options);
 std::optional<Record> parse_uff(const TextFile& file, const RecordOptions& options);
 std::optional<Record> parse_peer(const TextFile& file, const RecordOptions& options);
+/// LabVIEW's LVM without a column of times.
+std::optional<Record> parse_labview(const TextFile& file, const RecordOptions& options);
+/// A line with the count and the step, and then as many samples, with or without their times.
+std::optional<Record> parse_counted(const TextFile& file, const RecordOptions& options);
 /// Samples in reading order, if the options say so or the numbers show it.
 std::optional<Record> parse_rows(const TextFile& file, const RecordOptions& options);
 Record parse_columns(const TextFile& file, const RecordOptions& options);

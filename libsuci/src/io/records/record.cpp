@@ -23,8 +23,8 @@ const char* unread_format(const TextFile& file) {
 }
 
 Record parse_any(const TextFile& file, const RecordOptions& options) {
-  for (const auto parse :
-       {parse_esm, parse_knet, parse_cosmos, parse_csmip, parse_uff, parse_peer}) {
+  for (const auto parse : {parse_esm, parse_knet, parse_cosmos, parse_csmip, parse_uff, parse_peer,
+                           parse_labview, parse_counted}) {
     std::optional<Record> record = parse(file, options);
     if (!record) continue;
     if (record->quantity != Quantity::unknown && options.quantity != Quantity::unknown &&

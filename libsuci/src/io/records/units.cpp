@@ -1,4 +1,6 @@
 #include <array>
+#include <set>
+#include <utility>
 
 #include "io/records/formats.hpp"
 
@@ -7,13 +9,15 @@ namespace {
 
 std::string standard_spelling(std::string_view unit) {
   std::string result = lower_case(unit);
-  const std::array<std::pair<std::string_view, std::string_view>, 12> spellings{{{" ", ""},
+  const std::array<std::pair<std::string_view, std::string_view>, 14> spellings{{{" ", ""},
                                                                                  {"^", ""},
                                                                                  {"**", ""},
                                                                                  {"\u00B2", "2"},
                                                                                  {"\xB2", "2"},
                                                                                  {"sec", "s"},
                                                                                  {"sec", "s"},
+                                                                                 {"seg", "s"},
+                                                                                 {"seg", "s"},
                                                                                  {"s/s", "s2"},
                                                                                  {"/ss", "/s2"},
                                                                                  {"s-2", "/s2"},
@@ -22,7 +26,8 @@ std::string standard_spelling(std::string_view unit) {
   for (const auto& [from, to] : spellings) {
     if (const std::size_t at = result.find(from); at != npos) result.replace(at, from.size(), to);
   }
-  return result == "gal" ? "cm/s2" : result;
+  if (!result.empty() && result.back() == '.') result.pop_back();
+  return result == "gal" || result == "gals" ? "cm/s2" : result;
 }
 
 Quantity quantity_of_unit(const std::string& unit) {
@@ -51,6 +56,63 @@ bool mentions_g(const std::string& line) {
     return word == "g" || word == "g's" || (word == "g." && word.data() == words.back().data());
   });
 }
+
+// The stems of "unit" in the languages of the strong-motion networks.
+bool means_unit(std::string_view word) {
+  const std::array<std::string_view, 14> stems{"unit",
+                                               "unid",
+                                               "einheit",
+                                               "eenhe",
+                                               "enhe",
+                                               "birim",
+                                               "jednost",
+                                               "satuan",
+                                               "\u5358\u4F4D",
+                                               "\u5355\u4F4D",
+                                               "\u55AE\u4F4D",
+                                               "\uB2E8\uC704",
+                                               "\u0435\u0434\u0438\u043D\u0438\u0446",
+                                               "\u0415\u0434\u0438\u043D\u0438\u0446"};
+  return word != "united" && std::any_of(stems.begin(), stems.end(), [&](std::string_view stem) {
+           return word.substr(0, stem.size()) == stem;
+         });
+}
+
+// The units that a header names, by how plainly it says that they are the data's.
+struct NamedUnits {
+  std::set<std::string> stated;    // After a word for "unit", or alone as the value of any key.
+  std::set<std::string> after_in;  // But for g, in which ranges and peaks are given too.
+  std::set<std::string> mentioned;
+  bool states_another = false;  // Such as counts.
+
+  void read(const std::string& line, Quantity wanted) {
+    const auto words = words_of(line, " \t,;\":=()[]");
+    const std::size_t sign = line.find_first_of(":=");
+    bool follows_keyword = false;
+    for (std::size_t k = 0; k < words.size(); ++k) {
+      const std::string unit = standard_spelling(words[k]);
+      const Quantity quantity = quantity_of_unit(unit);
+      // A bare length may be that of a depth or a distance.
+      const bool fits =
+          wanted == Quantity::unknown ? quantity > Quantity::displacement : quantity == wanted;
+      const bool opens_value = k > 0 && sign != npos && words[k - 1].data() < &line[sign] &&
+                               words[k].data() > &line[sign];
+      const bool is_bare_value =
+          opens_value && k + 1 == words.size() && quantity != Quantity::displacement;
+      if (!fits) {
+        states_another =
+            states_another || (opens_value && k == 1 && follows_keyword && !is_number(unit));
+        follows_keyword = (follows_keyword && !is_number(unit)) || means_unit(words[k]);
+      } else if (std::exchange(follows_keyword, false) || is_bare_value) {
+        stated.insert(unit);
+      } else if (unit != "g" && k > 0 && words[k - 1] == "in") {
+        after_in.insert(unit);
+      } else if (unit == "g" ? mentions_g(line) : quantity == Quantity::acceleration) {
+        mentioned.insert(unit);
+      }
+    }
+  }
+};
 
 }  // namespace
 
@@ -94,24 +156,18 @@ void read_title(std::string_view title, Record& record) {
 }
 
 void read_remarks(const TextFile& file, std::size_t end, Record& record) {
-  bool has_g = false;
-  for (std::size_t line = 0; line < end && record.unit.empty(); ++line) {
-    const std::string content = lower_case(file[line]);
-    has_g = has_g || mentions_g(content);
-    const auto words = words_of(content, " \t,;\":=()[]");
-    for (std::size_t k = 1; k < words.size() && record.unit.empty(); ++k) {
-      const bool is_stated = words[k - 1] == "unit" || words[k - 1] == "units" ||
-                             words[k - 1] == "in" || (k > 1 && words[k - 2] == "units");
-      const Quantity quantity = quantity_of_unit(standard_spelling(words[k]));
-      // A bare length may be that of a depth or a distance.
-      const bool fits = record.quantity == Quantity::unknown ? quantity > Quantity::displacement
-                                                             : quantity == record.quantity;
-      if (is_stated && fits) set_unit(words[k], record);
-    }
+  if (!record.unit.empty()) return;
+  NamedUnits named;
+  for (std::size_t line = 0; line < end; ++line)
+    named.read(lower_case(file[line]), record.quantity);
+  if (named.stated.empty() && named.states_another) return;
+  std::set<std::string> units = named.stated.empty() ? named.after_in : named.stated;
+  if (units.empty() && named.mentioned.count("g") > 0) units = named.mentioned;
+  if (units.size() == 1) set_unit(*units.begin(), record);
+  if (units.size() > 1) {
+    record.warnings.push_back(text(file.name(), ": the header names both ", *units.begin(), " and ",
+                                   *units.rbegin(), ", so the unit is not known; check the scale"));
   }
-  const bool may_be_g =
-      record.quantity == Quantity::unknown || record.quantity == Quantity::acceleration;
-  if (record.unit.empty() && has_g && may_be_g) set_unit("g", record);
 }
 
 }  // namespace suci

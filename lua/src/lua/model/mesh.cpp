@@ -5,6 +5,7 @@
 #include "lua/bindings/file_values.hpp"
 #include "lua/bindings/matrix_value.hpp"
 #include "lua/model/builder.hpp"
+#include "suci/internal/files.hpp"
 
 namespace suci::lua {
 namespace {
@@ -49,6 +50,18 @@ int push_named_matrix(lua_State* state, int description) {
   return push_field(state, description, "mass");
 }
 
+// CalculiX writes JOB.sti, and Abaqus JOB_STIF1.mtx.
+std::string deck_beside(const std::filesystem::path& matrix) {
+  std::string job = matrix.stem();
+  const std::size_t mark = job.rfind('_');
+  const std::string kind = mark == std::string::npos ? "" : lower_case(job.substr(mark, 5));
+  if (matrix.extension() == ".mtx" && (kind == "_stif" || kind == "_mass")) {
+    std::error_code ignored;
+    if (!std::filesystem::exists(matrix.parent_path() / (job + ".inp"), ignored)) job.resize(mark);
+  }
+  return matrix.parent_path() / (job + ".inp");
+}
+
 }  // namespace
 
 Mesh mesh_of(lua_State* state, int description, std::optional<std::string> deck) {
@@ -58,8 +71,7 @@ Mesh mesh_of(lua_State* state, int description, std::optional<std::string> deck)
   if (!deck) deck = string_field(state, given, "deck");
   const int matrix = push_named_matrix(state, description);
   const std::vector<NodeDof> rows = to_node_dofs(state, matrix);
-  const std::string beside = std::filesystem::path(string_field(state, matrix, "path").value_or(""))
-                                 .replace_extension(".inp");
+  const std::string beside = deck_beside(string_field(state, matrix, "path").value_or(""));
   std::error_code ignored;
   require(deck || (!rows.empty() && std::filesystem::exists(beside, ignored)),
           "the model has no mesh: declare one with m:mesh, or give its deck with --mesh");

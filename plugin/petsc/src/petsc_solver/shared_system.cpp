@@ -58,6 +58,18 @@ Mat SharedSystem::spread(const CompressedRows& rows, PetscInt block) const {
   std::vector<PetscInt> columns(rows.columns, rows.columns + starts.back());
   std::vector<PetscInt> none(starts.size());
   Mat whole = nullptr;
+  Mat result = nullptr;
+  int ranks = 0;
+  must(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+  // On one rank, PETSc 3.18's submatrix of a parallel matrix lacks parts that its solvers read.
+  if (ranks == 1) {
+    must(MatCreateSeqAIJWithArrays(PETSC_COMM_WORLD, rows.size, rows.size, starts.data(),
+                                   columns.data(), const_cast<double*>(rows.values), &whole));
+    must(MatSetBlockSize(whole, block));
+    must(MatDuplicate(whole, MAT_COPY_VALUES, &result));
+    must(MatDestroy(&whole));
+    return result;
+  }
   must(MatCreateMPIAIJWithSplitArrays(
       PETSC_COMM_WORLD, rows.size, rows.size, PETSC_DETERMINE, PETSC_DETERMINE, starts.data(),
       columns.data(), const_cast<double*>(rows.values), none.data(), nullptr, nullptr, &whole));
@@ -68,7 +80,6 @@ Mat SharedSystem::spread(const CompressedRows& rows, PetscInt block) const {
   must(PetscSplitOwnershipBlock(PETSC_COMM_WORLD, block, &own, &size));
   must(MPI_Scan(&own, &end, 1, MPIU_INT, MPI_SUM, PETSC_COMM_WORLD));
   IS share = nullptr;
-  Mat result = nullptr;
   must(ISCreateStride(PETSC_COMM_WORLD, own, end - own, 1, &share));
   must(ISSetBlockSize(share, block));
   must(MatCreateSubMatrix(whole, share, share, MAT_INITIAL_MATRIX, &result));
@@ -227,7 +238,8 @@ std::string SharedSystem::name() const {
   must(KSPGetPC(solver_, &method));
   must(KSPGetType(solver_, &iteration));
   must(PCGetType(method, &preconditioner));
-  std::string result = factor_ != nullptr ? "MUMPS" : std::string(iteration) + ", " + preconditioner;
+  std::string result =
+      factor_ != nullptr ? "MUMPS" : std::string(iteration) + ", " + preconditioner;
   result = "PETSc (" + result + ") on " + std::to_string(ranks) + (ranks > 1 ? " ranks" : " rank");
   return result;
 }
