@@ -28,7 +28,8 @@ class Problem(NamedTuple):
 
 PROBLEMS = {
     "right_angle_cantilever": Problem(
-        np.arange(3, 31, 3), ["tip"], 1e-3, "--set elements=3 --set order=6 --dt 0.05", ["--dt 0.2 --rho 0.7", "--rtol 1e-4"],
+        np.arange(3, 31, 3), ["tip"], 1e-3, "--set elements=3 --set order=6 --dt 0.05",
+        ["--dt 0.2 --rho 0.7", "--rtol 1e-4"],
         [Settings(48, 0.0025, "ms, 0.99", 1e-2)]),
     "flexible_four_bar": Problem(
         np.array([2, 4, 8, 12]), ["x", "y", "z"], 1e-6, "--set order=6 --dt 0.0125",

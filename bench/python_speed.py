@@ -64,7 +64,8 @@ def triple_pendulum() -> Problem:
     q, w = sympy.symbols("q:3"), sympy.symbols("w:3")
     mass = sympy.Matrix(3, 3, lambda i, j: (3 - max(i, j)) * sympy.cos(q[i] - q[j]))
     force = sympy.Matrix([-9.81 * (3 - i) * sympy.sin(q[i]) -
-                          sum((3 - max(i, j)) * sympy.sin(q[i] - q[j]) * w[j] ** 2 for j in range(3)) for i in range(3)])
+                          sum((3 - max(i, j)) * sympy.sin(q[i] - q[j]) * w[j] ** 2
+                              for j in range(3)) for i in range(3)])
     both = sympy.lambdify((q, w), (mass, force))
     return Problem(lambda t, u, v: np.linalg.solve(*both(u, v))[:, 0], 20, np.array([0.6, 0.4, 0.8]), 1e-5)
 

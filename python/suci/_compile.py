@@ -39,7 +39,7 @@ def _solving_symbols(trace: Trace) -> Iterator[None]:
         has_objects = any(isinstance(one, Symbols) or np.asarray(one).dtype == object for one in (a, b))
         return solve(trace, a, b) if has_objects else plain(a, b)
 
-    np.linalg.solve = either  # type: ignore[assignment]
+    np.linalg.solve = either
     try:
         yield
     finally:

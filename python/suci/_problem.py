@@ -93,7 +93,8 @@ def _loads(name: str, load: Any, size: int, t0: float, t1: float) -> Iterator[tu
 def _constraint(name: str, given: Any, t0: float, u0: Array, args: tuple[Any, ...]) -> tuple[Any, ...]:
     constraint = given if isinstance(given, Constraint) else Constraint(given)
     dofs = list(range(u0.size)) if constraint.dofs is None else indices(f"{name}: dofs", constraint.dofs, u0.size)
-    if isinstance(compiled := constraint.g, Compiled):
+    if isinstance(constraint.g, Compiled):
+        compiled = constraint.g
         recording = compiled.record(t0, [u0], args, dofs)
 
         def agrees(t: float, u: Array) -> bool:
@@ -158,7 +159,7 @@ def _ground_load(ground: Any, mass: Entries, size: int) -> tuple[Array, Any]:
         raise InputError(f"ground: the record is of {signal.quantity}, but an acceleration is needed")
     if isinstance(signal, Record) and signal.in_g and np.abs(influence).max() == 1:
         raise InputError("ground: the record is in g; multiply the influence by 9.81, or by g in your units")
-    return -np.bincount(mass[0], mass[2] * influence[mass[1]], size), signal
+    return -np.asarray(np.bincount(mass[0], mass[2] * influence[mass[1]], size), np.float64), signal
 
 
 def _probe(f: Optional[Function], signals: list[Function], t0: float, t1: float) -> Function:

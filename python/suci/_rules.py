@@ -1,6 +1,7 @@
 """NumPy's functions on symbols. Each takes the trace, and then NumPy's arguments."""
 
 from functools import reduce
+from itertools import accumulate
 from math import log
 from typing import Any, Callable, Optional
 
@@ -158,14 +159,14 @@ def _rearranging(function: Callable[..., Any], takes_list: bool) -> Callable[...
     return rearrange
 
 
-def _filled(node: int) -> Callable[..., Symbols]:
+def _filled(node: int) -> Callable[..., Any]:
     return lambda trace, a, dtype=None, shape=None: trace.wrap(np.full(a.shape if shape is None else shape, node))
 
 
 UFUNCS.update({name: _native(name) for name in (
     "negative absolute sqrt exp log sin cos tan arcsin arccos sinh cosh tanh add subtract multiply divide arctan2 fmod "
     "less less_equal").split()})
-UFUNCS.update({name: _composed(formula) for name, formula in {
+_FORMULAS: dict[str, Callable[..., Any]] = {
     "positive": lambda x: x, "conjugate": lambda x: x, "fabs": abs, "square": lambda x: x * x,
     "reciprocal": lambda x: 1 / x, "true_divide": lambda a, b: a.trace.apply("divide", a, b),
     "arctan": lambda x: np.arctan2(x, 1), "hypot": lambda a, b: np.sqrt(a * a + b * b),
@@ -186,18 +187,19 @@ UFUNCS.update({name: _composed(formula) for name, formula in {
     "sign": lambda x: np.where(x > 0, 1, np.where(x < 0, -1, 0)),
     "heaviside": lambda x, middle: np.where(x > 0, 1, np.where(x < 0, 0, middle)),
     "copysign": lambda a, b: np.where(b < 0, -abs(a), abs(a)),
-}.items()})  # type: ignore[arg-type]
+}
+UFUNCS.update({name: _composed(formula) for name, formula in _FORMULAS.items()})
 UFUNCS.update({
     "power": _power, "float_power": _power, "matmul": _matmul, "clip": _clip, "add.at": _add_at,
-    "subtract.at": lambda *given: _add_at(*given[:4], -1),  # type: ignore[call-arg]
+    "subtract.at": lambda trace, a, places, values: _add_at(trace, a, places, values, -1),
     "subtract.outer": _composed(lambda a, b: a.reshape(a.shape + (1,) * b.ndim) - b),
 })
-FUNCTIONS.update({function: _rearranging(function, True) for function in (
-    np.concatenate, np.stack, np.hstack, np.vstack, np.column_stack)})
-FUNCTIONS.update({function: _rearranging(function, False) for function in (
+_JOINING: list[Any] = [np.concatenate, np.stack, np.hstack, np.vstack, np.column_stack]
+_REARRANGING: list[Any] = [
     np.reshape, np.ravel, np.transpose, np.swapaxes, np.moveaxis, np.squeeze, np.expand_dims, np.roll, np.flip, np.tile,
     np.repeat, np.take, np.split, np.copy, np.diag, np.diagonal, np.triu, np.tril, np.atleast_1d, np.atleast_2d,
-    np.broadcast_to, np.delete, np.real)})
+    np.broadcast_to, np.delete, np.real]
+FUNCTIONS.update({function: _rearranging(function, function in _JOINING) for function in _JOINING + _REARRANGING})
 FUNCTIONS.update({
     np.where: _native("where"), np.clip: _clip, np.select: _select, np.interp: _interp, np.diff: _diff, np.pad: _pad,
     np.sum: _sum, np.prod: _folded(np.multiply), np.any: _folded(np.logical_or), np.all: _folded(np.logical_and),
@@ -206,7 +208,7 @@ FUNCTIONS.update({
     np.linalg.inv: lambda trace, a: solve(trace, a, np.eye(len(a))),
     np.outer: _composed(lambda a, b: a.reshape(-1, 1) * b.ravel()),
     np.mean: lambda trace, a, axis=None: _sum(trace, a, axis) / (a.size if axis is None else a.shape[axis]),
-    np.cumsum: lambda trace, a: np.stack(reduce(lambda sums, x: sums + [sums[-1] + x], a[1:], [a[0]])),
+    np.cumsum: lambda trace, a: np.stack(list(accumulate(a))),
     np.linalg.norm: lambda trace, a, axis=None, keepdims=False: np.sqrt(_sum(trace, a * a, axis, keepdims)),
     np.append: lambda trace, a, b: trace.wrap(np.append(trace.nodes(a), trace.nodes(b))),
     np.bincount: lambda trace, x, weights, minlength=0: trace.wrap(

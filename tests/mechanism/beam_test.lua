@@ -108,14 +108,16 @@ function cases.damping_leaves_a_rigid_motion_alone()
   m:output("y", beam[#beam]:position(2))
   check.near(last(m:model { t_end = 5, dt = 0.01 }:run {}.y), math.sin(15), 1e-6)
   m = mechanism.spatial {}
-  cantilever(m, { stiffness = { 1e3, 1e3, 1e3, 5, 10, 20 }, inertia = { 1, 0.02, 0.01, 0.01 }, damping = 1e-3, order = 2 })
+  cantilever(m, { stiffness = { 1e3, 1e3, 1e3, 5, 10, 20 }, inertia = { 1, 0.02, 0.01, 0.01 }, damping = 1e-3,
+    order = 2 })
   local mode = m:model {}:complex_modes()[1]
   check.near(mode.damping, 1e-3 * mode.omega / 2, 1e-7)
 end
 
 function cases.a_distributed_load_gives_its_sag_and_section_forces()
   local m, q = mechanism.spatial {}, 1e-3
-  local beam = cantilever(m, { stiffness = { 1e6, 1e5, 2e4, 300, 500, 900 }, inertia = { 1, 2e-3, 1e-3, 1e-3 }, elements = 2 })
+  local beam = cantilever(m, { stiffness = { 1e6, 1e5, 2e4, 300, 500, 900 }, inertia = { 1, 2e-3, 1e-3, 1e-3 },
+    elements = 2 })
   beam:load { 0, 0, q }
   m:output("sag", beam[#beam]:position(3))
   m:output("shear", beam:force(3, 0.3))

@@ -90,8 +90,10 @@ function cases.reaction_moments_hold_the_weight()
   local m = mechanism.spatial { gravity = { 0, 0, -10 } }
   local joints = {
     m:fixed(m.ground, m:body { mass = 2, centre = { 1, 3, 0 }, inertia = { 1, 1, 1 } }, { 0, 0, 0 }),
-    m:revolute(m.ground, m:body { mass = 2, centre = { 1, 3, 0 }, inertia = { 1, 1, 1 } }, { 0, 0, 0 }, { axis = { 0, 0, 1 } }),
-    m:cylindrical(m.ground, m:body { mass = 2, centre = { 1, 0, 0 }, inertia = { 1, 1, 1 } }, { 0, 0, 0 }, { axis = { 1, 0, 0 } }) }
+    m:revolute(m.ground, m:body { mass = 2, centre = { 1, 3, 0 }, inertia = { 1, 1, 1 } }, { 0, 0, 0 },
+      { axis = { 0, 0, 1 } }),
+    m:cylindrical(m.ground, m:body { mass = 2, centre = { 1, 0, 0 }, inertia = { 1, 1, 1 } }, { 0, 0, 0 },
+      { axis = { 1, 0, 0 } }) }
   for j, joint in ipairs(joints) do
     for k = 1, 3 do m:output("m" .. j .. k, joint:moment(k)) end
   end
@@ -100,14 +102,16 @@ function cases.reaction_moments_hold_the_weight()
     for k = 1, 3 do check.near(last(history["m" .. j .. k]), right[k], 1e-7) end
   end
   m = mechanism.planar { gravity = { 0, -10 } }
-  m:output("held", m:revolute(m.ground, m:bar { mass = 2, from = { 0, 0 }, to = { 1, 0 } }, { 0, 0 }, { stiffness = 1e6 }):moment())
+  m:output("held", m:revolute(m.ground, m:bar { mass = 2, from = { 0, 0 }, to = { 1, 0 } }, { 0, 0 },
+    { stiffness = 1e6 }):moment())
   check.near(m:model { t_end = 0.1, dt = 0.1, static = true }:run {}.held[1], 10, 1e-7)
 end
 
 function cases.a_bushing_is_six_springs()
   local m = mechanism.spatial {}
   local body = m:body { mass = 1, centre = { 0, 0, 0 }, inertia = { 1, 1, 1 } }
-  m:bushing(m.ground, body, { 0, 0, 0 }, { stiffness = { 1, 4, 9 }, turn_stiffness = { 16, 25, 36 }, damping = { 0.2, 0, 0 } })
+  m:bushing(m.ground, body, { 0, 0, 0 }, { stiffness = { 1, 4, 9 }, turn_stiffness = { 16, 25, 36 },
+    damping = { 0.2, 0, 0 } })
   local modes = m:model {}:complex_modes()
   check.near(modes[1].damping, 0.1, 1e-8, "the damping")
   for k = 2, 6 do check.near(modes[k].omega, k, 1e-7) end
@@ -179,7 +183,9 @@ function cases.a_rolling_disc_keeps_its_lap_at_full_order()
 end
 
 function cases.the_bicycle_has_its_eigenvalues_and_keeps_its_energy()
-  local function modes(speed) return suci.load("../../models/bicycle.lua", { speed = speed, lean_rate = 0 }):complex_modes() end
+  local function modes(speed)
+    return suci.load("../../models/bicycle.lua", { speed = speed, lean_rate = 0 }):complex_modes()
+  end
   local found = modes(5)
   check.that(#found == 3, "%d modes", #found)
   check.near(found[1].growth, -0.322866429, 1e-7)

@@ -6,7 +6,8 @@ local suci = require "suci"
 local function rest(m, output)
   m:output("result", output)
   local history = m:model { t_end = 1e-3, dt = 1e-3, static = true }:run { strict = true }
-  check.near(check.last(history.result), history.result[1], 1e-6 * (1 + math.abs(history.result[1])), "the motion after it")
+  check.near(check.last(history.result), history.result[1], 1e-6 * (1 + math.abs(history.result[1])),
+    "the motion after it")
   return history.result[1]
 end
 
@@ -14,7 +15,8 @@ end
 local models = {}
 
 local function steel(m, L, at, elements, order)
-  local beam = m:beam { from = at(0, 0), to = at(1, 0), elements = elements, order = order, EA = 2.1e7 * L, GA = 7e6 * L,
+  local beam = m:beam { from = at(0, 0), to = at(1, 0), elements = elements, order = order, EA = 2.1e7 * L,
+    GA = 7e6 * L,
     EI = 175 * L ^ 3, rhoA = 0.785 / L, rhoI = 6.5e-6 * L }
   m:fixed(m.ground, beam[1], at(0, 0))
   return beam[#beam]
@@ -87,11 +89,13 @@ models.upright_pendulum = { math.pi, 1e-7, pendulum(0, 1) }
 models.arm_on_its_stop = { -0.3 - 4.905e-6 * math.cos(0.3), 1e-8, function(L, at, along)
   local m = mechanism.planar { gravity = along(0, -9.81) }
   local bar = m:bar { mass = 1, from = at(0, 0), to = at(1, 0) }
-  return rest(m, m:revolute(m.ground, bar, at(0, 0), { limits = { -0.3, 1 }, limit_stiffness = 1e6 * L * L }):coordinate())
+  return rest(m, m:revolute(m.ground, bar, at(0, 0), { limits = { -0.3, 1 },
+    limit_stiffness = 1e6 * L * L }):coordinate())
 end }
 
 local cases = {}
-local views = { plain = { 1, 0, 0 }, micrometres = { 1e6, 0, 0 }, millimetres = { 1e3, 2, 0 }, kilometres = { 1e-3, 0, 0 },
+local views = { plain = { 1, 0, 0 }, micrometres = { 1e6, 0, 0 }, millimetres = { 1e3, 2, 0 },
+  kilometres = { 1e-3, 0, 0 },
   moved = { 1, 1e4, 0 }, turned = { 1, 2, 2.5 } }
 for name, model in pairs(models) do
   for view_name, view in pairs(views) do

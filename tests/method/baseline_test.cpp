@@ -61,9 +61,7 @@ BOOST_AUTO_TEST_CASE(each_has_its_known_order) {
 }
 
 BOOST_AUTO_TEST_CASE(eg3_has_order_three_when_free_and_two_when_forced) {
-  const auto cosine = [](double t) {
-    return std::array{std::cos(t), -std::sin(t), -std::cos(t)};
-  };
+  const auto cosine = [](double t) { return std::array{std::cos(t), -std::sin(t), -std::cos(t)}; };
   const Options options = fixed("eg3", 0.75, 0.005, 5);
   BOOST_CHECK_SMALL(observed_orders(free_oscillator(1), options, cosine)[0] - 3, 0.1);
   BOOST_CHECK_SMALL(

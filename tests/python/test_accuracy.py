@@ -71,7 +71,8 @@ def advice(run):
 def test_the_estimate_follows_the_true_error_and_its_advice_holds(program):
     ratios, small, false_alarms, large = [], 0, 0, 0
     for name in OSCILLATORS:
-        for method, dt in [("suci5", 1.5), ("suci5", 0.75), ("suci4", 0.3), ("generalized-alpha", 0.15), ("suci2", 0.03)]:
+        for method, dt in [("suci5", 1.5), ("suci5", 0.75), ("suci4", 0.3), ("generalized-alpha", 0.15),
+                           ("suci2", 0.03)]:
             run = program(script(name), "--method", method, "--dt", dt)
             assert run.status == 0, run.err
             error, warns = true_error(name, run), "warning:" in run.err
@@ -164,7 +165,8 @@ def test_a_peak_between_the_rows_is_found(program):
     assert float(re.search(r"gap_force +(\S+)", run.err)[1]) == pytest.approx(0.5 * (2e9 * 1e4) ** 0.5, rel=1e-4)
     run = program("""local m = require "suci".model { dofs = 1, v0 = 1, t_end = 3, dt = 0.25 }
       m:stiffness(1) return m""", "--output-dt", 3)
-    assert [float(word) for word in re.search(r"u1 +(\S+) +(\S+)", run.err).groups()] == pytest.approx([1, pi / 2], 1e-4)
+    assert [float(word) for word in re.search(r"u1 +(\S+) +(\S+)", run.err).groups()] == pytest.approx([1, pi / 2],
+                                                                                                       1e-4)
 
 
 def test_noise_constants_and_removed_modes_are_no_alarm(program):
@@ -191,7 +193,8 @@ def test_the_check_changes_nothing(program, tmp_path):
         model = (MODELS / f"{name}.lua").read_text()
         assert program(model, "--verify").out == program(model, "--no-verify").out
     assert program(TALKER, "--no-verify").stats["estimated_error"] is None
-    for run in (program(TALKER, "--trusted"), program((MODELS / "chain.lua").read_text(), "--set", "n=30000", "--t-end", 10)):
+    for run in (program(TALKER, "--trusted"), program((MODELS / "chain.lua").read_text(), "--set", "n=30000",
+                                                      "--t-end", 10)):
         assert run.stats["estimated_error"] is None and "--verify" in run.err
 
 

@@ -22,14 +22,16 @@ def assert_same_force(f, size, seed=0):
 def random_function(random, size, depth):
     if depth == 0:
         constant, order = random.normal(size=size), random.permutation(size)
-        return random.choice([lambda t, u, v: u, lambda t, u, v: v[order], lambda t, u, v: constant * np.cos(t) + u[::-1]])
+        return random.choice([lambda t, u, v: u, lambda t, u, v: v[order], lambda t, u,
+                              v: constant * np.cos(t) + u[::-1]])
     a, b = random_function(random, size, depth - 1), random_function(random, size, depth - 1)
     dense, thin = random.normal(size=(size, size)), sparse.random(size, size, 0.2, "csr", random_state=random)
     join = random.choice([
         np.add, np.subtract, np.multiply, np.maximum, np.minimum, np.hypot, lambda x, y: x / (2 + y ** 2),
         lambda x, y: np.sin(x) * np.tanh(y), lambda x, y: np.where((x > 0) & ~(y > 1), x, -y),
         lambda x, y: np.clip(x, -0.5, 0.7) + np.sign(y), lambda x, y: thin @ x - 3 * y, lambda x, y: dense @ x / 9 + y,
-        lambda x, y: np.interp(x, [-1, 0, 2], [3, 1, 2]) * abs(y) ** 1.5, lambda x, y: np.diff(x, prepend=0) ** 3 + y % 2,
+        lambda x, y: np.interp(x, [-1, 0, 2], [3, 1, 2]) * abs(y) ** 1.5, lambda x,
+        y: np.diff(x, prepend=0) ** 3 + y % 2,
         lambda x, y: x if x[0] > y[-1] else np.roll(y, 1), lambda x, y: np.arctan(x) * y.mean(),
         lambda x, y: np.concatenate([x[1:], y[:1]]) * np.exp(-x * x)])
     return lambda t, u, v: join(a(t, u, v), b(t, u, v))

@@ -28,7 +28,8 @@ def record(tmp_path):
 @pytest.mark.parametrize("header, unit", [
     ("Rango del sensor (g) : 2\nUnidades : Gal (cm/s/s)", "cm/s2"), ("Range: 2 g\nEinheit = m/s²", "m/s2"),
     ("Full scale in g: 4\nMértékegység: cm/sec2", "cm/s2"), ("Range 2 g\nUnités des données : mm/s^2", "mm/s2"),
-    ("Acceleration, units=g.", "g"), ("Peak 0.3 g\nAcceleration in cm/s2", "cm/s2"), ("Range 2 g\nUnits: counts", None)])
+    ("Acceleration, units=g.", "g"), ("Peak 0.3 g\nAcceleration in cm/s2", "cm/s2"),
+    ("Range 2 g\nUnits: counts", None)])
 def test_a_stated_unit_wins(record, header, unit):
     assert record(f"{header}\n{ROWS}").unit == unit
 
@@ -132,7 +133,8 @@ def test_every_solid_cell_has_its_volume(field, kinds, quadratic):
 
 
 def test_removed_nodes_follow_their_equations_or_are_left_out(field):
-    equations = "".join(f"*EQUATION\n3\n7,{k},2, 6,{k},-1,\n5,{k},-3\n*EQUATION\n2\n8,{k},1, 7,{k},1\n" for k in (1, 2, 3))
+    equations = "".join(f"*EQUATION\n3\n7,{k},2, 6,{k},-1,\n5,{k},-3\n*EQUATION\n2\n8,{k},1, 7,{k},1\n" for k in (1,
+                                                                                                                  2, 3))
     deck = deck_of("C3D8", CUBE) + equations + "*NSET, NSET=Foot, GENERATE\n1, 3\n*BOUNDARY\nfoot, 1, 3\n"
     messages, array = field(deck, (4, 5, 6))
     assert "warning" not in messages and list(array("displacement")[::3]) == [0, 0, 0, 4, 5, 6, 10.5, -10.5]

@@ -78,7 +78,8 @@ def test_spans():
     assert (list(empty.t), empty.u.tolist(), empty.success) == ([4], [[1]], True)
     back = suci.solve(lambda t, u, v: 2 * cos(t) - v - u, (1, -2), [2 * sin(1)], [2 * cos(1)], damping=1,
                       loads=[(1, lambda t: 2 * cos(t))], t_eval=[0, -2], dense_output=True, rtol=1e-9)
-    assert [*back.u[0], back.v[0, 1], back.sol(0.5, 1)[0]] == pytest.approx([0, 2 * sin(-2), 2 * cos(2), 2 * cos(0.5)], abs=1e-6)
+    assert [*back.u[0], back.v[0, 1], back.sol(0.5, 1)[0]] == pytest.approx([0, 2 * sin(-2), 2 * cos(2),
+                                                                             2 * cos(0.5)], abs=1e-6)
 
 
 def test_a_short_span_costs_few_calls():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy import cos, exp, pi, sin, tanh
-from scipy.integrate import quad
+from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
 
 import suci
@@ -12,7 +12,8 @@ SHAPES = {
     "step": lambda t: float(t > 3), "1 - cos": lambda t: 1 - cos(t), "cube": lambda t: t ** 3, "sine": sin,
     "ramp": lambda t: t, "late ramp": lambda t: max(t - 3, 0), "sine squared": lambda t: sin(t) ** 2,
     "pulse": lambda t: exp(-4 * (t - 3) ** 2), "t - sin": lambda t: t - sin(t), "chirp": lambda t: sin(t * t / 4),
-    "rise": lambda t: 1 - exp(-t), "smooth step": lambda t: 1 + tanh(8 * (t - 3)), "ninth power": lambda t: (t / 9) ** 9,
+    "rise": lambda t: 1 - exp(-t), "smooth step": lambda t: 1 + tanh(8 * (t - 3)),
+    "ninth power": lambda t: (t / 9) ** 9,
 }
 
 
@@ -55,3 +56,24 @@ def test_a_huge_neighbour_does_not_matter():
     result = suci.solve(lambda t, u, v: [-0.01 * u[0], -sin(u[1])], (0, 12), [1e8, 0], [0, 1.9])
     alone = suci.solve(lambda t, u, v: -sin(u), (0, 12), [0], [1.9], rtol=1e-11)
     assert result.u[1, -1] == pytest.approx(alone.u[0, -1], abs=1e-4)
+
+
+def triple_pendulum(t, u, v):
+    weights, gaps = 3 - np.maximum.outer(range(3), range(3)), u[:, None] - u
+    return np.linalg.solve(weights * np.cos(gaps), -9.81 * weights[0] * np.sin(u) - weights * np.sin(gaps) @ v ** 2)
+
+
+@pytest.mark.parametrize("first_step", [None, 1.5, 6])
+@pytest.mark.parametrize("rtol", [1e-4, 1e-5, 3e-6])
+def test_a_wild_trial_step_does_not_loosen_the_tolerance(rtol, first_step):
+    start = [0.6, 0.4, 0.8]
+    right = solve_ivp(lambda t, y: [*y[3:], *triple_pendulum(t, y[:3], y[3:])], (0, 8), start + [0] * 3, "DOP853",
+                      rtol=1e-10, atol=1e-12).y[:3, -1]
+    result = suci.solve(triple_pendulum, (0, 8), start, rtol=rtol, first_step=first_step)
+    assert result.u[:, -1] == pytest.approx(right, abs=30 * rtol)
+
+
+def test_a_smooth_load_in_f_is_not_taken_for_a_kink():
+    runs = [suci.solve(lambda t, u, v: 0.5 * cos(1.2 * t) - 0.1 * v - u - u ** 3, (0, 60), [1], rtol=1e-2,
+                       smooth=smooth) for smooth in (False, True)]
+    assert runs[0].stats["steps"] < 1.2 * runs[1].stats["steps"]

@@ -41,7 +41,8 @@ def test_ranks_give_the_serial_result(command, wing, ranks):
 
 
 def test_statics_modes_joints_and_the_check_go_through_petsc(command):
-    for model in (["bend.lua"], ["shear_building.lua", "--t-end", 1], ["pinned_pendulum.lua", "--t-end", 1, "--verify"]):
+    for model in (["bend.lua"], ["shear_building.lua", "--t-end", 1],
+                  ["pinned_pendulum.lua", "--t-end", 1, "--verify"]):
         flags = "run", ROOT / "models" / model[0], *model[1:], "-o", "-"
         assert_alike(history(command(*flags, "--solver", "petsc", ranks=2)), history(command(*flags)), 1e-6)
     lowest = [re.search("lowest.*", command("check", *LATTICE, *flags).out)[0] for flags in ([], ["--solver", "petsc"])]
@@ -58,7 +59,8 @@ def test_multigrid_gives_the_direct_result(command, ranks):
 
 @pytest.mark.parametrize("options", ["-ksp_max_it 1 -pc_type jacobi", "-ksp_type preonly -pc_type jacobi"])
 def test_a_solve_that_does_not_converge_is_no_answer(command, options):
-    run = command("run", *BLOCK, "--set", "side=5", "--solver", "petsc-cg", "--no-subdivide", "--petsc-options", options)
+    run = command("run", *BLOCK, "--set", "side=5", "--solver", "petsc-cg", "--no-subdivide", "--petsc-options",
+                  options)
     assert run.status == 3 and "did not converge" in run.err
 
 

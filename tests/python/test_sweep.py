@@ -58,7 +58,8 @@ def test_a_case_that_goes_wrong_is_a_row(sweep, tmp_path):
     assert "a bad case" in rows[3]["message"] and rows[4]["fate"] == "'=1+1"
 
 
-@pytest.mark.parametrize("content", [b"omega,fate\n1.5,\n2,\"a,b\"\n", b"\xef\xbb\xbfomega;fate\r\n1,5;\r\n2;a,b\r\n;\r\n",
+@pytest.mark.parametrize("content", [b"omega,fate\n1.5,\n2,\"a,b\"\n",
+                                     b"\xef\xbb\xbfomega;fate\r\n1,5;\r\n2;a,b\r\n;\r\n",
                                      "omega\tfate\n1.5\t\n2\ta,b".encode("utf-16")])
 def test_cases_from_a_spreadsheet(sweep, tmp_path, content):
     (tmp_path / "cases.csv").write_bytes(content)
@@ -74,7 +75,8 @@ def test_records_by_pattern_are_plotted_and_rerun_once_changed(sweep, tmp_path):
         assert sweep(*flags).status == 0
         assert [float(row["peak_u1"]) for row in table(tmp_path)] == pytest.approx([1, 0.5, sizes[1], sizes[1] / 2])
     if shutil.which("gnuplot"):
-        assert {"a.txt", "b.txt", "median", "omega"} <= set(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
+        labels = set(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
+        assert {"a.txt", "b.txt", "median", "omega"} <= labels
 
 
 @pytest.mark.parametrize("flags, cause", [(["--vary", "omega=3:1"], "empty"), (["--vary", "record=*.no"], "no file"),

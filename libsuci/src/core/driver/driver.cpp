@@ -134,7 +134,7 @@ void Driver::look_ahead(const State& start, double dt) {
       trial_.t = start.t + length;
       system_.enter_step(start.t, trial_.t);
       if (!stepper_.attempt(nullptr, start, length, trial_, nullptr) ||
-          !tolerance.foresee(start, trial_, stepper_.errors().u))
+          !stepper_.was_nearly_linear() || !tolerance.foresee(start, trial_, stepper_.errors().u))
         break;
       guard_->foresee(trial_);
     }

@@ -58,7 +58,7 @@ double ErrorEstimator::first_step(const State& start) {
 double ErrorEstimator::estimate(const State& start, const State& end, const DenseOutput& motion,
                                 double until) {
   const auto& [in_u, in_v] = lasting_errors();
-  const Vector& tolerance = tolerance_.between(start, end);
+  const Vector& tolerance = tolerance_.between(start, end, !stepper_.was_nearly_linear());
   system_.forces().setting().t = end.t;
   // An error in v becomes one in u over the time 1 / omega, where omega is the frequency of the
   // error's own shape. So a stiff mode counts by its displacement, however fast it moves.

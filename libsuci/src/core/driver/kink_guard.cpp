@@ -9,6 +9,17 @@ constexpr double mild_error = 5e-2;
 constexpr double least_own_speed = 1e-3;
 constexpr double sudden_speed = 1e3;
 constexpr int longest_alert = 1000;
+constexpr double rough_share = 1e-3;
+constexpr int closer_looks = 2;
+
+// A smooth force may fit no polynomial over a long step, but only a kink fits none close up.
+template <typename Function>
+bool stays_rough(const Function& function, double from, double to, int looks) {
+  if (polynomial_misfit(function, from, to, 4).is_within(rough_share)) return false;
+  const double part = 0.6 * (to - from);  // The two overlap, lest a kink lie at the end of both.
+  return looks == 0 || stays_rough(function, from, from + part, looks - 1) ||
+         stays_rough(function, to - part, to, looks - 1);
+}
 
 }  // namespace
 
@@ -31,17 +42,24 @@ KinkGuard::KinkGuard(System& system, Stepper& stepper) : system_(system), steppe
 bool KinkGuard::meets_kink(const State& start, double dt, Index dof) {
   ForceSet& forces = system_.forces();
   Vector& force = system_.scratch();
+  std::optional<double> frozen;
   const auto along_line = [&](double x) {
     probe_.u = start.u + x * dt * (start.v + dt / 2 * start.a);
     probe_.v = start.v + x * dt * start.a;
-    forces.setting().t = start.t + std::clamp(x, 0.0, 1.0) * dt;
+    forces.setting().t = start.t + frozen.value_or(std::clamp(x, 0.0, 1.0)) * dt;
     force.setZero();
     forces.add_force(probe_.v.data(), probe_.u.data(), system_.history(), force.data());
     return !system_.has_massless_dofs() ? force[dof] : force.dot(weights_);
   };
   try {
     // A little beyond both ends, since a kink right at one would not show.
-    return !polynomial_misfit(along_line, -0.3, 1.5, 4).is_within(1e-3);
+    if (!stays_rough(along_line, -0.3, 1.5, 0)) return false;
+    // The time must stop at the step's ends, which is a kink of our own making.
+    if (stays_rough(along_line, 0, 1, closer_looks)) return true;
+    frozen = 0;
+    if (stays_rough(along_line, -0.3, 0.5, closer_looks)) return true;
+    frozen = 1;
+    return stays_rough(along_line, 0.5, 1.5, closer_looks);
   } catch (const std::exception&) {
     return false;  // The line has left the law's range, which the motion itself need not do.
   }

@@ -40,6 +40,8 @@ class Stepper final : private StageSolver, public ModeFilter {
   }
   /// The last attempt needed the line search.
   bool struggled() const { return struggled_; }
+  /// Otherwise a step that is far too long may have found a root that is no motion at all.
+  bool was_nearly_linear() const;
   /// Why the last attempt failed, with the stage and the DOF.
   std::string failure() const;
 
@@ -66,6 +68,8 @@ class Stepper final : private StageSolver, public ModeFilter {
   double weight(int stage) const { return loop_ ? loop_->tableau().b[stage] : 0.5; }
 
   System& system_;
+  const Statistics& statistics_;
+  std::int64_t iterations_before_ = 0;
   Guess first_guess_;
   std::optional<StageLoop> loop_;
   std::optional<AlphaScheme> alpha_;

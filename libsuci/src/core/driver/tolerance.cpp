@@ -263,11 +263,11 @@ void Tolerance::end_foresight() {
   gains_.setOnes();
 }
 
-const Vector& Tolerance::between(const State& start, const State& end) {
+const Vector& Tolerance::between(const State& start, const State& end, bool is_doubtful) {
   measure_way(start, end);
   bool has_started = false;
   for (int part = 0; part < parts_.count; ++part) {
-    if (!(way_.plain[part] > sudden_growth * known_scale(part))) continue;
+    if (is_doubtful || !(way_.plain[part] > sudden_growth * known_scale(part))) continue;
     expect(part);
     starting_[part] = 1;
     has_started = true;

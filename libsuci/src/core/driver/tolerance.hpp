@@ -16,8 +16,8 @@ class Tolerance {
             const std::vector<InputSurvey::Peak>& input_peaks, int error_order);
 
   const Parts& parts() const { return parts_; }
-  /// For a trial step.
-  const Vector& between(const State& start, const State& end);
+  /// For a trial step. One that `is_doubtful` tells nothing of the size of a motion that sets out.
+  const Vector& between(const State& start, const State& end, bool is_doubtful = false);
   /// As a share of the whole motion.
   double relative() const;
   /// The time over which the motion is expected to change, given a step that resolves it.

@@ -23,7 +23,9 @@ function quadrature.shapes(points, x)
   for i, own in ipairs(points) do
     local value, slope = 1.0, 0.0
     for j, other in ipairs(points) do
-      if j ~= i then value, slope = value * (x - other) / (own - other), (slope * (x - other) + value) / (own - other) end
+      if j ~= i then
+        value, slope = value * (x - other) / (own - other), (slope * (x - other) + value) / (own - other)
+      end
     end
     values[i], slopes[i] = value, slope
   end

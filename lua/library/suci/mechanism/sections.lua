@@ -8,7 +8,9 @@ local function checked(what, given, short)
     for _, value in ipairs(checks.value(what, given, "point", short)) do checks.value(what, value, "size") end
     return given
   end
-  if type(given) ~= "table" or #given ~= 6 then checks.fail(what .. " must be " .. short .. " numbers, or 6 rows of 6") end
+  if type(given) ~= "table" or #given ~= 6 then
+    checks.fail(what .. " must be " .. short .. " numbers, or 6 rows of 6")
+  end
   for _, row in ipairs(given) do checks.value(what .. ": a row", row, "point", 6) end
   return given
 end
@@ -34,7 +36,8 @@ end
 
 local function check_stations(stations)
   for k, station in ipairs(stations) do
-    checks.keys("beam: a station", station, { at = "share", stiffness = "table?", inertia = "table?", twist = "number?" })
+    checks.keys("beam: a station", station, { at = "share", stiffness = "table?", inertia = "table?",
+      twist = "number?" })
     if k > 1 and station.at <= stations[k - 1].at then checks.fail "beam: the stations must rise" end
   end
   if #stations < 2 or stations[1].at ~= 0 or stations[#stations].at ~= 1 then
