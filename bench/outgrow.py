@@ -26,10 +26,11 @@ def sweep() -> None:
         done.check_returncode()
         return taken
 
-    print("\n### A sweep of 800 oscillators\n\n| flags | ms a case | on two jobs | on two ranks |\n|---|---|---|---|")
-    for flags in ("--no-verify", "", "--no-verify --t-end 0.02"):
+    print("\n### A sweep of 800 oscillators\n\n| cases | ms a case | on two jobs | on two ranks |\n|---|---|---|---|")
+    (WORK / "pulse.txt").write_text("0 0\n0.02 1\n")
+    for flags in ("", f"--no-verify --set record={WORK.resolve()}/pulse.txt"):
         one, two, ranks = seconds(flags), seconds(flags + " --jobs 2"), seconds(flags, "mpiexec -n 2")
-        print(f"| `{flags}` | {one / 0.8:.2g} | {one / two:.2f} times | {one / ranks:.2f} times |")
+        print(f"| {'one step' if flags else 'checked'} | {one / 0.8:.2g} | {one / two:.2f} times | {one / ranks:.2f} times |")
 
 
 def block(side: int, flags: str, launcher: str = "") -> tuple[dict[str, Any], str]:
@@ -38,13 +39,14 @@ def block(side: int, flags: str, launcher: str = "") -> tuple[dict[str, Any], st
     return json.loads((WORK / "run.json").read_text()), done.stdout
 
 
-def ranks(side: int = 47) -> None:
+def ranks(side: int = 130) -> None:
     print("\n### MUMPS\n\n| DOFs | ranks | first step (s) | a later step (s) | largest share of the factor |\n" +
           "|---" * 5 + "|")
     for count in (1, 2):
-        own, report = block(side, "--t-end 5 --solver petsc --petsc-options '-ksp_view ::ascii_info_detail'",
+        own, report = block(side, "--set height=6 --t-end 11 --solver petsc "
+                                  "--petsc-options '-ksp_view ::ascii_info_detail'",
                             f"mpiexec -n {count}")
-        later = (own["wall_seconds"] - own["setup_seconds"] - own["first_step_seconds"]) / 4
+        later = (own["wall_seconds"] - own["setup_seconds"] - own["first_step_seconds"]) / 10
         after = report.split("INFO(16)")[1]
         shares = [float(size) for size in re.findall(r"\[\d+\]\s+(\d+)", after)[:count]]
         print(f"| {own['dofs']} | {count} | {own['first_step_seconds']:.3g} | {later:.3g} | "

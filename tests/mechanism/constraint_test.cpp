@@ -230,12 +230,13 @@ BOOST_AUTO_TEST_CASE(the_blocks_of_g_act_as_its_entries_do) {
     blocks.add_forces(weights.data(), force.data());
     BOOST_TEST(
         (g.norm() > 1 && product.isApprox(g * x) && force.isApprox(g.transpose() * weights)));
-    Assembly assembly(system);
+    Assembly assembly(system, true, system.dofs());
+    const Eigen::MatrixXd before = assembly.matrix();
     for (const bool of_constraints : {false, true})
       blocks.add_products(of_constraints, weights, assembly);
     const Eigen::MatrixXd whole = assembly.matrix();
     Eigen::MatrixXd expected = g.transpose() * weights.asDiagonal() * g;
-    expected += Eigen::MatrixXd(Assembly(system).matrix());
+    expected += before;
     BOOST_TEST(whole.isApprox(expected));
   }
 }
