@@ -30,7 +30,8 @@ def sweep() -> None:
     (WORK / "pulse.txt").write_text("0 0\n0.02 1\n")
     for flags in ("", f"--no-verify --set record={WORK.resolve()}/pulse.txt"):
         one, two, ranks = seconds(flags), seconds(flags + " --jobs 2"), seconds(flags, "mpiexec -n 2")
-        print(f"| {'one step' if flags else 'checked'} | {one / 0.8:.2g} | {one / two:.2f} times | {one / ranks:.2f} times |")
+        name = "one step" if flags else "checked"
+        print(f"| {name} | {one / 0.8:.2g} | {one / two:.2f} times | {one / ranks:.2f} times |")
 
 
 def block(side: int, flags: str, launcher: str = "") -> tuple[dict[str, Any], str]:

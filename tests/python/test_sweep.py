@@ -79,6 +79,14 @@ def test_records_by_pattern_are_plotted_and_rerun_once_changed(sweep, tmp_path):
         assert {"a.txt", "b.txt", "median", "omega"} <= labels
 
 
+def test_a_pattern_starts_here_and_not_at_the_model(command, tmp_path):
+    (tmp_path / "models").mkdir()
+    for name, content in (("models/m.lua", MODEL), ("a.txt", "0 0\n1 2\n"), ("models/a.txt", "0 0\n1 7\n")):
+        (tmp_path / name).write_text(content)
+    assert command("sweep", "models/m.lua", "--vary", "record=*.txt", "-o", "table.csv").status == 0
+    assert table(tmp_path)[0]["record"] == "a.txt" and float(table(tmp_path)[0]["peak_u1"]) == pytest.approx(2)
+
+
 @pytest.mark.parametrize("flags, cause", [(["--vary", "omega=3:1"], "empty"), (["--vary", "record=*.no"], "no file"),
                                           (["--vary", "omeg=1,2"], "omeg"), ([], "--vary"),
                                           (["--vary", "omega=1", "--set", "omega=2"], "both")])

@@ -100,7 +100,7 @@ Identity SweepArguments::identity() const {
 
 RunArguments SweepArguments::for_case(const Cases& all, std::size_t row) const {
   RunArguments result = run;
-  for (const std::string& assignment : all.assignments(row))
+  for (const std::string& assignment : all.assignments(row, true))
     result.model.assignments.push_back(assignment);
   if (!histories) return result;
   constexpr std::size_t longest_stem = 80;

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <glob.h>
 
+#include <filesystem>
+
 #include "suci/internal/files.hpp"
 
 namespace suci::cli {
@@ -51,13 +53,16 @@ void add_files(const std::string& pattern, Words& values) {
   require(has_any, "--vary: no file matches ", pattern);
 }
 
-Words values_of(std::string_view list) {
+Words values_of(std::string_view list, std::set<std::string>& files) {
   Words values;
   for (const auto part : split(list, ',')) {
     const std::string word = without_blanks(part);
     require(!word.empty(), "--vary: '", list, "' has an empty value");
     if (word.find_first_of("*?") != std::string::npos) {
-      add_files(word, values);
+      Words found;
+      add_files(word, found);
+      values.insert(values.end(), found.begin(), found.end());
+      files.insert(found.begin(), found.end());
     } else if (!add_range(word, values)) {
       values.push_back(word);
     }
@@ -129,16 +134,18 @@ Cases read_cases(const std::string& path) {
 
 }  // namespace
 
-std::vector<std::string> Cases::assignments(std::size_t row) const {
+std::vector<std::string> Cases::assignments(std::size_t row, bool with_whole_paths) const {
   Words result;
   for (std::size_t k = 0; k < names.size(); ++k) {
-    if (!rows[row][k].empty()) result.push_back(names[k] + "=" + rows[row][k]);
+    std::string value = rows[row][k];
+    if (with_whole_paths && files.count(value) > 0) value = std::filesystem::absolute(value);
+    if (!value.empty()) result.push_back(names[k] + "=" + value);
   }
   return result;
 }
 
 std::string Cases::key(std::size_t row) const {
-  Words sorted = assignments(row);
+  Words sorted = assignments(row, false);
   std::sort(sorted.begin(), sorted.end());
   return fmt::format("{}", fmt::join(sorted, "\n"));
 }
@@ -149,7 +156,7 @@ Cases make_cases(const std::optional<std::string>& csv_path, const Words& varied
   for (const std::string& assignment : varied) {
     const std::size_t sign = assignment.find('=');
     require(sign != std::string::npos, "--vary ", assignment, ": write NAME=A,B,C");
-    const Words values = values_of(std::string_view(assignment).substr(sign + 1));
+    const Words values = values_of(std::string_view(assignment).substr(sign + 1), cases.files);
     require(cases.rows.size() * values.size() <= most_cases, "a sweep has at most a million cases");
     cases.names.push_back(assignment.substr(0, sign));
     for (const Words& row : std::exchange(cases.rows, {})) {

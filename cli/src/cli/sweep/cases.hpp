@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -10,9 +11,11 @@ namespace suci::cli {
 struct Cases {
   std::vector<std::string> names;
   std::vector<std::vector<std::string>> rows;
+  /// The values that a pattern found, from here. A model would look for them in its own folder.
+  std::set<std::string> files{};
 
   /// NAME=VALUE for each, but for an empty value, which leaves the model's default.
-  std::vector<std::string> assignments(std::size_t row) const;
+  std::vector<std::string> assignments(std::size_t row, bool with_whole_paths) const;
   /// What a case is known by, wherever it stands in the list.
   std::string key(std::size_t row) const;
 };

@@ -8,7 +8,7 @@ namespace suci {
 namespace {
 
 std::string standard_spelling(std::string_view unit) {
-  std::string result = lower_case(unit);
+  std::string result = lower_case(trimmed(unit));
   const std::array<std::pair<std::string_view, std::string_view>, 14> spellings{{{" ", ""},
                                                                                  {"^", ""},
                                                                                  {"**", ""},
