@@ -4,7 +4,7 @@ namespace suci {
 namespace {
 
 // Shares of the run's peak speed.
-constexpr double tolerance = 1e-4;
+constexpr double bearable_scatter = 1e-4;
 constexpr double mild_error = 5e-2;
 constexpr double least_own_speed = 1e-3;
 constexpr double sudden_speed = 1e3;
@@ -79,7 +79,7 @@ double KinkGuard::resolution_error(const State& start, const State& end, bool le
   Index worst = 0;
   const double share = scatter_.maxCoeff(&worst) / speed;
   if (steps_left_ == 0) {
-    const double bearable = lenient ? mild_error : tolerance;
+    const double bearable = lenient ? mild_error : bearable_scatter;
     const double dt = end.t - start.t;
     if (share > bearable && meets_kink(start, dt, worst)) {
       alert_dof_ = worst;
@@ -89,7 +89,7 @@ double KinkGuard::resolution_error(const State& start, const State& end, bool le
     }
     steps_left_ = longest_alert;
   }
-  return std::max(share, lenient ? 0 : own_share[alert_dof_] / 10) / tolerance;
+  return std::max(share, lenient ? 0 : own_share[alert_dof_] / 10) / bearable_scatter;
 }
 
 // The first stir from rest looks alike at any step, so its first trial sets the scale.

@@ -14,12 +14,12 @@ using Complex = std::complex<double>;
 using ComplexVector = Eigen::VectorXcd;
 
 // Their times stay within the step.
-constexpr std::array<double, 5> places{-0.7, -0.4, 0, 0.4, 0.7};
+constexpr std::array<double, 5> sample_places{-0.7, -0.4, 0, 0.4, 0.7};
 constexpr int most_complex_iterations = 30;
 
 Complex weight_at_i(double place) {
   Complex weight = 1;
-  for (const double other : places)
+  for (const double other : sample_places)
     weight *= other == place ? 1 : Complex(-other, 1) / (place - other);
   return weight;
 }
@@ -94,7 +94,7 @@ class ComplexTrapezoid final : public WholeStep {
   // One iteration. Gives the size of its change in a.
   double correct(Complex t, Complex h) {
     ComplexVector change = ComplexVector::Zero(system_.size());
-    for (const double place : places) {
+    for (const double place : sample_places) {
       const auto along = [=](const ComplexVector& values) {
         return Vector(values.real() + place * values.imag());
       };

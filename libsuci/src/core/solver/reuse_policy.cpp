@@ -5,7 +5,6 @@
 namespace suci {
 namespace {
 
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr int longest_unmeasured_steps = 10;
 
 }  // namespace
@@ -23,7 +22,8 @@ double ReusePolicy::allowance(const Progress& first) const {
   const double root = std::sqrt(std::sqrt(ratio));
   double sharpened = 0.1 * ratio;  // Times root^(order - 3); pow would show in a small model.
   for (int power = 3; power < order_; ++power) sharpened *= root;
-  return std::min(tolerance_, std::max(sharpened, epsilon)) * first.scale;
+  return std::min(tolerance_, std::max(sharpened, std::numeric_limits<double>::epsilon())) *
+         first.scale;
 }
 
 bool ReusePolicy::has_converged(const Progress& now, double rate, double allowed,
