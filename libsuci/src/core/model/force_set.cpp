@@ -132,7 +132,7 @@ void ForceSetting::archive(const Archive& archive) {
 void ForceSet::add_force(const double* v, const double* u, const Vector& history, double* r) {
   for (Part& part : parts_) {
     const Point at = point(part, v, u, history);
-    const auto mode = mode_for(part.switching);
+    [[maybe_unused]] const auto mode = mode_for(part.switching);
     is_held(part) ? part.switching->add_held_force(at, sides_of(part), {r, part.size})
                   : part.force->add_force(at, {r, part.size});
   }
@@ -156,7 +156,7 @@ void ForceSet::add_tangents(const double* v, const double* u, const Vector& hist
   for (Part& part : parts_) {
     if (!part.has_tangents) continue;
     const Point at = point(part, v, beside, history);
-    const auto mode = mode_for(part.switching);
+    [[maybe_unused]] const auto mode = mode_for(part.switching);
     if (is_held(part)) part.switching->add_held_tangents(at, sides_of(part), tangents);
     if (is_held(part) || part.force->add_tangents(at, tangents)) continue;
     if (!part.differences) {
@@ -174,7 +174,7 @@ void ForceSet::next_history(const double* v, const double* u, const Vector& hist
   next = history;
   for (Part& part : parts_) {
     if (part.history_size == 0 || (only_switching && part.sides == 0)) continue;
-    const auto mode = mode_for(part.switching);
+    [[maybe_unused]] const auto mode = mode_for(part.switching);
     part.force->next_history(point(part, v, u, history),
                              {next.data() + part.history_start, part.history_size});
   }
