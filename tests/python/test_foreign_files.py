@@ -35,7 +35,7 @@ def test_a_stated_unit_wins(record, header, unit):
 
 
 def test_a_unit_with_a_full_stop_in_cosmos(record):
-    assert record("(Format v01.20)\n1 Real-header values follow, Format=(1f9.6)\n 1.000000\n"
+    assert record("(Format v01.20)\n2 Real-header values follow, Format=(2f9.6)\n 1.000000 1.000000\n"
                   "2 acceleration pts, units=g.    (02),Format=(2f9.6)\n 0.100000 0.200000\n", dt=0.01).in_g
 
 

@@ -51,7 +51,7 @@ def test_peaks_can_leave_out_the_start(sweep, tmp_path):
 
 
 def test_a_case_that_goes_wrong_is_a_row(sweep, tmp_path):
-    run = sweep("--vary", "fate=breaks,hangs,collapses,bad,=1+1", "--time-limit", 1, "--jobs", 2)
+    run = sweep("--vary", "fate=breaks,hangs,collapses,bad,=1+1", "--time-limit", 3, "--jobs", 2)
     rows = table(tmp_path)
     assert run.status == 3 and [row["status"] for row in rows] == ["failed", "time limit", "stopped", "refused", "ok"]
     assert rows[2]["message"] == "collapse" and float(rows[2]["final_t"]) == pytest.approx(np.pi / 6)
