@@ -26,7 +26,7 @@ end
 
 local function our_side(model, flags, reference)
   return { ("`%s`"):format(flags), function()
-    local statistics, history = tools.run_with("build/bin/suci", "%s %s", model, flags)
+    local statistics, history = tools.run("%s %s", model, flags)
     return statistics.wall_seconds, tools.global_error(history, reference)
   end }
 end

@@ -36,9 +36,8 @@ function tools.csv(path)
 end
 
 -- An ordinary `suci run`. Returns its statistics and its history.
-function tools.run(format, ...) return tools.run_with("build/bin/suci", format, ...) end
-
-function tools.run_with(program, format, ...)
+function tools.run(format, ...)
+  local program = "build/bin/suci"
   local arguments = format:format(...)
   tools.shell("%s run models/%s --no-verify -q -o build/bench/run.csv --stats build/bench/run.json", program, arguments)
   local statistics = {}

@@ -65,19 +65,10 @@ RunError measure_in_pair(const Model& model, const Options& options, const Outpu
   });
   RunError error;
   try {
-    Integrator integrator(model, options);
-    Recorder recorder(integrator, output, [](const Recorder::Row&) {});
-    RunLog log(integrator, recorder);
-    for (recorder.start(); !integrator.done();) {
-      const StepResult step = integrator.step();
-      if (!step) throw IntegrationError(step.failure);
-      recorder.after_step(step);
-      log.after_step(step);
-      if (log.numbers.size() >= numbers_a_message)
-        halved.channel().send(std::exchange(log.numbers, {}));
-    }
-    log.finish();
-    halved.channel().send(log.numbers);
+    const auto drain = [&](std::vector<double>& numbers) {
+      if (numbers.size() >= numbers_a_message) halved.channel().send(std::exchange(numbers, {}));
+    };
+    halved.channel().send(log_run(model, options, output, drain));
     halved.channel().send(std::vector<double>());
     if (!receive_result(halved.channel(), error)) error.failure = "the halved run was killed";
   } catch (const std::exception& failure) {

@@ -26,6 +26,8 @@ struct RunArguments {
   void declare(Command& command);
   /// The flags of the model, the method and the steps alone.
   void declare_integration(Command& command);
+  /// A trusted model may write files, which a second run would do again.
+  bool is_checked() const { return verify || !(no_verify || model.trusted); }
   /// The model's settings under these flags, checked.
   lua::Settings settings(const lua::Script& script) const;
 };

@@ -91,9 +91,7 @@ class Run {
   Integrator start_integrator() {
     lua::BuiltModel built = arguments_.model.build(script_, settings_);
     script_.release_description();
-    // A trusted model may write files, which a second run would do again.
-    const bool is_checked =
-        arguments_.verify || !(arguments_.no_verify || arguments_.model.trusted);
+    const bool is_checked = arguments_.is_checked();
     settings_.output.finds_peaks =
         is_checked || settings_.accuracy || !arguments_.quiet || arguments_.checkpoint;
     // A process that uses MPI must not fork, so there the further runs come first.

@@ -21,7 +21,7 @@ void integrate_case(const RunArguments& arguments, double peaks_from, CaseResult
   if (settings.accuracy) {
     verdict = search_accuracy(built.model, settings, *settings.accuracy);
     settings.options = verdict->options;
-  } else if (arguments.verify || !(arguments.no_verify || arguments.model.trusted)) {
+  } else if (arguments.is_checked()) {
     check.emplace(built, settings, arguments.verify);
   }
   Integrator integrator(std::move(built.model), settings.options);

@@ -14,12 +14,6 @@ using Words = std::vector<std::string>;
 
 constexpr std::size_t most_cases = 1'000'000;
 
-std::string without_blanks(std::string_view word) {
-  const std::size_t first = word.find_first_not_of(" \t");
-  if (first == std::string_view::npos) return "";
-  return std::string(word.substr(first, word.find_last_not_of(" \t") + 1 - first));
-}
-
 // False unless the word is numbers with colons between them.
 bool add_range(const std::string& word, Words& values) {
   std::vector<double> numbers;
@@ -56,7 +50,7 @@ void add_files(const std::string& pattern, Words& values) {
 Words values_of(std::string_view list, std::set<std::string>& files) {
   Words values;
   for (const auto part : split(list, ',')) {
-    const std::string word = without_blanks(part);
+    const std::string word(part);
     require(!word.empty(), "--vary: '", list, "' has an empty value");
     if (word.find_first_of("*?") != std::string::npos) {
       Words found;
@@ -82,7 +76,7 @@ std::vector<std::pair<int, Words>> csv_rows(const std::string& content, char sep
     line += letter == '\n' ? 1 : 0;
     if (letter == '"' && is_quoted && content[at + 1] == '"') {
       row.back() += content[at++];
-    } else if (letter == '"' && (is_quoted || without_blanks(row.back()).empty())) {
+    } else if (letter == '"' && (is_quoted || trimmed(row.back()).empty())) {
       is_quoted = !is_quoted;
     } else if (is_quoted || (letter != separator && letter != '\n')) {
       row.back() += letter;
@@ -94,7 +88,7 @@ std::vector<std::pair<int, Words>> csv_rows(const std::string& content, char sep
   }
   require(!is_quoted, path, ":", rows.back().first, ": a quotation mark is not closed");
   for (auto& row : rows) {
-    for (std::string& cell : row.second) cell = without_blanks(cell);
+    for (std::string& cell : row.second) cell = std::string(trimmed(cell));
   }
   const auto is_empty = [](const auto& row) {
     return std::all_of(row.second.begin(), row.second.end(), std::mem_fn(&std::string::empty));

@@ -56,6 +56,11 @@ class RunLog {
   std::int64_t switches_ = 0;
 };
 
+/// Runs a model and logs it. `drain` may take the numbers away after each step; the rest are
+/// returned. Throws IntegrationError.
+std::vector<double> log_run(const Model& model, const Options& options, const OutputOptions& output,
+                            const std::function<void(std::vector<double>&)>& drain = {});
+
 /// Follows a logged run in steps half as long as those it really took, and compares their rows.
 class HalvedRun {
  public:

@@ -220,20 +220,26 @@ bool HalvedRun::follow(const std::vector<double>& numbers) {
 }
 RunError HalvedRun::result() const { return implementation_->result(); }
 
+std::vector<double> log_run(const Model& model, const Options& options, const OutputOptions& output,
+                            const std::function<void(std::vector<double>&)>& drain) {
+  Integrator integrator(model, options);
+  Recorder recorder(integrator, output, [](const Recorder::Row&) {});
+  RunLog log(integrator, recorder);
+  for (recorder.start(); !integrator.done();) {
+    const StepResult step = integrator.step();
+    if (!step) throw IntegrationError(step.failure);
+    recorder.after_step(step);
+    log.after_step(step);
+    if (drain) drain(log.numbers);
+  }
+  log.finish();
+  return std::move(log.numbers);
+}
+
 RunError measure_run(const Model& model, const Options& options, const OutputOptions& output) {
   std::vector<double> numbers;
   try {
-    Integrator integrator(model, options);
-    Recorder recorder(integrator, output, [](const Recorder::Row&) {});
-    RunLog log(integrator, recorder);
-    for (recorder.start(); !integrator.done();) {
-      const StepResult step = integrator.step();
-      if (!step) throw IntegrationError(step.failure);
-      recorder.after_step(step);
-      log.after_step(step);
-    }
-    log.finish();
-    numbers = std::move(log.numbers);
+    numbers = log_run(model, options, output);
   } catch (const IntegrationError& failure) {
     RunError error;
     error.failure = failure.what();
