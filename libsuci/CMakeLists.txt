@@ -45,10 +45,12 @@ suci_internal_library(
   src/core/method/spectrum.cpp
   src/core/method/suci_family.cpp
   src/core/model/assembly.cpp
+  src/core/model/context.cpp
   src/core/model/continuation.cpp
   src/core/model/differenced_groups.cpp
   src/core/model/differences.cpp
   src/core/model/force_set.cpp
+  src/core/model/inputs.cpp
   src/core/model/measure_set.cpp
   src/core/model/mechanism.cpp
   src/core/model/model.cpp

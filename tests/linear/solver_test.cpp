@@ -168,10 +168,10 @@ BOOST_AUTO_TEST_CASE(threads_share_the_products_of_a_large_linear_model) {
   const lua::Script loaded = script(
       "local n = 120000 local m = suci.model { dofs = n }"
       "for i = 3, n - 2 do if i % 1000 > 2 then m:spring(i - 1, i, i) end end return m");
-  System system(loaded.build({}, {3, true}).model, 1);
+  const System system(loaded.build({}, {3, true}).model, 1);
   const Vector u = irregular_weights(system.size());
   Vector force = Vector::Zero(system.size());
-  system.add_internal_force(u.data(), u.data(), force.data());
+  system.add_internal_force({0, Vector()}, u.data(), u.data(), force.data());
   BOOST_TEST(system.threads() == 3);
   BOOST_TEST((force - system.model().stiffness * u).norm() < 1e-14 * force.norm());
 }

@@ -67,18 +67,22 @@ class RandomLaws {
   std::mt19937 random_;
 };
 
-Vector force(System& system, const State& at) {
+struct Evaluated : System {
+  explicit Evaluated(const Model& model) : System(model, 1) {}
+  Context context{*this};
+};
+
+Vector force(const Evaluated& system, const State& at) {
   Vector r = Vector::Zero(system.size());
-  system.forces().setting().t = at.t;
-  system.add_internal_force(at.v.data(), at.u.data(), r.data());
+  system.add_internal_force(system.context.laws.at(at.t), at.v.data(), at.u.data(), r.data());
   return r;
 }
 
 // The exact tangents must lie between the slopes of plain Lua on the two sides.
-void check_tangents(System& compiled, System& plain, State at) {
+void check_tangents(const Evaluated& compiled, const Evaluated& plain, State at) {
   for (const bool by_v : {false, true}) {
-    const Eigen::MatrixXd exact =
-        tangent_matrix(compiled, {0, by_v ? 1.0 : 0.0, by_v ? 0.0 : 1.0}, at);
+    const Eigen::MatrixXd exact = tangent_matrix(compiled, compiled.context.laws,
+                                                 {0, by_v ? 1.0 : 0.0, by_v ? 0.0 : 1.0}, at);
     for (Index j = 0; j < plain.size(); ++j) {
       const Vector base = force(plain, at);
       double& value = (by_v ? at.v : at.u)[j];
@@ -101,7 +105,7 @@ lua::BuiltModel with_law(const std::string& before, const std::string& body,
 }
 
 double force_at(const lua::BuiltModel& built, double u) {
-  System system(built.model, 1);
+  const Evaluated system(built.model);
   return force(system, {0, Vector::Constant(1, u), Vector::Zero(1), {}})[0];
 }
 
@@ -131,14 +135,14 @@ BOOST_AUTO_TEST_CASE(random_laws_agree_with_plain_lua) {
       const lua::Script loaded = script(source);
       const lua::BuiltModel built = loaded.build({});
       BOOST_TEST(built.notices.empty());
-      System compiled(built.model, 1);
-      System plain(loaded.build({}, {1, false}).model, 1);
+      Evaluated compiled(built.model);
+      Evaluated plain(loaded.build({}, {1, false}).model);
       for (int turn = 0; turn < 4; ++turn) {
         const State at = random.state(4);
         BOOST_TEST((force(compiled, at) - force(plain, at)).norm() <=
                    1e-11 * (1 + force(plain, at).norm()));
         check_tangents(compiled, plain, at);
-        for (System* system : {&compiled, &plain}) system->commit(at.v.data(), at.u.data());
+        for (Evaluated* system : {&compiled, &plain}) system->context.commit(*system, at);
       }
     }
   }
@@ -155,9 +159,9 @@ BOOST_AUTO_TEST_CASE(closures_of_one_shape_share_a_batch_on_any_number_of_thread
   const lua::BuiltModel built = loaded.build({});
   BOOST_TEST(built.batches == 1);
   BOOST_TEST(built.laws.at(0).elements == 8999);
-  System one(built.model, 1);
-  System two(loaded.build({}, {2, true}).model, 1);
-  System plain(loaded.build({}, {1, false}).model, 1);
+  const Evaluated one(built.model);
+  const Evaluated two(loaded.build({}, {2, true}).model);
+  const Evaluated plain(loaded.build({}, {1, false}).model);
   const State at = RandomLaws(1).state(9000);
   BOOST_TEST((force(one, at) == force(two, at)));
   BOOST_TEST((force(one, at) - force(plain, at)).norm() < 1e-13 * force(plain, at).norm());

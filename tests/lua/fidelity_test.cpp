@@ -42,11 +42,11 @@ BOOST_AUTO_TEST_CASE(a_slope_of_zero_times_infinity_costs_only_its_own_term) {
   for (const char* term :
        {"p * math.sqrt(p)", "p ^ 1.5", "math.sqrt(p * p)", "math.sqrt(d * d) * d", "p ^ (1.5 + d)",
         "1 / (1 + math.exp(1000 - d))", "math.acos(1 - p) ^ 3"}) {
-    System system(
+    const System system(
         lua_model(text("local m = suci.model { dofs = 1 } m:spring(0, 1, function(d) ",
                        "local p = math.max(0, d - 2) return 100 * d + ", term, " end) return m")),
         1);
-    BOOST_TEST(tangent_matrix(system, {0, 0, 1}, system.given_state()).coeff(0, 0) == 100, term);
+    BOOST_TEST(first_tangent_matrix(system, {0, 0, 1}).coeff(0, 0) == 100, term);
   }
 }
 

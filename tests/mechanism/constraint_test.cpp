@@ -206,31 +206,32 @@ BOOST_AUTO_TEST_CASE(the_blocks_of_g_act_as_its_entries_do) {
   std::mt19937 random(3);
   std::uniform_real_distribution<double> uniform(-1, 1);
   for (const int order : {2, 3, 5}) {
-    System system(lua_model(text(R"(local m = require "suci.mechanism".spatial {}
+    const System system(lua_model(text(R"(local m = require "suci.mechanism".spatial {}
       local b = m:beam { from = { 0, 0, 0 }, to = { 1, 2, 3 }, elements = 2, order = )",
-                                 order, R"(,
+                                       order, R"(,
         stiffness = { 1, 2, 3, 4, 5, 6 }, inertia = { 1, 2, 1, 1 } }
       m:fixed(m.ground, b[1], { 0, 0, 0 }) return m:model {})")),
-                  1);
+                        1);
     State state = system.given_state();
     for (double& u : state.u) u += 0.1 * uniform(random);
-    MeasureSet& measures = system.measures();
-    measures.differentiate({values_of(state), 0, 0});
+    const MeasureSet& measures = system.measures();
+    Context context(system);
+    measures.differentiate({values_of(state), 0, 0}, context.measured);
     Eigen::MatrixXd g = Eigen::MatrixXd::Zero(measures.size(), system.dofs());
     for (Index row = 0; row < g.rows(); ++row)
-      measures.for_row(row, [&](int k, int dof) { g(row, dof) += measures.entries()[k]; });
+      measures.for_row(row, [&](int k, int dof) { g(row, dof) += context.measured.entries[k]; });
     const auto draw = [&](Index size) {
       return Vector(Vector::NullaryExpr(size, [&] { return uniform(random); }));
     };
     const Vector x = draw(g.cols()), weights = draw(g.rows());
     RowBlocks blocks(measures);
-    blocks.update();
+    blocks.update(context.measured.entries);
     Vector product(g.rows()), force = Vector::Zero(g.cols());
     blocks.multiply(x.data(), product.data());
     blocks.add_forces(weights.data(), force.data());
     BOOST_TEST(
         (g.norm() > 1 && product.isApprox(g * x) && force.isApprox(g.transpose() * weights)));
-    Assembly assembly(system, true, system.dofs());
+    Assembly assembly(system, context.setting(), system.dofs());
     const Eigen::MatrixXd before = assembly.matrix();
     for (const bool of_constraints : {false, true})
       blocks.add_products(of_constraints, weights, assembly);

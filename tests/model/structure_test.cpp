@@ -188,7 +188,7 @@ BOOST_AUTO_TEST_CASE(rayleigh_damping_has_its_ratio_at_the_chosen_modes) {
       BOOST_CHECK_CLOSE(shape.dot(model.damping * shape) / shape.squaredNorm() / (2 * omega(mode)),
                         0.05, 1e-5);
     }
-    System system(model, 1);
+    const System system(model, 1);
     BOOST_CHECK_CLOSE(highest_frequency(system), omega(n), 1.0);
   }
 }

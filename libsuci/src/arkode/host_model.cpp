@@ -61,14 +61,14 @@ class MatrixWriter {
 HostModel::HostModel(Model model, double t_end, double dt, bool static_start)
     : Evaluator(std::move(model), t_end, "SUNDIALS"),
       dt_(dt),
-      start_(consistent_start(*system_, dt, static_start)),
+      start_(consistent_start(*system_, *context_, dt, static_start)),
       damping_(std::make_unique<Assembly>(*assembly_)),
       row_scale_(Vector::Ones(size())),
       u_(size()),
       v_(size()),
       net_force_(size()),
-      imposed_(system_->held().empty() ? State() : start_) {
-  system_->clear_held(row_scale_.data());
+      imposed_(system_->prescribed().empty() ? State() : start_) {
+  system_->clear_prescribed(row_scale_.data());
 }
 
 HostModel::~HostModel() = default;
@@ -76,42 +76,45 @@ HostModel::~HostModel() = default;
 double HostModel::begin_piece(double t) {
   const double end = system_->next_stop(t + time_tolerance(t, dt_));
   if (std::isfinite(end)) {
-    system_->enter_step(std::max(t, end - dt_), end);
+    context_->inputs.enter_step(std::max(t, end - dt_), end);
   } else {
-    system_->enter_step(t, t + dt_);
+    context_->inputs.enter_step(t, t + dt_);
   }
   on_piece_ = true;
   return end;
 }
 
-void HostModel::set_time(double t) { on_piece_ ? system_->set_time(t) : system_->enter_instant(t); }
+void HostModel::set_time(double t) {
+  force_time_ = t;
+  on_piece_ ? context_->inputs.set_time(t) : context_->inputs.enter_instant(t);
+}
 
 void HostModel::force(const double* u, const double* v, double* r) {
   std::fill_n(r, size(), 0);
-  system_->add_internal_force(v, u, r);
-  system_->clear_held(r);
+  system_->add_internal_force(setting(), v, u, r);
+  system_->clear_prescribed(r);
 }
 
 void HostModel::load(double t, double* f) {
   set_time(t);
   std::fill_n(f, size(), 0);
-  system_->add_loads(1, f);
-  system_->impose(motion_of(imposed_));
-  for (const Index dof : system_->held()) f[dof] = imposed_.a[dof];
+  context_->inputs.add_loads(1, f);
+  context_->inputs.impose(motion_of(imposed_));
+  for (const Index dof : system_->prescribed()) f[dof] = imposed_.a[dof];
 }
 
 void HostModel::mass_times(const double* x, double* y) const {
   VectorView(y, size()).noalias() = system_->model().mass * ConstVectorView(x, size());
-  for (const Index dof : system_->held()) y[dof] = x[dof];
+  for (const Index dof : system_->prescribed()) y[dof] = x[dof];
 }
 
 void HostModel::jacobian(const double* u, const double* v, double cv, double cu, SUNMatrix matrix) {
   MatrixWriter writer(matrix, size());
-  const SparseMatrix& sum = assembly_->assemble({1, cv, cu}, v, u, system_->history());
+  const SparseMatrix& sum = assembly_->assemble(setting(), {1, cv, cu}, v, u);
   for (Index column = 0; column < size(); ++column) {
     for (SparseMatrix::InnerIterator entry(sum, column); entry; ++entry) {
-      writer.put(entry.row(),
-                 system_->is_held(entry.row()) ? (entry.row() == column ? 1 : 0) : entry.value());
+      writer.put(entry.row(), system_->is_prescribed(entry.row()) ? (entry.row() == column ? 1 : 0)
+                                                                  : entry.value());
     }
     writer.end_column();
   }
@@ -140,14 +143,14 @@ void HostModel::right_side(double t, const double* y, double* f) {
   separate(y);
   set_time(t);
   net_force_.setZero();
-  system_->add_loads(-1, net_force_.data());
-  system_->add_internal_force(v_.data(), u_.data(), net_force_.data());
+  context_->inputs.add_loads(-1, net_force_.data());
+  system_->add_internal_force(setting(), v_.data(), u_.data(), net_force_.data());
   for (Index i = 0; i < size(); ++i) {
     f[2 * i] = v_[i];
     f[2 * i + 1] = -row_scale_[i] * net_force_[i];
   }
-  system_->impose(motion_of(imposed_));
-  for (const Index dof : system_->held()) f[2 * dof + 1] = imposed_.a[dof];
+  context_->inputs.impose(motion_of(imposed_));
+  for (const Index dof : system_->prescribed()) f[2 * dof + 1] = imposed_.a[dof];
 }
 
 // The diagonal is always written, so that adding the identity needs no new storage.
@@ -155,8 +158,8 @@ void HostModel::right_side_jacobian(const double* y, SUNMatrix matrix) {
   MatrixWriter writer(matrix, 2 * size());
   separate(y);
   const bool damped = is_damped();
-  assembly_->assemble({0, 0, 1}, v_.data(), u_.data(), system_->history());
-  if (damped) damping_->assemble({0, 1, 0}, v_.data(), u_.data(), system_->history());
+  assembly_->assemble(setting(), {0, 0, 1}, v_.data(), u_.data());
+  if (damped) damping_->assemble(setting(), {0, 1, 0}, v_.data(), u_.data());
   const auto put_column = [&](const Assembly& part, Index column) {
     for (SparseMatrix::InnerIterator entry(part.matrix(), column); entry; ++entry) {
       writer.put(2 * entry.row() + 1, -row_scale_[entry.row()] * entry.value());
@@ -181,9 +184,9 @@ void HostModel::right_side_mass(SUNMatrix matrix) {
   for (Index column = 0; column < size(); ++column) {
     writer.put(2 * column, 1);
     writer.end_column();
-    if (system_->is_held(column)) writer.put(2 * column + 1, 1);
+    if (system_->is_prescribed(column)) writer.put(2 * column + 1, 1);
     for (SparseMatrix::InnerIterator entry(system_->model().mass, column); entry; ++entry) {
-      if (!system_->is_held(entry.row())) writer.put(2 * entry.row() + 1, entry.value());
+      if (!system_->is_prescribed(entry.row())) writer.put(2 * entry.row() + 1, entry.value());
     }
     writer.end_column();
   }

@@ -24,7 +24,7 @@ void print_structure(Evaluator& system, bool is_mechanism) {
       system.matrix({1, 1, 1}, system.model().u0.data(), system.model().v0.data());
   const auto size = static_cast<double>(system.size());
   line("DOFs",
-       fmt::format("{} ({} fixed or prescribed)", system.size(), system.held_dofs().size()));
+       fmt::format("{} ({} fixed or prescribed)", system.size(), system.prescribed_dofs().size()));
   line("kind", is_mechanism ? "a mechanism" : (system.is_linear() ? "linear" : "nonlinear"));
   line("sparsity",
        fmt::format("{} nonzeros ({:.3g} % of the matrix), bandwidth {}, {}", sum.nonZeros(),

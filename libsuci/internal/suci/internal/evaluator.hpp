@@ -11,6 +11,8 @@ namespace suci {
 
 class Assembly;
 class System;
+struct Context;
+struct LawSetting;
 
 /// The weights of M, dR/dv and dR/du in a matrix.
 struct MatrixWeights {
@@ -38,14 +40,14 @@ class Evaluator {
   bool has_history() const;
   bool has_lumped_mass() const;
   /// The fixed and imposed DOFs.
-  const std::vector<Index>& held_dofs() const;
+  const std::vector<Index>& prescribed_dofs() const;
   std::vector<Index> massless_dofs() const;
   double highest_frequency();
   /// The step that central differences would take at the start, if they can take the model.
   std::optional<double> explicit_step();
 
   /// The time that the forces get in the calls that follow.
-  void set_force_time(double t);
+  void set_force_time(double t) { force_time_ = t; }
   /// f = F(t) - R(v, u).
   void net_force(double t, const double* u, const double* v, double* f);
   /// Valid until the next call. Its pattern can only grow.
@@ -55,8 +57,12 @@ class Evaluator {
   void commit(const double* u, const double* v);
 
  protected:
+  LawSetting setting() const;
+
   std::unique_ptr<System> system_;
+  std::unique_ptr<Context> context_;
   std::unique_ptr<Assembly> assembly_;
+  double force_time_ = 0;
 };
 
 }  // namespace suci

@@ -7,7 +7,7 @@
 namespace suci::arkode {
 
 /// A model as the callbacks of a SUNDIALS integrator, in second-order and in first-order form.
-/// A held DOF becomes the equation a = its imposed acceleration, which the host integrates.
+/// A prescribed DOF becomes the equation a = its imposed acceleration, which the host integrates.
 class HostModel : public Evaluator {
  public:
   /// Loads are not evaluated after t_end. `dt` is the span of samples for continuing them.
@@ -41,7 +41,7 @@ class HostModel : public Evaluator {
   State start_;
   std::unique_ptr<Assembly> damping_;
   bool on_piece_ = false;
-  Vector row_scale_;  // Of the first-order form: 0 for a held DOF.
+  Vector row_scale_;  // Of the first-order form: 0 for a prescribed DOF.
   Vector u_, v_, net_force_;
   State imposed_;
 };

@@ -25,7 +25,7 @@ struct Slopes {
   Matrix rate;
 };
 
-Slopes differentiate(System& system, const State& start) {
+Slopes differentiate(const System& system, Context& context, const State& start) {
   const Index n = system.dofs();
   const double speed = start.v.head(n).lpNorm<Eigen::Infinity>();
   Slopes slopes{Matrix::Zero(2 * n, 2 * n), Matrix::Zero(2 * n, 2 * n)};
@@ -34,9 +34,9 @@ Slopes differentiate(System& system, const State& start) {
     for (const double h : {shift, -shift}) {
       State state = start;
       (k < n ? state.u[k] : state.v[k - n]) += h;
-      system.impose(motion_of(state));
-      if (system.is_mechanism()) shift_strains(system, start, state);
-      make_consistent(system, state);
+      context.inputs.impose(motion_of(state));
+      if (system.is_mechanism()) shift_strains(system, context, start, state);
+      make_consistent(system, context, state);
       slopes.state.col(k) +=
           (Vector(2 * n) << state.u.head(n), state.v.head(n)).finished() / (2 * h);
       slopes.rate.col(k) +=
@@ -100,9 +100,10 @@ void refuse_lost_modes(const Model& model, bool at_equilibrium, double neutral) 
 std::vector<std::complex<double>> complex_modes(const Model& model, bool at_equilibrium) {
   require(model.dofs() <= most_dofs_for_complex_modes, "complex modes are found for at most ",
           most_dofs_for_complex_modes, " DOFs, and the model has ", model.dofs());
-  System system(model, 1);
-  const State start = consistent_start(system, 1e-6, at_equilibrium, nullptr);
-  Slopes slopes = differentiate(system, start);
+  const System system(model, 1);
+  Context context(system);
+  const State start = consistent_start(system, context, 1e-6, at_equilibrium, nullptr);
+  Slopes slopes = differentiate(system, context, start);
   stop_turning(system, start, slopes);
   // The first is a projection, so its trace is its rank.
   const auto rank = static_cast<Index>(std::lround(slopes.state.trace()));

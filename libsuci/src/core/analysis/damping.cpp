@@ -12,7 +12,7 @@ void add_modal_damping(Model& model, const Linearization& linearization,
                        const std::vector<double>& ratios) {
   const Model& linear = linearization.model;
   const Modes modes = lowest_modes(linear, static_cast<int>(ratios.size()));
-  const std::vector<Index> held = System(linear, 1).held();
+  const std::vector<Index> prescribed = System(linear, 1).prescribed();
   const Index earlier = model.damping_factor.cols();
   model.damping_factor.conservativeResize(model.dofs(), earlier + modes.shapes.cols());
   for (Index k = 0; k < modes.shapes.cols(); ++k) {
@@ -22,7 +22,7 @@ void add_modal_damping(Model& model, const Linearization& linearization,
     Vector inertia = linear.mass * modes.shapes.col(k);
     // With the mode's reactions in the supports' rows, a static deflection has no modal velocity.
     const Vector elastic = linear.stiffness * modes.shapes.col(k);
-    if (omega > 0) inertia(held) = elastic(held) / (omega * omega);
+    if (omega > 0) inertia(prescribed) = elastic(prescribed) / (omega * omega);
     model.damping_factor.col(earlier + k) = std::sqrt(2 * ratios[k] * omega) * inertia;
   }
 }

@@ -30,9 +30,9 @@ class PartSolver {
 }  // namespace
 
 // The power method, with the massless DOFs condensed out.
-double highest_frequency(System& system) {
+double highest_frequency(const System& system) {
   const SparseMatrix& mass = system.model().mass;
-  const SparseMatrix stiffness = tangent_matrix(system, {0, 0, 1}, system.given_state());
+  const SparseMatrix stiffness = first_tangent_matrix(system, {0, 0, 1});
   PartSolver massive(mass, selection(system.size(), system.dofs_with_mass()));
   PartSolver massless(stiffness, system.massless().basis);
   Vector force = irregular_weights(system.size());

@@ -12,24 +12,25 @@ namespace {
 // As springs, constraints are 1e7 times as stiff as the rest, and so change its modes that little.
 constexpr double modal_penalty = 1e10;
 
-State resting_state(System& system, bool at_equilibrium) {
+State resting_state(const System& system, Context& context, bool at_equilibrium) {
   State state = system.given_state();
-  system.enter_step(0, 0);
-  system.set_time_before_start();
-  if (system.is_mechanism()) assemble_mechanism(system, state);
-  if (at_equilibrium) find_static_equilibrium(system, state);
+  context.inputs.enter_step(0, 0);
+  context.inputs.set_time_before_start();
+  if (system.is_mechanism()) assemble_mechanism(system, context, state);
+  if (at_equilibrium) find_static_equilibrium(system, context, state);
   state.v.setZero();
   // The constraints' forces give a pendulum all of its stiffness.
-  if (system.is_mechanism()) solve_mechanism_accelerations(system, state);
+  if (system.is_mechanism()) solve_mechanism_accelerations(system, context, state);
   state.a.head(system.dofs()).setZero();
   return state;
 }
 
 // `tangent` gives the stiffness. On a kink, that would depend on how the law is spelt.
 template <typename Tangent>
-SparseMatrix two_sided(System& system, const Tangent& tangent, std::vector<std::string>& notices) {
+SparseMatrix two_sided(const System& system, Context& context, const Tangent& tangent,
+                       std::vector<std::string>& notices) {
   if (system.forces().traits().smooth) return tangent();
-  int& lean = system.forces().setting().lean;
+  int& lean = context.laws.lean;
   lean = 1;
   const SparseMatrix ahead = tangent();
   lean = -1;
@@ -51,14 +52,14 @@ SparseMatrix two_sided(System& system, const Tangent& tangent, std::vector<std::
 
 // A massless node has a row of K like its column. An internal variable has a row of its own kind,
 // or obeys an equation in rates alone, C v = 0, which then holds for small displacements too.
-void condense_internal_variables(System& system, const SparseMatrix& damping,
+void condense_internal_variables(const NullSpace& massless, const SparseMatrix& damping,
                                  Linearization& linear) {
   SparseMatrix& K = linear.model.stiffness;
   const SparseMatrix rows = K.transpose();
   std::vector<Index> variables;
   Vector by_rate = Vector::Zero(K.rows());
   Vector others = Vector::Ones(K.rows());
-  for (const Index dof : system.massless().dependent) {
+  for (const Index dof : massless.dependent) {
     if (linear.model.mass.coeff(dof, dof) != 0) continue;
     const double size = rows.col(dof).norm();
     if (size == 0 && damping.coeff(dof, dof) != 0) by_rate[dof] = 1;
@@ -95,25 +96,26 @@ Linearization linearize(const Model& model, bool at_equilibrium, Constraints con
                         const LeftOut& left_out) {
   const OwnFloatingPoint mode;
   System system(model, 1);
-  const State state = resting_state(system, at_equilibrium);
-  for (const Force* force : left_out.forces) system.forces().ignore_tangents(force);
-  system.remove_stiffness(left_out.stiffness, left_out.strains);
+  Context context(system);
+  const State state = resting_state(system, context, at_equilibrium);
+  system.remove_stiffness(left_out.stiffness, left_out.strains, left_out.forces);
   Linearization linear{model};
   linear.model.forces.clear();
   linear.model.mechanism = nullptr;
   const auto tangent = [&](const MatrixWeights& weights, double penalty = 0) {
-    return system.is_mechanism() ? mechanism_tangent(system, weights, state, penalty)
-                                 : tangent_matrix(system, weights, state);
+    return system.is_mechanism() ? mechanism_tangent(system, context, weights, state, penalty)
+                                 : tangent_matrix(system, context.laws, weights, state);
   };
   SparseMatrix& stiffness = linear.model.stiffness;
   stiffness = two_sided(
-      system,
+      system, context,
       [&] {
         return tangent({0, 0, 1});
       },
       linear.notices);
   if (system.is_mechanism()) linear.model.mass = tangent({1, 0, 0});
-  if (system.has_massless_dofs()) condense_internal_variables(system, tangent({0, 1, 0}), linear);
+  if (context.has_massless_dofs())
+    condense_internal_variables(context.massless, tangent({0, 1, 0}), linear);
   if (system.measures().constraints() > 0 && constraints == Constraints::as_stiff_springs)
     stiffness +=
         tangent({0, 0, 1}, stiffness.norm() > 0 ? modal_penalty : 1e200) - tangent({0, 0, 1});
@@ -121,10 +123,12 @@ Linearization linearize(const Model& model, bool at_equilibrium, Constraints con
 }
 
 Mobility mobility_of(const Model& model) {
-  System system(model, 1);
+  const System system(model, 1);
+  Context context(system);
   Mobility mobility{static_cast<Index>(system.free_dofs().size()), {}};
   if (!system.is_mechanism()) return mobility;
-  for (const Index row : redundant_constraints(system, resting_state(system, false)))
+  for (const Index row :
+       redundant_constraints(system, context, resting_state(system, context, false)))
     mobility.redundant.push_back(system.measures().name(row));
   mobility.freedoms -=
       system.measures().constraints() - static_cast<Index>(mobility.redundant.size());

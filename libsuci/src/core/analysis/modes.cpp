@@ -93,14 +93,14 @@ void refine(const SparseMatrix& mass, const SparseMatrix& stiffness, Factorizati
 #endif
 
 Modes find_modes(const Model& model, int count, bool with_shapes) {
-  System system(model, 1);
+  const System system(model, 1);
   std::vector<Index> dofs = system.dofs_with_mass();
   const auto modes = static_cast<Index>(dofs.size());
   require(count >= 1 && count <= modes, "mode ", count, " was asked for, but the model has ",
           modes);
   for (const Index dof : system.massless().dependent) dofs.push_back(dof);
   const SparseMatrix mass = submatrix(system.model().mass, dofs);
-  SparseMatrix stiffness = submatrix(tangent_matrix(system, {0, 0, 1}, system.given_state()), dofs);
+  SparseMatrix stiffness = submatrix(first_tangent_matrix(system, {0, 0, 1}), dofs);
   stiffness = 0.5 * (stiffness + SparseMatrix(stiffness.transpose()));
 
   // A small shift makes room for rigid-body modes. Rounded entries may have made them negative.

@@ -36,7 +36,7 @@ double largest_eigenvalue(Index size, const Multiply& multiply) {
 
 }  // namespace
 
-std::string explicit_obstacle(System& system) {
+std::string explicit_obstacle(const System& system) {
   if (system.is_mechanism()) return "constraints, strains or kinetic energies";
   if (!system.has_lumped_mass()) return "a mass that is not lumped";
   if (system.has_massless_dofs()) return "DOFs without mass";
@@ -44,11 +44,12 @@ std::string explicit_obstacle(System& system) {
 }
 
 // With a from the last step in the velocity, a mode is stable for (omega dt)^2 + 4 c dt < 4.
-double stable_step(System& system, const State& at) {
+double stable_step(const System& system, const LawState& laws, const State& at) {
   Vector scale = system.mass_diagonal().cwiseSqrt().cwiseInverse();
-  system.clear_held(scale.data());
+  system.clear_prescribed(scale.data());
+  LawState leaning = laws;
   const auto largest = [&](const MatrixWeights& weights, const Eigen::MatrixXd& factor) {
-    const SparseMatrix matrix = tangent_matrix(system, weights, at);
+    const SparseMatrix matrix = tangent_matrix(system, leaning, weights, at);
     const bool is_even = is_symmetric(matrix);
     return largest_eigenvalue(system.size(), [&](const Vector& x) {
       const Vector shape = scale.cwiseProduct(x);
@@ -61,9 +62,9 @@ double stable_step(System& system, const State& at) {
   // On a kink, the stiffer side counts.
   double square = 0;
   for (const int lean : {1, -1}) {
-    system.forces().setting().lean = system.forces().traits().smooth ? 0 : lean;
+    leaning.lean = system.forces().traits().smooth ? 0 : lean;
     square = std::max(square, largest({0, 0, 1}, {}));
-    if (std::exchange(system.forces().setting().lean, 0) == 0) break;
+    if (std::exchange(leaning.lean, 0) == 0) break;
   }
   const double damping = system.is_damped() ? largest({0, 1, 0}, system.model().damping_factor) : 0;
   return 2 / (damping + std::sqrt(damping * damping + square));

@@ -27,7 +27,7 @@ double typical_stiffness_ratio(const SparseMatrix& stiffness, const SparseMatrix
   for_each_entry(stiffness, [&](Index row, Index column, double value) {
     if (row != column) coupling[row] += std::abs(value);
   });
-  // Some programs clear a held DOF's coupling, so judge against the model's largest.
+  // Some programs clear a prescribed DOF's coupling, so judge against the model's largest.
   double ordinary = coupling.maxCoeff();
   if (ordinary == 0) ordinary = (diagonal.array() > 0).select(diagonal, HUGE_VAL).minCoeff();
   return (diagonal.array() <= penalty_factor * ordinary).select(diagonal, 0).sum() /

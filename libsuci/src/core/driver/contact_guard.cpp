@@ -15,7 +15,7 @@ constexpr double provisional = 0.5;
 
 }  // namespace
 
-ContactGuard::ContactGuard(System& system, Stepper& stepper, SwitchLocator& switches)
+ContactGuard::ContactGuard(const System& system, Stepper& stepper, SwitchLocator& switches)
     : forces_(system.forces()),
       stepper_(stepper),
       switches_(switches),

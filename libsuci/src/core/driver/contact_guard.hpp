@@ -9,7 +9,7 @@ namespace suci {
 /// step would lose its energy, and shows as an error in its margin.
 class ContactGuard {
  public:
-  ContactGuard(System& system, Stepper& stepper, SwitchLocator& switches);
+  ContactGuard(const System& system, Stepper& stepper, SwitchLocator& switches);
 
   /// After a jump, any contact may be closed.
   void restart();
@@ -24,7 +24,7 @@ class ContactGuard {
   void watch(Index which);
   const Vector& unshifted(const State& end);
 
-  ForceSet& forces_;
+  const ForceSet& forces_;
   Stepper& stepper_;
   SwitchLocator& switches_;
   double aimed_ = 0, bearable_ = 0, costly_ = 0;  // Limits on the estimate.

@@ -2,24 +2,24 @@
 
 namespace suci {
 
-Deformation::Deformation(System& system, double span)
+Deformation::Deformation(const System& system, Context& context, double span)
     : system_(system),
+      context_(context),
       span_(span),
-      assembly_(system),
+      assembly_(system, context.setting()),
       last_force_(Vector::Zero(system.size())),
       values_(system.size()) {}
 
 void Deformation::measure(const State& state, const Parts& parts, Vector& largest) {
-  system_.forces().setting().t = state.t;
+  const LawSetting setting = context_.laws.at(state.t);
   if (!has_constant_matrix_) {
-    assembly_.assemble({1 / (span_ * span_), 0, 1}, state.v.data(), state.u.data(),
-                       system_.history());
-    if (!solver_.factorize(assembly_.isolate_held())) return;
+    assembly_.assemble(setting, {1 / (span_ * span_), 0, 1}, state.v.data(), state.u.data());
+    if (!solver_.factorize(assembly_.isolate_prescribed())) return;
     has_constant_matrix_ = system_.forces().traits().linear;
   }
   values_.setZero();
-  system_.add_internal_force(state.v.data(), state.u.data(), values_.data());
-  system_.clear_held(values_.data());
+  system_.add_internal_force(setting, state.v.data(), state.u.data(), values_.data());
+  system_.clear_prescribed(values_.data());
   if (values_.isZero(0)) return;
   // The last force too: across a member that has turned, it shows how far that swings.
   last_force_.swap(values_);

@@ -10,7 +10,7 @@ namespace suci {
 /// what is free. That leaves out the rigid motion and the origin.
 class Deformation {
  public:
-  Deformation(System& system, double span);
+  Deformation(const System& system, Context& context, double span);
 
   const SparseMatrix& pattern() const { return assembly_.matrix(); }
   /// Raises each part's entry of `largest` to its deformation at this state.
@@ -19,7 +19,8 @@ class Deformation {
   void archive(const Archive& archive) { archive.vector("last_force", last_force_); }
 
  private:
-  System& system_;
+  const System& system_;
+  Context& context_;
   double span_;
   Assembly assembly_;
   LinearSolver solver_;

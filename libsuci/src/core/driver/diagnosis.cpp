@@ -8,15 +8,15 @@ namespace {
 // A change of force that survives this many halvings of the change of velocity is a jump.
 constexpr int jump_halvings = 50;
 
-bool jumps_with_velocity(System& system, const State& state, double dt) {
-  const FreeSwitches free(system.forces());
-  system.forces().setting().t = state.t;
+bool jumps_with_velocity(const System& system, const Context& context, const State& state,
+                         double dt) {
   const Vector weights = irregular_weights(system.size());
   const double reach = dt * state.a.lpNorm<Eigen::Infinity>();
   const auto force_at = [&](double share) {
     const Vector v = state.v + share * (reach > 0 ? 10 * reach : dt) * weights;
     Vector force = Vector::Zero(system.size());
-    system.forces().add_force(v.data(), state.u.data(), system.history(), force.data());
+    system.forces().add_force({state.t, context.laws.history}, v.data(), state.u.data(),
+                              force.data());
     return weights.dot(force);
   };
   std::array<double, 2> shares{-1, 1.1};
@@ -48,9 +48,10 @@ std::string with_names(const ModelSource* source, std::string message) {
   return message;
 }
 
-std::string diagnose_friction(System& system, const State& state, double dt) {
+std::string diagnose_friction(const System& system, const Context& context, const State& state,
+                              double dt) {
   try {
-    if (!jumps_with_velocity(system, state, dt)) return {};
+    if (!jumps_with_velocity(system, context, state, dt)) return {};
   } catch (const std::exception&) {
     return {};  // The probe has left the law's range.
   }

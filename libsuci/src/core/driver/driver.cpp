@@ -30,27 +30,29 @@ const Options& validated(const Options& options) {
 Driver::Driver(Model model, const Options& options)
     : options_(validated(options)),
       system_(std::move(model), options.t_end),
-      current_(consistent_start(system_, options.dt.value_or(1e-3 * options.t_end),
+      context_(system_),
+      current_(consistent_start(system_, context_, options.dt.value_or(1e-3 * options.t_end),
                                 options.static_start, &statistics_.notices)),
-      stepper_(system_, options_, statistics_),
+      stepper_(system_, context_, options_, statistics_),
       previous_(current_),
       trial_(current_),
       trial_motion_(system_.dofs()),
       last_motion_(system_.dofs()),
       locator_(system_.model().events, current_),
-      watch_(system_, stepper_, current_, options) {
+      watch_(system_, context_, stepper_, current_, options) {
   for (std::string& notice : statistics_.notices)
     notice = with_names(system_.model().source.get(), notice);
-  if (is_explicit(options.method)) options_.dt = explicit_step(system_, current_, options);
+  if (is_explicit(options.method))
+    options_.dt = explicit_step(system_, context_, current_, options);
   double dt = options_.dt.value_or(0);
   if (is_adaptive(options)) {
     require(stepper_.embedded_order() > 0, options.method.name,
             " has no error estimate: give it a fixed dt, or use suci2 to suci6");
-    estimator_.emplace(system_, stepper_, options, current_);
+    estimator_.emplace(system_, context_, stepper_, options, current_);
     if (!options.dt) dt = estimator_->first_step(current_);
   }
   planner_.emplace(system_, options_, dt, stepper_.embedded_order());
-  if (options.energy) energy_.emplace(system_, current_);
+  if (options.energy) energy_.emplace(system_, context_, current_);
   // A stiff strain that starts out of balance rings, which costs a long first step its order.
   if (system_.measures().strains() > 0 && stepper_.embedded_order() > 1) planner_->start_gently();
   adopt_forces(current_);
@@ -58,18 +60,18 @@ Driver::Driver(Model model, const Options& options)
 }
 
 void Driver::adopt_forces(const State& state) {
-  guard_.emplace(system_, stepper_);
-  contacts_.emplace(system_, stepper_, switches_.emplace(system_, stepper_));
+  guard_.emplace(system_, context_, stepper_);
+  contacts_.emplace(system_, stepper_, switches_.emplace(system_, context_, stepper_));
   restart_switches(state);
   if (!switches_->is_holding() || force_before_.size() > 0) return;
   force_before_.resize(system_.size());
-  history_before_.resize(system_.history().size());
+  history_before_.resize(context_.laws.history.size());
   if (next_.u.size() == 0) reached_ = next_ = state;
 }
 
 // Takes over what an action has done to the model's own variables.
 bool Driver::revise() {
-  if (!system_.revise()) return false;
+  if (!system_.revise(context_)) return false;
   stepper_.choose_solvers(options_, statistics_);
   if (estimator_) estimator_->tolerance().forget_matrix();
   return true;
@@ -86,12 +88,12 @@ void Driver::audit(const State& start, const Attempt& attempt) {
   const auto part = [this](double t) { return std::floor(audits * t / options_.t_end); };
   if (!source || (part(attempt.end) == part(start.t) && !attempt.on_event)) return;
   State middle;
-  trial_motion_.calm(stepper_);
+  trial_motion_.filter_stiff_modes(stepper_);
   trial_motion_.at((start.t + (attempt.on_switch ? switches_->before_switch() : attempt.end)) / 2,
                    middle);
   if (middle.t == start.t) return;
-  source->audit(middle, system_.history(),
-                switches_->is_holding() ? system_.forces().setting().sides.data() : nullptr);
+  source->audit(middle, context_.laws.history,
+                switches_->is_holding() ? context_.laws.sides.data() : nullptr);
 }
 
 StepResult Driver::step() {
@@ -132,7 +134,7 @@ void Driver::look_ahead(const State& start, double dt) {
     for (double length = look_ahead_growth * dt; start.t + length < stop;
          length *= look_ahead_growth) {
       trial_.t = start.t + length;
-      system_.enter_step(start.t, trial_.t);
+      context_.inputs.enter_step(start.t, trial_.t);
       if (!stepper_.attempt(nullptr, start, length, trial_, nullptr) ||
           !stepper_.was_nearly_linear() || !tolerance.foresee(start, trial_, stepper_.errors().u))
         break;
@@ -146,7 +148,7 @@ void Driver::look_ahead(const State& start, double dt) {
 
 IntegrationError Driver::failure(const std::string& cause) {
   return IntegrationError{text("at t = ", current_.t, ", ", cause,
-                               diagnose_friction(system_, current_, planner_->dt()))};
+                               diagnose_friction(system_, context_, current_, planner_->dt()))};
 }
 
 void Driver::refuse_endless_switching() {
@@ -161,18 +163,18 @@ void Driver::refuse_endless_switching() {
 }
 
 State& Driver::starting_state(const PlannedStep& plan) {
-  system_.enter_step(current_.t, plan.end);
+  context_.inputs.enter_step(current_.t, plan.end);
   // A multiplier's u and v are its integrals, which only the dense output needs.
   for (Vector* values : {&current_.u, &current_.v})
     values->tail(system_.measures().constraints()).setZero();
-  const bool jumps = system_.step_starts_with_jump();
+  const bool jumps = context_.inputs.step_starts_with_jump();
   if (!jumps && !after_event_) return current_;
   restarted_ = current_;
-  system_.set_time(current_.t);
-  if (jumps) follow_supports(system_, restarted_);
+  context_.inputs.set_time(current_.t);
+  if (jumps) follow_supports(system_, context_, restarted_);
   {
-    const FreeSwitches free(system_.forces());
-    make_consistent(system_, restarted_);
+    const FreeSwitches free(context_.laws);
+    make_consistent(system_, context_, restarted_);
   }
   restart_switches(restarted_);
   return restarted_;
@@ -182,7 +184,7 @@ State& Driver::starting_state(const PlannedStep& plan) {
 bool Driver::try_step(const State& start, const PlannedStep& plan) {
   const bool joined = has_previous_ && &start == &current_ && !after_switch_;
   trial_.t = plan.end + plan.overrun;
-  system_.enter_step(start.t, trial_.t);
+  context_.inputs.enter_step(start.t, trial_.t);
   if (stepper_.attempt(joined ? &previous_ : nullptr, start, plan.dt, trial_,
                        energy_ ? &*energy_ : nullptr)) {
     trial_motion_.span(start, trial_);
@@ -220,7 +222,7 @@ bool Driver::passes(const State& start, Attempt& attempt) {
 
 void Driver::find_event(Attempt& attempt) {
   if (system_.model().events.empty()) return;
-  trial_motion_.calm(stepper_);
+  trial_motion_.filter_stiff_modes(stepper_);
   const std::optional<double> t = locator_.find(trial_motion_, trial_);
   const Event* stuck = locator_.passed_through();
   const double slack = time_tolerance(attempt.end, attempt.plan.dt);
@@ -257,16 +259,16 @@ StepResult Driver::accept(State& start, const Attempt& attempt) {
   State& next = is_cut ? next_ : trial_;
 
   if (!estimator_) watch_.observe(start, trial_);
-  if (energy_ && !system_.forces().empty()) trial_motion_.calm(stepper_);
+  if (energy_ && !system_.forces().empty()) trial_motion_.filter_stiff_modes(stepper_);
   if (energy_) energy_->measure(trial_motion_, reached);
-  if (jumps) history_before_ = system_.history();
+  if (jumps) history_before_ = context_.laws.history;
   bool has_new_sides = false;
   try {
     audit(start, attempt);
     has_new_sides = commit_laws(attempt, reached);
     if (attempt.on_event) apply_events();
   } catch (...) {
-    if (jumps) system_.history() = history_before_;
+    if (jumps) context_.laws.history = history_before_;
     throw;
   }
   if (energy_) {
@@ -305,10 +307,10 @@ void Driver::cut_off(const Attempt& attempt) {
   if (attempt.end == trial_.t) {
     reached_ = trial_;
   } else {
-    trial_motion_.calm(stepper_);
+    trial_motion_.filter_stiff_modes(stepper_);
     trial_motion_.at(attempt.end, reached_);
-    system_.set_time(reached_.t);
-    system_.impose(motion_of(reached_));
+    context_.inputs.set_time(reached_.t);
+    context_.inputs.impose(motion_of(reached_));
   }
   next_ = reached_;
 }
@@ -321,25 +323,24 @@ void Driver::apply_events() {
             event.name, "' changed the size of the state");
   }
   if (system_.is_mechanism()) {
-    system_.set_time(next_.t);
-    shift_strains(system_, reached_, next_);
+    context_.inputs.set_time(next_.t);
+    shift_strains(system_, context_, reached_, next_);
   }
   if (revise()) {
-    system_.enter_step(current_.t, next_.t);
+    context_.inputs.enter_step(current_.t, next_.t);
     adopt_forces(next_);
   }
-  const FreeSwitches free(system_.forces());
-  system_.set_time(next_.t);
-  make_consistent(system_, next_);
+  const FreeSwitches free(context_.laws);
+  context_.inputs.set_time(next_.t);
+  make_consistent(system_, context_, next_);
 }
 
 // Commits the history, and passes through the switch if the step ends on one.
 bool Driver::commit_laws(const Attempt& attempt, const State& reached) {
   const auto add_forces = [&] {
-    system_.forces().add_force(reached.v.data(), reached.u.data(), system_.history(),
+    system_.forces().add_force(context_.laws.at(reached.t), reached.v.data(), reached.u.data(),
                                force_before_.data());
   };
-  system_.forces().setting().t = reached.t;
   if (attempt.on_switch) {
     force_before_.setZero();
     add_forces();
@@ -353,10 +354,10 @@ bool Driver::commit_laws(const Attempt& attempt, const State& reached) {
   add_forces();
   // Solving with a consistent mass is costly, and needed only if the force has jumped.
   const double inertia = system_.mass_diagonal().cwiseProduct(reached.a).lpNorm<Eigen::Infinity>();
-  if (system_.has_lumped_mass() || system_.has_massless_dofs() || system_.is_mechanism() ||
+  if (system_.has_lumped_mass() || context_.has_massless_dofs() || system_.is_mechanism() ||
       force_before_.lpNorm<Eigen::Infinity>() > 1e-6 * inertia) {
-    system_.set_time(next_.t);
-    make_consistent(system_, next_);
+    context_.inputs.set_time(next_.t);
+    make_consistent(system_, context_, next_);
   }
   return changes;
 }
@@ -368,7 +369,7 @@ void Driver::interpolate(double t, State& result) {
     result = current_;
     return;
   }
-  last_motion_.calm(stepper_);
+  last_motion_.filter_stiff_modes(stepper_);
   last_motion_.at(t, result);
 }
 
@@ -407,7 +408,7 @@ void Driver::archive(const Archive& archive) {
     section.vector("v", state->v);
     section.vector("a", state->a);
   }
-  archive.vector("history", system_.history());
+  archive.vector("history", context_.laws.history);
   archive.number("stopped", stopped_);
   archive.number("after_event", after_event_);
   archive.number("has_previous", has_previous_);
@@ -429,8 +430,8 @@ void Driver::archive(const Archive& archive) {
     if (estimator_) estimator_->archive(archive.section("estimator"));
   } else {  // Formats 1 and 2.
     if (estimator_) estimator_->tolerance().accept(current_, planner_->dt());
-    if (const auto& source = system_.model().source) source->migrate(system_.history());
-    system_.forces().setting().held = false;
+    if (const auto& source = system_.model().source) source->migrate(context_.laws.history);
+    context_.laws.held = false;
     restart_switches(current_);
   }
   // Last, so that the factorization just restored is not counted.

@@ -33,7 +33,8 @@ class Driver {
   std::string step_doubt() const;
 
   const Options& options() const { return options_; }
-  System& system() { return system_; }
+  const System& system() const { return system_; }
+  Context& context() { return context_; }
   const std::optional<EnergyAccount>& energy() const { return energy_; }
   std::string solver_name() const { return stepper_.solver_name(); }
   const Statistics& statistics();
@@ -73,6 +74,7 @@ class Driver {
   Options options_;
   Statistics statistics_;
   System system_;
+  Context context_;
   State current_;  // Before the stepper, so that the start's matrices have gone when it makes its
                    // own.
   Stepper stepper_;

@@ -2,19 +2,19 @@
 
 namespace suci {
 
-EnergyAccount::EnergyAccount(System& system, const State& start)
+EnergyAccount::EnergyAccount(const System& system, Context& context, const State& start)
     : system_(system),
+      context_(context),
       symmetric_stiffness_(
           0.5 * (system.model().stiffness + SparseMatrix(system.model().stiffness.transpose()))),
       scratch_(system.size()),
       first_kinetic_(kinetic(start)),
       first_elastic_(elastic(start)),
-      path_(system) {}
+      path_(system, context) {}
 
 double EnergyAccount::kinetic(const State& state) const {
-  if (system_.is_mechanism()) system_.set_time(state.t);
   return state.v.dot(system_.model().mass * state.v) / 2 +
-         system_.inertia_energy(values_of(state)).stored;
+         system_.inertia_energy({values_of(state), state.t, context_.inputs.piece_time()}).stored;
 }
 
 double EnergyAccount::elastic(const State& state) const {
@@ -23,10 +23,12 @@ double EnergyAccount::elastic(const State& state) const {
 
 // The power of measures and kinetic energies that depend on the time. Follows an `imbalance`.
 double EnergyAccount::supplied_by_time(const ConstMotion& motion) {
-  MeasureSet& measures = system_.measures();
+  const MeasureSet& measures = system_.measures();
   scratch_.setZero();
-  measures.measure(system_.instant({motion.u, scratch_.data(), scratch_.data()}));
-  return system_.measure_forces().dot(measures.rates()) + system_.inertia_energy(motion).supplied;
+  measures.measure(context_.instant({motion.u, scratch_.data(), scratch_.data()}),
+                   context_.measured);
+  return context_.measured.forces.dot(context_.measured.rates) +
+         system_.inertia_energy(context_.instant(motion)).supplied;
 }
 
 void EnergyAccount::begin_step(double dt) {
@@ -44,11 +46,11 @@ void EnergyAccount::add_stage(const ConstMotion& motion, double weight) {
   system_.add_damping(motion.v, scratch_.data());
   power[0] = v.dot(scratch_);
   scratch_.setZero();
-  system_.add_loads(1, scratch_.data());
+  context_.inputs.add_loads(1, scratch_.data());
   power[1] = v.dot(scratch_);
   if (!system_.model().imposed.empty() || system_.is_mechanism()) {
-    system_.imbalance(motion, scratch_);
-    for (const Index dof : system_.held()) power[1] += v[dof] * scratch_[dof];
+    system_.imbalance(context_, motion, scratch_);
+    for (const Index dof : system_.prescribed()) power[1] += v[dof] * scratch_[dof];
   }
   if (system_.is_mechanism()) power[1] += supplied_by_time(motion);
   trial_.work += weight * trial_.dt * power;

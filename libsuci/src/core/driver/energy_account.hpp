@@ -13,7 +13,7 @@ namespace suci {
 /// is taken along the path, since the stages would hide any energy that they made.
 class EnergyAccount {
  public:
-  EnergyAccount(System& system, const State& start);
+  EnergyAccount(const System& system, Context& context, const State& start);
 
   void begin_step(double dt);
   /// Adds a solved stage. The system's time must be set to it.
@@ -43,7 +43,8 @@ class EnergyAccount {
   double supplied_by_time(const ConstMotion& motion);
   double elastic(const State& state) const;
 
-  System& system_;
+  const System& system_;
+  Context& context_;
   SparseMatrix symmetric_stiffness_;
   Vector scratch_;
   double first_kinetic_;

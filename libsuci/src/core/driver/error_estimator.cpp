@@ -14,19 +14,20 @@ constexpr double bearable_overshoot = 10;
 
 }  // namespace
 
-ErrorEstimator::ErrorEstimator(System& system, Stepper& stepper, const Options& options,
-                               const State& start)
+ErrorEstimator::ErrorEstimator(const System& system, Context& context, Stepper& stepper,
+                               const Options& options, const State& start)
     : system_(system),
+      context_(context),
       stepper_(stepper),
       span_(options.t_end),
       has_hidden_history_(source_traits(system.model()).has_hidden_history),
-      survey_(system, span_),
-      tolerance_(system, options, start, survey_.peaks(), stepper.embedded_order() + 1),
+      survey_(system, context, span_),
+      tolerance_(system, context, options, start, survey_.peaks(), stepper.embedded_order() + 1),
       shifted_(system.size()),
       force_(system.size()),
       masses_(tolerance_.parts().count),
       times_(masses_.size()) {
-  if (system.history().size() == 0) return;
+  if (context.laws.history.size() == 0) return;
   allowed_ = noisy_force_ = peak_forces_ = Vector::Zero(system.size());
   weights_ = irregular_weights(system.size());
 }
@@ -59,7 +60,6 @@ double ErrorEstimator::estimate(const State& start, const State& end, const Dens
                                 double until) {
   const auto& [in_u, in_v] = lasting_errors();
   const Vector& tolerance = tolerance_.between(start, end, !stepper_.was_nearly_linear());
-  system_.forces().setting().t = end.t;
   // An error in v becomes one in u over the time 1 / omega, where omega is the frequency of the
   // error's own shape. So a stiff mode counts by its displacement, however fast it moves.
   measure_response(end, in_v, tolerance, tolerance_.horizon(end.t - start.t));
@@ -67,7 +67,7 @@ double ErrorEstimator::estimate(const State& start, const State& end, const Dens
   for (Index dof = 0; dof < force_.size(); ++dof)
     force_[dof] = std::max(std::abs(in_u[dof]), times_[parts[dof]] * std::abs(in_v[dof]));
   double error = (force_.array() / tolerance.array()).maxCoeff(&worst_dof_);
-  if (system_.history().size() > 0) error = std::max(error, history_error(motion, until));
+  if (context_.laws.history.size() > 0) error = std::max(error, history_error(motion, until));
   error = std::max(error, imposed_error(motion, tolerance));
   if (has_hidden_history_) error = std::max(error, reversal_error(start, end, tolerance));
   // Like a missed input, it tells nothing of the right step, nor does its absence.
@@ -93,8 +93,8 @@ double ErrorEstimator::imposed_error(const DenseOutput& motion, const Vector& to
   if (system_.model().imposed.empty() || system_.forces().switches() == 0) return 0;
   motion.at((motion.from() + motion.to()) / 2, sample_);
   shifted_ = sample_.u;
-  system_.set_time(sample_.t);
-  system_.impose(motion_of(sample_));
+  context_.inputs.set_time(sample_.t);
+  context_.inputs.impose(motion_of(sample_));
   return ((sample_.u - shifted_).array().abs() / tolerance.array()).maxCoeff();
 }
 
@@ -116,9 +116,9 @@ void ErrorEstimator::measure_response(const State& at, const Vector& shape, cons
   if (!(size > 0 && std::isfinite(size))) return;
   shifted_ = at.u + shape / size;
   force_.setZero();
-  system_.add_internal_force(at.v.data(), at.u.data(), force_.data());
+  system_.add_internal_force(context_.laws.at(at.t), at.v.data(), at.u.data(), force_.data());
   force_ = -force_;
-  system_.add_internal_force(at.v.data(), shifted_.data(), force_.data());
+  system_.add_internal_force(context_.laws.at(at.t), at.v.data(), shifted_.data(), force_.data());
   const Vector& mass = system_.mass_diagonal();
   if (masses_.size() == 1) {
     masses_[0] = mass.dot(shape.cwiseAbs2());
@@ -139,22 +139,20 @@ void ErrorEstimator::measure_response(const State& at, const Vector& shape, cons
 // Stages start from the committed history, so they miss whatever depends on the path within the
 // step. That error is judged by the force that it leaves, since a state has no scale of its own.
 double ErrorEstimator::history_error(const DenseOutput& motion, double until) {
-  ForceSet& forces = system_.forces();
+  const ForceSet& forces = system_.forces();
   // A reversal that is not located may lie anywhere, and is hardest to see near the end.
   constexpr std::array unlocated{15. / 16, 0.75, 0.25, 0x1p-4, 0x1p-6, 0x1p-8, 0x1p-10, 0x1p-12};
-  const bool is_located = !forces.has_unseen_kinks();
-  const FreeSwitches free(forces);
+  const bool is_located = !forces.has_unseen_kinks(context_.laws);
   const auto commit = [&](double left, Vector& history) {
     motion.at(until - left * (until - motion.from()), sample_);
-    forces.setting().t = sample_.t;
-    forces.next_history(sample_.v.data(), sample_.u.data(), history, next_history_);
+    forces.next_history(history, sample_, next_history_);
     history.swap(next_history_);
   };
   const auto force_of = [&](const Vector& history, Vector& force) {
     force.setZero();
-    forces.add_force(sample_.v.data(), sample_.u.data(), history, force.data());
+    forces.add_force({sample_.t, history}, sample_.v.data(), sample_.u.data(), force.data());
   };
-  path_history_ = direct_history_ = system_.history();
+  path_history_ = direct_history_ = context_.laws.history;
   if (is_located) commit(0.5, path_history_);
   for (std::size_t k = 0; !is_located && k < unlocated.size(); ++k)
     commit(unlocated[k], path_history_);

@@ -9,7 +9,8 @@ namespace suci {
 /// Measures a step's error against a tolerance on the displacements, in the maximum norm.
 class ErrorEstimator {
  public:
-  ErrorEstimator(System& system, Stepper& stepper, const Options& options, const State& start);
+  ErrorEstimator(const System& system, Context& context, Stepper& stepper, const Options& options,
+                 const State& start);
 
   /// The error of the stepper's last attempt, where 1 is the tolerance. It will be cut off at
   /// `until`.
@@ -27,7 +28,8 @@ class ErrorEstimator {
   double imposed_error(const DenseOutput& motion, const Vector& tolerance);
   double history_error(const DenseOutput& motion, double until);
 
-  System& system_;
+  const System& system_;
+  Context& context_;
   Stepper& stepper_;
   double span_;
   bool has_hidden_history_;

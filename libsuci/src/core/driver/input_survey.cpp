@@ -46,8 +46,9 @@ InputSurvey::Peak peak_of(const Signal& signal, double t_end, int probes) {
 
 }  // namespace
 
-InputSurvey::InputSurvey(System& system, double t_end)
+InputSurvey::InputSurvey(const System& system, Context& context, double t_end)
     : system_(system),
+      context_(context),
       is_costly_(source_traits(system.model()).is_costly),
       probe_(system.given_state()) {
   const Model& model = system.model();
@@ -68,12 +69,11 @@ InputSurvey::InputSurvey(System& system, double t_end)
 bool InputSurvey::forces_follow_polynomial(const DenseOutput& motion, const Vector& tolerance,
                                            int probes) {
   double largest = 0;
-  Vector& force = system_.scratch();
+  Vector& force = context_.scratch;
   const auto along_motion = [&](double t) {
     motion.at(t, probe_);
     force.setZero();
-    system_.forces().setting().t = t;
-    system_.forces().add_force(probe_.v.data(), probe_.u.data(), system_.history(), force.data());
+    system_.forces().add_force(context_.laws.at(t), probe_.v.data(), probe_.u.data(), force.data());
     largest = std::max(
         largest,
         (force.array().abs() / (system_.mass_diagonal().array() * tolerance.array())).maxCoeff());
@@ -95,20 +95,20 @@ int InputSurvey::probes_for(double dt, double rate, double error) const {
 // The stages see only g'', and the projection would hide what they missed.
 double InputSurvey::constraint_error(const DenseOutput& motion, const Vector& tolerance,
                                      double error) {
-  MeasureSet& measures = system_.measures();
+  const MeasureSet& measures = system_.measures();
   if (!measures.may_move()) return 0;
   const double dt = motion.to() - motion.from();
   const int probes = std::max(probes_for(dt, force_probes_, error), 1);
   double worst = 0;
   for (int probe = 0; probe < probes; ++probe) {
     motion.at(motion.from() + dt * (probe + 0.5) / probes, probe_);
-    measures.measure_moving({values_of(probe_), probe_.t, probe_.t});
+    measures.measure_moving({values_of(probe_), probe_.t, probe_.t}, context_.measured);
     for (Index row = measures.strains(); row < measures.size(); ++row) {
       double allowed = 0;
       measures.for_row(row, [&](int k, int dof) {
-        allowed += std::abs(measures.entries()[k]) * tolerance[dof];
+        allowed += std::abs(context_.measured.entries[k]) * tolerance[dof];
       });
-      if (allowed > 0) worst = std::fmax(worst, std::abs(measures.values()[row]) / allowed);
+      if (allowed > 0) worst = std::fmax(worst, std::abs(context_.measured.values[row]) / allowed);
     }
   }
   return worst;
@@ -119,7 +119,7 @@ bool InputSurvey::finds_missed_input(const DenseOutput& motion, const Vector& to
   const double dt = motion.to() - motion.from();
   bool missed = false;
   if (const int probes = probes_for(dt, signal_probes_, error); probes >= fewest_probes) {
-    system_.for_each_signal([&](PiecewiseSignal& signal) {
+    context_.inputs.for_each_signal([&](PiecewiseSignal& signal) {
       const auto value = [&](double t) { return signal.value(t); };
       missed = missed || !(signal.signal().piecewise_linear ||
                            polynomial_misfit(value, motion.from(), motion.to(), probes)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/model/system.hpp"
+#include "core/model/context.hpp"
 #include "core/scheme/dense_output.hpp"
 
 namespace suci {
@@ -9,7 +9,7 @@ namespace suci {
 /// blind.
 class InputSurvey {
  public:
-  InputSurvey(System& system, double t_end);
+  InputSurvey(const System& system, Context& context, double t_end);
 
   struct Peak {
     double size = 0;
@@ -27,7 +27,8 @@ class InputSurvey {
   int probes_for(double dt, double rate, double error) const;
   bool forces_follow_polynomial(const DenseOutput& motion, const Vector& tolerance, int probes);
 
-  System& system_;
+  const System& system_;
+  Context& context_;
   bool is_costly_;
   double signal_probes_;  // For each unit of time.
   double force_probes_;

@@ -93,7 +93,7 @@ bool Integrator::done() const { return implementation_->done(); }
 const State& Integrator::state() const {
   return implementation_->given ? implementation_->shown : implementation_->state();
 }
-const Vector& Integrator::history() const { return implementation_->system().history(); }
+const Vector& Integrator::history() const { return implementation_->context().laws.history; }
 const Model& Integrator::model() const {
   return implementation_->given ? *implementation_->given : implementation_->system().model();
 }
@@ -112,13 +112,14 @@ void Integrator::interpolate(double t, State& result) const {
 
 void Integrator::reactions(const State& state, Vector& result) {
   const OwnFloatingPoint mode;
-  System& system = implementation_->system();
+  const System& system = implementation_->system();
+  Context& context = implementation_->context();
   require(state.a.size() == system.dofs(), "reactions: the state is not this model's");
   const State& inner = implementation_->with_slots("reactions", state);
-  const FreeSwitches free(system.forces());
-  system.set_time(state.t);
-  system.imbalance(values_of(inner), system.scratch());
-  result = system.scratch().head(system.dofs());
+  const FreeSwitches free(context.laws);
+  context.inputs.set_time(state.t);
+  system.imbalance(context, values_of(inner), context.scratch);
+  result = context.scratch.head(system.dofs());
 }
 
 Energy Integrator::energy(const State& state) const {

@@ -23,13 +23,14 @@ bool stays_rough(const Function& function, double from, double to, int looks) {
 
 }  // namespace
 
-KinkGuard::KinkGuard(System& system, Stepper& stepper) : system_(system), stepper_(stepper) {
+KinkGuard::KinkGuard(const System& system, Context& context, Stepper& stepper)
+    : system_(system), context_(context), stepper_(stepper) {
   const ForceTraits& traits = system.forces().traits();
   if (traits.smooth) return;
   watched_.setConstant(system.size(), traits.support.empty() ? 1 : 0);
   for (const Index dof : traits.support) watched_[dof] = 1;
   // A force on a massless DOF shows in its neighbours.
-  if (system.has_massless_dofs()) watched_ = (system.mass_diagonal().array() > 0).cast<double>();
+  if (context.has_massless_dofs()) watched_ = (system.mass_diagonal().array() > 0).cast<double>();
   watched_.tail(system.measures().constraints()).setZero();
   scatter_.resize(system.size());
   probe_ = system.given_state();
@@ -40,16 +41,15 @@ KinkGuard::KinkGuard(System& system, Stepper& stepper) : system_(system), steppe
 // Looks at the force on one DOF, along the line on which the step sets out. The step's end would
 // not do: an inner stage may have met a contact that the end has left again.
 bool KinkGuard::meets_kink(const State& start, double dt, Index dof) {
-  ForceSet& forces = system_.forces();
-  Vector& force = system_.scratch();
+  Vector& force = context_.scratch;
   std::optional<double> frozen;
   const auto along_line = [&](double x) {
     probe_.u = start.u + x * dt * (start.v + dt / 2 * start.a);
     probe_.v = start.v + x * dt * start.a;
-    forces.setting().t = start.t + frozen.value_or(std::clamp(x, 0.0, 1.0)) * dt;
+    const double t = start.t + frozen.value_or(std::clamp(x, 0.0, 1.0)) * dt;
     force.setZero();
-    forces.add_force(probe_.v.data(), probe_.u.data(), system_.history(), force.data());
-    return !system_.has_massless_dofs() ? force[dof] : force.dot(weights_);
+    system_.forces().add_force(context_.laws.at(t), probe_.v.data(), probe_.u.data(), force.data());
+    return !context_.has_massless_dofs() ? force[dof] : force.dot(weights_);
   };
   try {
     // A little beyond both ends, since a kink right at one would not show.
@@ -66,7 +66,7 @@ bool KinkGuard::meets_kink(const State& start, double dt, Index dof) {
 }
 
 double KinkGuard::resolution_error(const State& start, const State& end, bool lenient) {
-  if (!system_.forces().has_unseen_kinks()) return 0;
+  if (!system_.forces().has_unseen_kinks(context_.laws)) return 0;
   stepper_.estimate_scatter(scatter_);
   scatter_.array() *= watched_.array();
   const auto highest = highest_.cwiseMax(start.v).cwiseMax(end.v).cwiseProduct(watched_);
@@ -94,7 +94,7 @@ double KinkGuard::resolution_error(const State& start, const State& end, bool le
 
 // The first stir from rest looks alike at any step, so its first trial sets the scale.
 void KinkGuard::note_trial(const State& end) {
-  if (!system_.forces().has_unseen_kinks()) return;
+  if (!system_.forces().has_unseen_kinks(context_.laws)) return;
   const double before = std::max({highest_.maxCoeff(), -lowest_.minCoeff(), foreseen_speed_});
   if (end.v.cwiseProduct(watched_).lpNorm<Eigen::Infinity>() > sudden_speed * before) foresee(end);
 }
@@ -106,7 +106,7 @@ void KinkGuard::foresee(const State& end) {
 }
 
 void KinkGuard::accept(const State& end, bool refined) {
-  if (system_.forces().has_unseen_kinks()) {
+  if (system_.forces().has_unseen_kinks(context_.laws)) {
     highest_ = highest_.cwiseMax(end.v);
     lowest_ = lowest_.cwiseMin(end.v);
   }

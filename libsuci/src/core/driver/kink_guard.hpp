@@ -9,7 +9,7 @@ namespace suci {
 /// velocities chooses the steps until it is quiet again.
 class KinkGuard {
  public:
-  KinkGuard(System& system, Stepper& stepper);
+  KinkGuard(const System& system, Context& context, Stepper& stepper);
 
   /// Of the step just tried, where 1 is acceptable. `lenient` lets mild kinks pass.
   double resolution_error(const State& start, const State& end, bool lenient);
@@ -23,7 +23,8 @@ class KinkGuard {
  private:
   bool meets_kink(const State& start, double dt, Index dof);
 
-  System& system_;
+  const System& system_;
+  Context& context_;
   Stepper& stepper_;
   Vector watched_;  // 1 at the DOFs with mass that the forces touch.
   Vector highest_;  // Of each velocity so far.

@@ -8,14 +8,14 @@ constexpr double alarming_misfit = 1e-3;
 
 }  // namespace
 
-LoadWatch::LoadWatch(System& system) : system_(system) {
+LoadWatch::LoadWatch(const System& system, Context& context) : system_(system), context_(context) {
   records_.setZero(
       rows, static_cast<Index>(system.model().loads.size() + 3 * system.model().imposed.size()));
 }
 
 void LoadWatch::observe(double from, double to) {
   Index column = 0;
-  system_.for_each_signal([&](PiecewiseSignal& signal) {
+  context_.inputs.for_each_signal([&](PiecewiseSignal& signal) {
     auto record = records_.col(column++);
     if (signal.signal().piecewise_linear) return;
     const Misfit misfit = polynomial_misfit([&](double t) { return signal.value(t); }, from, to, 3);

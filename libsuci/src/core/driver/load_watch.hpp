@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/model/system.hpp"
+#include "core/model/context.hpp"
 
 namespace suci {
 
@@ -8,7 +8,7 @@ namespace suci {
 /// passes for a slow one.
 class LoadWatch {
  public:
-  explicit LoadWatch(System& system);
+  explicit LoadWatch(const System& system, Context& context);
 
   /// For the step that the system has entered.
   void observe(double from, double to);
@@ -19,7 +19,8 @@ class LoadWatch {
   // A column for each signal. Only the third largest misfit counts, since a few may be kinks.
   enum Row { largest, second, third, peak, time, step, rows };
 
-  System& system_;
+  const System& system_;
+  Context& context_;
   Eigen::MatrixXd records_;
 };
 

@@ -3,11 +3,10 @@
 namespace suci {
 
 double PathWork::power(const DenseOutput& motion, double t) {
-  Vector& force = system_.scratch();
+  Vector& force = context_.scratch;
   motion.at(t, probe_);
   force.setZero();
-  system_.forces().setting().t = t;
-  system_.forces().add_force(probe_.v.data(), probe_.u.data(), system_.history(), force.data());
+  system_.forces().add_force(context_.laws.at(t), probe_.v.data(), probe_.u.data(), force.data());
   return probe_.v.dot(force);
 }
 

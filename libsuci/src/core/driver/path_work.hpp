@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/model/system.hpp"
+#include "core/model/context.hpp"
 #include "core/scheme/dense_output.hpp"
 
 namespace suci {
@@ -9,7 +9,7 @@ namespace suci {
 /// that is the true gain in its energy, whatever the stages made of it.
 class PathWork {
  public:
-  explicit PathWork(System& system) : system_(system) {}
+  explicit PathWork(const System& system, Context& context) : system_(system), context_(context) {}
 
   double power(const DenseOutput& motion, double t);
   /// From the start of the step to t. Errors are judged against `energy`, or the work itself.
@@ -18,7 +18,8 @@ class PathWork {
  private:
   double integrate(const DenseOutput& motion, double from, double first, double to, double last);
 
-  System& system_;
+  const System& system_;
+  Context& context_;
   State probe_;
   double size_ = 0;
   int splits_left_ = 0;

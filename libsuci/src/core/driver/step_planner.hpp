@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/driver/controller.hpp"
-#include "core/model/system.hpp"
+#include "core/model/context.hpp"
 #include "suci/internal/archive.hpp"
 #include "suci/internal/settings.hpp"
 

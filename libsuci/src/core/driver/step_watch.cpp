@@ -14,10 +14,11 @@ constexpr double alarming_unasked_error = 1e-3;
 
 }  // namespace
 
-StepWatch::StepWatch(System& system, Stepper& stepper, const State& first, const Options& options)
+StepWatch::StepWatch(const System& system, Context& context, Stepper& stepper, const State& first,
+                     const Options& options)
     : dofs_(system.dofs()),
       stepper_(stepper),
-      loads_(system),
+      loads_(system, context),
       first_u_(first.u),
       calm_u_(first.u),
       t_end_(options.t_end),

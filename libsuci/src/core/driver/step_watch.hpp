@@ -8,7 +8,8 @@ namespace suci {
 /// Watches the error estimate of a fixed-step run, and says if the step is far too long.
 class StepWatch {
  public:
-  StepWatch(System& system, Stepper& stepper, const State& first, const Options& options);
+  StepWatch(const System& system, Context& context, Stepper& stepper, const State& first,
+            const Options& options);
 
   /// Call with each step that will be accepted.
   void observe(const State& start, const State& end);

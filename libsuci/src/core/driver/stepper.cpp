@@ -4,8 +4,10 @@
 
 namespace suci {
 
-Stepper::Stepper(System& system, const Options& options, Statistics& statistics)
+Stepper::Stepper(const System& system, Context& context, const Options& options,
+                 Statistics& statistics)
     : system_(system),
+      context_(context),
       statistics_(statistics),
       first_guess_(options.newton == NewtonKind::paper ? Guess::last : Guess::extrapolated) {
   const auto parameters = alpha_parameters(options.method);
@@ -21,20 +23,21 @@ Stepper::Stepper(System& system, const Options& options, Statistics& statistics)
 
 void Stepper::choose_solvers(const Options& options, Statistics& statistics) {
   if (const auto tableau = reconstruction(options.method)) {
-    whole_step_ = make_weighted_stages(system_, *tableau, options, statistics);
+    whole_step_ = make_weighted_stages(system_, context_, *tableau, options, statistics);
     return;
   }
   if (!loop_ && !alpha_) {
     const auto complex = complex_step(options.method);
-    whole_step_ = complex ? make_complex_trapezoid(system_, *complex, statistics)
-                          : make_central_difference(system_);
+    whole_step_ = complex ? make_complex_trapezoid(system_, context_, *complex, statistics)
+                          : make_central_difference(system_, context_);
     return;
   }
   const int order = loop_ ? loop_->tableau().linear_order : 2;
   const auto make = [&] {
     return system_.is_mechanism()
-               ? make_mechanism_solver(system_, options, order, alpha_.has_value(), statistics)
-               : make_model_solver(system_, options, order, statistics);
+               ? make_mechanism_solver(system_, context_, options, order, alpha_.has_value(),
+                                       statistics)
+               : make_model_solver(system_, context_, options, order, statistics);
   };
   solvers_[0] = make();
   for (int stage = 1; loop_ && stage < static_cast<int>(loop_->tableau().c.size()); ++stage) {
@@ -50,7 +53,7 @@ bool Stepper::attempt(const State* before, const State& start, double dt, State&
   end_time_ = end.t;
   has_errors_ = false;
   iterations_before_ = statistics_.newton_iterations;
-  if (fit_) system_.fit_stages(*fit_);
+  if (fit_) context_.inputs.fit_stages(*fit_);
   if (joined_ && std::abs(start.t - before->t - dt) < 0.01 * dt) {
     request_.earlier_a = before->a.data();
   }
@@ -82,7 +85,7 @@ bool Stepper::advance(Effort effort, Guess guess) {
   }
   if (energy_ != nullptr) {
     energy_->begin_step(request_.dt);
-    system_.set_time(request_.t);
+    context_.inputs.set_time(request_.t);
     energy_->add_stage(request_.start, weight(0));
   }
   if (whole_step_) {
@@ -98,8 +101,8 @@ bool Stepper::advance(Effort effort, Guess guess) {
 }
 
 bool Stepper::solve(const Stage& stage) {
-  system_.set_time(stage.last ? end_time_ : stage.t, stage.index);
-  system_.impose(stage.motion);
+  context_.inputs.set_time(stage.last ? end_time_ : stage.t, stage.index);
+  context_.inputs.impose(stage.motion);
   ModelSolver& solver = *solvers_[has_other_diagonal(stage.index) ? 1 : 0];
   if (!solver.solve(stage)) {
     failure_ = solver.failure();
@@ -132,8 +135,8 @@ const Stepper::Errors& Stepper::errors() {
                 (VectorView(request_.end.a, size) - ConstVectorView(request_.start.a, size));
     errors_.u = request_.dt * errors_.v;
   }
-  system_.clear_held(errors_.u.data());
-  system_.clear_held(errors_.v.data());
+  system_.clear_prescribed(errors_.u.data());
+  system_.clear_prescribed(errors_.v.data());
   for (Vector* values : {&errors_.u, &errors_.v})
     values->tail(system_.measures().constraints()).setZero();
   return errors_;
@@ -142,7 +145,7 @@ const Stepper::Errors& Stepper::errors() {
 void Stepper::estimate_scatter(Vector& in_v) {
   if (embedded_order() > 0) {
     loop_->estimate_scatter(request_, in_v.data());
-    system_.clear_held(in_v.data());
+    system_.clear_prescribed(in_v.data());
   } else {
     in_v = errors().v.cwiseAbs();
   }

@@ -14,7 +14,7 @@ namespace suci {
 /// Tries one step of a given size with the chosen method, climbing the recovery ladder if it must.
 class Stepper final : private StageSolver, public ModeFilter {
  public:
-  Stepper(System& system, const Options& options, Statistics& statistics);
+  Stepper(const System& system, Context& context, const Options& options, Statistics& statistics);
 
   /// Again whenever the forces have been replaced.
   void choose_solvers(const Options& options, Statistics& statistics);
@@ -67,7 +67,8 @@ class Stepper final : private StageSolver, public ModeFilter {
   }
   double weight(int stage) const { return loop_ ? loop_->tableau().b[stage] : 0.5; }
 
-  System& system_;
+  const System& system_;
+  Context& context_;
   const Statistics& statistics_;
   std::int64_t iterations_before_ = 0;
   Guess first_guess_;

@@ -55,14 +55,16 @@ SUCI_VECTORIZED bool may_switch(Index count, double third, bool reads_state, con
 
 }  // namespace
 
-SwitchLocator::SwitchLocator(System& system, ModeFilter& modes)
+SwitchLocator::SwitchLocator(const System& system, Context& context, ModeFilter& modes)
     : system_(system),
+      context_(context),
       forces_(system.forces()),
+      laws_(context.laws),
       modes_(modes),
       count_(forces_.switches()),
       rounding_(Vector::Zero(count_)),
       follows_(count_),
-      free_sides_(forces_.setting().sides),
+      free_sides_(laws_.sides),
       // Locating costs about three steps, which a small model can afford far more often.
       allowance_(std::clamp(2000 / static_cast<double>(system.size()), 0.25, 50.0)),
       budget_(saved_steps * allowance_) {
@@ -74,7 +76,7 @@ SwitchLocator::SwitchLocator(System& system, ModeFilter& modes)
     sample.rates.resize(count_);
   }
   probe_ = system.given_state();
-  next_history_ = system.history();
+  next_history_ = context.laws.history;
   for (auto* list : {&crossing_, &entered_, &involved_}) list->reserve(count_);
 }
 
@@ -84,7 +86,7 @@ void SwitchLocator::measure(const State& state, Sample& sample) {
   sample.t = state.t;
   sample.values.resize(count_);
   sample.rates.resize(count_);
-  forces_.find_margins(state, system_.history(), {sample.values.data(), sample.rates.data()});
+  forces_.find_margins(laws_, state, {sample.values.data(), sample.rates.data()});
 }
 
 // Imposed motions are exact at the step's end, so they must be within it, or they would seem to
@@ -92,8 +94,8 @@ void SwitchLocator::measure(const State& state, Sample& sample) {
 void SwitchLocator::move_probe(double t) {
   motion_->at(t, probe_);
   if (system_.model().imposed.empty()) return;
-  system_.set_time(t);
-  system_.impose(motion_of(probe_));
+  context_.inputs.set_time(t);
+  context_.inputs.impose(motion_of(probe_));
 }
 
 void SwitchLocator::measure_at(double t, Sample& sample) {
@@ -102,37 +104,33 @@ void SwitchLocator::measure_at(double t, Sample& sample) {
 }
 
 void SwitchLocator::restart(const State& state) {
-  ForceSetting& setting = forces_.setting();
-  setting.t = state.t;
-  system_.commit(state.v.data(), state.u.data(), true);
+  context_.commit(system_, state, true);
   entered_.clear();
   if (count_ == 0 || is_paused()) return;
-  if (!std::exchange(setting.held, true))
-    forces_.find_sides(state, system_.history(), setting.sides);
-  ++setting.version;
+  if (!std::exchange(laws_.held, true)) forces_.find_sides(laws_.history, state, laws_.sides);
+  ++laws_.version;
   settle(state);
-  forces_.find_rounding(state, system_.history(), rounding_);
+  forces_.find_rounding(laws_, state, rounding_);
 }
 
 // Gives the free law's side to each switch whose margin is negative. That can uncover further ones.
 bool SwitchLocator::settle(const State& state) {
-  ForceSetting& setting = forces_.setting();
-  const std::int64_t version = setting.version;
+  const std::int64_t version = laws_.version;
   for (std::size_t turn = 0;; ++turn) {
     measure(state, start_);
     if (!(start_.values.array() < 0).any() || turn == forces_.switch_rows().size()) break;
-    forces_.find_rounding(state, system_.history(), rounding_);
-    const std::int64_t before = setting.version;
+    forces_.find_rounding(laws_, state, rounding_);
+    const std::int64_t before = laws_.version;
     for (Index i = 0; i < count_; ++i) {
       if (!(start_.values[i] < -rounding(i))) continue;
-      if (setting.version == before) forces_.find_sides(state, system_.history(), free_sides_);
+      if (laws_.version == before) forces_.find_sides(laws_.history, state, free_sides_);
       const SwitchRow& row = forces_.row_of(i);
-      setting.sides[row.first_side + i - row.first] = free_sides_[row.first_side + i - row.first];
-      ++setting.version;
+      laws_.sides[row.first_side + i - row.first] = free_sides_[row.first_side + i - row.first];
+      ++laws_.version;
     }
-    if (setting.version == before) break;
+    if (laws_.version == before) break;
   }
-  return setting.version != version;
+  return laws_.version != version;
 }
 
 bool SwitchLocator::is_clear() const {
@@ -223,7 +221,7 @@ double SwitchLocator::find_root(const Sample& from, const Sample& to) {
 // history, one such hair shows the law its switch, and a second the way on from there.
 double SwitchLocator::pass_beyond(double root, Index leader) {
   const double span = motion_->to() - motion_->from();
-  const bool commits = system_.history().size() > 0;
+  const bool commits = laws_.history.size() > 0;
   const double target =
       root_.values[leader] - rounding(leader) * (follows_[leader] ? roundings_at_reversal : 1);
   const double least = follows_[leader] ? least_hair_at_reversal : least_committed_hair;
@@ -241,49 +239,45 @@ std::optional<double> SwitchLocator::find(DenseOutput& motion, const State& end,
   crossing_.clear();
   if (!is_holding()) return {};
   motion_ = &motion;
-  if (latest < end.t) motion.calm(modes_);
+  if (latest < end.t) motion.filter_stiff_modes(modes_);
   latest < end.t ? measure_at(latest, end_) : measure(end, end_);
   if (is_clear()) return {};
-  forces_.find_rounding(end, system_.history(), rounding_);
+  forces_.find_rounding(laws_, end, rounding_);
   classify();
-  motion.calm(modes_);
+  motion.filter_stiff_modes(modes_);
   return search(start_, end_, 0);
 }
 
 // Only the elements that switch get the further commits, whose increments the others might not tell
 // from rounding.
 void SwitchLocator::commit_switch(const State& reached) {
-  ForceSetting& setting = forces_.setting();
-  Vector& history = system_.history();
+  Vector& history = laws_.history;
   for (const double t : commits_) {
     if (history.size() == 0 || t <= start_.t || t >= reached.t) continue;
     move_probe(t);
-    setting.t = t;
-    forces_.next_history(probe_.v.data(), probe_.u.data(), history, next_history_, true);
+    forces_.next_history(history, probe_, next_history_, true);
     for (const Index i : involved_) forces_.copy_states(i, next_history_, history);
   }
-  forces_.find_sides(reached, history, free_sides_);
-  for (const Index i : involved_) forces_.copy_sides(i, free_sides_, setting.sides);
-  ++setting.version;
+  forces_.find_sides(history, reached, free_sides_);
+  for (const Index i : involved_) forces_.copy_sides(i, free_sides_, laws_.sides);
+  ++laws_.version;
   measure(reached, root_);
 }
 
 bool SwitchLocator::accept(const State& reached, bool on_switch, bool is_short) {
-  ForceSetting& setting = forces_.setting();
   const bool was_holding = is_holding();
   const double progress = (reached.t - start_.t) / (end_.t - start_.t);
   entered_.clear();
   on_switch ? commit_switch(reached) : involved_.clear();
   if (is_paused() && --pause_ == 0) {
-    forces_.find_sides(reached, system_.history(), setting.sides);
-    setting.held = true;
-    ++setting.version;
+    forces_.find_sides(laws_.history, reached, laws_.sides);
+    laws_.held = true;
+    ++laws_.version;
   }
-  setting.t = reached.t;
-  system_.commit(reached.v.data(), reached.u.data());
+  context_.commit(system_, reached);
   if (!is_holding()) return false;
   bool changes = on_switch;
-  if (was_holding && !on_switch && reached.t == end_.t && system_.history().size() == 0) {
+  if (was_holding && !on_switch && reached.t == end_.t && laws_.history.size() == 0) {
     std::swap(start_, end_);
   } else {
     changes = settle(reached) || changes;
@@ -305,12 +299,12 @@ void SwitchLocator::spend(bool on_switch, bool is_short, double progress) {
   pause_ = last_pause_ = std::clamp(2 * last_pause_, 1, longest_pause);
   budget_ = std::max(budget_, 2.0);
   sticks_ = std::exchange(stalls_, 0) > most_stalls;
-  forces_.setting().held = false;
-  ++forces_.setting().version;
+  laws_.held = false;
+  ++laws_.version;
 }
 
 void SwitchLocator::archive(const Archive& archive) {
-  forces_.setting().archive(archive);
+  laws_.archive_sides(archive);
   archive.number("start", start_.t);
   archive.vector("margins", start_.values);
   archive.vector("rates", start_.rates);

@@ -3,7 +3,7 @@
 #include <array>
 #include <optional>
 
-#include "core/model/system.hpp"
+#include "core/model/context.hpp"
 #include "core/scheme/dense_output.hpp"
 
 namespace suci {
@@ -21,9 +21,9 @@ class SwitchLocator {
     Vector rates;
   };
 
-  SwitchLocator(System& system, ModeFilter& modes);
+  SwitchLocator(const System& system, Context& context, ModeFilter& modes);
 
-  bool is_holding() const { return forces_.setting().held; }
+  bool is_holding() const { return laws_.held; }
   /// Switches come too thick to locate, and are left to the stages for now.
   bool is_paused() const { return pause_ > 0; }
   /// The last pause was for a switch that changes back at once.
@@ -68,8 +68,10 @@ class SwitchLocator {
   bool settle(const State& state);
   void spend(bool on_switch, bool is_short, double progress);
 
-  System& system_;
-  ForceSet& forces_;
+  const System& system_;
+  Context& context_;
+  const ForceSet& forces_;
+  LawState& laws_;
   ModeFilter& modes_;
   Index count_;
   const DenseOutput* motion_ = nullptr;

@@ -28,9 +28,9 @@ constexpr double soaring_growth = 200;
 constexpr double horizon_decay = 0.98;
 constexpr std::int64_t most_steps_between_deformations = 100;
 
-std::optional<Deformation> deformation_of(System& system, double span) {
+std::optional<Deformation> deformation_of(const System& system, Context& context, double span) {
   if (system.is_mechanism()) return {};
-  return std::make_optional<Deformation>(system, span);
+  return std::make_optional<Deformation>(system, context, span);
 }
 
 }  // namespace
@@ -45,16 +45,18 @@ void Tolerance::Scales::raise(int part, double size, double root_mass) {
   weighted[part] = std::max(weighted[part], size * root_mass);
 }
 
-Tolerance::Tolerance(System& system, const Options& options, const State& start,
-                     const std::vector<InputSurvey::Peak>& input_peaks, int error_order)
+Tolerance::Tolerance(const System& system, Context& context, const Options& options,
+                     const State& start, const std::vector<InputSurvey::Peak>& input_peaks,
+                     int error_order)
     : system_(system),
+      context_(context),
       rtol_(options.rtol.value_or(1e-6)),
       given_atol_(options.atol),
       atols_(source_traits(system.model()).atols),
       steps_a_change_(std::pow(rtol_ > 0 ? rtol_ : 1e-6, -1.0 / error_order)),
-      deformation_(deformation_of(system, options.t_end)),
+      deformation_(deformation_of(system, context, options.t_end)),
       parts_(deformation_ ? Parts(system, deformation_->pattern())
-                          : Parts(system, Assembly(system).matrix())),
+                          : Parts(system, Assembly(system, context.setting()).matrix())),
       root_masses_(system.mass_diagonal().head(system.dofs()).cwiseAbs().cwiseSqrt()),
       sizes_(system.dofs()),
       floors_(system.dofs()),
@@ -85,14 +87,15 @@ void Tolerance::expect_loads(const State& start,
     if (std::isfinite(size)) expected_.raise(parts_.of[dof], size, root_masses_[dof]);
   };
   auto peak = input_peaks.begin();
-  const Vector stiffness = system_.model().loads.empty()
-                               ? Vector()
-                               : Vector(tangent_matrix(system_, {0, 0, 1}, start).diagonal());
+  const Vector stiffness =
+      system_.model().loads.empty()
+          ? Vector()
+          : Vector(tangent_matrix(system_, context_.laws, {0, 0, 1}, start).diagonal());
   for (const Load& load : system_.model().loads) {
     const Vector response = response_to(load, *peak, start);
     for (SparseVector::InnerIterator entry(load.shape); entry; ++entry) {
       const Index dof = entry.index();
-      if (system_.is_held(dof)) continue;
+      if (system_.is_prescribed(dof)) continue;
       if (response.size() > 0) raise(dof, std::abs(response[dof]));
       // A law may stiffen, so only a linear model's slope tells of its way.
       if (system_.forces().traits().linear)
@@ -109,13 +112,14 @@ Vector Tolerance::response_to(const Load& load, const InputSurvey::Peak& peak,
   if (!std::isfinite(peak.rise_time)) return {};
   Vector way = (mass > 0).select(Vector(load.shape).array() / mass, 0);
   way *= peak.size * peak.rise_time * peak.rise_time;
-  system_.clear_held(way.data());
+  system_.clear_prescribed(way.data());
   const Vector shift = way.cwiseProduct(irregular_weights(way.size()));
   Vector force = Vector::Zero(way.size());
   try {
-    system_.add_internal_force(start.v.data(), start.u.data(), force.data());
+    system_.add_internal_force(context_.setting(), start.v.data(), start.u.data(), force.data());
     force = -force;
-    system_.add_internal_force(start.v.data(), Vector(start.u + shift).data(), force.data());
+    system_.add_internal_force(context_.setting(), start.v.data(), Vector(start.u + shift).data(),
+                               force.data());
   } catch (const std::exception&) {
     return {};  // The motion itself need not leave the law's range.
   }
@@ -186,7 +190,8 @@ void Tolerance::add_noise_of_joints() {
   Vector& forces = errors_.setZero();
   for (Index row = 0; row < measures.size(); ++row) {
     measures.for_row(row, [&](int k, int dof) {
-      forces[parts_.of[dof]] += std::abs(measures.entries()[k] * system_.measure_forces()[row]);
+      forces[parts_.of[dof]] +=
+          std::abs(context_.measured.entries[k] * context_.measured.forces[row]);
     });
   }
   for (int part = 0; part < parts_.count; ++part) {

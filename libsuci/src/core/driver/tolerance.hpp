@@ -12,7 +12,7 @@ namespace suci {
 class Tolerance {
  public:
   /// `input_peaks` are those of InputSurvey.
-  Tolerance(System& system, const Options& options, const State& start,
+  Tolerance(const System& system, Context& context, const Options& options, const State& start,
             const std::vector<InputSurvey::Peak>& input_peaks, int error_order);
 
   const Parts& parts() const { return parts_; }
@@ -48,7 +48,8 @@ class Tolerance {
   void add_noise_of_joints();
   void set_floors();
 
-  System& system_;
+  const System& system_;
+  Context& context_;
   double rtol_;
   std::optional<double> given_atol_;
   Vector atols_;

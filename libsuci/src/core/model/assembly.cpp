@@ -4,20 +4,24 @@
 
 namespace suci {
 
-Assembly::Assembly(System& system, bool with_forces, Index size)
-    : system_(system),
-      with_forces_(with_forces),
-      slot_diagonal_(Vector::Zero(system.size() - size)) {
+Assembly::Assembly(const System& system, Index size)
+    : system_(system), slot_diagonal_(Vector::Zero(system.size() - size)) {
   const Model& model = system.model();
   matrix_ = diagonal_matrix(Vector::Zero(size));
   for (const SparseMatrix* part : {&model.mass, &model.damping, &model.stiffness}) {
     if (size > 0 && bandwidth(*part) > 0) matrix_ += part->topLeftCorner(size, size);
   }
-  if (with_forces) {
-    ForceSet& forces = system.forces();
-    forces.add_tangents(model.v0.data(), model.u0.data(), forces.initial_history(), *this);
-    grow();
-  }
+  notes_late_entries_ = size == system.size();
+}
+
+Assembly::Assembly(const System& system, const LawSetting& setting, Index size)
+    : Assembly(system, size) {
+  with_forces_ = true;
+  notes_late_entries_ = false;
+  const ForceSet& forces = system.forces();
+  forces.add_tangents({setting.t, forces.initial_history(), setting.sides, setting.lean},
+                      system.model().v0.data(), system.model().u0.data(), *this);
+  grow();
   notes_late_entries_ = size == system.size();
 }
 
@@ -33,7 +37,7 @@ void Assembly::add(Index row, Index column, double by_velocity, double by_displa
 }
 
 void Assembly::add_entry(Index row, Index column, double value) {
-  if (drops_held_ && touches_held(row, column)) return;
+  if (drops_prescribed_ && touches_prescribed(row, column)) return;
   if (reported_ == places_.size()) places_.push_back(-1);
   int& place = places_[reported_++];
   const int* starts = matrix_.outerIndexPtr() + column;
@@ -59,7 +63,7 @@ bool Assembly::place(const Entries& entries, PlacedGroup& group) const {
     for (int i = 0; i < entries.count; ++i) {
       const int row = (side == 0 ? entries.rows : entries.columns)[i];
       const int column = (side == 0 ? entries.columns : entries.rows)[i];
-      const bool is_dropped = drops_held_ && touches_held(row, column);
+      const bool is_dropped = drops_prescribed_ && touches_prescribed(row, column);
       group.places.push_back(is_dropped ? -1 : find_entry(matrix_, row, column));
       if (!is_dropped && group.places.back() < 0) return false;
     }
@@ -127,24 +131,24 @@ void Assembly::grow() {
   matrix_ += extra;
   matrix_.data().squeeze();
   for (PlacedGroup& group : groups_) group.rows = nullptr;
-  held_entries_.clear();
+  prescribed_entries_.clear();
   linear_weights_.reset();
 }
 
-const SparseMatrix& Assembly::assemble(const MatrixWeights& weights, const double* v,
-                                       const double* u, const Vector& history) {
-  begin(weights, v, u, history);
+const SparseMatrix& Assembly::assemble(const LawSetting& setting, const MatrixWeights& weights,
+                                       const double* v, const double* u) {
+  begin(setting, weights, v, u);
   return finish();
 }
 
-void Assembly::begin(const MatrixWeights& weights, const double* v, const double* u,
-                     const Vector& history) {
+void Assembly::begin(const LawSetting& setting, const MatrixWeights& weights, const double* v,
+                     const double* u) {
   weights_ = weights;
   reported_ = reported_groups_ = 0;
   missing_.clear();
   add_linear_parts();
   if (with_forces_ && (weights.damping != 0 || weights.stiffness != 0)) {
-    system_.forces().add_tangents(v, u, history, *this);
+    system_.forces().add_tangents(setting, v, u, *this);
   }
 }
 
@@ -158,15 +162,16 @@ const SparseMatrix& Assembly::finish() {
   return matrix_;
 }
 
-const SparseMatrix& Assembly::isolate_held() {
-  if (held_entries_.empty() && !system_.held().empty()) {
+const SparseMatrix& Assembly::isolate_prescribed() {
+  if (prescribed_entries_.empty() && !system_.prescribed().empty()) {
     int place = 0;
     for_each_entry(matrix_, [&](Index row, Index column, double /*value*/) {
-      if (touches_held(row, column)) held_entries_.emplace_back(place, row == column ? 1 : 0);
+      if (touches_prescribed(row, column))
+        prescribed_entries_.emplace_back(place, row == column ? 1 : 0);
       ++place;
     });
   }
-  for (const auto& [place, value] : held_entries_) matrix_.valuePtr()[place] = value;
+  for (const auto& [place, value] : prescribed_entries_) matrix_.valuePtr()[place] = value;
   return matrix_;
 }
 
@@ -184,9 +189,15 @@ void Assembly::restore_late_entries(const std::vector<double>& entries) {
   grow();
 }
 
-SparseMatrix tangent_matrix(System& system, const MatrixWeights& weights, const State& at) {
-  system.forces().setting().t = at.t;
-  return Assembly(system).assemble(weights, at.v.data(), at.u.data(), system.history());
+SparseMatrix tangent_matrix(const System& system, const LawState& laws,
+                            const MatrixWeights& weights, const State& at) {
+  const LawSetting setting = laws.at(at.t);
+  return Assembly(system, setting).assemble(setting, weights, at.v.data(), at.u.data());
+}
+
+SparseMatrix first_tangent_matrix(const System& system, const MatrixWeights& weights) {
+  return tangent_matrix(system, {system.forces().initial_history(), {}}, weights,
+                        system.given_state());
 }
 
 }  // namespace suci

@@ -3,35 +3,40 @@
 #include <optional>
 #include <vector>
 
-#include "core/model/system.hpp"
+#include "core/model/context.hpp"
 #include "suci/internal/evaluator.hpp"
 #include "suci/internal/sparse.hpp"
 
 namespace suci {
 
 /// Assembles weighted sums of a system's matrices into one pattern, which grows if a force reports
-/// a new entry. Held DOFs are left as the model has them, until `isolate_held`.
+/// a new entry. Prescribed DOFs are left as the model has them, until `isolate_prescribed`.
 class Assembly final : public MatrixSink, private Tangents {
  public:
-  /// The pattern starts from the tangents at u0 and v0. Without forces, it is the linear part's.
-  explicit Assembly(System& system, bool with_forces = true)
-      : Assembly(system, with_forces, system.size()) {}
-  /// A smaller size leaves out the slots, whose diagonal then goes to `slot_diagonal`.
-  Assembly(System& system, bool with_forces, Index size);
+  /// Of the linear part alone. A smaller size than the system's leaves out the slots, whose
+  /// diagonal then goes to `slot_diagonal`.
+  Assembly(const System& system, Index size);
+  /// With the forces. The pattern starts from their tangents at u0 and v0.
+  Assembly(const System& system, const LawSetting& setting, Index size);
+  Assembly(const System& system, const LawSetting& setting)
+      : Assembly(system, setting, system.size()) {}
 
-  const SparseMatrix& assemble(const MatrixWeights& weights, const double* v, const double* u,
-                               const Vector& history);
+  const SparseMatrix& assemble(const LawSetting& setting, const MatrixWeights& weights,
+                               const double* v, const double* u);
   /// The same in three parts, so that further entries can be added.
-  void begin(const MatrixWeights& weights, const double* v, const double* u, const Vector& history);
+  void begin(const LawSetting& setting, const MatrixWeights& weights, const double* v,
+             const double* u);
   void add_entry(Index row, Index column, double value) override;
   void add_entries(const Entries& entries) override;
   const SparseMatrix& finish();
-  /// From now on, new entries of held DOFs are left out, so that they do not widen the band.
-  void drop_held() { drops_held_ = !system_.held().empty(); }
-  bool drops(Index row, Index column) const { return drops_held_ && touches_held(row, column); }
+  /// From now on, new entries of prescribed DOFs are left out, so that they do not widen the band.
+  void drop_prescribed() { drops_prescribed_ = !system_.prescribed().empty(); }
+  bool drops(Index row, Index column) const {
+    return drops_prescribed_ && touches_prescribed(row, column);
+  }
   const Vector& slot_diagonal() const { return slot_diagonal_; }
-  /// Gives the held DOFs the rows and columns of the identity.
-  const SparseMatrix& isolate_held();
+  /// Gives the prescribed DOFs the rows and columns of the identity.
+  const SparseMatrix& isolate_prescribed();
   const SparseMatrix& matrix() const { return matrix_; }
   /// For a caller that knows the places of its entries.
   double* values() { return matrix_.valuePtr(); }
@@ -52,17 +57,17 @@ class Assembly final : public MatrixSink, private Tangents {
 
   void add(Index row, Index column, double by_velocity, double by_displacement) override;
   void add_linear(const SparseMatrix& part, double weight);
-  bool touches_held(Index row, Index column) const {
-    return system_.is_held(row) || system_.is_held(column);
+  bool touches_prescribed(Index row, Index column) const {
+    return system_.is_prescribed(row) || system_.is_prescribed(column);
   }
   void add_linear_parts();
   bool place(const Entries& entries, PlacedGroup& group) const;
   void grow();
 
-  System& system_;
-  bool with_forces_;
+  const System& system_;
+  bool with_forces_ = false;
   bool notes_late_entries_ = false;
-  bool drops_held_ = false;
+  bool drops_prescribed_ = false;
   MatrixWeights weights_;
   SparseMatrix matrix_;
   Vector slot_diagonal_;
@@ -71,7 +76,7 @@ class Assembly final : public MatrixSink, private Tangents {
   // These hold until the pattern grows.
   std::vector<PlacedGroup> groups_;
   std::size_t reported_groups_ = 0;
-  std::vector<std::pair<int, double>> held_entries_;
+  std::vector<std::pair<int, double>> prescribed_entries_;
   std::optional<MatrixWeights> linear_weights_;
   Vector linear_entries_;
   Vector linear_slots_;
@@ -80,6 +85,9 @@ class Assembly final : public MatrixSink, private Tangents {
 };
 
 /// One matrix at a state, for set-up work.
-SparseMatrix tangent_matrix(System& system, const MatrixWeights& weights, const State& at);
+SparseMatrix tangent_matrix(const System& system, const LawState& laws,
+                            const MatrixWeights& weights, const State& at);
+/// The same at the start, as given.
+SparseMatrix first_tangent_matrix(const System& system, const MatrixWeights& weights);
 
 }  // namespace suci

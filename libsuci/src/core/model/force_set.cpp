@@ -9,6 +9,19 @@
 namespace suci {
 namespace {
 
+// A lean is this share of u: just beyond rounding.
+constexpr double lean_share = 1e-12;
+constexpr double least_lean = 1e-30;
+
+// Differenced tangents are not exact, so without its own even a linear force needs Newton's loop.
+bool gives_tangents(Force& force, const Point& at) {
+  struct Ignored final : Tangents {
+    void add(Index /*row*/, Index /*column*/, double /*by_v*/, double /*by_u*/) override {}
+  } ignored;
+  const UsersFloatingPoint mode;
+  return force.add_tangents(at, ignored);
+}
+
 // A force that is not compiled is the user's code.
 std::optional<UsersFloatingPoint> mode_for(const SwitchingForce* compiled) {
   if (compiled != nullptr) return std::nullopt;
@@ -35,6 +48,14 @@ ForceSet::ForceSet(const Model& model, Index dofs) : size_(model.dofs()) {
                                         [dofs](Index dof) { return dof >= dofs; });
     parts_.back().size = sees_slots ? size_ : dofs;
     add_switches(parts_.back(), own);
+    if (const Index size = parts_.back().size;
+        own.linear && parts_.back().switching == nullptr &&
+        !gives_tangents(*force, {{model.v0.data(), size},
+                                 {model.u0.data(), size},
+                                 {own_history.data(), own_history.size()},
+                                 0})) {
+      traits_.linear = held_.linear = false;
+    }
     traits_.linear = traits_.linear && own.linear && own_history.size() == 0;
     traits_.smooth = traits_.smooth && (own.smooth || own.linear);
     traits_.uses_velocity = traits_.uses_velocity || own.uses_velocity;
@@ -56,13 +77,13 @@ void ForceSet::add_switches(Part& part, const ForceTraits& own) {
                                   ? part.switching->switch_traits()
                                   : SwitchTraits{{}, 0, 0, smooth, own.linear};
   part.first_switch = switches();
-  part.first_side = setting_.sides.size();
+  part.first_side = sides_;
   part.sides = traits.sides;
   for (const SwitchKind& kind : traits.kinds) {
     rows_.push_back({switches(), traits.elements, part.first_side + kind.side * traits.elements,
                      kind.reads_state, parts_.size() - 1});
   }
-  setting_.sides.setZero(part.first_side + traits.sides * traits.elements);
+  sides_ += traits.sides * traits.elements;
   held_.smooth = held_.smooth && traits.smooth;
   held_.linear = held_.linear && traits.linear;
   held_.steep = held_.steep || traits.steep;
@@ -77,31 +98,28 @@ const SwitchRow& ForceSet::row_of(Index which) const {
                                      [](Index i, const SwitchRow& row) { return i < row.first; }));
 }
 
-void ForceSet::find_margins(const State& at, const Vector& history, const Margins& result) {
-  setting_.t = at.t;
-  for (Part& part : parts_) {
+void ForceSet::find_margins(const LawState& laws, const State& at, const Margins& result) const {
+  for (const Part& part : parts_) {
     if (part.sides == 0) continue;
     part.switching->find_margins(
-        point(part, at.v.data(), at.u.data(), history), at.a.data(), sides_of(part),
+        point(part, laws.history, at), at.a.data(), laws.sides.data() + part.first_side,
         {result.values + part.first_switch, result.rates + part.first_switch});
   }
 }
 
-void ForceSet::find_rounding(const State& at, const Vector& history, Vector& bounds) {
-  setting_.t = at.t;
-  for (Part& part : parts_) {
+void ForceSet::find_rounding(const LawState& laws, const State& at, Vector& bounds) const {
+  for (const Part& part : parts_) {
     if (part.sides == 0) continue;
-    part.switching->find_rounding(point(part, at.v.data(), at.u.data(), history), sides_of(part),
+    part.switching->find_rounding(point(part, laws.history, at),
+                                  laws.sides.data() + part.first_side,
                                   bounds.data() + part.first_switch);
   }
 }
 
-void ForceSet::find_sides(const State& at, const Vector& history, Vector& sides) {
-  setting_.t = at.t;
-  for (Part& part : parts_) {
+void ForceSet::find_sides(const Vector& history, const State& at, Vector& sides) const {
+  for (const Part& part : parts_) {
     if (part.sides == 0) continue;
-    part.switching->find_sides(point(part, at.v.data(), at.u.data(), history),
-                               sides.data() + part.first_side);
+    part.switching->find_sides(point(part, history, at), sides.data() + part.first_side);
   }
 }
 
@@ -119,63 +137,55 @@ void ForceSet::copy_sides(Index which, const Vector& from, Vector& to) const {
     to[part.first_side + k] = from[part.first_side + k];
 }
 
-void ForceSetting::archive(const Archive& archive) {
-  archive.number("t", t);
-  // Format 2 had other sides.
-  held = held && archive.has("chosen");
-  if (!archive.has("chosen")) return;
-  archive.vector("chosen", sides);
-  archive.number("held", held);
-  archive.number("version", version);
-}
-
-void ForceSet::add_force(const double* v, const double* u, const Vector& history, double* r) {
-  for (Part& part : parts_) {
-    const Point at = point(part, v, u, history);
+void ForceSet::add_force(const LawSetting& setting, const double* v, const double* u,
+                         double* r) const {
+  for (const Part& part : parts_) {
+    const Point at = point(part, setting, v, u);
     [[maybe_unused]] const auto mode = mode_for(part.switching);
-    is_held(part) ? part.switching->add_held_force(at, sides_of(part), {r, part.size})
-                  : part.force->add_force(at, {r, part.size});
+    if (setting.sides != nullptr && part.sides > 0) {
+      part.switching->add_held_force(at, setting.sides + part.first_side, {r, part.size});
+    } else {
+      part.force->add_force(at, {r, part.size});
+    }
   }
 }
 
-// Just beyond rounding, and in no special direction, so that every element leaves its kink.
-const double* ForceSet::leaning(const double* u) {
+// In no special direction, so that every element leaves its kink.
+Vector ForceSet::beside(const double* u, int lean) const {
   const ConstVectorView given(u, size_);
   const double size = std::max(given.lpNorm<Eigen::Infinity>(), traits_.reference_length);
-  leaning_ = given + setting_.lean * (1e-12 * size + 1e-30) * irregular_weights(size_);
-  return leaning_.data();
+  return given + lean * (lean_share * size + least_lean) * irregular_weights(size_);
 }
 
 void ForceSet::ignore_tangents(const Force* force) {
   for (Part& part : parts_) part.has_tangents = part.has_tangents && part.force.get() != force;
 }
 
-void ForceSet::add_tangents(const double* v, const double* u, const Vector& history,
-                            Tangents& tangents) {
-  const double* beside = setting_.lean != 0 ? leaning(u) : u;
-  for (Part& part : parts_) {
+void ForceSet::add_tangents(const LawSetting& setting, const double* v, const double* u,
+                            Tangents& tangents) const {
+  const Vector leaning = setting.lean != 0 ? beside(u, setting.lean) : Vector();
+  for (const Part& part : parts_) {
     if (!part.has_tangents) continue;
-    const Point at = point(part, v, beside, history);
+    const Point at = point(part, setting, v, setting.lean != 0 ? leaning.data() : u);
     [[maybe_unused]] const auto mode = mode_for(part.switching);
-    if (is_held(part)) part.switching->add_held_tangents(at, sides_of(part), tangents);
-    if (is_held(part) || part.force->add_tangents(at, tangents)) continue;
-    if (!part.differences) {
-      part.differences = std::make_unique<Differences>(part.size, part.force->traits());
+    if (setting.sides != nullptr && part.sides > 0) {
+      part.switching->add_held_tangents(at, setting.sides + part.first_side, tangents);
+    } else if (!part.force->add_tangents(at, tangents)) {
+      if (!part.differences)
+        part.differences = std::make_unique<Differences>(part.size, part.force->traits());
+      part.differences->add_tangents(*part.force, point(part, setting, v, u), tangents,
+                                     setting.lean < 0 ? -1 : 1);
     }
-    part.differences->add_tangents(*part.force, point(part, v, u, history), tangents,
-                                   setting_.lean < 0 ? -1 : 1);
-    // Differenced tangents are not exact, so even a linear force needs Newton's loop.
-    traits_.linear = held_.linear = false;
   }
 }
 
-void ForceSet::next_history(const double* v, const double* u, const Vector& history, Vector& next,
-                            bool only_switching) {
+void ForceSet::next_history(const Vector& history, const State& at, Vector& next,
+                            bool only_switching) const {
   next = history;
-  for (Part& part : parts_) {
+  for (const Part& part : parts_) {
     if (part.history_size == 0 || (only_switching && part.sides == 0)) continue;
     [[maybe_unused]] const auto mode = mode_for(part.switching);
-    part.force->next_history(point(part, v, u, history),
+    part.force->next_history(point(part, history, at),
                              {next.data() + part.history_start, part.history_size});
   }
 }

@@ -17,14 +17,13 @@ void MeasureSet::for_each_group(const Visit& visit) const {
 MeasureSet::MeasureSet(std::shared_ptr<const Mechanism> mechanism)
     : mechanism_(std::move(mechanism)) {
   if (!mechanism_) return;
-  values_ = rates_ = accelerations_ = Vector::Zero(strains() + mechanism_->constraints.rows);
+  size_ = strains() + mechanism_->constraints.rows;
   starts_.resize(size() + 1);
   for_each_group([this](const MeasureGroup& group, Index first) {
     group.visit_pattern([&](Index row, Index) { ++starts_[first + row + 1]; });
   });
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   dofs_.resize(starts_.back());
-  entries_.setZero(starts_.back());
   std::vector<int> next = starts_;
   for_each_group([&](const MeasureGroup& group, Index first) {
     group.visit_pattern(
@@ -41,9 +40,14 @@ std::string MeasureSet::name(Index row) const {
               given.empty() ? "" : " (" + given + ")");
 }
 
-void MeasureSet::measure(const Instant& at) {
+Measured MeasureSet::blank() const {
+  const Vector zeros = Vector::Zero(size_);
+  return {zeros, zeros, zeros, Vector::Zero(static_cast<Index>(dofs_.size())), zeros};
+}
+
+void MeasureSet::measure(const Instant& at, Measured& result) const {
   for_each_group([&](MeasureGroup& group, Index first) {
-    group.measure(at, values_.data() + first, rates_.data() + first);
+    group.measure(at, result.values.data() + first, result.rates.data() + first);
   });
 }
 
@@ -54,31 +58,33 @@ bool MeasureSet::may_move() const {
                      [](const auto& group) { return group->may_move(); });
 }
 
-void MeasureSet::measure_moving(const Instant& at) {
-  values_.setZero();
+void MeasureSet::measure_moving(const Instant& at, Measured& result) const {
+  result.values.setZero();
   for (const auto& group : mechanism_->constraints.groups) {
     if (group->may_move())
-      group->measure_values(at, values_.data() + strains(), rates_.data() + strains());
+      group->measure_values(at, result.values.data() + strains(), result.rates.data() + strains());
   }
 }
 
-void MeasureSet::differentiate(const Instant& at) {
+void MeasureSet::differentiate(const Instant& at, Measured& result) const {
   for_each_group([&](MeasureGroup& group, Index first) {
-    group.differentiate(at, accelerations_.data() + first, starts_.data() + first, entries_.data());
+    group.differentiate(at, result.accelerations.data() + first, starts_.data() + first,
+                        result.entries.data());
   });
 }
 
-void MeasureSet::add_curvature(const Instant& at, const double* weights, double scale,
-                               MatrixSink& sink) {
+void MeasureSet::add_curvature(const Instant& at, const Vector& forces, double scale,
+                               MatrixSink& sink) const {
   for_each_group([&](MeasureGroup& group, Index first) {
-    group.add_curvature(at, weights + first, scale, sink);
+    group.add_curvature(at, forces.data() + first, scale, sink);
   });
 }
 
-SparseMatrix MeasureSet::jacobian(Index first_row, Index rows, Index dofs) const {
+SparseMatrix MeasureSet::jacobian(const Vector& entries, Index first_row, Index rows,
+                                  Index dofs) const {
   Triplets triplets;
   for (Index row = 0; row < rows; ++row)
-    for_row(first_row + row, [&](int k, int dof) { triplets.emplace_back(row, dof, entries_[k]); });
+    for_row(first_row + row, [&](int k, int dof) { triplets.emplace_back(row, dof, entries[k]); });
   return from_triplets(rows, dofs, triplets);
 }
 

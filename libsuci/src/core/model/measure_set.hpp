@@ -4,35 +4,37 @@
 
 namespace suci {
 
+/// The measures, as last evaluated.
+struct Measured {
+  Vector values, rates, accelerations;
+  Vector entries;  ///< Of G, row by row.
+  Vector forces;   ///< The stress of each strain and the multiplier of each constraint.
+};
+
 /// A model's strains, and then its constraints, as one vector g(u, t) with its Jacobian G.
 class MeasureSet {
  public:
   MeasureSet() = default;
   explicit MeasureSet(std::shared_ptr<const Mechanism> mechanism);
 
-  Index size() const { return values_.size(); }
+  Index size() const { return size_; }
   Index strains() const { return mechanism_ ? mechanism_->strains.rows : 0; }
   Index constraints() const { return size() - strains(); }
   /// Such as "constraint 3 (arm.lua:12)".
   std::string name(Index row) const;
 
+  /// Zeros of the right sizes.
+  Measured blank() const;
   /// Updates `values` and `rates`.
-  void measure(const Instant& at);
+  void measure(const Instant& at, Measured& result) const;
   /// Whether a constraint may depend on the time itself.
   bool may_move() const;
   /// Updates the `values` of those constraints, and sets the others to zero.
-  void measure_moving(const Instant& at);
+  void measure_moving(const Instant& at, Measured& result) const;
   /// Updates `accelerations` and `entries`.
-  void differentiate(const Instant& at);
-  void add_curvature(const Instant& at, const double* weights, double scale, MatrixSink& sink);
+  void differentiate(const Instant& at, Measured& result) const;
+  void add_curvature(const Instant& at, const Vector& forces, double scale, MatrixSink& sink) const;
 
-  const Vector& values() const { return values_; }
-  const Vector& rates() const { return rates_; }
-  const Vector& accelerations() const { return accelerations_; }
-  /// Of G, row by row.
-  const Vector& entries() const { return entries_; }
-
-  int first_entry(Index row) const { return starts_[row]; }
   /// Calls visit(place in the entries, DOF) for a row.
   template <typename Visit>
   void for_row(Index row, const Visit& visit) const {
@@ -41,7 +43,7 @@ class MeasureSet {
   void add_row(const Vector& entries, Index row, double weight, double* r) const {
     for_row(row, [&](int k, int dof) { r[dof] += entries[k] * weight; });
   }
-  SparseMatrix jacobian(Index first_row, Index rows, Index dofs) const;
+  SparseMatrix jacobian(const Vector& entries, Index first_row, Index rows, Index dofs) const;
 
  private:
   template <typename Visit>
@@ -50,7 +52,7 @@ class MeasureSet {
   std::shared_ptr<const Mechanism> mechanism_;
   std::vector<int> starts_;
   std::vector<int> dofs_;
-  Vector entries_, values_, rates_, accelerations_;
+  Index size_ = 0;
 };
 
 }  // namespace suci

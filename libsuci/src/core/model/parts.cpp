@@ -36,18 +36,15 @@ class Connections final : public MatrixSink {
 
 }  // namespace
 
-Parts::Parts(System& system, const SparseMatrix& pattern) : of(system.size()) {
+Parts::Parts(const System& system, const SparseMatrix& pattern) : of(system.size()) {
   Connections connections(system);
   for_each_entry(pattern, [&](Index i, Index j, double) { connections.add_entry(i, j, 0); });
   for (Index row = 0; row < system.measures().size(); ++row) {
     system.measures().for_row(
         row, [&](int, int dof) { connections.add_entry(system.dofs() + row, dof, 0); });
   }
-  if (system.is_mechanism()) {
-    const State start = system.given_state();
-    for (const auto& group : system.model().mechanism->inertias)
-      group->add_tangents(system.instant(values_of(start)), {1, 1, 1}, connections);
-  }
+  for (const auto& group : system.inertias())
+    group->add_tangents({values_of(system.given_state()), 0, 0}, {1, 1, 1}, connections);
   // What never moves may go with any part.
   for (int dof = 0; dof < static_cast<int>(of.size()); ++dof) {
     const int leader = connections.leader(dof);

@@ -12,7 +12,7 @@ class System;
 /// motion, so that a neighbour cannot change its answer.
 struct Parts {
   /// `pattern` has the places of the system's tangents, with or without the slots.
-  Parts(System& system, const SparseMatrix& pattern);
+  Parts(const System& system, const SparseMatrix& pattern);
 
   int count = 0;
   std::vector<int> of;  ///< For each DOF and slot.

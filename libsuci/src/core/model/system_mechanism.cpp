@@ -1,5 +1,5 @@
 // The parts of System that only a model with constraints, strains or kinetic energies needs.
-#include "core/model/system.hpp"
+#include "core/model/context.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
@@ -46,49 +46,51 @@ void System::add_typical_inertia() {
     }
     double largest = 0;
   };
+  constexpr double vanishing_share = 1e-12;
   zeros_.setZero(size_);
-  measure_forces_.setZero(measures_.size());
-  for (const auto& group : model_.mechanism->inertias) {
+  for (const auto& group : inertias()) {
     Diagonal diagonal;
     diagonal.own = diagonal.coupled = zeros_;
-    group->add_tangents(instant({model_.u0.data(), zeros_.data(), zeros_.data()}), {1, 0, 0},
+    group->add_tangents({{model_.u0.data(), zeros_.data(), zeros_.data()}, 0, 0}, {1, 0, 0},
                         diagonal);
     // A coordinate may have no inertia just here, as one of a quaternion's has.
-    mass_diagonal_ += (diagonal.own.array() > 1e-12 * diagonal.largest)
+    mass_diagonal_ += (diagonal.own.array() > vanishing_share * diagonal.largest)
                           .select(diagonal.own, diagonal.largest * diagonal.coupled);
     lumped_ = false;
   }
 }
 
-void System::add_mechanism(const ConstMotion& motion, Vector& r) {
-  const Instant at = instant(motion);
-  for (const auto& group : model_.mechanism->inertias) group->add_inertia(at, r.data());
-  measures_.differentiate(at);
+void System::add_mechanism(const Instant& at, Measured& measured, Vector& r) const {
+  for (const auto& group : inertias()) group->add_inertia(at, r.data());
+  measures_.differentiate(at, measured);
   for (Index row = 0; row < measures_.size(); ++row) {
     const double stress = std::exchange(r[dofs_ + row], 0);
-    measure_forces_[row] = row < measures_.strains() ? stress : motion.a[dofs_ + row];
-    measures_.add_row(measures_.entries(), row, measure_forces_[row], r.data());
+    measured.forces[row] = row < measures_.strains() ? stress : at.motion.a[dofs_ + row];
+    measures_.add_row(measured.entries, row, measured.forces[row], r.data());
   }
 }
 
-void System::mass_times(const double* u, const double* x, Vector& result) {
+const std::vector<std::shared_ptr<InertiaGroup>>& System::inertias() const {
+  static const std::vector<std::shared_ptr<InertiaGroup>> none;
+  return is_mechanism() ? model_.mechanism->inertias : none;
+}
+
+void System::mass_times(const Context& context, const double* u, const double* x,
+                        Vector& result) const {
   result.setZero(size_);
-  if (is_mechanism()) {
-    // The terms are linear in a.
-    for (const double* a : {std::as_const(zeros_).data(), x}) {
-      result *= -1;
-      for (const auto& group : model_.mechanism->inertias)
-        group->add_inertia(instant({u, zeros_.data(), a}), result.data());
-    }
+  // The terms are linear in a.
+  for (const double* a : {zeros_.data(), x}) {
+    result *= -1;
+    for (const auto& group : inertias())
+      group->add_inertia(context.instant({u, zeros_.data(), a}), result.data());
   }
   result.noalias() += model_.mass * ConstVectorView(x, size_);
 }
 
-InertiaGroup::Energy System::inertia_energy(const ConstMotion& motion) {
+InertiaGroup::Energy System::inertia_energy(const Instant& at) const {
   InertiaGroup::Energy sum{0, 0};
-  if (!is_mechanism()) return sum;
-  for (const auto& group : model_.mechanism->inertias) {
-    const InertiaGroup::Energy own = group->energy(instant(motion));
+  for (const auto& group : inertias()) {
+    const InertiaGroup::Energy own = group->energy(at);
     sum = {sum.stored + own.stored, sum.supplied + own.supplied};
   }
   return sum;

@@ -10,8 +10,8 @@ void DenseOutput::span(const State& start, const State& end) {
   checked_ = false;
   // Reserved now, so that no later step allocates. A large model would rather keep the memory.
   if (dofs_ > 10'000) return;
-  for (Vector* spare : {&calm_start_.u, &calm_start_.v, &calm_start_.a, &calm_end_.u, &calm_end_.v,
-                        &calm_end_.a, &once_, &twice_})
+  for (Vector* spare : {&filtered_start_.u, &filtered_start_.v, &filtered_start_.a,
+                        &filtered_end_.u, &filtered_end_.v, &filtered_end_.a, &once_, &twice_})
     spare->resize(start.u.size());
 }
 
@@ -43,19 +43,19 @@ void DenseOutput::keep_slow_modes(ModeFilter& modes, Vector& values) {
   values = 2 * once_ - twice_;
 }
 
-bool DenseOutput::calm(ModeFilter& modes) {
+bool DenseOutput::filter_stiff_modes(ModeFilter& modes) {
   if (std::exchange(checked_, true) || !is_rough()) return false;
-  calm_start_ = *start_;
-  calm_end_ = *end_;
+  filtered_start_ = *start_;
+  filtered_end_ = *end_;
   const auto mean_velocity = (end_->u - start_->u) / (to() - from());
-  for (State* state : {&calm_start_, &calm_end_}) {
+  for (State* state : {&filtered_start_, &filtered_end_}) {
     state->v -= mean_velocity;
     keep_slow_modes(modes, state->v);
     state->v += mean_velocity;
     keep_slow_modes(modes, state->a);
   }
-  start_ = &calm_start_;
-  end_ = &calm_end_;
+  start_ = &filtered_start_;
+  end_ = &filtered_end_;
   return true;
 }
 

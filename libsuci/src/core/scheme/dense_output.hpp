@@ -23,7 +23,7 @@ class DenseOutput {
   void span(const State& start, const State& end);
   /// The v and a of a mode that rings faster than the step would make the quintic overshoot many
   /// times. Where that shows, this takes such modes along a straight line. True if it just did.
-  bool calm(ModeFilter& modes);
+  bool filter_stiff_modes(ModeFilter& modes);
   void at(double t, State& result) const;
 
   double from() const { return start_->t; }
@@ -37,8 +37,8 @@ class DenseOutput {
   const State* start_ = nullptr;
   const State* end_ = nullptr;
   bool checked_ = false;
-  State calm_start_;
-  State calm_end_;
+  State filtered_start_;
+  State filtered_end_;
   Vector once_;
   Vector twice_;
 };

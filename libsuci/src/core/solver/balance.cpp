@@ -14,8 +14,14 @@ void require_finite_forces(const Vector& values, double t) {
   }
 }
 
-Balance::Balance(System& system, const SparseMatrix& basis, Index by_velocity, const char* goal)
-    : system_(system), basis_(basis), moves_v_(basis), moves_u_(basis), goal_(goal) {
+Balance::Balance(const System& system, Context& context, const SparseMatrix& basis,
+                 Index by_velocity, const char* goal)
+    : system_(system),
+      context_(context),
+      basis_(basis),
+      moves_v_(basis),
+      moves_u_(basis),
+      goal_(goal) {
   moves_v_.prune([=](Index, Index column, double) { return column < by_velocity; });
   moves_u_.prune([=](Index, Index column, double) { return column >= by_velocity; });
 }
@@ -106,8 +112,9 @@ void Balance::apply(const Vector& step, Vector& higher, Vector& lower) const {
 }
 
 SparseMatrix Balance::tangent(const State& state) const {
-  SparseMatrix matrix = tangent_matrix(system_, stiffness_only, state) * moves_u_;
-  if (moves_v_.nonZeros() > 0) matrix += tangent_matrix(system_, damping_only, state) * moves_v_;
+  SparseMatrix matrix = tangent_matrix(system_, context_.laws, stiffness_only, state) * moves_u_;
+  if (moves_v_.nonZeros() > 0)
+    matrix += tangent_matrix(system_, context_.laws, damping_only, state) * moves_v_;
   return SparseMatrix(basis_.transpose() * matrix) + diagonal_matrix(Vector::Zero(basis_.cols()));
 }
 
@@ -119,7 +126,7 @@ bool Balance::factorize(const SparseMatrix& matrix) {
 
 Vector Balance::excess(const State& state) const {
   Vector result(system_.size());
-  system_.imbalance(values_of(state), result);
+  system_.imbalance(context_, values_of(state), result);
   return result;
 }
 

@@ -23,7 +23,8 @@ void require_finite_forces(const Vector& values, double t);
 /// IntegrationError that starts with `goal`.
 class Balance {
  public:
-  Balance(System& system, const SparseMatrix& basis, Index by_velocity, const char* goal);
+  Balance(const System& system, Context& context, const SparseMatrix& basis, Index by_velocity,
+          const char* goal);
 
   /// With `may_slide`, a part that nothing holds yet moves with its load until something does.
   void solve(State& state, bool may_slide);
@@ -43,7 +44,8 @@ class Balance {
   bool slide(State& state, const SparseMatrix& singular);
   [[noreturn]] void fail(const char* cause, const Vector& step) const;
 
-  System& system_;
+  const System& system_;
+  Context& context_;
   SparseMatrix basis_;
   SparseMatrix moves_v_;  // The basis, with zeros in the columns of the other kind.
   SparseMatrix moves_u_;

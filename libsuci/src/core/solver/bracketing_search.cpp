@@ -62,8 +62,8 @@ bool BracketingSearch::solve(const Stage& stage) {
     small_corrections = progress_.size <= allowed ? small_corrections + 1 : 0;
     if (small_corrections == 0) continue;
     if (small_corrections == enough_small_corrections) return true;
-    system_.linear_imbalance(values_of(stage.motion), system_.scratch(), true);
-    forces = std::max(forces, system_.scratch().lpNorm<Eigen::Infinity>());
+    system_.linear_imbalance(context_.inputs, values_of(stage.motion), context_.scratch, true);
+    forces = std::max(forces, context_.scratch.lpNorm<Eigen::Infinity>());
     if (residual_.lpNorm<Eigen::Infinity>() <= residual_share * forces) return true;
   }
   return equation_.fail_at_largest(direction_);

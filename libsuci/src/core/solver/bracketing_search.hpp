@@ -9,8 +9,9 @@ namespace suci {
 /// does no work along it, and a small correction counts only with a small residual.
 class BracketingSearch {
  public:
-  BracketingSearch(StageEquation& equation, System& system, double tolerance)
-      : equation_(equation), system_(system), tolerance_(tolerance) {}
+  BracketingSearch(StageEquation& equation, const System& system, Context& context,
+                   double tolerance)
+      : equation_(equation), system_(system), context_(context), tolerance_(tolerance) {}
 
   bool solve(const Stage& stage);
 
@@ -21,7 +22,8 @@ class BracketingSearch {
   bool search(const Stage& stage, double first_work);
 
   StageEquation& equation_;
-  System& system_;
+  const System& system_;
+  Context& context_;
   double tolerance_;
   State base_;
   Vector direction_;

@@ -12,7 +12,7 @@ constexpr double fewest_unasked_steps = 100;
 // Where forces depend on it, the velocity goes all the way, which keeps them at second order. The
 // end's a starts as -F, as far as one load gives that.
 template <bool is_damped, bool is_loaded>
-SUCI_INLINE void predict_with(Index size, const StepRequest step, const System::FullLoad load) {
+SUCI_INLINE void predict_with(Index size, const StepRequest step, const Inputs::FullLoad load) {
   const double dt = step.dt;
 #pragma omp simd
   for (Index i = 0; i < size; ++i) {
@@ -23,7 +23,7 @@ SUCI_INLINE void predict_with(Index size, const StepRequest step, const System::
 }
 
 SUCI_VECTORIZED void predict(Index size, const StepRequest& step, bool is_damped,
-                             const System::FullLoad& load) {
+                             const Inputs::FullLoad& load) {
   if (load.shape == nullptr)
     return is_damped ? predict_with<true, false>(size, step, load)
                      : predict_with<false, false>(size, step, load);
@@ -53,26 +53,27 @@ SUCI_VECTORIZED Products correct(Index size, const StepRequest step, const doubl
 
 class CentralDifference final : public WholeStep {
  public:
-  explicit CentralDifference(System& system)
-      : system_(system), inverse_mass_(system.mass_diagonal().cwiseInverse()) {
+  explicit CentralDifference(const System& system, Context& context)
+      : system_(system), context_(context), inverse_mass_(system.mass_diagonal().cwiseInverse()) {
     const std::string obstacle = explicit_obstacle(system);
     require(obstacle.empty(), "central-difference cannot take a model with ", obstacle);
-    system.clear_held(inverse_mass_.data());
+    system.clear_prescribed(inverse_mass_.data());
   }
 
   void advance(const StepRequest& step, double end) override {
     const Index size = system_.size();
-    system_.set_time(end);
-    const System::FullLoad load = system_.first_full_load();
+    context_.inputs.set_time(end);
+    const Inputs::FullLoad load = context_.inputs.first_full_load();
     // Friction depends on the sign of v, though it has no slope by it.
     const bool is_damped = system_.is_damped() || !system_.forces().traits().smooth;
     predict(size, step, is_damped, load);
-    system_.impose(step.end);
-    system_.clear_held(step.end.a);
-    system_.add_internal_force(is_damped ? step.end.v : step.start.v, step.end.u, step.end.a);
-    system_.add_loads(-1, step.end.a, load.shape != nullptr ? 1 : 0);
+    context_.inputs.impose(step.end);
+    system_.clear_prescribed(step.end.a);
+    system_.add_internal_force(context_.setting(), is_damped ? step.end.v : step.start.v,
+                               step.end.u, step.end.a);
+    context_.inputs.add_loads(-1, step.end.a, load.shape != nullptr ? 1 : 0);
     const Products products = correct(size, step, inverse_mass_.data());
-    system_.impose(step.end);
+    context_.inputs.impose(step.end);
     if (!std::isfinite(products.with_itself))
       throw IntegrationError(
           text("at t = ", step.t, ", a force or the motion became NaN or infinite"));
@@ -80,7 +81,8 @@ class CentralDifference final : public WholeStep {
     if (products.with_last >= 0 || products.with_itself <= 4 * checked_) return;
     checked_ = products.with_itself;
     const double limit =
-        stable_step(system_, {end, VectorView(step.end.u, size), VectorView(step.end.v, size), {}});
+        stable_step(system_, context_.laws,
+                    {end, VectorView(step.end.u, size), VectorView(step.end.v, size), {}});
     if (step.dt > limit) {
       throw IntegrationError(text(
           "at t = ", step.t,
@@ -93,19 +95,21 @@ class CentralDifference final : public WholeStep {
   void archive(const Archive& archive) override { archive.number("checked", checked_); }
 
  private:
-  System& system_;
+  const System& system_;
+  Context& context_;
   Vector inverse_mass_;
   double checked_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<WholeStep> make_central_difference(System& system) {
-  return std::make_unique<CentralDifference>(system);
+std::unique_ptr<WholeStep> make_central_difference(const System& system, Context& context) {
+  return std::make_unique<CentralDifference>(system, context);
 }
 
-double explicit_step(System& system, const State& start, const Options& options) {
-  const double limit = stable_step(system, start);
+double explicit_step(const System& system, Context& context, const State& start,
+                     const Options& options) {
+  const double limit = stable_step(system, context.laws, start);
   if (options.dt) {
     require(*options.dt <= limit, "dt = ", *options.dt,
             ": central differences are stable only up to dt = ", limit,

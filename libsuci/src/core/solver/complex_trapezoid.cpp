@@ -26,17 +26,19 @@ Complex weight_at_i(double place) {
 
 class ComplexTrapezoid final : public WholeStep {
  public:
-  ComplexTrapezoid(System& system, const ComplexStep& parameters, Statistics& statistics)
+  ComplexTrapezoid(const System& system, Context& context, const ComplexStep& parameters,
+                   Statistics& statistics)
       : system_(system),
+        context_(context),
         parameters_(parameters),
         statistics_(statistics),
-        assembly_(system),
+        assembly_(system, context.setting()),
         values_(system.size()) {
     const ForceTraits& traits = system.forces().traits();
-    require(
-        (traits.linear || traits.smooth) && system.history().size() == 0 && !system.is_mechanism(),
-        "tr-cs takes only linear models and smooth compiled laws without a state, and no "
-        "mechanism");
+    require((traits.linear || traits.smooth) && context.laws.history.size() == 0 &&
+                !system.is_mechanism(),
+            "tr-cs takes only linear models and smooth compiled laws without a state, and no "
+            "mechanism");
     require(system.model().imposed.empty() && !system.has_massless_dofs(),
             "tr-cs takes no prescribed or massless DOFs");
   }
@@ -63,8 +65,8 @@ class ComplexTrapezoid final : public WholeStep {
     }
     State state{end, u + 2 * (parameters_.weight * (u_ - u)).real(),
                 v + 2 * (parameters_.weight * (v_ - v)).real(), a};
-    system_.set_time(end);
-    make_consistent(system_, state);
+    context_.inputs.set_time(end);
+    make_consistent(system_, context_, state);
     VectorView(step.end.u, size) = state.u;
     VectorView(step.end.v, size) = state.v;
     VectorView(step.end.a, size) = state.a;
@@ -78,9 +80,9 @@ class ComplexTrapezoid final : public WholeStep {
     Triplets entries;
     for (const bool is_real : {true, false}) {
       const auto part = [=](Complex value) { return is_real ? value.real() : value.imag(); };
-      assembly_.assemble({part(1), part(h), part(h * h)}, step.start.v, step.start.u,
-                         system_.history());
-      for_each_entry(assembly_.isolate_held(), [&](Index row, Index column, double value) {
+      assembly_.assemble(context_.setting(), {part(1), part(h), part(h * h)}, step.start.v,
+                         step.start.u);
+      for_each_entry(assembly_.isolate_prescribed(), [&](Index row, Index column, double value) {
         entries.emplace_back(2 * row, 2 * column + (is_real ? 0 : 1), is_real ? value : -value);
         entries.emplace_back(2 * row + 1, 2 * column + (is_real ? 1 : 0), value);
       });
@@ -98,8 +100,8 @@ class ComplexTrapezoid final : public WholeStep {
       const auto along = [=](const ComplexVector& values) {
         return Vector(values.real() + place * values.imag());
       };
-      system_.set_time(t.real() + place * t.imag());
-      system_.residual(values_of(State{0, along(u_), along(v_), along(a_)}), values_);
+      context_.inputs.set_time(t.real() + place * t.imag());
+      system_.residual(context_, values_of(State{0, along(u_), along(v_), along(a_)}), values_);
       change += weight_at_i(place) * values_;
     }
     VectorView parts(reinterpret_cast<double*>(change.data()), 2 * change.size());
@@ -114,7 +116,8 @@ class ComplexTrapezoid final : public WholeStep {
     return change.norm();
   }
 
-  System& system_;
+  const System& system_;
+  Context& context_;
   ComplexStep parameters_;
   Statistics& statistics_;
   Assembly assembly_;
@@ -126,9 +129,10 @@ class ComplexTrapezoid final : public WholeStep {
 
 }  // namespace
 
-std::unique_ptr<WholeStep> make_complex_trapezoid(System& system, const ComplexStep& parameters,
+std::unique_ptr<WholeStep> make_complex_trapezoid(const System& system, Context& context,
+                                                  const ComplexStep& parameters,
                                                   Statistics& statistics) {
-  return std::make_unique<ComplexTrapezoid>(system, parameters, statistics);
+  return std::make_unique<ComplexTrapezoid>(system, context, parameters, statistics);
 }
 
 }  // namespace suci

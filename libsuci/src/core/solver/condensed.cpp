@@ -15,9 +15,9 @@ constexpr int most_condensed_halvings = 20;
 // runs on those DOFs only. A linear model is the case with none.
 class Condensed final : public ModelSolver, private Tangents {
  public:
-  Condensed(System& system, Assembly assembly, std::vector<Index> dofs, const Options& options,
-            Statistics& statistics)
-      : ModelSolver(system, std::move(assembly), options, statistics),
+  Condensed(const System& system, Context& context, Assembly assembly, std::vector<Index> dofs,
+            const Options& options, Statistics& statistics)
+      : ModelSolver(system, context, std::move(assembly), options, statistics),
         dofs_(std::move(dofs)),
         count_(static_cast<Index>(dofs_.size())),
         tolerance_(options.newton_tolerance.value_or(default_newton_tolerance) / 100),
@@ -42,11 +42,11 @@ class Condensed final : public ModelSolver, private Tangents {
   bool solve(const Stage& stage) override {
     if (!matches(stage) && !prepare(stage.hv, stage.hu)) return false;
     const ConstMotion start = values_of(stage.motion);
-    system_.linear_imbalance(start, increment_, false);
+    system_.linear_imbalance(context_.inputs, start, increment_, false);
     if (is_direct()) {
-      system_.forces().add_force(start.v, start.u, system_.history(), increment_.data());
+      system_.forces().add_force(context_.setting(), start.v, start.u, increment_.data());
     }
-    system_.clear_held(increment_.data());
+    system_.clear_prescribed(increment_.data());
     if (effort_ == Effort::careful && !increment_.allFinite()) {
       return fail_at_first_non_finite(increment_);
     }
@@ -70,10 +70,10 @@ class Condensed final : public ModelSolver, private Tangents {
  private:
   bool prepare(double hv, double hu) {
     const Model& model = system_.model();
-    if (!factorize(hv, hu, model.v0.data(), model.u0.data(), system_.history())) return false;
+    if (!factorize(context_.setting(), hv, hu, model.v0.data(), model.u0.data())) return false;
     for (Index k = 0; k < count_; ++k) {
       increment_.setZero();
-      if (!system_.is_held(dofs_[k])) increment_[dofs_[k]] = 1;
+      if (!system_.is_prescribed(dofs_[k])) increment_[dofs_[k]] = 1;
       solve_in_place(increment_);
       responses_.col(k) = increment_;
       for (Index i = 0; i < count_; ++i) flexibility_(i, k) = increment_[dofs_[i]];
@@ -108,7 +108,7 @@ class Condensed final : public ModelSolver, private Tangents {
          ++iteration) {
       ++statistics_.newton_iterations;
       tangent_.setZero();
-      system_.forces().add_tangents(stage.motion.v, stage.motion.u, system_.history(), *this);
+      system_.forces().add_tangents(context_.setting(), stage.motion.v, stage.motion.u, *this);
       jacobian_.noalias() = flexibility_ * tangent_;
       jacobian_.diagonal().array() += 1;
       step_ = lu_.compute(jacobian_).solve(defect_);
@@ -138,7 +138,7 @@ class Condensed final : public ModelSolver, private Tangents {
       stage.motion.v[dofs_[k]] = v_[k] + hv_ * a_[k];
       all_forces_[dofs_[k]] = 0;
     }
-    system_.forces().add_force(stage.motion.v, stage.motion.u, system_.history(),
+    system_.forces().add_force(context_.setting(), stage.motion.v, stage.motion.u,
                                all_forces_.data());
     for (Index k = 0; k < count_; ++k) force_[k] = all_forces_[dofs_[k]];
     defect_ = a_ - free_a_;
@@ -178,11 +178,12 @@ class Condensed final : public ModelSolver, private Tangents {
 
 }  // namespace
 
-std::unique_ptr<ModelSolver> make_condensed_solver(System& system, Assembly assembly,
+std::unique_ptr<ModelSolver> make_condensed_solver(const System& system, Context& context,
+                                                   Assembly assembly,
                                                    std::vector<Index> nonlinear_dofs,
                                                    const Options& options, Statistics& statistics) {
-  return std::make_unique<Condensed>(system, std::move(assembly), std::move(nonlinear_dofs),
-                                     options, statistics);
+  return std::make_unique<Condensed>(system, context, std::move(assembly),
+                                     std::move(nonlinear_dofs), options, statistics);
 }
 
 }  // namespace suci

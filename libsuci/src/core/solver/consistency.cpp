@@ -32,7 +32,7 @@ void subtract_response(const System& system, const Vector& force, Vector& values
   if (system.has_lumped_mass()) {
     for (Index dof = 0; dof < system.size(); ++dof) {
       const double mass = system.mass_diagonal()[dof];
-      if (mass != 0 && !system.is_held(dof)) values[dof] -= force[dof] / mass;
+      if (mass != 0 && !system.is_prescribed(dof)) values[dof] -= force[dof] / mass;
     }
     return;
   }
@@ -42,16 +42,16 @@ void subtract_response(const System& system, const Vector& force, Vector& values
 }
 
 // Expects a = 0 at the free DOFs.
-void solve_accelerations(System& system, State& state) {
-  if (system.is_mechanism()) return solve_mechanism_accelerations(system, state);
-  Vector& excess = system.scratch();
-  system.residual(values_of(state), excess);
+void solve_accelerations(const System& system, Context& context, State& state) {
+  if (system.is_mechanism()) return solve_mechanism_accelerations(system, context, state);
+  Vector& excess = context.scratch;
+  system.residual(context, values_of(state), excess);
   require_finite_forces(excess, state.t);
   subtract_response(system, excess, state.a);
 }
 
 // The rate of change of dR/du along the motion, times v.
-Vector curvature_force(System& system, const State& state) {
+Vector curvature_force(const System& system, const Context& context, const State& state) {
   const double speed = state.v.lpNorm<Eigen::Infinity>();
   if (system.forces().traits().linear || speed == 0) return Vector::Zero(system.size());
   const double length =
@@ -59,20 +59,19 @@ Vector curvature_force(System& system, const State& state) {
   const double time = 1e-5 * (length > 0 ? length / speed : 1);
   const auto product = [&](double shift) -> Vector {
     const State moved{state.t, state.u + shift * state.v, state.v, {}};
-    return tangent_matrix(system, stiffness_only, moved) * state.v;
+    return tangent_matrix(system, context.laws, stiffness_only, moved) * state.v;
   };
   return (product(time) - product(-time)) / (2 * time);
 }
 
 // The rate at which R changes with the time alone.
-Vector drift_of_forces(System& system, const State& state) {
+Vector drift_of_forces(const System& system, const Context& context, const State& state) {
   const auto force_at = [&](double t) {
     Vector force = Vector::Zero(system.size());
-    system.forces().setting().t = t;
-    system.forces().add_force(state.v.data(), state.u.data(), system.history(), force.data());
+    system.forces().add_force(context.laws.at(t), state.v.data(), state.u.data(), force.data());
     return force;
   };
-  const double later = state.t + 1e-7 * system.step_length() + time_tolerance(state.t, 0);
+  const double later = state.t + 1e-7 * context.inputs.step_length() + time_tolerance(state.t, 0);
   const Vector ahead = force_at(later);
   return (ahead - force_at(state.t)) / (later - state.t);
 }
@@ -83,8 +82,8 @@ struct MasslessMotions {
   Index damped;
 };
 
-MasslessMotions massless_motions(const System& system, const SparseMatrix& damping) {
-  const SparseMatrix& massless = system.massless().basis;
+MasslessMotions massless_motions(const Context& context, const SparseMatrix& damping) {
+  const SparseMatrix& massless = context.massless.basis;
   std::vector<Index> all(massless.cols());
   std::iota(all.begin(), all.end(), 0);
   const NullSpace undamped = null_space(massless.transpose() * damping * massless, all);
@@ -97,62 +96,64 @@ MasslessMotions massless_motions(const System& system, const SparseMatrix& dampi
 
 // A motion without mass obeys R = F, and so do the time derivatives of that. With damping, these
 // give its v and then a; without, its u, v and a.
-void solve_with_massless(System& system, State& state) {
+void solve_with_massless(const System& system, Context& context, State& state) {
   const auto [basis, damped] =
-      massless_motions(system, tangent_matrix(system, damping_only, state));
-  Balance balance(system, basis, damped, "the massless DOFs cannot be balanced");
+      massless_motions(context, tangent_matrix(system, context.laws, damping_only, state));
+  Balance balance(system, context, basis, damped, "the massless DOFs cannot be balanced");
   balance.solve(state, false);
-  solve_accelerations(system, state);
+  solve_accelerations(system, context, state);
 
-  const SparseMatrix K = tangent_matrix(system, stiffness_only, state);
-  const SparseMatrix C = tangent_matrix(system, damping_only, state);
-  const Vector load_rate = system.load_derivative(1) - drift_of_forces(system, state);
+  const SparseMatrix K = tangent_matrix(system, context.laws, stiffness_only, state);
+  const SparseMatrix C = tangent_matrix(system, context.laws, damping_only, state);
+  const Vector load_rate =
+      context.inputs.load_derivative(1) - drift_of_forces(system, context, state);
   balance.apply(balance.response(C * state.a + K * state.v - load_rate), state.a, state.v);
-  const Vector excess = K * state.a + curvature_force(system, state) - system.load_derivative(2);
+  const Vector excess =
+      K * state.a + curvature_force(system, context, state) - context.inputs.load_derivative(2);
   Vector jerk = state.a;
   balance.apply(balance.response(excess), jerk, state.a);
 }
 
-void make_mechanism_consistent(System& system, State& state) {
+void make_mechanism_consistent(const System& system, Context& context, State& state) {
   // The massless motions are straight lines, so a long way along them takes a few turns.
   for (int turn = 0; turn < 8; ++turn) {
-    system.set_massless(massless_motions_of_mechanism(system, state));
-    project_mechanism(system, state);
-    if (!system.has_massless_dofs()) return solve_accelerations(system, state);
+    context.massless = massless_motions_of_mechanism(system, context, state);
+    project_mechanism(system, context, state);
+    if (!context.has_massless_dofs()) return solve_accelerations(system, context, state);
     const Vector before = state.u;
-    solve_with_massless(system, state);
+    solve_with_massless(system, context, state);
     if ((state.u - before).norm() <= 1e-10 * before.norm()) return;
   }
 }
 
 }  // namespace
 
-void make_consistent(System& system, State& state) {
+void make_consistent(const System& system, Context& context, State& state) {
   state.a.setZero();
-  system.impose(motion_of(state));
-  if (system.is_mechanism()) return make_mechanism_consistent(system, state);
-  if (system.has_massless_dofs()) {
-    solve_with_massless(system, state);
+  context.inputs.impose(motion_of(state));
+  if (system.is_mechanism()) return make_mechanism_consistent(system, context, state);
+  if (context.has_massless_dofs()) {
+    solve_with_massless(system, context, state);
   } else {
-    solve_accelerations(system, state);
+    solve_accelerations(system, context, state);
   }
 }
 
 // Integrated across the jump, once and twice, the equation of motion leaves M du = 0 and
 // M dv + C du = 0 in the free rows.
-void follow_supports(System& system, State& state) {
+void follow_supports(const System& system, Context& context, State& state) {
   if (system.model().imposed.empty()) return;
   const State before = state;
-  system.impose(motion_of(state));
+  context.inputs.impose(motion_of(state));
   if (system.is_mechanism()) {
-    pass_on_impulse(system, before, state);
-    return shift_strains(system, before, state);
+    pass_on_impulse(system, context, before, state);
+    return shift_strains(system, context, before, state);
   }
   const SparseMatrix& mass = system.model().mass;
   subtract_response(system, mass * (state.u - before.u), state.u);
-  const SparseMatrix damping = tangent_matrix(system, damping_only, before);
-  if (system.has_massless_dofs()) {
-    const MasslessMotions motions = massless_motions(system, damping);
+  const SparseMatrix damping = tangent_matrix(system, context.laws, damping_only, before);
+  if (context.has_massless_dofs()) {
+    const MasslessMotions motions = massless_motions(context, damping);
     const SparseMatrix damped = motions.basis.leftCols(motions.damped);
     if (LinearSolver solver;
         motions.damped > 0 && solver.factorize(damped.transpose() * damping * damped)) {
@@ -164,23 +165,23 @@ void follow_supports(System& system, State& state) {
   subtract_response(system, mass * (state.v - before.v) + damping * (state.u - before.u), state.v);
 }
 
-State consistent_start(System& system, double dt, bool from_equilibrium,
+State consistent_start(const System& system, Context& context, double dt, bool from_equilibrium,
                        std::vector<std::string>* notices) {
   State state = system.given_state();
   const double slack = time_tolerance(0, dt);
-  system.enter_step(0, std::min({dt, system.next_stop(slack), system.next_kink(slack)}));
+  context.inputs.enter_step(0, std::min({dt, system.next_stop(slack), system.next_kink(slack)}));
   if (system.is_mechanism()) {
-    system.set_time(0);
-    const std::string notice = assemble_mechanism(system, state);
+    context.inputs.set_time(0);
+    const std::string notice = assemble_mechanism(system, context, state);
     if (notices != nullptr && !notice.empty()) notices->push_back(notice);
   }
   if (from_equilibrium) {
-    system.set_time_before_start();
-    const std::string notice = find_static_equilibrium(system, state);
+    context.inputs.set_time_before_start();
+    const std::string notice = find_static_equilibrium(system, context, state);
     if (notices != nullptr && !notice.empty()) notices->push_back(notice);
   }
-  system.set_time(0);
-  make_consistent(system, state);
+  context.inputs.set_time(0);
+  make_consistent(system, context, state);
   return state;
 }
 

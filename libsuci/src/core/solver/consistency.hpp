@@ -1,20 +1,20 @@
 #pragma once
 
-#include "core/model/system.hpp"
+#include "core/model/context.hpp"
 
 // These throw IntegrationError on failure.
 namespace suci {
 
 /// Makes a state satisfy the equation of motion: a everywhere, and also u and v where a DOF has no
 /// mass, since the other DOFs then decide them. The system's step and time must be set.
-void make_consistent(System& system, State& state);
+void make_consistent(const System& system, Context& context, State& state);
 
 /// Where an imposed motion kinks or jumps, applies the impulse that passes through the mass and
 /// the dampers. The system's time must be set to just after that.
-void follow_supports(System& system, State& state);
+void follow_supports(const System& system, Context& context, State& state);
 
 /// The consistent state at t = 0, if asked from static equilibrium. `dt` is a typical step.
-State consistent_start(System& system, double dt, bool from_equilibrium,
+State consistent_start(const System& system, Context& context, double dt, bool from_equilibrium,
                        std::vector<std::string>* notices = nullptr);
 
 }  // namespace suci

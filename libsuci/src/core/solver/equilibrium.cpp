@@ -18,10 +18,11 @@ SparseMatrix symmetric_part(const SparseMatrix& matrix) {
 
 class Statics {
  public:
-  explicit Statics(System& system)
+  explicit Statics(const System& system, Context& context)
       : system_(system),
+        context_(context),
         basis_(selection(system.size(), system.free_dofs())),
-        balance_(system, basis_, 0, "no static equilibrium was found") {}
+        balance_(system, context, basis_, 0, "no static equilibrium was found") {}
 
   void solve(State& state) {
     const State start = state;
@@ -101,33 +102,34 @@ class Statics {
     return std::isfinite(far);
   }
 
-  System& system_;
+  const System& system_;
+  Context& context_;
   SparseMatrix basis_;
   Balance balance_;
 };
 
 }  // namespace
 
-std::string find_static_equilibrium(System& system, State& state) {
+std::string find_static_equilibrium(const System& system, Context& context, State& state) {
   if (system.free_dofs().empty()) return {};
   State resting = state;
-  system.impose(motion_of(resting));
+  context.inputs.impose(motion_of(resting));
   resting.v.setZero();
   resting.a.setZero();
   // A structure with contacts needs a line search more than it needs a path.
   const ForceTraits& traits = system.forces().traits();
   std::string notice;
   if (system.is_mechanism() || (traits.smooth && !traits.linear)) {
-    notice = follow_load(system, resting);
+    notice = follow_load(system, context, resting);
   } else {
-    Statics(system).solve(resting);
+    Statics(system, context).solve(resting);
   }
   state.u = resting.u;
   if (system.is_mechanism()) {
-    assemble_mechanism(system, state);
+    assemble_mechanism(system, context, state);
     state.u = resting.u;
   }
-  system.commit(resting.v.data(), resting.u.data());
+  context.commit(system, resting);
   return notice;
 }
 

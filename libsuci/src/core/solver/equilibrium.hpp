@@ -1,12 +1,12 @@
 #pragma once
 
-#include "core/model/system.hpp"
+#include "core/model/context.hpp"
 
 namespace suci {
 
 /// Moves u to a stable equilibrium, R(0, u) = F, and commits the history there. The system's time
 /// must be set. Throws IntegrationError if it finds none.
 /// Returns a notice if it buckled on the way.
-std::string find_static_equilibrium(System& system, State& state);
+std::string find_static_equilibrium(const System& system, Context& context, State& state);
 
 }  // namespace suci

@@ -28,10 +28,15 @@ constexpr int most_settling_steps = 2000;
 
 class LoadPath {
  public:
-  LoadPath(System& system, State& state)
-      : system_(system), state_(state), newton_(system), start_(state.u), excess_(system.size()) {
+  LoadPath(const System& system, Context& context, State& state)
+      : system_(system),
+        context_(context),
+        state_(state),
+        newton_(system, context),
+        start_(state.u),
+        excess_(system.size()) {
     state.a.setZero();
-    system.residual(values_of(state), excess_);
+    system.residual(context, values_of(state), excess_);
     require_finite(newton_.linearize(state, excess_));
     sigma_ = newton_.stiffest() > 0 ? 1e-10 * newton_.stiffest() : 1;
   }
@@ -62,7 +67,7 @@ class LoadPath {
       throw IntegrationError("at t = 0, a force is NaN or infinite in the static start");
   }
 
-  Vector held_back(double load) const { return (1 - load) * excess_; }
+  Vector withheld(double load) const { return (1 - load) * excess_; }
   // Rounding, and the give of the constraints, count as a way too.
   double way() const {
     return std::max(
@@ -78,7 +83,7 @@ class LoadPath {
   // With `anchored` springs, this is a step of an overdamped motion. Otherwise they only guide.
   bool iterate(double load, double& sigma, bool anchored) {
     const Vector from = state_.u;
-    const Vector force = held_back(load);
+    const Vector force = withheld(load);
     const double detour =
         system_.forces().traits().smooth ? largest_detour : largest_detour_at_kinks;
     Vector predicted, step;
@@ -101,12 +106,11 @@ class LoadPath {
                              (anchored || quotient > sigma);
       // Springs that are stiffer than the correction's own way slow it down, and only seem to
       // stall.
-      const bool is_held_back = !anchored && quotient < 10 * sigma && size > neutral_noise * way();
-      const bool has_stalled =
-          size <= noise && size > last / 2 && (!is_held_back || iteration > 10);
+      const bool is_slowed = !anchored && quotient < 10 * sigma && size > neutral_noise * way();
+      const bool has_stalled = size <= noise && size > last / 2 && (!is_slowed || iteration > 10);
       if (iteration > 0 && (is_enough || has_stalled || size <= static_tolerance * way()))
         return true;
-      if (!anchored && (size > noise || is_held_back) && quotient > 0) {
+      if (!anchored && (size > noise || is_slowed) && quotient > 0) {
         const double suitable =
             std::max(spring_share * quotient, spring_share * spring_share * sigma);
         sigma = iteration == 0 ? suitable : std::min(sigma, suitable);
@@ -128,7 +132,7 @@ class LoadPath {
   }
 
   bool is_stable(double load, double sigma) {
-    return newton_.linearize(state_, held_back(load)) && newton_.is_stable(sigma);
+    return newton_.linearize(state_, withheld(load)) && newton_.is_stable(sigma);
   }
 
   // Pseudo-transient continuation (Kelley and Keyes, 1998), which can only go downhill. True if it
@@ -174,7 +178,8 @@ class LoadPath {
     was_nudged_ = true;
   }
 
-  System& system_;
+  const System& system_;
+  Context& context_;
   State& state_;
   StaticNewton newton_;
   Vector start_;
@@ -186,6 +191,8 @@ class LoadPath {
 
 }  // namespace
 
-std::string follow_load(System& system, State& state) { return LoadPath(system, state).follow(); }
+std::string follow_load(const System& system, Context& context, State& state) {
+  return LoadPath(system, context, state).follow();
+}
 
 }  // namespace suci

@@ -13,10 +13,11 @@ constexpr double stiffness_share = 1e-3;
 
 }  // namespace
 
-MechanismMatrix::MechanismMatrix(System& system, LinearSolverKind kind)
+MechanismMatrix::MechanismMatrix(const System& system, Context& context, LinearSolverKind kind)
     : system_(system),
+      context_(context),
       measures_(system.measures()),
-      assembly_(system, true, system.dofs()),
+      assembly_(system, context.setting(), system.dofs()),
       solver_(kind, system.threads()),
       masses_(system.mass_diagonal().head(system.dofs())),
       weights_(measures_.size()),
@@ -32,9 +33,9 @@ void MechanismMatrix::choose_masses() {
   masses_ = system_.mass_diagonal().head(system_.dofs());
   const auto heavy = static_cast<double>((masses_.array() > 0).count());
   masses_ = (masses_.array() > 0).select(masses_, heavy > 0 ? masses_.sum() / heavy : 1);
-  masses_ = masses_.cwiseMax(system_.constraint_traits().least_mass);
+  masses_ = masses_.cwiseMax(context_.constraints.least_mass);
   inverse_masses_ = masses_.cwiseInverse();
-  system_.clear_held(inverse_masses_.data());
+  system_.clear_prescribed(inverse_masses_.data());
 }
 
 // From the diagonal of what has been assembled so far.
@@ -53,33 +54,31 @@ void MechanismMatrix::choose_penalties(double mass_weight, double penalty) {
   if (mass_weight == 0)
     head_ = head_.cwiseMax(std::max(head_.cwiseQuotient(masses_).maxCoeff(), 1e-200) * masses_);
   head_ = head_.cwiseInverse();
-  system_.clear_held(head_.data());
+  system_.clear_prescribed(head_.data());
   rows_.multiply_squares(head_.data(), by_row_.data());
   const auto sums = by_row_.tail(measures_.constraints()).array();
   weights_.tail(measures_.constraints()) = (sums > 0).select(penalty / sums, 0);
 }
 
-const SparseMatrix& MechanismMatrix::assemble(const MatrixWeights& weights,
+const SparseMatrix& MechanismMatrix::assemble(const Context& context, const MatrixWeights& weights,
                                               const ConstMotion& motion, Terms terms,
                                               double penalty, const Vector* fixed_penalties) {
-  const Instant at = system_.instant(motion);
+  const Instant at = context.instant(motion);
   const Index strains = measures_.strains();
   const MatrixWeights mass_only{weights.mass, 0, 0};
-  rows_.update();
+  rows_.update(context.measured.entries);
   if (strains > 0 || terms != Terms::metric) {
-    assembly_.begin(weights, motion.v, motion.u, system_.history());
+    assembly_.begin(context.setting(), weights, motion.v, motion.u);
     weights_ = assembly_.slot_diagonal();
   }
   if (terms == Terms::metric) {
     weights_ = weights_.cwiseAbs();
-    assembly_.begin(mass_only, motion.v, motion.u, system_.history());
+    assembly_.begin(context.setting(), mass_only, motion.v, motion.u);
   }
-  if (system_.is_mechanism()) {
-    for (const auto& group : system_.model().mechanism->inertias)
-      group->add_tangents(at, terms == Terms::all ? weights : mass_only, assembly_);
-  }
+  for (const auto& group : system_.inertias())
+    group->add_tangents(at, terms == Terms::all ? weights : mass_only, assembly_);
   if (terms != Terms::metric && weights.stiffness != 0 && measures_.size() > 0)
-    add_curvature(at, weights.stiffness);
+    add_curvature(at, context.measured.forces, weights.stiffness);
   rows_.add_products(false, weights_, assembly_);
 
   if (fixed_penalties != nullptr) {
@@ -92,7 +91,7 @@ const SparseMatrix& MechanismMatrix::assemble(const MatrixWeights& weights,
   return assembly_.finish();
 }
 
-void MechanismMatrix::add_curvature(const Instant& at, double weight) {
+void MechanismMatrix::add_curvature(const Instant& at, const Vector& forces, double weight) {
   VectorView values(assembly_.values(), assembly_.matrix().nonZeros());
   if (std::exchange(keeps_curvature_, false) && curvature_.size() == values.size()) {
     values += curvature_;
@@ -102,7 +101,7 @@ void MechanismMatrix::add_curvature(const Instant& at, double weight) {
   if (before_curvature_.nonZeros() != values.size()) before_curvature_ = assembly_.matrix();
   before_curvature_.coeffs() = values;
   values.setZero();
-  measures_.add_curvature(at, system_.measure_forces().data(), weight, assembly_);
+  measures_.add_curvature(at, forces, weight, assembly_);
   if (assembly_.matrix().nonZeros() == values.size()) {
     curvature_ = values;
     values += before_curvature_.coeffs().matrix();
@@ -120,7 +119,7 @@ void MechanismMatrix::add_penalties(const Vector& penalties) {
 }
 
 bool MechanismMatrix::factorize() {
-  const SparseMatrix& matrix = assembly_.isolate_held();
+  const SparseMatrix& matrix = assembly_.isolate_prescribed();
   // As allFinite, but with no branch for each entry: this runs at every stage.
   return !std::isnan((0 * matrix.coeffs()).sum()) && solver_.factorize(matrix);
 }
@@ -131,7 +130,7 @@ void MechanismMatrix::solve(Vector& values) {
   auto slots = values.tail(measures_.size());
   by_row_ = weights_.cwiseProduct(slots);
   rows_.add_forces(by_row_.data(), head_.data());
-  system_.clear_held(head_.data());
+  system_.clear_prescribed(head_.data());
   solver_.solve(head_, roughly_);
   values.head(dofs) = head_;
   rows_.multiply(head_.data(), by_row_.data());
@@ -142,11 +141,11 @@ void MechanismMatrix::solve(Vector& values) {
 // By the power method, on what a turn leaves of a violation.
 double MechanismMatrix::convergence_rate(const ConstMotion& motion, double penalty) {
   const Index dofs = head_.size();
-  assemble({1, 0, 0}, motion, Terms::metric, penalty);
+  assemble(context_, {1, 0, 0}, motion, Terms::metric, penalty);
   if (!factorize()) return NAN;
   Vector shift = irregular_weights(dofs).cwiseQuotient(
       masses_.cwiseMax(negligible_mass * masses_.maxCoeff()).cwiseSqrt());
-  system_.clear_held(shift.data());
+  system_.clear_prescribed(shift.data());
   Vector values = Vector::Zero(system_.size());
   rows_.multiply(shift.data(), values.data() + dofs);
   double rate = 0;
@@ -173,7 +172,7 @@ double MechanismMatrix::find_penalty(const ConstMotion& motion) {
   const double rate = measures_.constraints() > 0 ? convergence_rate(motion, least_penalty) : 0;
   if (rate <= wanted_rate) return least_penalty;
   // A link of negligible mass gives its joints too little, whatever the factor.
-  double& least_mass = system_.constraint_traits().least_mass;
+  double& least_mass = context_.constraints.least_mass;
   const double heaviest = masses_.maxCoeff();
   for (least_mass = penalty_growth * masses_.minCoeff(); least_mass < heaviest;
        least_mass *= penalty_growth) {
@@ -189,11 +188,11 @@ double MechanismMatrix::find_penalty(const ConstMotion& motion) {
   return penalty;
 }
 
-SparseMatrix mechanism_tangent(System& system, const MatrixWeights& weights, const State& at,
-                               double penalty) {
-  system.imbalance(values_of(at), system.scratch());
-  return MechanismMatrix(system).assemble(weights, values_of(at), MechanismMatrix::Terms::all,
-                                          penalty);
+SparseMatrix mechanism_tangent(const System& system, Context& context, const MatrixWeights& weights,
+                               const State& at, double penalty) {
+  system.imbalance(context, values_of(at), context.scratch);
+  return MechanismMatrix(system, context)
+      .assemble(context, weights, values_of(at), MechanismMatrix::Terms::all, penalty);
 }
 
 }  // namespace suci

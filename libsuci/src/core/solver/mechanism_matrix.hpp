@@ -14,17 +14,19 @@ class MechanismMatrix {
   /// How many times a constraint outweighs the mass that it touches, unless a model needs more.
   static constexpr double least_penalty = 1e6;
 
-  explicit MechanismMatrix(System& system, LinearSolverKind kind = LinearSolverKind::automatic);
+  explicit MechanismMatrix(const System& system, Context& context,
+                           LinearSolverKind kind = LinearSolverKind::automatic);
 
   enum class Terms {
     all,
     symmetric,  ///< Without the gyroscopic terms of kinetic energies.
     metric      ///< M + G' W G alone.
   };
-  /// `System::imbalance` must just have been called for this motion. The penalties follow from
-  /// `penalty`, unless `fixed_penalties` gives them.
-  const SparseMatrix& assemble(const MatrixWeights& weights, const ConstMotion& motion, Terms terms,
-                               double penalty, const Vector* fixed_penalties = nullptr);
+  /// `System::imbalance` must just have been called for this context and motion. The penalties
+  /// follow from `penalty`, unless `fixed_penalties` gives them.
+  const SparseMatrix& assemble(const Context& context, const MatrixWeights& weights,
+                               const ConstMotion& motion, Terms terms, double penalty,
+                               const Vector* fixed_penalties = nullptr);
   /// Lets the next assembly take the curvature from the last, whose state must be near.
   void keep_curvature() { keeps_curvature_ = true; }
   /// To a matrix that was assembled with penalties of zero.
@@ -51,13 +53,14 @@ class MechanismMatrix {
   const LinearSolver& solver() const { return solver_; }
 
  private:
-  void add_curvature(const Instant& at, double weight);
+  void add_curvature(const Instant& at, const Vector& forces, double weight);
   void choose_masses();
   double convergence_rate(const ConstMotion& motion, double penalty);
   void choose_penalties(double mass_weight, double penalty);
 
-  System& system_;
-  MeasureSet& measures_;
+  const System& system_;
+  Context& context_;
+  const MeasureSet& measures_;
   Assembly assembly_;
   LinearSolver solver_;
   SparseMatrix before_curvature_;
@@ -76,7 +79,7 @@ class MechanismMatrix {
 };
 
 /// Calls `imbalance`, and then assembles. For set-up work.
-SparseMatrix mechanism_tangent(System& system, const MatrixWeights& weights, const State& at,
-                               double penalty);
+SparseMatrix mechanism_tangent(const System& system, Context& context, const MatrixWeights& weights,
+                               const State& at, double penalty);
 
 }  // namespace suci

@@ -17,24 +17,23 @@ constexpr int exact_corrections = 4;
 // projects the end of the step. That keeps the method's order, at any stiffness.
 class MechanismSolver final : public ModelSolver {
  public:
-  MechanismSolver(System& system, const Options& options, int order, bool on_positions,
-                  Statistics& statistics)
-      : ModelSolver(system, Assembly(system, false, 0), options, statistics),
+  MechanismSolver(const System& system, Context& context, const Options& options, int order,
+                  bool on_positions, Statistics& statistics)
+      : ModelSolver(system, context, Assembly(system, 0), options, statistics),
         measures_(system.measures()),
         dofs_(system.dofs()),
         on_positions_(on_positions),
         policy_(options, order),
-        matrix_(system, options.solver),
-        projection_(system, matrix_),
+        matrix_(system, context, options.solver),
+        projection_(system, context, matrix_),
         formed_(system.given_state()),
-        formed_history_(system.history()),
-        formed_setting_(system.forces().setting()),
+        formed_laws_(context.laws),
         reference_(measures_.constraints()) {
     const double least = weights_.maxCoeff() > 0 ? 1e-6 * weights_.maxCoeff() : 1;
     weights_.head(dofs_) = (weights_.head(dofs_).array() > 0).select(weights_.head(dofs_), least);
-    system.clear_held(weights_.data());
+    system.clear_prescribed(weights_.data());
     masses_ = weights_;
-    matrix_.assembly().drop_held();
+    matrix_.assembly().drop_prescribed();
   }
 
   bool needs_guess() const override { return true; }
@@ -50,7 +49,7 @@ class MechanismSolver final : public ModelSolver {
     double last_rate = 0;
     int next_renewal = 1;
     for (int iteration = 0; iteration < most_mechanism_iterations; ++iteration) {
-      system_.residual(values_of(stage.motion), increment_);
+      system_.residual(context_, values_of(stage.motion), increment_);
       ++statistics_.newton_iterations;
       if (!increment_.allFinite()) return fail_at_first_non_finite(increment_);
       // Within a step, only G turns enough to matter.
@@ -89,7 +88,7 @@ class MechanismSolver final : public ModelSolver {
   }
 
   bool finish_step(const Motion& end) override {
-    if (system_.constraint_traits().redundant)
+    if (context_.constraints.redundant)
       share_forces({end.a + dofs_ + measures_.strains(), measures_.constraints()});
     if (on_positions_ || measures_.size() == 0) return true;
     if (const auto row = projection_.project_displacements(end))
@@ -101,9 +100,9 @@ class MechanismSolver final : public ModelSolver {
 
   void filter(Vector& values) override {
     if (hv_ == 0) return;
-    system_.mass_times(formed_.u.data(), values.data(), increment_);
+    system_.mass_times(context_, formed_.u.data(), values.data(), increment_);
     matrix_.solve(increment_);
-    for (const Index dof : system_.held()) increment_[dof] = values[dof];
+    for (const Index dof : system_.prescribed()) increment_[dof] = values[dof];
     values.head(dofs_) = increment_.head(dofs_);
     for (Index row = 0; row < measures_.strains(); ++row)
       values[dofs_ + row] /= 1 + std::abs(matrix_.dominance(row));
@@ -115,23 +114,22 @@ class MechanismSolver final : public ModelSolver {
     archive.vector("u", formed_.u);
     archive.vector("v", formed_.v);
     archive.vector("a", formed_.a);
-    archive.number("piece_time", formed_.t);
+    archive.number("piece_time", formed_piece_time_);
     archive.number("all_terms", all_terms_);
-    archive.vector("history", formed_history_);
-    formed_setting_.archive(archive.section("setting"));
+    archive.vector("history", formed_laws_.history);
+    archive.number("setting.t", formed_.t);
+    formed_laws_.archive_sides(archive.section("setting"));
     std::vector<double> entries = matrix_.assembly().late_entries();
     archive.list("late_entries", entries);
     if (!archive.is_loading()) return;
     matrix_.assembly().restore_late_entries(entries);
     if (hv_ == 0) return;
-    const ForceSetting setting = std::exchange(system_.forces().setting(), formed_setting_);
-    system_.history().swap(formed_history_);
-    system_.enter_step(formed_.t, formed_.t);
-    system_.set_time(formed_setting_.t);
-    system_.imbalance(values_of(formed_), increment_);
-    form(hv_, hu_);
-    system_.history().swap(formed_history_);
-    system_.forces().setting() = setting;
+    Context then = context_;
+    then.laws = formed_laws_;
+    then.inputs.enter_step(formed_piece_time_, formed_piece_time_);
+    then.inputs.set_time(formed_.t);
+    system_.imbalance(then, values_of(formed_), increment_);
+    form(then, hv_, hu_);
   }
 
  private:
@@ -148,17 +146,17 @@ class MechanismSolver final : public ModelSolver {
     for (int turn = 0; turn < 3; ++turn) {
       increment_.setZero();
       for (Index k = 0; k < count; ++k)
-        measures_.add_row(measures_.entries(), measures_.strains() + k,
+        measures_.add_row(context_.measured.entries, measures_.strains() + k,
                           reference_[k] - multipliers[k], increment_.data());
       matrix_.solve(increment_);
       multipliers += increment_.tail(count);
     }
   }
 
-  bool form(double hv, double hu) {
+  bool form(const Context& context, double hv, double hu) {
     hv_ = hu_ = 0;
-    matrix_.assemble({1, hv, hu}, values_of(formed_), all_terms_ ? Terms::all : Terms::symmetric,
-                     system_.constraint_traits().penalty);
+    matrix_.assemble(context, {1, hv, hu}, values_of(formed_),
+                     all_terms_ ? Terms::all : Terms::symmetric, context_.constraints.penalty);
     matrix_.assembly().note_late_entries();
     const int analyses = matrix_.solver().analyses();
     const bool regular = matrix_.factorize();
@@ -177,12 +175,12 @@ class MechanismSolver final : public ModelSolver {
     formed_.u = VectorView(stage.motion.u, size);
     formed_.v = VectorView(stage.motion.v, size);
     formed_.a = VectorView(stage.motion.a, size);
-    formed_.t = system_.instant({}).piece_time;
-    formed_history_ = system_.history();
-    formed_setting_ = system_.forces().setting();
+    formed_.t = context_.inputs.time();
+    formed_piece_time_ = context_.inputs.piece_time();
+    formed_laws_ = context_.laws;
     // The gyroscopic terms would cost a sparse Cholesky factor its symmetry.
     all_terms_ = effort_ != Effort::quick || matrix_.solver().takes_unsymmetric();
-    return form(stage.hv, stage.hu);
+    return form(context_, stage.hv, stage.hu);
   }
 
   void add_measure_residuals(const Stage& stage, int iteration) {
@@ -190,13 +188,13 @@ class MechanismSolver final : public ModelSolver {
     const Index constraints = measures_.constraints();
     auto residuals = increment_.tail(measures_.size());
     if (on_positions_) {
-      measures_.measure(system_.instant(values_of(stage.motion)));
-      residuals = measures_.values();
+      measures_.measure(context_.instant(values_of(stage.motion)), context_.measured);
+      residuals = context_.measured.values;
       residuals.head(strains) -= VectorView(stage.motion.u + dofs_, strains);
       residuals /= stage.hu;
       return;
     }
-    residuals = measures_.accelerations();
+    residuals = context_.measured.accelerations;
     residuals.head(strains) -= VectorView(stage.motion.a + dofs_, strains);
     const VectorView multipliers(stage.motion.a + dofs_ + strains, constraints);
     if (iteration < exact_corrections) reference_ = multipliers;
@@ -215,15 +213,17 @@ class MechanismSolver final : public ModelSolver {
                                        weights_.data(), stage.motion);
     const double length = system_.forces().traits().reference_length * std::sqrt(weights_.sum());
     // At rest on its constraints, a model's forces are the only measure of its accelerations.
-    double held = 0;
+    double supported = 0;
     for (Index row = 0; row < measures_.size(); ++row)
-      held += system_.measure_forces()[row] * system_.measure_forces()[row] * matrix_.mobility(row);
+      supported +=
+          context_.measured.forces[row] * context_.measured.forces[row] * matrix_.mobility(row);
     const double scale = std::max(std::sqrt(sums.v) / std::abs(stage.hv), std::sqrt(sums.a));
-    return {std::sqrt(sums.increment), scale,
-            1e-15 * ((std::sqrt(sums.u) + length) / stage.hu + scale) + 1e-12 * std::sqrt(held)};
+    return {
+        std::sqrt(sums.increment), scale,
+        1e-15 * ((std::sqrt(sums.u) + length) / stage.hu + scale) + 1e-12 * std::sqrt(supported)};
   }
 
-  MeasureSet& measures_;
+  const MeasureSet& measures_;
   Index dofs_;
   bool on_positions_;
   ReusePolicy policy_;
@@ -231,21 +231,22 @@ class MechanismSolver final : public ModelSolver {
   Projection projection_;
   // Where the matrix was formed, so that a resumed run can form the same one.
   State formed_;
-  Vector formed_history_;
-  ForceSetting formed_setting_;
+  LawState formed_laws_;
+  double formed_piece_time_ = 0;
   bool all_terms_ = false;
   Vector reference_;
 };
 
 }  // namespace
 
-std::unique_ptr<ModelSolver> make_mechanism_solver(System& system, const Options& options,
-                                                   int order, bool on_positions,
-                                                   Statistics& statistics) {
+std::unique_ptr<ModelSolver> make_mechanism_solver(const System& system, Context& context,
+                                                   const Options& options, int order,
+                                                   bool on_positions, Statistics& statistics) {
   const auto& rolling = system.model().mechanism->velocity_constraint;
   require(!(on_positions && rolling), options.method.name,
           " cannot take a model with a velocity constraint (", rolling.value_or(""), ")");
-  return std::make_unique<MechanismSolver>(system, options, order, on_positions, statistics);
+  return std::make_unique<MechanismSolver>(system, context, options, order, on_positions,
+                                           statistics);
 }
 
 }  // namespace suci

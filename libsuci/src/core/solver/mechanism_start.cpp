@@ -15,24 +15,28 @@ constexpr int most_assembly_iterations = 60;
 class Metric {
  public:
   /// Strains count as they would in a stage of this length.
-  Metric(System& system, const State& state, double h)
-      : matrix(system), projection(system, matrix), system_(system), h_(h) {
-    system.imbalance(values_of(state), system.scratch());
-    if (system.constraint_traits().penalty == 0)
-      system.constraint_traits().penalty = matrix.find_penalty(values_of(state));
+  Metric(const System& system, Context& context, const State& state, double h)
+      : matrix(system, context),
+        projection(system, context, matrix),
+        system_(system),
+        context_(context),
+        h_(h) {
+    system.imbalance(context, values_of(state), context.scratch);
+    if (context.constraints.penalty == 0)
+      context.constraints.penalty = matrix.find_penalty(values_of(state));
     form(state);
   }
 
   void form(const State& state) {
-    system_.imbalance(values_of(state), system_.scratch());
-    require_finite_forces(system_.scratch(), state.t);
-    matrix.assemble({1, h_, h_ * h_}, values_of(state), MechanismMatrix::Terms::metric,
-                    system_.constraint_traits().penalty);
-    if (system_.has_massless_dofs() || !matrix.factorize()) {
+    system_.imbalance(context_, values_of(state), context_.scratch);
+    require_finite_forces(context_.scratch, state.t);
+    matrix.assemble(context_, {1, h_, h_ * h_}, values_of(state), MechanismMatrix::Terms::metric,
+                    context_.constraints.penalty);
+    if (context_.has_massless_dofs() || !matrix.factorize()) {
       Assembly& assembly = matrix.assembly();
       const double mass = std::max(system_.mass_diagonal().maxCoeff(), 1e-200);
       for (const Index dof :
-           system_.has_massless_dofs() ? system_.massless().dependent : system_.free_dofs())
+           context_.has_massless_dofs() ? context_.massless.dependent : system_.free_dofs())
         assembly.add_entry(dof, dof, mass);
       if (!matrix.factorize()) {
         throw IntegrationError(text(
@@ -46,7 +50,8 @@ class Metric {
   Projection projection;
 
  private:
-  System& system_;
+  const System& system_;
+  Context& context_;
   double h_;
 };
 
@@ -74,17 +79,17 @@ std::optional<Index> close_constraints(Metric& metric, State& state) {
   return violated;
 }
 
-void measure(System& system, const State& state) {
-  system.measures().measure(system.instant(values_of(state)));
+void measure(const System& system, Context& context, const State& state) {
+  system.measures().measure(context.instant(values_of(state)), context.measured);
 }
 
-void meet_constraints(System& system, State& state) {
+void meet_constraints(const System& system, Context& context, State& state) {
   const MeasureSet& measures = system.measures();
-  Metric metric(system, state, 0);
+  Metric metric(system, context, state, 0);
   if (const auto row = close_constraints(metric, state)) {
-    measure(system, state);
+    measure(system, context, state);
     throw InputError(text("the model cannot be assembled: ", measures.name(*row), " stays at ",
-                          measures.values()[*row],
+                          context.measured.values[*row],
                           "; check its dimensions, or give a u0 nearer to the assembled position"));
   }
   if (const auto row = metric.projection.project_velocities(motion_of(state)))
@@ -94,21 +99,21 @@ void meet_constraints(System& system, State& state) {
 
 }  // namespace
 
-std::string assemble_mechanism(System& system, State& state) {
-  MeasureSet& measures = system.measures();
+std::string assemble_mechanism(const System& system, Context& context, State& state) {
+  const MeasureSet& measures = system.measures();
   const Index dofs = system.dofs();
-  system.impose(motion_of(state));
-  measure(system, state);
+  context.inputs.impose(motion_of(state));
+  measure(system, context, state);
   for (Index row = 0; row < measures.size(); ++row)
-    require(std::isfinite(measures.values()[row] + measures.rates()[row]), measures.name(row),
-            " or its rate is NaN or infinite at the start");
-  state.u.segment(dofs, measures.strains()) = measures.values().head(measures.strains());
-  state.v.segment(dofs, measures.strains()) = measures.rates().head(measures.strains());
+    require(std::isfinite(context.measured.values[row] + context.measured.rates[row]),
+            measures.name(row), " or its rate is NaN or infinite at the start");
+  state.u.segment(dofs, measures.strains()) = context.measured.values.head(measures.strains());
+  state.v.segment(dofs, measures.strains()) = context.measured.rates.head(measures.strains());
   if (measures.constraints() == 0) return {};
   const State given = state;
-  system.set_massless(massless_motions_of_mechanism(system, state));
-  meet_constraints(system, state);
-  system.constraint_traits().redundant = !redundant_constraints(system, state).empty();
+  context.massless = massless_motions_of_mechanism(system, context, state);
+  meet_constraints(system, context, state);
+  context.constraints.redundant = !redundant_constraints(system, context, state).empty();
   std::string notice;
   for (const auto& [name, member] : {std::pair{"u0", &State::u}, {"v0", &State::v}}) {
     Index dof = 0;
@@ -120,13 +125,13 @@ std::string assemble_mechanism(System& system, State& state) {
   return notice;
 }
 
-void shift_strains(System& system, const State& before, State& state) {
+void shift_strains(const System& system, Context& context, const State& before, State& state) {
   const MeasureSet& measures = system.measures();
   const Index strains = measures.strains();
   const auto both = [&](const State& at) {
-    measure(system, at);
-    return std::pair<Vector, Vector>{measures.values().head(strains),
-                                     measures.rates().head(strains)};
+    measure(system, context, at);
+    return std::pair<Vector, Vector>{context.measured.values.head(strains),
+                                     context.measured.rates.head(strains)};
   };
   const auto [old_values, old_rates] = both(before);
   const auto [values, rates] = both(state);
@@ -134,9 +139,9 @@ void shift_strains(System& system, const State& before, State& state) {
   state.v.segment(system.dofs(), strains) += rates - old_rates;
 }
 
-void project_mechanism(System& system, State& state) {
+void project_mechanism(const System& system, Context& context, State& state) {
   if (system.measures().size() == 0) return;
-  Metric metric(system, state, system.step_length() / 4);
+  Metric metric(system, context, state, context.inputs.step_length() / 4);
   std::optional<Index> row = close_constraints(metric, state);
   if (!row) row = metric.projection.project_velocities(motion_of(state));
   if (row)
@@ -144,39 +149,40 @@ void project_mechanism(System& system, State& state) {
                                 system.measures().name(*row), " cannot be met"));
 }
 
-void pass_on_impulse(System& system, const State& before, State& state) {
-  Metric metric(system, state, 0);
+void pass_on_impulse(const System& system, Context& context, const State& before, State& state) {
+  Metric metric(system, context, state, 0);
   Vector impulse;
-  system.mass_times(state.u.data(), Vector(state.v - before.v).data(), impulse);
-  impulse += tangent_matrix(system, damping_only, before) * (state.u - before.u);
-  measure(system, state);
-  impulse.tail(system.measures().size()) = system.measures().rates();
+  system.mass_times(context, state.u.data(), Vector(state.v - before.v).data(), impulse);
+  impulse += tangent_matrix(system, context.laws, damping_only, before) * (state.u - before.u);
+  measure(system, context, state);
+  impulse.tail(system.measures().size()) = context.measured.rates;
   metric.matrix.solve(impulse);
   state.v.head(system.dofs()) -= impulse.head(system.dofs());
 }
 
-NullSpace massless_motions_of_mechanism(System& system, const State& state) {
+NullSpace massless_motions_of_mechanism(const System& system, Context& context,
+                                        const State& state) {
   const std::vector<Index> dofs = system.free_dofs();
   if (system.has_lumped_mass() && (system.mass_diagonal()(pick(dofs)).array() > 0).all()) return {};
-  NullSpace space = null_space(mechanism_tangent(system, {1, 0, 0}, state, 1), dofs);
-  MeasureSet& measures = system.measures();
+  NullSpace space = null_space(mechanism_tangent(system, context, {1, 0, 0}, state, 1), dofs);
+  const MeasureSet& measures = system.measures();
   SparseMatrix spread(system.dofs(), system.size());
   spread.leftCols(system.dofs()) = diagonal_matrix(Vector::Ones(system.dofs()));
   spread.middleCols(system.dofs(), measures.strains()) =
-      measures.jacobian(0, measures.strains(), system.dofs()).transpose();
+      measures.jacobian(context.measured.entries, 0, measures.strains(), system.dofs()).transpose();
   space.basis = SparseMatrix(spread.transpose()) * space.basis;
   return space;
 }
 
-void solve_mechanism_accelerations(System& system, State& state) {
-  MeasureSet& measures = system.measures();
+void solve_mechanism_accelerations(const System& system, Context& context, State& state) {
+  const MeasureSet& measures = system.measures();
   const Index dofs = system.dofs();
-  Metric metric(system, state, 0);
+  Metric metric(system, context, state, 0);
   Vector values(system.size());
   double last = HUGE_VAL;
   for (int turn = 0; turn < 30; ++turn) {
-    system.residual(values_of(state), values);
-    values.tail(measures.size()) = measures.accelerations();
+    system.residual(context, values_of(state), values);
+    values.tail(measures.size()) = context.measured.accelerations;
     values.segment(dofs, measures.strains()) -= state.a.segment(dofs, measures.strains());
     metric.matrix.solve(values);
     state.a -= values;
@@ -186,10 +192,12 @@ void solve_mechanism_accelerations(System& system, State& state) {
   }
 }
 
-std::vector<Index> redundant_constraints(System& system, const State& state) {
-  MeasureSet& measures = system.measures();
-  measures.differentiate(system.instant(values_of(state)));
-  SparseMatrix G = measures.jacobian(measures.strains(), measures.constraints(), system.dofs()) *
+std::vector<Index> redundant_constraints(const System& system, Context& context,
+                                         const State& state) {
+  const MeasureSet& measures = system.measures();
+  measures.differentiate(context.instant(values_of(state)), context.measured);
+  SparseMatrix G = measures.jacobian(context.measured.entries, measures.strains(),
+                                     measures.constraints(), system.dofs()) *
                    selection(system.dofs(), system.free_dofs());
   // Columns of one size, so that the DOFs' units do not decide the rank.
   const Vector sizes = G.cwiseAbs().transpose() * Vector::Ones(G.rows());

@@ -14,7 +14,7 @@ constexpr Index least_dofs_per_condensed = 12;
 constexpr double least_judged_way = 1e-6;
 constexpr double least_judged_energy = 1e-40;
 
-bool suits_condensing(System& system) {
+bool suits_condensing(const System& system) {
   const auto& support = system.forces().traits().support;
   const auto count = static_cast<Index>(support.size());
   if (count == 0 || count > most_condensed_dofs || system.forces().is_steep()) return false;
@@ -22,7 +22,7 @@ bool suits_condensing(System& system) {
   // The linear part must be regular on its own: each of these DOFs has mass, or is tied to some.
   const SparseMatrix& stiffness = system.model().stiffness;
   const auto is_supported = [&](Index dof) {
-    if (system.is_held(dof) || system.mass_diagonal()[dof] > 0) return true;
+    if (system.is_prescribed(dof) || system.mass_diagonal()[dof] > 0) return true;
     for (SparseMatrix::InnerIterator entry(stiffness, dof); entry; ++entry) {
       if (system.mass_diagonal()[entry.row()] > 0) return true;
     }
@@ -34,9 +34,10 @@ bool suits_condensing(System& system) {
 
 }  // namespace
 
-ModelSolver::ModelSolver(System& system, Assembly assembly, const Options& options,
-                         Statistics& statistics)
+ModelSolver::ModelSolver(const System& system, Context& context, Assembly assembly,
+                         const Options& options, Statistics& statistics)
     : system_(system),
+      context_(context),
       assembly_(std::move(assembly)),
       solver_(options.solver, system.threads()),
       statistics_(statistics),
@@ -44,7 +45,8 @@ ModelSolver::ModelSolver(System& system, Assembly assembly, const Options& optio
       weights_(system.mass_diagonal()),
       masses_(weights_) {
   if (system.forces().traits().linear && !system.is_mechanism()) return;
-  parts_.emplace(system, system.is_mechanism() ? Assembly(system).matrix() : assembly_.matrix());
+  parts_.emplace(system, system.is_mechanism() ? Assembly(system, context.setting()).matrix()
+                                               : assembly_.matrix());
   part_weights_.setOnes(parts_->count);
   if (parts_->count == 1) parts_.reset();
 }
@@ -64,11 +66,11 @@ void ModelSolver::weigh_parts(const State& start, double dt) {
     weights_[dof] = masses_[dof] * part_weights_[parts_->of[dof]];
 }
 
-bool ModelSolver::factorize(double hv, double hu, const double* v, const double* u,
-                            const Vector& history) {
+bool ModelSolver::factorize(const LawSetting& setting, double hv, double hu, const double* v,
+                            const double* u) {
   hv_ = hu_ = 0;
-  assembly_.assemble({1, hv, hu}, v, u, history);
-  const SparseMatrix& matrix = assembly_.isolate_held();
+  assembly_.assemble(setting, {1, hv, hu}, v, u);
+  const SparseMatrix& matrix = assembly_.isolate_prescribed();
   if (!matrix.coeffs().allFinite()) {
     increment_ = matrix * Vector::Zero(system_.size());
     return fail_at_first_non_finite(increment_);
@@ -83,8 +85,8 @@ bool ModelSolver::factorize(double hv, double hu, const double* v, const double*
     masses_[dof] = std::abs(matrix.coeff(dof, dof));
     weights_[dof] = masses_[dof] * (parts_ ? part_weights_[parts_->of[dof]] : 1);
   }
-  system_.clear_held(masses_.data());
-  system_.clear_held(weights_.data());
+  system_.clear_prescribed(masses_.data());
+  system_.clear_prescribed(weights_.data());
   prepare_modal_damping(hv);
   hv_ = hv;
   hu_ = hu;
@@ -98,7 +100,7 @@ void ModelSolver::prepare_modal_damping(double hv) {
   Eigen::MatrixXd responses(factor.rows(), factor.cols());
   for (Index k = 0; k < factor.cols(); ++k) {
     Vector column = factor.col(k);
-    system_.clear_held(column.data());
+    system_.clear_prescribed(column.data());
     solver_.solve(column);
     responses.col(k) = column;
   }
@@ -120,7 +122,7 @@ void ModelSolver::solve_in_place(Vector& values, bool roughly) {
 void ModelSolver::filter(Vector& values) {
   if (hv_ == 0) return;
   increment_.noalias() = system_.model().mass * values;
-  for (const Index dof : system_.held()) increment_[dof] = values[dof];
+  for (const Index dof : system_.prescribed()) increment_[dof] = values[dof];
   solver_.solve(increment_);
   values.swap(increment_);
 }
@@ -138,18 +140,20 @@ bool ModelSolver::fail_at_first_non_finite(const Vector& values) {
   return fail(StageFailure::Cause::not_finite, worst);
 }
 
-std::unique_ptr<ModelSolver> make_model_solver(System& system, const Options& options, int order,
+std::unique_ptr<ModelSolver> make_model_solver(const System& system, Context& context,
+                                               const Options& options, int order,
                                                Statistics& statistics) {
   const ForceTraits& traits = system.forces().traits();
   if (options.newton == NewtonKind::reuse && !traits.linear && suits_condensing(system)) {
-    return make_condensed_solver(system, Assembly(system, false), traits.support, options,
-                                 statistics);
+    return make_condensed_solver(system, context, Assembly(system, system.size()), traits.support,
+                                 options, statistics);
   }
-  Assembly assembly(system);  // This shows whether the tangents are exact, and so the trait.
+  Assembly assembly(
+      system, context.setting());  // This shows whether the tangents are exact, and so the trait.
   if (traits.linear) {
-    return make_condensed_solver(system, std::move(assembly), {}, options, statistics);
+    return make_condensed_solver(system, context, std::move(assembly), {}, options, statistics);
   }
-  return make_newton_solver(system, std::move(assembly), options, order, statistics);
+  return make_newton_solver(system, context, std::move(assembly), options, order, statistics);
 }
 
 }  // namespace suci

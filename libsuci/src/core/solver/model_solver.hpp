@@ -52,17 +52,19 @@ class ModelSolver : public StageSolver {
   const StageFailure& failure() const { return failure_; }
 
  protected:
-  ModelSolver(System& system, Assembly assembly, const Options& options, Statistics& statistics);
+  ModelSolver(const System& system, Context& context, Assembly assembly, const Options& options,
+              Statistics& statistics);
 
   bool matches(const Stage& stage) const { return hv_ != 0 && stage.hv == hv_ && stage.hu == hu_; }
-  bool factorize(double hv, double hu, const double* v, const double* u, const Vector& history);
+  bool factorize(const LawSetting& setting, double hv, double hu, const double* v, const double* u);
   /// Replaces a residual by the solution for it.
   void solve_in_place(Vector& values, bool roughly = false);
   /// These record the failure, and return false.
   bool fail(StageFailure::Cause cause, Index dof);
   bool fail_at_first_non_finite(const Vector& values);
 
-  System& system_;
+  const System& system_;
+  Context& context_;
   Assembly assembly_;
   LinearSolver solver_;
   Statistics& statistics_;
@@ -85,23 +87,25 @@ class ModelSolver : public StageSolver {
 };
 
 /// Newton's method on the whole model.
-std::unique_ptr<ModelSolver> make_newton_solver(System& system, Assembly assembly,
-                                                const Options& options, int order,
-                                                Statistics& statistics);
+std::unique_ptr<ModelSolver> make_newton_solver(const System& system, Context& context,
+                                                Assembly assembly, const Options& options,
+                                                int order, Statistics& statistics);
 
 /// One solve a stage. `nonlinear_dofs` are those of the forces that the assembly leaves out.
-std::unique_ptr<ModelSolver> make_condensed_solver(System& system, Assembly assembly,
+std::unique_ptr<ModelSolver> make_condensed_solver(const System& system, Context& context,
+                                                   Assembly assembly,
                                                    std::vector<Index> nonlinear_dofs,
                                                    const Options& options, Statistics& statistics);
 
 /// For constraints, strains and kinetic energies. `on_positions` imposes g = 0 at each stage, as
 /// the Newmark family usually does, in place of the form that keeps a high order.
-std::unique_ptr<ModelSolver> make_mechanism_solver(System& system, const Options& options,
-                                                   int order, bool on_positions,
-                                                   Statistics& statistics);
+std::unique_ptr<ModelSolver> make_mechanism_solver(const System& system, Context& context,
+                                                   const Options& options, int order,
+                                                   bool on_positions, Statistics& statistics);
 
 /// Picks the kind that suits the model.
-std::unique_ptr<ModelSolver> make_model_solver(System& system, const Options& options, int order,
+std::unique_ptr<ModelSolver> make_model_solver(const System& system, Context& context,
+                                               const Options& options, int order,
                                                Statistics& statistics);
 
 }  // namespace suci

@@ -11,13 +11,13 @@ namespace {
 // The iteration that keeps its factorization. It hands the harder efforts to the line search.
 class Newton final : public StageEquation {
  public:
-  Newton(System& system, Assembly assembly, const Options& options, int order,
-         Statistics& statistics)
-      : StageEquation(system, std::move(assembly), options, statistics),
+  Newton(const System& system, Context& context, Assembly assembly, const Options& options,
+         int order, Statistics& statistics)
+      : StageEquation(system, context, std::move(assembly), options, statistics),
         paper_(options.newton == NewtonKind::paper),
         policy_(options, order),
         line_search_(*this, policy_.tolerance()),
-        bracketing_(*this, system, policy_.tolerance()) {}
+        bracketing_(*this, system, context, policy_.tolerance()) {}
 
   void begin_step(Effort effort) override {
     effort_ = effort;
@@ -58,12 +58,12 @@ class Newton final : public StageEquation {
  private:
   bool solve_reusing(const Stage& stage) {
     // Where one solve is the answer, nothing would correct a rough one.
-    const bool roughly = !system_.forces().is_linear_while_held();
+    const bool roughly = !system_.forces().is_linear_while_held(context_.laws);
     bool fresh = !matches(stage) ||
                  policy_.has_paid_for_refresh(roughly ? solver_.rough_cost() : solver_.cost()) ||
                  (!has_present_sides() && !is_costly());
     if (fresh && !refresh(stage)) return false;
-    const bool smooth = system_.forces().is_smooth() && has_present_sides();
+    const bool smooth = system_.forces().is_smooth(context_.laws) && has_present_sides();
     double allowed = 0;
     double last_size = 0;
     double last_residual = 0;
@@ -76,7 +76,8 @@ class Newton final : public StageEquation {
       if (!now.is_finite()) return fail_at_first_non_finite(increment);
       double rate = 0;
       if (iteration == 0) {
-        if (now.is_noise() || (smooth && system_.forces().is_linear_while_held())) return true;
+        if (now.is_noise() || (smooth && system_.forces().is_linear_while_held(context_.laws)))
+          return true;
         allowed = policy_.allowance(now);
         if (smooth && effort_ == Effort::quick && policy_.trusts(stage, now.size, allowed)) {
           return true;
@@ -114,10 +115,10 @@ class Newton final : public StageEquation {
 
 }  // namespace
 
-std::unique_ptr<ModelSolver> make_newton_solver(System& system, Assembly assembly,
-                                                const Options& options, int order,
-                                                Statistics& statistics) {
-  return std::make_unique<Newton>(system, std::move(assembly), options, order, statistics);
+std::unique_ptr<ModelSolver> make_newton_solver(const System& system, Context& context,
+                                                Assembly assembly, const Options& options,
+                                                int order, Statistics& statistics) {
+  return std::make_unique<Newton>(system, context, std::move(assembly), options, order, statistics);
 }
 
 }  // namespace suci

@@ -8,9 +8,9 @@ constexpr int most_corrections = 30;
 }  // namespace
 
 double Projection::correct(const Motion& motion, double* x, const Vector& measured, double length) {
-  MeasureSet& measures = system_.measures();
+  const MeasureSet& measures = system_.measures();
   const Index dofs = system_.dofs();
-  measures.measure(system_.instant(values_of(motion)));
+  measures.measure(context_.instant(values_of(motion)), context_.measured);
   values_.head(dofs).setZero();
   values_.tail(measures.size()) = measured;
   values_.segment(dofs, measures.strains()) -= VectorView(x + dofs, measures.strains());
@@ -20,19 +20,20 @@ double Projection::correct(const Motion& motion, double* x, const Vector& measur
 }
 
 double Projection::correct_displacements(const Motion& motion, double length) {
-  return correct(motion, motion.u, system_.measures().values(), length);
+  return correct(motion, motion.u, context_.measured.values, length);
 }
 
 double Projection::violation(const Motion& motion) {
-  MeasureSet& measures = system_.measures();
-  measures.measure(system_.instant(values_of(motion)));
+  const MeasureSet& measures = system_.measures();
+  measures.measure(context_.instant(values_of(motion)), context_.measured);
   const Index count = measures.constraints();
-  return std::sqrt(matrix_.penalties().tail(count).dot(measures.values().tail(count).cwiseAbs2()));
+  return std::sqrt(
+      matrix_.penalties().tail(count).dot(context_.measured.values.tail(count).cwiseAbs2()));
 }
 
 std::optional<Index> Projection::project(const Motion& motion, double* x, const Vector& measured,
                                          double least_size, double tolerance) {
-  MeasureSet& measures = system_.measures();
+  const MeasureSet& measures = system_.measures();
   const Index dofs = system_.dofs();
   const double size = VectorView(x, dofs).lpNorm<Eigen::Infinity>();
   double last = HUGE_VAL;
@@ -44,12 +45,12 @@ std::optional<Index> Projection::project(const Motion& motion, double* x, const 
       break;
     last = change;
   }
-  measures.measure(system_.instant(values_of(motion)));
+  measures.measure(context_.instant(values_of(motion)), context_.measured);
   std::optional<Index> worst;
   double largest = 1;
   for (Index row = 0; row < measures.size(); ++row) {
     double slope = 0;
-    measures.for_row(row, [&](int k, int) { slope += std::abs(measures.entries()[k]); });
+    measures.for_row(row, [&](int k, int) { slope += std::abs(context_.measured.entries[k]); });
     if (row < measures.strains()) {
       // Rounding in u must not reach a stiff strain, whose slot has more digits.
       double& strain = x[dofs + row];
@@ -69,11 +70,11 @@ std::optional<Index> Projection::project(const Motion& motion, double* x, const 
 // The corrections go on to rounding where they can. The tolerances are for a singular position,
 // where G has lost the rank to make them. Near u = 0, a measure's constants decide its rounding.
 std::optional<Index> Projection::project_displacements(const Motion& motion) {
-  return project(motion, motion.u, system_.measures().values(), 0.1, 1e-8);
+  return project(motion, motion.u, context_.measured.values, 0.1, 1e-8);
 }
 
 std::optional<Index> Projection::project_velocities(const Motion& motion) {
-  return project(motion, motion.v, system_.measures().rates(), 1e-6, 1e-3);
+  return project(motion, motion.v, context_.measured.rates, 1e-6, 1e-3);
 }
 
 }  // namespace suci

@@ -8,8 +8,8 @@ namespace suci {
 /// soft strain gives way instead: its slot takes the value that u gives it.
 class Projection {
  public:
-  Projection(System& system, MechanismMatrix& matrix)
-      : system_(system), matrix_(matrix), values_(system.size()) {}
+  Projection(const System& system, Context& context, MechanismMatrix& matrix)
+      : system_(system), context_(context), matrix_(matrix), values_(system.size()) {}
 
   /// With the matrix as it is factorized. Returns a constraint's row if that is still violated.
   std::optional<Index> project_displacements(const Motion& motion);
@@ -25,7 +25,8 @@ class Projection {
   std::optional<Index> project(const Motion& motion, double* x, const Vector& measured,
                                double least_size, double tolerance);
 
-  System& system_;
+  const System& system_;
+  Context& context_;
   MechanismMatrix& matrix_;
   Vector values_;
 };

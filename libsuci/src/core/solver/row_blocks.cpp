@@ -50,11 +50,10 @@ bool RowBlocks::takes_row(const Block& block, Index row) {
 }
 
 // A row may name a DOF twice.
-void RowBlocks::update() {
+void RowBlocks::update(const Vector& entries) {
   values_.setZero();
-  const double* entries = measures_.entries().data();
   for (std::size_t k = 0; k < value_of_entry_.size(); ++k)
-    values_[value_of_entry_[k]] += entries[k];
+    values_[value_of_entry_[k]] += entries[static_cast<Index>(k)];
 }
 
 // The lower triangle, in tiles that stay in registers, and then its mirror image.

@@ -10,8 +10,7 @@ class RowBlocks {
  public:
   explicit RowBlocks(const MeasureSet& measures);
 
-  /// Copies the entries that the measures have now.
-  void update();
+  void update(const Vector& entries);
   /// Adds G' W G, for the strains' rows or the constraints'.
   void add_products(bool of_constraints, const Vector& weights, Assembly& assembly);
   /// r += G' forces.

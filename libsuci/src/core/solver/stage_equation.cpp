@@ -5,26 +5,28 @@
 
 namespace suci {
 
-StageEquation::StageEquation(System& system, Assembly assembly, const Options& options,
-                             Statistics& statistics)
-    : ModelSolver(system, std::move(assembly), options, statistics),
+StageEquation::StageEquation(const System& system, Context& context, Assembly assembly,
+                             const Options& options, Statistics& statistics)
+    : ModelSolver(system, context, std::move(assembly), options, statistics),
       length_norm_(system.forces().traits().reference_length * std::sqrt(weights_.sum())),
-      tangent_u_(system.model().u0),
-      tangent_v_(system.model().v0),
-      tangent_history_(system.history()),
-      tangent_setting_(system.forces().setting()) {}
+      formed_{0, system.model().u0, system.model().v0, {}},
+      formed_laws_(context.laws) {}
 
 Vector& StageEquation::residual(const Stage& stage) {
-  system_.residual(values_of(stage.motion), increment_);
+  system_.residual(context_, values_of(stage.motion), increment_);
   return increment_;
 }
 
 bool StageEquation::refresh(const Stage& stage) {
-  tangent_u_ = VectorView(stage.motion.u, system_.size());
-  tangent_v_ = VectorView(stage.motion.v, system_.size());
-  tangent_history_ = system_.history();
-  tangent_setting_ = system_.forces().setting();
-  return factorize(stage.hv, stage.hu, tangent_v_.data(), tangent_u_.data(), tangent_history_);
+  formed_.u = VectorView(stage.motion.u, system_.size());
+  formed_.v = VectorView(stage.motion.v, system_.size());
+  formed_.t = context_.inputs.time();
+  formed_laws_ = context_.laws;
+  return form(stage.hv, stage.hu);
+}
+
+bool StageEquation::form(double hv, double hu) {
+  return factorize(formed_laws_.at(formed_.t), hv, hu, formed_.v.data(), formed_.u.data());
 }
 
 Progress StageEquation::move(const Stage& stage, const Vector& increment, double length) {
@@ -54,18 +56,18 @@ bool StageEquation::fail_at_largest(const Vector& increment) {
 void StageEquation::archive(const Archive& archive) {
   archive.number("hv", hv_);
   archive.number("hu", hu_);
-  archive.vector("u", tangent_u_);
-  archive.vector("v", tangent_v_);
-  archive.vector("history", tangent_history_);
-  if (archive.has("setting")) tangent_setting_.archive(archive.section("setting"));
+  archive.vector("u", formed_.u);
+  archive.vector("v", formed_.v);
+  archive.vector("history", formed_laws_.history);
+  if (archive.has("setting")) {
+    archive.number("setting.t", formed_.t);
+    formed_laws_.archive_sides(archive.section("setting"));
+  }
   std::vector<double> entries = assembly_.late_entries();
   archive.list("late_entries", entries);
   if (!archive.is_loading()) return;
   assembly_.restore_late_entries(entries);
-  if (hv_ == 0) return;
-  std::swap(system_.forces().setting(), tangent_setting_);
-  factorize(hv_, hu_, tangent_v_.data(), tangent_u_.data(), tangent_history_);
-  std::swap(system_.forces().setting(), tangent_setting_);
+  if (hv_ != 0) form(hv_, hu_);
 }
 
 }  // namespace suci

@@ -39,20 +39,19 @@ class StageEquation : public ModelSolver {
   void archive(const Archive& archive) override;
 
  protected:
-  StageEquation(System& system, Assembly assembly, const Options& options, Statistics& statistics);
+  StageEquation(const System& system, Context& context, Assembly assembly, const Options& options,
+                Statistics& statistics);
 
   /// The matrix was formed with the switches as they are now.
-  bool has_present_sides() const {
-    return tangent_setting_.version == system_.forces().setting().version;
-  }
+  bool has_present_sides() const { return formed_laws_.version == context_.laws.version; }
 
  private:
+  bool form(double hv, double hu);
+
   double length_norm_;
   // Where the matrix was formed, so that a resumed run can form the same one.
-  Vector tangent_u_;
-  Vector tangent_v_;
-  Vector tangent_history_;
-  ForceSetting tangent_setting_;
+  State formed_;
+  LawState formed_laws_;
 };
 
 }  // namespace suci

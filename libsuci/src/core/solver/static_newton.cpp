@@ -23,39 +23,39 @@ struct Diagonal final : MatrixSink {
 
 }  // namespace
 
-StaticNewton::StaticNewton(System& system)
+StaticNewton::StaticNewton(const System& system, Context& context)
     : system_(system),
-      matrix_(system),
+      context_(context),
+      matrix_(system, context),
       masses_(matrix_.masses()),
       residual_(system.size()),
       penalties_(Vector::Zero(system.measures().size())) {
-  system.clear_held(masses_.data());
+  system.clear_prescribed(masses_.data());
 }
 
 double StaticNewton::norm(const Vector& values) const {
   return std::sqrt(masses_.dot(values.head(masses_.size()).cwiseAbs2()));
 }
 
-bool StaticNewton::linearize(const State& state, const Vector& held_back) {
-  MeasureSet& measures = system_.measures();
-  const Instant at = system_.instant(values_of(state));
-  system_.residual(at.motion, residual_);
-  residual_ -= held_back;
+bool StaticNewton::linearize(const State& state, const Vector& withheld) {
+  const MeasureSet& measures = system_.measures();
+  const Instant at = context_.instant(values_of(state));
+  system_.residual(context_, at.motion, residual_);
+  residual_ -= withheld;
   if (measures.size() > 0) {
-    measures.measure(at);
-    residual_.tail(measures.size()) = measures.values();
+    measures.measure(at, context_.measured);
+    residual_.tail(measures.size()) = context_.measured.values;
     residual_.segment(system_.dofs(), measures.strains()) -=
         state.u.segment(system_.dofs(), measures.strains());
   }
   if (!residual_.allFinite()) return false;
   penalties_.setZero();
-  stiffness_ = matrix_.assemble({0, 0, 1}, at.motion, Terms::all, 0, &penalties_);
+  stiffness_ = matrix_.assemble(context_, {0, 0, 1}, at.motion, Terms::all, 0, &penalties_);
   const Vector diagonal = stiffness_.diagonal().cwiseAbs();
   stiffest_ = (masses_.array() > 0).select(diagonal.cwiseQuotient(masses_), 0).maxCoeff();
   Diagonal geometric;
   geometric.values.setZero(masses_.size());
-  if (measures.size() > 0)
-    measures.add_curvature(at, system_.measure_forces().data(), 1, geometric);
+  if (measures.size() > 0) measures.add_curvature(at, context_.measured.forces, 1, geometric);
   const double largest =
       (masses_.array() > 0).select(geometric.values.cwiseQuotient(masses_), 0).maxCoeff();
   noise_ = force_error * (geometric.values + 1e-2 * largest * masses_);
@@ -65,8 +65,8 @@ bool StaticNewton::linearize(const State& state, const Vector& held_back) {
 
 SparseMatrix StaticNewton::shifted(double sigma) const {
   const MeasureSet& measures = system_.measures();
-  const SparseMatrix G =
-      measures.jacobian(measures.strains(), measures.constraints(), masses_.size());
+  const SparseMatrix G = measures.jacobian(context_.measured.entries, measures.strains(),
+                                           measures.constraints(), masses_.size());
   Vector weights(G.rows());
   for (Index k = 0; k < G.rows(); ++k) {
     const double mobility = matrix_.mobility(measures.strains() + k);
@@ -87,8 +87,8 @@ bool StaticNewton::is_stable(double sigma) {
     const double gap = std::abs(value - stiffness_.coeff(j, i));
     const double rounding =
         entry_rounding * 100 * roots[i] * roots[j] + std::sqrt(noise_[i] * noise_[j]);
-    if (gap > least_asymmetry * std::abs(value) + rounding && !system_.is_held(i) &&
-        !system_.is_held(j))
+    if (gap > least_asymmetry * std::abs(value) + rounding && !system_.is_prescribed(i) &&
+        !system_.is_prescribed(j))
       is_symmetric = false;
   });
   if (!is_symmetric) return true;

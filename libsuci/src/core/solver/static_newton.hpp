@@ -9,10 +9,10 @@ namespace suci {
 /// that the masses allow, so a neutral motion stays where it is, whatever the units.
 class StaticNewton {
  public:
-  explicit StaticNewton(System& system);
+  explicit StaticNewton(const System& system, Context& context);
 
-  /// Forms the matrix at a state, less the force `held_back`. False if a force is not finite.
-  bool linearize(const State& state, const Vector& held_back);
+  /// Forms the matrix at a state, less the force `withheld`. False if a force is not finite.
+  bool linearize(const State& state, const Vector& withheld);
   /// Whether the matrix with such springs is positive definite. Without symmetry, stability is a
   /// matter of the motion, and this is true.
   bool is_stable(double sigma);
@@ -33,7 +33,8 @@ class StaticNewton {
  private:
   SparseMatrix shifted(double sigma) const;
 
-  System& system_;
+  const System& system_;
+  Context& context_;
   MechanismMatrix matrix_;
   Vector masses_;
   Vector residual_;

@@ -9,13 +9,18 @@ namespace {
 
 class WeightedStages final : public WholeStep {
  public:
-  WeightedStages(System& system, Tableau tableau, const Options& options, Statistics& statistics)
-      : system_(system), tableau_(std::move(tableau)), stages_(tableau_.c.size()) {
+  WeightedStages(const System& system, Context& context, Tableau tableau, const Options& options,
+                 Statistics& statistics)
+      : system_(system),
+        context_(context),
+        tableau_(std::move(tableau)),
+        stages_(tableau_.c.size()) {
     require(!system.is_mechanism() && !system.has_massless_dofs() && system.model().imposed.empty(),
             options.method.name, " takes no mechanism, and no prescribed or massless DOFs");
     for (std::size_t i = 1; i < stages_.size(); ++i) {
       auto& solver = solvers_[tableau_.A[i][i]];
-      if (!solver) solver = make_model_solver(system, options, tableau_.linear_order, statistics);
+      if (!solver)
+        solver = make_model_solver(system, context, options, tableau_.linear_order, statistics);
     }
   }
 
@@ -30,8 +35,8 @@ class WeightedStages final : public WholeStep {
       }
     }
     State state = sum(tableau_.b, stages_.size(), step.dt);
-    system_.set_time(state.t = end);
-    make_consistent(system_, state);
+    context_.inputs.set_time(state.t = end);
+    make_consistent(system_, context_, state);
     VectorView(step.end.u, size) = state.u;
     VectorView(step.end.v, size) = state.v;
     VectorView(step.end.a, size) = state.a;
@@ -62,13 +67,14 @@ class WeightedStages final : public WholeStep {
     own.a = (solver.needs_guess() ? 1.0 : 0.0) * stages_[i - 1].a;
     own.v += h * own.a;
     own.u += h * own.v;
-    system_.set_time(own.t += tableau_.c[i] * dt);
+    context_.inputs.set_time(own.t += tableau_.c[i] * dt);
     solver.begin_step(effort);
     return solver.solve(
         {static_cast<int>(i), i + 1 == stages_.size(), own.t, h, h * h, motion_of(own)});
   }
 
-  System& system_;
+  const System& system_;
+  Context& context_;
   Tableau tableau_;
   std::vector<State> stages_;
   std::map<double, std::unique_ptr<ModelSolver>> solvers_;  // By their diagonals.
@@ -76,9 +82,10 @@ class WeightedStages final : public WholeStep {
 
 }  // namespace
 
-std::unique_ptr<WholeStep> make_weighted_stages(System& system, Tableau tableau,
-                                                const Options& options, Statistics& statistics) {
-  return std::make_unique<WeightedStages>(system, std::move(tableau), options, statistics);
+std::unique_ptr<WholeStep> make_weighted_stages(const System& system, Context& context,
+                                                Tableau tableau, const Options& options,
+                                                Statistics& statistics) {
+  return std::make_unique<WeightedStages>(system, context, std::move(tableau), options, statistics);
 }
 
 }  // namespace suci

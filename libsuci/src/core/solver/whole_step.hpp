@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/model/system.hpp"
+#include "core/model/context.hpp"
 #include "suci/internal/archive.hpp"
 #include "suci/internal/methods.hpp"
 #include "suci/internal/stage_loop.hpp"
@@ -19,14 +19,17 @@ class WholeStep {
 };
 
 /// These throw InputError for a model that they cannot take.
-std::unique_ptr<WholeStep> make_central_difference(System& system);
-std::unique_ptr<WholeStep> make_complex_trapezoid(System& system, const ComplexStep& parameters,
+std::unique_ptr<WholeStep> make_central_difference(const System& system, Context& context);
+std::unique_ptr<WholeStep> make_complex_trapezoid(const System& system, Context& context,
+                                                  const ComplexStep& parameters,
                                                   Statistics& statistics);
-std::unique_ptr<WholeStep> make_weighted_stages(System& system, Tableau tableau,
-                                                const Options& options, Statistics& statistics);
+std::unique_ptr<WholeStep> make_weighted_stages(const System& system, Context& context,
+                                                Tableau tableau, const Options& options,
+                                                Statistics& statistics);
 
 /// The step that central differences take from `start`: a safe one, or the given one if it is
 /// stable.
-double explicit_step(System& system, const State& start, const Options& options);
+double explicit_step(const System& system, Context& context, const State& start,
+                     const Options& options);
 
 }  // namespace suci

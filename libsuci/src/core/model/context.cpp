@@ -1,0 +1,24 @@
+#include "core/model/context.hpp"
+
+namespace suci {
+
+Context::Context(const System& system)
+    : inputs(system),
+      laws{system.forces().initial_history(), Vector::Zero(system.forces().sides())},
+      measured(system.measures().blank()),
+      massless(system.massless()),
+      scratch(system.size()),
+      next_history(laws.history) {}
+
+void Context::renew(const System& system) {
+  inputs = Inputs(system);
+  laws = {std::move(laws.history), Vector::Zero(system.forces().sides())};
+  measured = system.measures().blank();
+}
+
+void Context::commit(const System& system, const State& state, bool only_switching) {
+  system.forces().next_history(laws.history, state, next_history, only_switching);
+  laws.history.swap(next_history);
+}
+
+}  // namespace suci
