@@ -8,25 +8,24 @@ suci_internal_library(
   src/core/analysis/modes.cpp
   src/core/analysis/stable_step.cpp
   src/core/analysis/stiffness_scale.cpp
-  src/core/driver/contact_guard.cpp
-  src/core/driver/controller.cpp
-  src/core/driver/deformation.cpp
   src/core/driver/diagnosis.cpp
   src/core/driver/driver.cpp
-  src/core/driver/energy_account.cpp
-  src/core/driver/error_estimator.cpp
-  src/core/driver/event_locator.cpp
-  src/core/driver/input_survey.cpp
   src/core/driver/integrator.cpp
-  src/core/driver/kink_guard.cpp
-  src/core/driver/load_watch.cpp
-  src/core/driver/path_work.cpp
   src/core/driver/settings.cpp
   src/core/driver/step_planner.cpp
-  src/core/driver/step_watch.cpp
-  src/core/driver/stepper.cpp
-  src/core/driver/switch_locator.cpp
-  src/core/driver/tolerance.cpp
+  src/core/judges/contact_guard.cpp
+  src/core/judges/controller.cpp
+  src/core/judges/deformation.cpp
+  src/core/judges/error_control.cpp
+  src/core/judges/error_estimator.cpp
+  src/core/judges/event_locator.cpp
+  src/core/judges/input_survey.cpp
+  src/core/judges/kink_guard.cpp
+  src/core/judges/load_watch.cpp
+  src/core/judges/resolution.cpp
+  src/core/judges/step_watch.cpp
+  src/core/judges/switch_locator.cpp
+  src/core/judges/tolerance.cpp
   src/core/linear/banded.cpp
   src/core/linear/dense.cpp
   src/core/linear/envelope.cpp
@@ -37,11 +36,11 @@ suci_internal_library(
   src/core/linear/sparse.cpp
   src/core/linear/tridiagonal.cpp
   src/core/method/baselines.cpp
-  src/core/method/reconstructions.cpp
   src/core/method/catalog.cpp
   src/core/method/embedding.cpp
   src/core/method/extended.cpp
   src/core/method/order.cpp
+  src/core/method/reconstructions.cpp
   src/core/method/spectrum.cpp
   src/core/method/suci_family.cpp
   src/core/model/assembly.cpp
@@ -70,7 +69,6 @@ suci_internal_library(
   src/core/solver/bracketing_search.cpp
   src/core/solver/central_difference.cpp
   src/core/solver/complex_trapezoid.cpp
-  src/core/solver/weighted_stages.cpp
   src/core/solver/condensed.cpp
   src/core/solver/consistency.cpp
   src/core/solver/equilibrium.cpp
@@ -86,6 +84,10 @@ suci_internal_library(
   src/core/solver/row_blocks.cpp
   src/core/solver/stage_equation.cpp
   src/core/solver/static_newton.cpp
+  src/core/solver/weighted_stages.cpp
+  src/core/stepping/energy_account.cpp
+  src/core/stepping/path_work.cpp
+  src/core/stepping/stepper.cpp
   src/core/support/memory.cpp
   src/core/support/text.cpp
   src/core/support/threads.cpp

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "arkode/sun_newton.hpp"
-#include "core/driver/controller.hpp"
+#include "core/judges/controller.hpp"
 
 namespace suci::arkode {
 

@@ -4,7 +4,6 @@
 #include <Eigen/QR>
 
 #include "core/solver/consistency.hpp"
-#include "core/solver/mechanism_start.hpp"
 #include "suci/internal/linearization.hpp"
 #include "suci/internal/text.hpp"
 
@@ -35,7 +34,7 @@ Slopes differentiate(const System& system, Context& context, const State& start)
       State state = start;
       (k < n ? state.u[k] : state.v[k - n]) += h;
       context.inputs.impose(motion_of(state));
-      if (system.is_mechanism()) shift_strains(system, context, start, state);
+      follow_jump(system, context, start, state);
       make_consistent(system, context, state);
       slopes.state.col(k) +=
           (Vector(2 * n) << state.u.head(n), state.v.head(n)).finished() / (2 * h);

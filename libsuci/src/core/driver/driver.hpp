@@ -1,16 +1,14 @@
 #pragma once
 
-#include "core/driver/contact_guard.hpp"
-#include "core/driver/error_estimator.hpp"
-#include "core/driver/event_locator.hpp"
-#include "core/driver/kink_guard.hpp"
 #include "core/driver/step_planner.hpp"
-#include "core/driver/step_watch.hpp"
+#include "core/judges/error_control.hpp"
+#include "core/judges/event_locator.hpp"
+#include "core/judges/law_audit.hpp"
+#include "core/judges/step_watch.hpp"
 
 namespace suci {
 
-/// The main loop behind Integrator: plans a step, tries it, judges it, ends it on the first event
-/// or switch, and accepts it.
+/// The main loop behind Integrator: plans a step, solves it, asks the judges, and lands it.
 class Driver {
  public:
   Driver(Model model, const Options& options);
@@ -21,14 +19,13 @@ class Driver {
   StepResult step();
   bool done() const { return stopped_ || current_.t >= options_.t_end; }
   const State& state() const { return current_; }
+  const State& previous_state() const { return previous_; }
   void interpolate(double t, State& result);
 
   /// Has the next step solve for its starting accelerations again.
-  void note_jump() { after_event_ = true; }
+  void note_jump() { after_jump_ = true; }
   /// Makes a fixed-step run take its next steps to this time, in place of its grid's next.
-  void aim_at(double t) { planner_->aim(current_.t, t); }
-  /// Whether the last step was far longer than the period of a mode that was ringing at its start.
-  bool skipped_a_mode() const;
+  void aim_at(double t) { planner_.aim(current_.t, t); }
   /// What the watch on fixed steps says, which a measured error replaces.
   std::string step_doubt() const;
 
@@ -43,66 +40,50 @@ class Driver {
   void archive(const Archive& archive);
 
  private:
-  // A step that has been tried.
-  struct Attempt {
-    PlannedStep plan;
-    double error = 0;       // Against the user's tolerance.
-    double resolution = 0;  // At switches and kinks.
-    double end = 0;         // Where it will be cut off.
-    bool on_event = false;
-    bool on_switch = false;
-  };
-
-  IntegrationError failure(const std::string& cause);
+  StepResult take_step();
+  double usual_dt() const { return errors_ ? errors_->longest_step() : planner_.fixed_dt(); }
+  PlannedStep next_plan() const;
   State& starting_state(const PlannedStep& plan);
-  bool try_step(const State& start, const PlannedStep& plan);
-  bool passes(const State& start, Attempt& attempt);
-  void look_ahead(const State& start, double dt);
-  void find_event(Attempt& attempt);
-  std::optional<PlannedStep> shorter_retake(const State& start, const Attempt& attempt) const;
-
-  StepResult accept(State& start, const Attempt& attempt);
-  void cut_off(const Attempt& attempt);
+  bool solve(const State& start, const PlannedStep& plan);
+  bool passes(Trial& trial);
+  State& land(const Trial& trial);
+  void cut_off(const Trial& trial);
   void apply_events();
-  void adopt_forces(const State& state);
-  bool revise();
-  void refuse_endless_switching();
-  void restart_switches(const State& state);
-  void audit(const State& start, const Attempt& attempt);
-  bool commit_laws(const Attempt& attempt, const State& reached);
+  StepResult accept(const Trial& trial, State& start);
 
-  Options options_;
+  bool revise();
+  void adopt_forces(const State& state);
+  void restart_switches(const State& state);
+
   Statistics statistics_;
   System system_;
   Context context_;
-  State current_;  // Before the stepper, so that the start's matrices have gone when it makes its
-                   // own.
+  // Before the stepper, so that the start's matrices have gone when it makes its own.
+  State current_;
   Stepper stepper_;
+  Options options_;
+  StepPlanner planner_;
   State previous_;
   State trial_;      // The end of the step as it was taken.
   State reached_;    // Where it was cut off, before any jump.
   State next_;       // After the jumps there.
   State restarted_;  // The current state, made consistent again after a jump.
   bool has_previous_ = false;
-  bool after_event_ = false;
-  bool after_switch_ = false;
+  bool after_jump_ = false;
+  bool after_cut_ = false;
   bool stopped_ = false;
-  double last_dt_ = 0;
-  double marked_time_ = 0;  // At the last look for endless switching.
-  std::int64_t marked_switches_ = 0;
   DenseOutput trial_motion_;
   DenseOutput last_motion_;
-  Vector force_before_;
   Vector history_before_;
-
-  EventLocator locator_;
-  std::optional<SwitchLocator> switches_;
-  std::optional<ContactGuard> contacts_;
-  std::optional<KinkGuard> guard_;
-  StepWatch watch_;
-  std::optional<ErrorEstimator> estimator_;
-  std::optional<StepPlanner> planner_;
   std::optional<EnergyAccount> energy_;
+
+  std::optional<SwitchLocator> switches_;
+  Resolution resolution_;
+  std::optional<ErrorControl> errors_;
+  EventLocator events_;
+  LawAudit audit_;
+  std::optional<StepWatch> watch_;
+  std::array<Judge*, 5> judges_{};  // In the order in which they are asked.
 };
 
 }  // namespace suci

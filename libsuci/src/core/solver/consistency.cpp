@@ -165,6 +165,10 @@ void follow_supports(const System& system, Context& context, State& state) {
   subtract_response(system, mass * (state.v - before.v) + damping * (state.u - before.u), state.v);
 }
 
+void follow_jump(const System& system, Context& context, const State& before, State& state) {
+  if (system.measures().strains() > 0) shift_strains(system, context, before, state);
+}
+
 State consistent_start(const System& system, Context& context, double dt, bool from_equilibrium,
                        std::vector<std::string>* notices) {
   State state = system.given_state();

@@ -13,6 +13,9 @@ void make_consistent(const System& system, Context& context, State& state);
 /// the dampers. The system's time must be set to just after that.
 void follow_supports(const System& system, Context& context, State& state);
 
+/// After an action has changed the DOFs of `state`, brings along what depends on them.
+void follow_jump(const System& system, Context& context, const State& before, State& state);
+
 /// The consistent state at t = 0, if asked from static equilibrium. `dt` is a typical step.
 State consistent_start(const System& system, Context& context, double dt, bool from_equilibrium,
                        std::vector<std::string>* notices = nullptr);

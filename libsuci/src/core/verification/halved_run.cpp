@@ -37,6 +37,18 @@ OutputOptions without_rows(OutputOptions output) {
   return output;
 }
 
+// Whether a step was far longer than the period of a mode that was ringing at its start. Over a
+// resolved step, the acceleration shows in the way travelled.
+bool skips_a_mode(const State& start, const State& end, Index dofs) {
+  constexpr double full_period = 40;  // (omega dt)^2.
+  constexpr double negligible = 1e-6;
+  const double dt = end.t - start.t;
+  const auto a = start.a.head(dofs).array().abs();
+  const auto way = (end.u - start.u).head(dofs).array().abs();
+  const auto reach = way + dt * start.v.head(dofs).array().abs();
+  return (dt * dt * (a - negligible * a.maxCoeff()) > full_period * reach).any();
+}
+
 }  // namespace
 
 RunLog::RunLog(const Integrator& integrator, Recorder& recorder)
@@ -131,7 +143,8 @@ class HalvedRun::Implementation {
     const StepResult step = integrator_->step();
     if (!step) throw IntegrationError(step.failure);
     is_abrupt_ = is_abrupt_ || driver.counts().switches != switches || !step.events.empty();
-    if (driver.skipped_a_mode()) excuse_transient();
+    if (skips_a_mode(driver.previous_state(), driver.state(), driver.system().dofs()))
+      excuse_transient();
     compare_rows();
     if (error_.steps > excused_until_) comparison_.add_range(row_for(integrator_->state(), false));
     recorder_->after_step(step);

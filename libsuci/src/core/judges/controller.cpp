@@ -1,4 +1,4 @@
-#include "core/driver/controller.hpp"
+#include "core/judges/controller.hpp"
 
 #include <algorithm>
 #include <cmath>

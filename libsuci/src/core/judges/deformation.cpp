@@ -1,4 +1,4 @@
-#include "core/driver/deformation.hpp"
+#include "core/judges/deformation.hpp"
 
 namespace suci {
 

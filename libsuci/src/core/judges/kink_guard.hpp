@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/driver/stepper.hpp"
+#include "core/stepping/stepper.hpp"
 
 namespace suci {
 
@@ -13,7 +13,7 @@ class KinkGuard {
 
   /// Of the step just tried, where 1 is acceptable. `lenient` lets mild kinks pass.
   double resolution_error(const State& start, const State& end, bool lenient);
-  /// Call with every step that is tried.
+  /// Also a step that is refused for its error may show the scale of the motion.
   void note_trial(const State& end);
   /// Takes the speed of a motion that is only starting from a longer trial step.
   void foresee(const State& end);

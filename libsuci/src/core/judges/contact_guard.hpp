@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/driver/stepper.hpp"
-#include "core/driver/switch_locator.hpp"
+#include "core/judges/switch_locator.hpp"
+#include "core/stepping/stepper.hpp"
 
 namespace suci {
 

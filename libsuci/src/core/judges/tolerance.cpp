@@ -1,4 +1,4 @@
-#include "core/driver/tolerance.hpp"
+#include "core/judges/tolerance.hpp"
 
 namespace suci {
 namespace {

@@ -3,8 +3,9 @@
 #include <array>
 #include <optional>
 
+#include "core/judges/judge.hpp"
 #include "core/model/context.hpp"
-#include "core/scheme/dense_output.hpp"
+#include "suci/options.hpp"
 
 namespace suci {
 
@@ -13,7 +14,7 @@ namespace suci {
 ///
 /// A margin that starts the step at zero is one that each commit closes, as in yielding. Its switch
 /// is the reversal of the motion, where the margin's rate changes sign.
-class SwitchLocator {
+class SwitchLocator final : public Judge {
  public:
   struct Sample {
     double t = 0;
@@ -21,24 +22,23 @@ class SwitchLocator {
     Vector rates;
   };
 
-  SwitchLocator(const System& system, Context& context, ModeFilter& modes);
+  SwitchLocator(const System& system, Context& context, ModeFilter& modes,
+                const Statistics& statistics);
 
   bool is_holding() const { return laws_.held; }
   /// Switches come too thick to locate, and are left to the stages for now.
   bool is_paused() const { return pause_ > 0; }
-  /// The last pause was for a switch that changes back at once.
-  bool sticks() const { return sticks_; }
   /// Commits a state that was reached by a jump, and corrects the sides.
   void restart(const State& state);
 
-  /// Where the step just tried must end, up to `latest`: a hair beyond the first switch.
-  std::optional<double> find(DenseOutput& motion, const State& end, double latest);
-  /// The last time before that switch.
-  double before_switch() const { return commits_[0]; }
-  /// Commits the history at `reached`, which with `on_switch` lies where `find` said. True if a
-  /// side has changed. `is_short` tells that the step was shortened for a contact.
-  bool accept(const State& reached, bool on_switch, bool is_short);
-  void archive(const Archive& archive);
+  /// Ends a run in which a law switches without end.
+  void prepare(const State& start, const PlannedStep& plan) override;
+  /// Cuts the step off a hair beyond its first switch.
+  Ruling judge(const Trial& trial) override;
+  /// Commits the history where the step is cut off. True if a side has changed. `is_short` tells
+  /// that the step was shortened for a contact.
+  bool commit(const State& reached, bool on_switch, bool is_short);
+  void archive(const Archive& whole) override;
 
   void measure(const State& state, Sample& sample);
   const Sample& start() const { return start_; }
@@ -73,6 +73,7 @@ class SwitchLocator {
   const ForceSet& forces_;
   LawState& laws_;
   ModeFilter& modes_;
+  const Statistics& statistics_;
   Index count_;
   const DenseOutput* motion_ = nullptr;
   State probe_;
@@ -87,9 +88,11 @@ class SwitchLocator {
   double allowance_;  // Switches that may be located for each step.
   double budget_;
   int stalls_ = 0;
-  bool sticks_ = false;
+  bool sticks_ = false;  // The last pause was for a switch that changes back at once.
   int pause_ = 0;
   int last_pause_ = 0;
+  double marked_time_ = 0;  // At the last look for endless switching.
+  std::int64_t marked_switches_ = 0;
 };
 
 }  // namespace suci

@@ -1,4 +1,4 @@
-#include "core/driver/kink_guard.hpp"
+#include "core/judges/kink_guard.hpp"
 
 namespace suci {
 namespace {
@@ -8,15 +8,24 @@ constexpr double bearable_scatter = 1e-4;
 constexpr double mild_error = 5e-2;
 constexpr double least_own_speed = 1e-3;
 constexpr double sudden_speed = 1e3;
-constexpr int longest_alert = 1000;
+// Against its own changes of speed, a DOF bears this many times more.
+constexpr double own_leniency = 10;
+constexpr int longest_alert = 1000;  // In steps.
+// A force is rough if it misses a polynomial by this share of its change, at so many probes.
 constexpr double rough_share = 1e-3;
+constexpr int roughness_probes = 4;
+// Each look is at two parts of the last. They overlap, lest a kink lie at the end of both.
 constexpr int closer_looks = 2;
+constexpr double closer_share = 0.6;
+// In steps: the looks reach a little beyond both ends, since a kink right at one would not show.
+constexpr double earliest_look = -0.3;
+constexpr double latest_look = 1.5;
 
 // A smooth force may fit no polynomial over a long step, but only a kink fits none close up.
 template <typename Function>
 bool stays_rough(const Function& function, double from, double to, int looks) {
-  if (polynomial_misfit(function, from, to, 4).is_within(rough_share)) return false;
-  const double part = 0.6 * (to - from);  // The two overlap, lest a kink lie at the end of both.
+  if (polynomial_misfit(function, from, to, roughness_probes).is_within(rough_share)) return false;
+  const double part = closer_share * (to - from);
   return looks == 0 || stays_rough(function, from, from + part, looks - 1) ||
          stays_rough(function, to - part, to, looks - 1);
 }
@@ -52,14 +61,13 @@ bool KinkGuard::meets_kink(const State& start, double dt, Index dof) {
     return !context_.has_massless_dofs() ? force[dof] : force.dot(weights_);
   };
   try {
-    // A little beyond both ends, since a kink right at one would not show.
-    if (!stays_rough(along_line, -0.3, 1.5, 0)) return false;
+    if (!stays_rough(along_line, earliest_look, latest_look, 0)) return false;
     // The time must stop at the step's ends, which is a kink of our own making.
     if (stays_rough(along_line, 0, 1, closer_looks)) return true;
     frozen = 0;
-    if (stays_rough(along_line, -0.3, 0.5, closer_looks)) return true;
+    if (stays_rough(along_line, earliest_look, 0.5, closer_looks)) return true;
     frozen = 1;
-    return stays_rough(along_line, 0.5, 1.5, closer_looks);
+    return stays_rough(along_line, 0.5, latest_look, closer_looks);
   } catch (const std::exception&) {
     return false;  // The line has left the law's range, which the motion itself need not do.
   }
@@ -67,6 +75,7 @@ bool KinkGuard::meets_kink(const State& start, double dt, Index dof) {
 
 double KinkGuard::resolution_error(const State& start, const State& end, bool lenient) {
   if (!system_.forces().has_unseen_kinks(context_.laws)) return 0;
+  note_trial(end);
   stepper_.estimate_scatter(scatter_);
   scatter_.array() *= watched_.array();
   const auto highest = highest_.cwiseMax(start.v).cwiseMax(end.v).cwiseProduct(watched_);
@@ -83,13 +92,13 @@ double KinkGuard::resolution_error(const State& start, const State& end, bool le
     const double dt = end.t - start.t;
     if (share > bearable && meets_kink(start, dt, worst)) {
       alert_dof_ = worst;
-    } else if (lenient || !(own_share.maxCoeff(&alert_dof_) > 10 * bearable) ||
+    } else if (lenient || !(own_share.maxCoeff(&alert_dof_) > own_leniency * bearable) ||
                (alert_dof_ == worst && share > bearable) || !meets_kink(start, dt, alert_dof_)) {
       return 0;
     }
     steps_left_ = longest_alert;
   }
-  return std::max(share, lenient ? 0 : own_share[alert_dof_] / 10) / bearable_scatter;
+  return std::max(share, lenient ? 0 : own_share[alert_dof_] / own_leniency) / bearable_scatter;
 }
 
 // The first stir from rest looks alike at any step, so its first trial sets the scale.

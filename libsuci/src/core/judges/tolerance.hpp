@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/driver/deformation.hpp"
-#include "core/driver/input_survey.hpp"
+#include "core/judges/deformation.hpp"
+#include "core/judges/input_survey.hpp"
 
 namespace suci {
 

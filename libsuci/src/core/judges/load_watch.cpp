@@ -1,4 +1,4 @@
-#include "core/driver/load_watch.hpp"
+#include "core/judges/load_watch.hpp"
 
 namespace suci {
 namespace {

@@ -1,4 +1,4 @@
-#include "core/driver/switch_locator.hpp"
+#include "core/judges/switch_locator.hpp"
 
 #include "core/support/roots.hpp"
 #include "suci/internal/cpu.hpp"
@@ -19,9 +19,29 @@ constexpr double roundings_at_reversal = 1000;
 constexpr double longest_hair = 1e-2;
 // A switch this near the end of a step is taken to lie on it.
 constexpr double negligible_rest = 1e-7;
+// A margin that falls from the start with this share of its mean slope, or that starts above zero
+// by this share of its fall, has no earlier root that a search would miss.
+constexpr double least_first_slope = 0.1;
+constexpr double least_first_margin = 0.05;
+constexpr double least_share_left = 1e-14;  // A root finder needs a start that is positive.
+
+// Locating a switch costs about three steps, which a small model can afford far more often. Each
+// step earns this many switches over the DOFs, within limits, and some steps' earnings are saved.
+constexpr double earned_switches = 2000;
+constexpr double least_earned = 0.25;
+constexpr double most_earned = 50;
 constexpr double saved_steps = 32;
+// A switch sticks if so many steps in a row get no further than this share of their length.
 constexpr int most_stalls = 12;
+constexpr double stalled_share = 1e-5;
 constexpr int longest_pause = 64;
+// It sticks for good if so many steps, with so many switches, cover less than this share of the
+// run.
+constexpr std::int64_t endless_steps = 20'000;
+constexpr std::int64_t endless_switches = 100;
+constexpr double endless_share = 1e-4;
+// With more switches, the samples of a search get their memory when they are needed.
+constexpr Index most_reserved_switches = 10'000;
 
 // The control points of the cubic through a margin and its rate, between which it stays.
 struct Polygon {
@@ -55,23 +75,25 @@ SUCI_VECTORIZED bool may_switch(Index count, double third, bool reads_state, con
 
 }  // namespace
 
-SwitchLocator::SwitchLocator(const System& system, Context& context, ModeFilter& modes)
+SwitchLocator::SwitchLocator(const System& system, Context& context, ModeFilter& modes,
+                             const Statistics& statistics)
     : system_(system),
       context_(context),
       forces_(system.forces()),
       laws_(context.laws),
       modes_(modes),
+      statistics_(statistics),
       count_(forces_.switches()),
       rounding_(Vector::Zero(count_)),
       follows_(count_),
       free_sides_(laws_.sides),
-      // Locating costs about three steps, which a small model can afford far more often.
-      allowance_(std::clamp(2000 / static_cast<double>(system.size()), 0.25, 50.0)),
+      allowance_(std::clamp(earned_switches / static_cast<double>(system.size()), least_earned,
+                            most_earned)),
       budget_(saved_steps * allowance_) {
   if (count_ == 0) return;
   start_ = end_ = root_ = {0, rounding_, rounding_};
   for (Sample& sample : middles_) {
-    if (count_ > 10'000) break;  // These then get their memory when they are needed.
+    if (count_ > most_reserved_switches) break;
     sample.values.resize(count_);
     sample.rates.resize(count_);
   }
@@ -166,7 +188,8 @@ SwitchLocator::Finding SwitchLocator::examine(Index which, const Sample& from,
   if (p.end < -noise) {
     // Falling from the start, the margin has its first root where a search will find it.
     const double slope = 3 * (p.first - p.start);
-    const bool falls = slope < 0.1 * (p.end - p.start) || (p.start > -0.05 * p.end && !(slope > 0));
+    const bool falls = slope < least_first_slope * (p.end - p.start) ||
+                       (p.start > -least_first_margin * p.end && !(slope > 0));
     return falls ? Finding::crossed : Finding::doubtful;
   }
   return p.first < -noise || p.second < -noise ? Finding::doubtful : Finding::clear;
@@ -207,8 +230,8 @@ double SwitchLocator::find_root(const Sample& from, const Sample& to) {
     measure_at(t, root_);
     return least(root_);
   };
-  const double root = find_crossing(along_step, from.t, std::max(least(from), 1e-14), to.t,
-                                    least(to), time_tolerance(to.t, end_.t - start_.t));
+  const double root = find_crossing(along_step, from.t, std::max(least(from), least_share_left),
+                                    to.t, least(to), time_tolerance(to.t, end_.t - start_.t));
   along_step(root);
   const double end = pass_beyond(root, leader);
   measure_at(end, root_);
@@ -235,17 +258,28 @@ double SwitchLocator::pass_beyond(double root, Index leader) {
   return end_.t - end < negligible_rest * span + time_tolerance(end, 0) ? end_.t : end;
 }
 
-std::optional<double> SwitchLocator::find(DenseOutput& motion, const State& end, double latest) {
+void SwitchLocator::prepare(const State& start, const PlannedStep& /*plan*/) {
+  if (statistics_.steps % endless_steps != 0 || statistics_.steps == 0) return;
+  if (sticks_ && start.t - marked_time_ < endless_share * system_.t_end() &&
+      statistics_.switches - marked_switches_ > endless_switches)
+    throw StepFailure("a law switches without end");
+  marked_time_ = start.t;
+  marked_switches_ = statistics_.switches;
+}
+
+Ruling SwitchLocator::judge(const Trial& trial) {
   crossing_.clear();
   if (!is_holding()) return {};
-  motion_ = &motion;
-  if (latest < end.t) motion.filter_stiff_modes(modes_);
-  latest < end.t ? measure_at(latest, end_) : measure(end, end_);
+  motion_ = &trial.motion;
+  const bool overruns = trial.until < trial.end.t;
+  if (overruns) trial.motion.filter_stiff_modes(modes_);
+  overruns ? measure_at(trial.until, end_) : measure(trial.end, end_);
   if (is_clear()) return {};
-  forces_.find_rounding(laws_, end, rounding_);
+  forces_.find_rounding(laws_, trial.end, rounding_);
   classify();
-  motion.filter_stiff_modes(modes_);
-  return search(start_, end_, 0);
+  trial.motion.filter_stiff_modes(modes_);
+  const std::optional<double> t = search(start_, end_, 0);
+  return t ? Ruling{Ruling::Kind::cut_at_switch, *t, commits_[0]} : Ruling{};
 }
 
 // Only the elements that switch get the further commits, whose increments the others might not tell
@@ -264,7 +298,7 @@ void SwitchLocator::commit_switch(const State& reached) {
   measure(reached, root_);
 }
 
-bool SwitchLocator::accept(const State& reached, bool on_switch, bool is_short) {
+bool SwitchLocator::commit(const State& reached, bool on_switch, bool is_short) {
   const bool was_holding = is_holding();
   const double progress = (reached.t - start_.t) / (end_.t - start_.t);
   entered_.clear();
@@ -291,7 +325,7 @@ bool SwitchLocator::accept(const State& reached, bool on_switch, bool is_short) 
 
 // Pauses when switches cost too much, or when one sticks and so changes without end.
 void SwitchLocator::spend(bool on_switch, bool is_short, double progress) {
-  stalls_ = on_switch && progress < 1e-5 ? stalls_ + 1 : 0;
+  stalls_ = on_switch && progress < stalled_share ? stalls_ + 1 : 0;
   if (!on_switch) budget_ = std::min(budget_ + allowance_, saved_steps * allowance_);
   if (on_switch && !is_short) --budget_;
   if (budget_ == saved_steps * allowance_) last_pause_ = 0;
@@ -303,7 +337,12 @@ void SwitchLocator::spend(bool on_switch, bool is_short, double progress) {
   ++laws_.version;
 }
 
-void SwitchLocator::archive(const Archive& archive) {
+void SwitchLocator::archive(const Archive& whole) {
+  if (format_of(whole) < 2) return;
+  whole.number("marked_time", marked_time_);
+  whole.number("marked_switches", marked_switches_);
+  if (format_of(whole) < 3) return;
+  const Archive archive = whole.section("switches");
   laws_.archive_sides(archive);
   archive.number("start", start_.t);
   archive.vector("margins", start_.values);

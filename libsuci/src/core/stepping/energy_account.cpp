@@ -1,4 +1,4 @@
-#include "core/driver/energy_account.hpp"
+#include "core/stepping/energy_account.hpp"
 
 namespace suci {
 
@@ -59,10 +59,11 @@ void EnergyAccount::add_stage(const ConstMotion& motion, double weight) {
   has_stages_ = true;
 }
 
-void EnergyAccount::measure(const DenseOutput& motion, const State& reached) {
+void EnergyAccount::measure(DenseOutput& motion, ModeFilter& modes, const State& reached) {
   trial_.t = motion.from();
   trial_path_ = {motion.from(), reached.t - motion.from()};
   if (!system_.forces().empty()) {
+    motion.filter_stiff_modes(modes);
     trial_path_.work[0] = path_.until(motion, reached.t, kinetic(reached) + std::abs(total_[0]));
     trial_path_.first_power[0] = path_.power(motion, motion.from());
     trial_path_.last_power[0] = path_.power(motion, reached.t);

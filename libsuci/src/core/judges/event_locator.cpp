@@ -1,4 +1,4 @@
-#include "core/driver/event_locator.hpp"
+#include "core/judges/event_locator.hpp"
 
 #include "core/support/roots.hpp"
 #include "suci/internal/floating_point.hpp"
@@ -8,7 +8,12 @@ namespace {
 
 // The first sample shows which way a function leaves zero.
 constexpr std::array<double, 4> sample_fractions{1e-6, 0.25, 0.5, 0.75};
+// Shares of the step: the least time between two actions, and one over which the motion is
+// straight.
 constexpr double shortest_repeat = 1e-4;
+constexpr double short_time = 1e-4;
+// An action that leaves less of the approach than this share has stopped it.
+constexpr double stopped_share = 1e-3;
 
 bool counts(Event::Direction direction, double before) {
   return direction == Event::Direction::any ||
@@ -17,12 +22,13 @@ bool counts(Event::Direction direction, double before) {
 
 }  // namespace
 
-EventLocator::EventLocator(const std::vector<Event>& events, const State& start)
+EventLocator::EventLocator(const std::vector<Event>& events, ModeFilter& modes, const State& start)
     : events_(events),
+      modes_(modes),
       values_(events.size()),
       last_times_(events.size(), std::numeric_limits<double>::lowest()),
       far_sides_(events.size()) {
-  accept(start);
+  move_to(start);
 }
 
 double EventLocator::evaluate(std::size_t event, const State& state) const {
@@ -48,21 +54,20 @@ std::optional<double> EventLocator::first_crossing(std::size_t event, const Dens
     const double value = evaluate(event, sample);
     const bool crosses = before != 0 && (value == 0 || (value > 0) != (before > 0));
     if (crosses && counts(events_[event].direction, before)) {
-      const double tolerance = time_tolerance(end.t, 1e-4 * (end.t - motion.from())) / 4;
+      const double tolerance = time_tolerance(end.t, short_time * (end.t - motion.from())) / 4;
       return find_crossing(along_step, t, before, sample.t, value, tolerance);
     }
     t = sample.t;
     before = value;
     beyond = beyond && (k == 0 || value * far_sides_[event] > 0);
   }
-  if (beyond) passed_ = &events_[event];
+  if (beyond) stuck_ = &events_[event];
   return {};
 }
 
 std::optional<double> EventLocator::find(const DenseOutput& motion, const State& end) {
   crossed_.clear();
-  passed_ = nullptr;
-  if (events_.empty()) return {};
+  stuck_ = nullptr;
   const double dt = end.t - motion.from();
   for (std::size_t k = 0; k < samples_.size(); ++k) {
     motion.at(motion.from() + sample_fractions[k] * dt, samples_[k]);
@@ -79,12 +84,28 @@ std::optional<double> EventLocator::find(const DenseOutput& motion, const State&
   return first;
 }
 
-const Event* EventLocator::accumulating(double t, double dt) const {
+Ruling EventLocator::judge(const Trial& trial) {
+  if (events_.empty()) return {};
+  trial.motion.filter_stiff_modes(modes_);
+  const double t = find(trial.motion, trial.end).value_or(HUGE_VAL);
+  if (t > trial.until + trial.simultaneity()) crossed_.clear();
   for (const std::size_t event : crossed_) {
-    const bool too_soon = t - last_times_[event] < shortest_repeat * dt;
-    if (events_[event].action && too_soon) return &events_[event];
+    const bool too_soon = t - last_times_[event] < shortest_repeat * trial.usual_dt;
+    if (stuck_ == nullptr && events_[event].action && too_soon) stuck_ = &events_[event];
   }
-  return nullptr;
+  if (stuck_ != nullptr) {
+    throw StepFailure(
+        text("the event '", stuck_->name, "' repeats ever faster, as when a bouncing ",
+             "mass comes to rest; end the run earlier, or model the contact by a spring"));
+  }
+  if (crossed_.empty()) return {};
+  const bool is_at_end = trial.end.t - t <= time_tolerance(trial.until, trial.plan.dt);
+  return {Ruling::Kind::cut_at_event, is_at_end ? trial.until : t, t};
+}
+
+void EventLocator::accept(const Trial& trial, const Landing& landing) {
+  move_to(landing.next);
+  if (trial.on_event) note_actions(landing.reached, landing.next, trial.plan.dt);
 }
 
 // Of the event's function, in a short time along the motion.
@@ -95,18 +116,19 @@ double EventLocator::change(std::size_t event, const State& state, double time) 
   return evaluate(event, probe_) - evaluate(event, state);
 }
 
+// Notes which of the crossed events were turned back.
 void EventLocator::note_actions(const State& before, const State& after, double dt) {
   if (before.u == after.u && before.v == after.v) return;
   for (const std::size_t event : crossed_) {
     if (!events_[event].action) continue;
-    const double approach = -change(event, before, -1e-4 * dt);
+    const double approach = -change(event, before, -short_time * dt);
     const bool stays = std::abs(evaluate(event, after)) <= std::abs(approach);
-    if (stays && change(event, after, 1e-4 * dt) / approach < 1e-3)
+    if (stays && change(event, after, short_time * dt) / approach < stopped_share)
       far_sides_[event] = std::copysign(1.0, approach);
   }
 }
 
-void EventLocator::accept(const State& end) {
+void EventLocator::move_to(const State& end) {
   std::fill(far_sides_.begin(), far_sides_.end(), 0);
   for (std::size_t event = 0; event < events_.size(); ++event)
     values_[event] = evaluate(event, end);
@@ -117,9 +139,9 @@ void EventLocator::accept(const State& end) {
 }
 
 void EventLocator::archive(const Archive& archive) {
-  archive.vector("values", values_);
-  archive.vector("last_times", last_times_);
-  if (archive.has("far_sides")) archive.vector("far_sides", far_sides_);
+  archive.vector("events.values", values_);
+  archive.vector("events.last_times", last_times_);
+  if (archive.has("events.far_sides")) archive.vector("events.far_sides", far_sides_);
 }
 
 }  // namespace suci

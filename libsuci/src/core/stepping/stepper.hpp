@@ -3,11 +3,11 @@
 #include <array>
 #include <optional>
 
-#include "core/driver/energy_account.hpp"
 #include "core/scheme/alpha_scheme.hpp"
 #include "core/scheme/dense_output.hpp"
 #include "core/solver/model_solver.hpp"
 #include "core/solver/whole_step.hpp"
+#include "core/stepping/energy_account.hpp"
 
 namespace suci {
 
@@ -18,6 +18,8 @@ class Stepper final : private StageSolver, public ModeFilter {
 
   /// Again whenever the forces have been replaced.
   void choose_solvers(const Options& options, Statistics& statistics);
+  /// Enters a step from this state.
+  void begin(State& start, double end);
   /// `before` is the state one step before `start`, or null after a jump. Only the motion of
   /// `end` is written.
   bool attempt(const State* before, const State& start, double dt, State& end,
@@ -51,7 +53,7 @@ class Stepper final : private StageSolver, public ModeFilter {
   /// A step is better cut off by its dense output than taken again with a new factorization.
   bool keeps_size() const {
     return is_costly() ||
-           (embedded_order() >= 3 && system_.size() > 100 && !system_.is_mechanism());
+           (embedded_order() >= 3 && system_.size() > most_retaken_dofs && !system_.is_mechanism());
   }
   bool is_direct() const { return whole_step_ || solvers_[0]->is_direct(); }
   std::string solver_name() const {
@@ -60,6 +62,8 @@ class Stepper final : private StageSolver, public ModeFilter {
   void archive(const Archive& archive);
 
  private:
+  static constexpr Index most_retaken_dofs = 100;
+
   bool solve(const Stage& stage) override;
   bool advance(Effort effort, Guess guess);
   bool has_other_diagonal(int stage) const {

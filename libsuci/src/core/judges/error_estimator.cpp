@@ -1,4 +1,4 @@
-#include "core/driver/error_estimator.hpp"
+#include "core/judges/error_estimator.hpp"
 
 namespace suci {
 namespace {

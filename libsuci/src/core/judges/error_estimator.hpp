@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/driver/input_survey.hpp"
-#include "core/driver/stepper.hpp"
-#include "core/driver/tolerance.hpp"
+#include "core/judges/input_survey.hpp"
+#include "core/judges/tolerance.hpp"
+#include "core/stepping/stepper.hpp"
 
 namespace suci {
 

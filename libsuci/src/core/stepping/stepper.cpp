@@ -1,8 +1,14 @@
-#include "core/driver/stepper.hpp"
+#include "core/stepping/stepper.hpp"
 
 #include "core/method/embedding.hpp"
 
 namespace suci {
+namespace {
+
+// The guess may extrapolate from the step before, if that was as long within this share.
+constexpr double same_step_share = 0.01;
+
+}  // namespace
 
 Stepper::Stepper(const System& system, Context& context, const Options& options,
                  Statistics& statistics)
@@ -45,8 +51,16 @@ void Stepper::choose_solvers(const Options& options, Statistics& statistics) {
   }
 }
 
+void Stepper::begin(State& start, double end) {
+  context_.inputs.enter_step(start.t, end);
+  // A multiplier's u and v are its integrals, which only the dense output needs.
+  for (Vector* values : {&start.u, &start.v})
+    values->tail(system_.measures().constraints()).setZero();
+}
+
 bool Stepper::attempt(const State* before, const State& start, double dt, State& end,
                       EnergyAccount* energy) {
+  context_.inputs.enter_step(start.t, end.t);
   request_ = {start.t, dt, values_of(start), motion_of(end)};
   joined_ = before != nullptr;
   energy_ = energy;
@@ -54,7 +68,7 @@ bool Stepper::attempt(const State* before, const State& start, double dt, State&
   has_errors_ = false;
   iterations_before_ = statistics_.newton_iterations;
   if (fit_) context_.inputs.fit_stages(*fit_);
-  if (joined_ && std::abs(start.t - before->t - dt) < 0.01 * dt) {
+  if (joined_ && std::abs(start.t - before->t - dt) < same_step_share * dt) {
     request_.earlier_a = before->a.data();
   }
   if (whole_step_) return advance(Effort::quick, Guess::zero);
@@ -131,6 +145,7 @@ const Stepper::Errors& Stepper::errors() {
   if (embedded_order() > 0) {
     loop_->estimate_error(request_, errors_.u.data(), errors_.v.data());
   } else {
+    // The error constant of the trapezoidal rule.
     errors_.v = request_.dt / 12 *
                 (VectorView(request_.end.a, size) - ConstVectorView(request_.start.a, size));
     errors_.u = request_.dt * errors_.v;

@@ -1,24 +1,23 @@
 #pragma once
 
-#include "core/driver/load_watch.hpp"
-#include "core/driver/stepper.hpp"
+#include "core/judges/judge.hpp"
+#include "core/judges/load_watch.hpp"
+#include "core/stepping/stepper.hpp"
 
 namespace suci {
 
 /// Watches the error estimate of a fixed-step run, and says if the step is far too long.
-class StepWatch {
+class StepWatch final : public Judge {
  public:
   StepWatch(const System& system, Context& context, Stepper& stepper, const State& first,
             const Options& options);
 
-  /// Call with each step that will be accepted.
-  void observe(const State& start, const State& end);
-  /// Notes a step that had to be taken although a kink in it was not resolved.
-  void note_unresolved(double t, double dt);
   /// Errors are judged against the whole motion so far.
   std::string step_doubt() const;
-  void add_warnings(std::vector<std::string>& warnings) const;
-  void archive(const Archive& archive);
+
+  void accept(const Trial& trial, const Landing& landing) override;
+  void add_doubts(std::vector<std::string>& warnings) const override;
+  void archive(const Archive& whole) override;
 
  private:
   struct Incident {
@@ -28,11 +27,15 @@ class StepWatch {
     Index dof = 0;
   };
 
+  void plan_next_look(double error);
+  void note_accurate_step(const State& end);
+  void note_inaccurate_step(const Trial& trial, double error);
+
   Index dofs_;
   Stepper& stepper_;
   LoadWatch loads_;
   Vector first_u_;
-  Vector calm_u_;  // Since when the steps have had little error.
+  Vector accurate_u_;  // Where the present row of accurate steps began.
   double t_end_;
   std::int64_t next_look_ = 0;
   std::int64_t next_load_look_ = 0;
@@ -40,12 +43,12 @@ class StepWatch {
   double reach_ = 0;  // The farthest that a DOF has moved.
   double alarm_;      // The estimate that is too large, as a share of that.
   double rounding_;
-  double calm_reach_ = 0;  // The same from calm_u_: what is left once the stiff modes have gone.
-  std::int64_t calm_steps_ = 0;
+  double accurate_reach_ =
+      0;  // The same from accurate_u_: what is left once the stiff modes have gone.
+  std::int64_t accurate_steps_ = 0;
   Incident worst_;      // Among the modes that the step nearly resolves.
   Incident removed_;    // Among all, in the first steps.
-  Incident lingering_;  // Like worst_, but no larger than the start left behind.
-  Incident unresolved_;
+  Incident left_over_;  // Like worst_, but no larger than the start left behind.
   Vector filtered_;
 };
 

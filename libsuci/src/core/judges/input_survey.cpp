@@ -1,4 +1,4 @@
-#include "core/driver/input_survey.hpp"
+#include "core/judges/input_survey.hpp"
 
 #include "suci/internal/sparse.hpp"
 

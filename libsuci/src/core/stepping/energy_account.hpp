@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "core/driver/path_work.hpp"
+#include "core/stepping/path_work.hpp"
 #include "suci/integrator.hpp"
 #include "suci/internal/archive.hpp"
 
@@ -19,7 +19,7 @@ class EnergyAccount {
   /// Adds a solved stage. The system's time must be set to it.
   void add_stage(const ConstMotion& motion, double weight);
   /// Finds the work up to `reached`. Call it before the history is committed.
-  void measure(const DenseOutput& motion, const State& reached);
+  void measure(DenseOutput& motion, ModeFilter& modes, const State& reached);
   void accept();
   /// Books a sudden change of the state, at the end of the last step, as external work.
   void add_jump(const State& before, const State& after);

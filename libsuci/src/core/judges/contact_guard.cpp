@@ -1,4 +1,4 @@
-#include "core/driver/contact_guard.hpp"
+#include "core/judges/contact_guard.hpp"
 
 namespace suci {
 namespace {
@@ -12,6 +12,10 @@ constexpr double costly_error = 3e-2;
 constexpr double longest_watch = 1000;
 // After a jump, every switch is watched for a step, but counts only if its side is in doubt.
 constexpr double provisional = 0.5;
+constexpr double doubted_errors = 3;  // A margin within so many errors of zero is in doubt.
+// A method of second order gathers the errors of more steps, so it aims lower, and bears less.
+constexpr double second_order_aim = aimed_error / 20;
+constexpr double second_order_excess = 4;
 
 }  // namespace
 
@@ -24,8 +28,9 @@ ContactGuard::ContactGuard(const System& system, Stepper& stepper, SwitchLocator
       shifted_{0, depths_, depths_},
       overrun_(shifted_) {
   if (forces_.switches() == 0) return;
-  aimed_ = stepper.estimate_at(stepper.embedded_order() > 1 ? aimed_error : aimed_error / 20);
-  bearable_ = stepper.embedded_order() > 1 ? stepper.estimate_at(bearable_error) : 4 * aimed_;
+  aimed_ = stepper.estimate_at(stepper.embedded_order() > 1 ? aimed_error : second_order_aim);
+  bearable_ = stepper.embedded_order() > 1 ? stepper.estimate_at(bearable_error)
+                                           : second_order_excess * aimed_;
   costly_ = stepper.estimate_at(costly_error);
   probe_ = system.given_state();
   watched_.reserve(forces_.switches());
@@ -63,7 +68,8 @@ double ContactGuard::resolution_error(const State& end, bool is_short) {
   double worst = 0;
   for (const Index i : watched_) {
     const double error = std::abs(shifted_.values[i] - last[i]) - switches_.rounding(i);
-    if (steps_left_[i] == provisional && !(3 * error > std::min(first[i], last[i]))) continue;
+    if (steps_left_[i] == provisional && !(doubted_errors * error > std::min(first[i], last[i])))
+      continue;
     watch(i);
     worst = std::fmax(worst, error / std::max({std::abs(last[i]), depths_[i], first[i]}));
   }
