@@ -7,13 +7,17 @@ namespace {
 
 // A change of force that survives this many halvings of the change of velocity is a jump.
 constexpr int jump_halvings = 50;
+constexpr double probed_steps = 10;  // The velocity changes by as much as in these.
+// Shares of the force's whole change, and of the force.
+constexpr double least_jump = 1e-2;
+constexpr double jump_rounding = 1e-9;
 
 bool jumps_with_velocity(const System& system, const Context& context, const State& state,
                          double dt) {
   const Vector weights = irregular_weights(system.size());
   const double reach = dt * state.a.lpNorm<Eigen::Infinity>();
   const auto force_at = [&](double share) {
-    const Vector v = state.v + share * (reach > 0 ? 10 * reach : dt) * weights;
+    const Vector v = state.v + share * (reach > 0 ? probed_steps * reach : dt) * weights;
     Vector force = Vector::Zero(system.size());
     system.forces().add_force({state.t, context.laws.history}, v.data(), state.u.data(),
                               force.data());
@@ -29,7 +33,7 @@ bool jumps_with_velocity(const System& system, const Context& context, const Sta
     shares[moved] = middle;
     forces[moved] = force;
   }
-  return std::abs(forces[1] - forces[0]) > 1e-2 * whole + 1e-9 * std::abs(forces[0]);
+  return std::abs(forces[1] - forces[0]) > least_jump * whole + jump_rounding * std::abs(forces[0]);
 }
 
 }  // namespace

@@ -10,17 +10,29 @@ constexpr double target_error = 0.4;
 constexpr double largest_growth = 4;
 constexpr double worthwhile_growth = 1.25;
 constexpr double worthwhile_cut = 0.9;
+constexpr double largest_cut = 0.5;
+constexpr double least_error = 1e-10;
+// Gustafsson's PI control (1991), in units of the exponent that the order gives.
+constexpr double error_gain = 0.6;
+constexpr double trend_gain = 0.2;
+// Shares of a step that has failed. The last is ARKODE's too.
+constexpr double mildest_retry = 0.85;
+constexpr double harshest_retry = 0.1;
+constexpr double retry_after_newton = 0.25;
+// Of the span.
+constexpr double shortest_first_step = 1e-12;
+constexpr double longest_first_step = 1e-4;
 
 }  // namespace
 
 double StepController::accept(double dt, double error) {
-  error = std::max(error, 1e-10);
+  error = std::max(error, least_error);
   const double exponent = 1.0 / (embedded_order + 1);
   double factor = std::pow(target_error / error, exponent);
   if (last_error > 0) {
-    factor = std::pow(factor, 0.6) * std::pow(last_error / error, 0.2 * exponent);
+    factor = std::pow(factor, error_gain) * std::pow(last_error / error, trend_gain * exponent);
   }
-  factor = std::clamp(factor, 0.5, after_rejection ? 1 : largest_growth);
+  factor = std::clamp(factor, largest_cut, after_rejection ? 1 : largest_growth);
   last_error = error;
   after_rejection = false;
   return factor > worthwhile_cut && factor < worthwhile_growth ? dt : dt * factor;
@@ -28,15 +40,15 @@ double StepController::accept(double dt, double error) {
 
 double StepController::reject(double dt, double error) {
   // A second rejection suggests a kink, where the error falls more slowly than the order says.
-  const double mildest = after_rejection ? 0.5 : 0.85;
+  const double mildest = after_rejection ? largest_cut : mildest_retry;
   after_rejection = true;
   const double factor = std::pow(target_error / error, 1.0 / (embedded_order + 1));
-  return dt * (factor > 0.1 ? std::min(factor, mildest) : 0.1);
+  return dt * (factor > harshest_retry ? std::min(factor, mildest) : harshest_retry);
 }
 
 double StepController::retreat(double dt) {
   after_rejection = true;
-  return dt / 4;
+  return dt * retry_after_newton;
 }
 
 double first_step(double u_size, double v_size, double a_size, int embedded_order, double span) {
@@ -45,7 +57,7 @@ double first_step(double u_size, double v_size, double a_size, int embedded_orde
   const double frequency = std::max(v_size / amplitude, std::sqrt(a_size / amplitude));
   const double dt = std::pow(amplitude, -1.0 / (embedded_order + 1)) / frequency;
   // A model at rest shows nothing of the load to come, so start well below the span.
-  return std::clamp(dt / 2, 1e-12 * span, 1e-4 * span);
+  return std::clamp(dt / 2, shortest_first_step * span, longest_first_step * span);
 }
 
 }  // namespace suci

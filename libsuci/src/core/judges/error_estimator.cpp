@@ -11,6 +11,17 @@ constexpr double missed_input = 100;
 constexpr double share_across_constraints = 3e-3;
 // In tolerances. A run has few reversals, and most lose less than the worst.
 constexpr double bearable_overshoot = 10;
+// The start's stiffness is probed by a shift that shows beside u, and beside the way to come.
+constexpr double probe_of_u = 1e-9;
+constexpr double probe_of_way = 1e-12;
+constexpr double longest_probed_span = 1e3;
+constexpr double least_turning = 1e-3;  // Of the time that the stiffness gives.
+constexpr double least_first_step = 1e-14;
+// Of the largest force: what a DOF with hardly any is judged against.
+constexpr double least_force_share = 1e-3;
+// Below this, it is not worth two more evaluations to learn the forces' noise.
+constexpr double harmless_history_error = 0.1;
+constexpr double rounding_shift = 1e-13;
 
 }  // namespace
 
@@ -39,21 +50,22 @@ double ErrorEstimator::first_step(const State& start) {
     return std::sqrt(system_.mass_diagonal().head(dofs).dot(x.head(dofs).cwiseAbs2()));
   };
   const Vector& floors = tolerance_.between(start, start);
-  const Vector probe = floors.cwiseMax(1e-9 * start.u.head(dofs).lpNorm<Eigen::Infinity>());
+  const Vector probe = floors.cwiseMax(probe_of_u * start.u.head(dofs).lpNorm<Eigen::Infinity>());
   double time = HUGE_VAL;
   for (const Vector* rates : {&start.v, &start.a}) {
-    measure_response(
-        start, *rates,
-        probe.cwiseMax(1e-12 * std::min(span_, 1e3) * start.v.lpNorm<Eigen::Infinity>()), HUGE_VAL);
+    measure_response(start, *rates,
+                     probe.cwiseMax(probe_of_way * std::min(span_, longest_probed_span) *
+                                    start.v.lpNorm<Eigen::Infinity>()),
+                     HUGE_VAL);
     time = std::min(time, times_.minCoeff());
   }
   const double turning = norm(start.v) / norm(start.a);
   // A speed at the level of rounding tells nothing.
   if (turning > 0)
-    time = std::min(time, std::max(turning, 1e-3 * (std::isfinite(time) ? time : 0)));
+    time = std::min(time, std::max(turning, least_turning * (std::isfinite(time) ? time : 0)));
   const bool moves = norm(start.v) > 0 || norm(start.a) > 0;
   if (!moves || !std::isfinite(time)) return first_step_from_rest * span_;
-  return std::max(time / tolerance_.horizon(1), 1e-14 * std::min(span_, 1.0));
+  return std::max(time / tolerance_.horizon(1), least_first_step * std::min(span_, 1.0));
 }
 
 double ErrorEstimator::estimate(const State& start, const State& end, const DenseOutput& motion,
@@ -162,13 +174,14 @@ double ErrorEstimator::history_error(const DenseOutput& motion, double until) {
   force_of(path_history_, shifted_);
   peak_forces_ = peak_forces_.cwiseMax(force_.cwiseAbs());
   shifted_ = (shifted_ - force_).cwiseAbs();
-  allowed_ = tolerance_.relative() * peak_forces_.cwiseMax(1e-3 * peak_forces_.maxCoeff());
+  allowed_ =
+      tolerance_.relative() * peak_forces_.cwiseMax(least_force_share * peak_forces_.maxCoeff());
   const auto error = [this] {
-    return (shifted_.array() / allowed_.array().max(1e-300)).maxCoeff();
+    return (shifted_.array() / allowed_.array().max(std::numeric_limits<double>::min())).maxCoeff();
   };
-  if (error() < 0.1) return error();
+  if (error() < harmless_history_error) return error();
   // Behind a great stiffness, the rounding of u shows in the force.
-  for (const double shift : {1e-13, -2e-13}) {
+  for (const double shift : {rounding_shift, -2 * rounding_shift}) {
     sample_.u.array() *= 1 + shift * weights_.array();
     force_of(direct_history_, noisy_force_);
     allowed_ += (noisy_force_ - force_).cwiseAbs();

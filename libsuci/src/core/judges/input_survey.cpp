@@ -6,6 +6,9 @@ namespace suci {
 namespace {
 
 constexpr double probes_a_run = 4096;
+// A large model gets fewer, to stay within so many evaluations of a signal or a DOF.
+constexpr double most_evaluations = 4e6;
+constexpr double fewest_probes_a_run = 64;
 // A step has about as many stages.
 constexpr int fewest_probes = 6;
 constexpr double noticeable_share = 1e-3;
@@ -53,9 +56,11 @@ InputSurvey::InputSurvey(const System& system, Context& context, double t_end)
       probe_(system.given_state()) {
   const Model& model = system.model();
   const auto signals = static_cast<double>(model.loads.size() + 3 * model.imposed.size());
-  const double probes = std::clamp(4e6 / (signals + 1), 64.0, probes_a_run);
+  const double probes =
+      std::clamp(most_evaluations / (signals + 1), fewest_probes_a_run, probes_a_run);
   signal_probes_ = probes / t_end;
-  force_probes_ = std::min(4e6 / static_cast<double>(system.size()), probes_a_run) / t_end;
+  force_probes_ =
+      std::min(most_evaluations / static_cast<double>(system.size()), probes_a_run) / t_end;
   const auto survey = [&](const Signal& signal) {
     if (is_costly_ && !signal.piecewise_linear) return peaks_.push_back({});
     peaks_.push_back(

@@ -14,6 +14,9 @@ constexpr double most_deformations = 4;
 // Rounding, as shares of a DOF's own value and of the largest in its part.
 constexpr double own_rounding = 1e-14;
 constexpr double part_rounding = 2e-15;
+constexpr double least_deformation = 100 * own_rounding;
+constexpr double least_floor = 1e-300;
+constexpr double default_rtol = 1e-6;
 // Of the forces in joints that hold a part at rest, as Newton leaves them.
 constexpr double force_noise = 1e-12;
 // A step that moves a part this many times further than all before it is the start of a motion.
@@ -50,10 +53,10 @@ Tolerance::Tolerance(const System& system, Context& context, const Options& opti
                      int error_order)
     : system_(system),
       context_(context),
-      rtol_(options.rtol.value_or(1e-6)),
+      rtol_(options.rtol.value_or(default_rtol)),
       given_atol_(options.atol),
       atols_(source_traits(system.model()).atols),
-      steps_a_change_(std::pow(rtol_ > 0 ? rtol_ : 1e-6, -1.0 / error_order)),
+      steps_a_change_(std::pow(rtol_ > 0 ? rtol_ : default_rtol, -1.0 / error_order)),
       deformation_(deformation_of(system, context, options.t_end)),
       parts_(deformation_ ? Parts(system, deformation_->pattern())
                           : Parts(system, Assembly(system, context.setting()).matrix())),
@@ -203,7 +206,7 @@ void Tolerance::add_noise_of_joints() {
 
 // Forces at the level of rounding are no deformation.
 double Tolerance::largest_size(int part) const {
-  const bool is_deformed = deformations_[part] > 100 * own_rounding * distances_[part];
+  const bool is_deformed = deformations_[part] > least_deformation * distances_[part];
   return is_deformed ? most_deformations * deformations_[part] : HUGE_VAL;
 }
 
@@ -223,7 +226,7 @@ void Tolerance::set_floors() {
     const double weighted = std::max(reached_.weighted[part], expected_.weighted[part]);
     if (weighted > 0 && weighted < scale * root_masses_[dof]) scale = weighted / root_masses_[dof];
     if (starting_[part] > 0) scale = std::max(scale, floor_share * floor_share * borrowed);
-    floors_[dof] = rtol_ * share * scale + part_rounding * distances_[part] + 1e-300;
+    floors_[dof] = rtol_ * share * scale + part_rounding * distances_[part] + least_floor;
   }
 }
 

@@ -5,6 +5,21 @@
 #include "suci/internal/text.hpp"
 
 namespace suci {
+namespace {
+
+constexpr int most_balance_iterations = 100;
+// Shares of the unknowns, which count as no less than a share of the laws' own length.
+constexpr double balance_tolerance = 1e-12;
+constexpr double balance_noise = 1e-8;
+constexpr double least_length = 1e-3;
+constexpr double shortest_share = 1e-12;  // Of a correction.
+constexpr double soft_springs = 1e-8;     // Of the stiffest DOF.
+// In the give of those springs. Further out, rounding would swallow the deformation and seem to
+// push back.
+constexpr double furthest_slide = 1e3;
+constexpr int slide_halvings = 60;
+
+}  // namespace
 
 void require_finite_forces(const Vector& values, double t) {
   for (Index dof = 0; dof < values.size(); ++dof) {
@@ -36,8 +51,8 @@ void Balance::solve(State& state, bool may_slide) {
   const auto largest_excess = [&] {
     return (basis_.transpose() * excess(state)).lpNorm<Eigen::Infinity>();
   };
-  const double negligible = may_slide ? 1e-12 * largest_excess() : 0;
-  for (int iteration = 0; iteration < 100; ++iteration) {
+  const double negligible = may_slide ? balance_tolerance * largest_excess() : 0;
+  for (int iteration = 0; iteration < most_balance_iterations; ++iteration) {
     const SparseMatrix matrix = tangent(state);
     if (factorize(matrix)) {
       if (correct(state)) return;
@@ -61,11 +76,12 @@ bool Balance::correct(State& state) {
   const Vector unknowns = moves_v_.cwiseAbs().transpose() * state.v.cwiseAbs() +
                           moves_u_.cwiseAbs().transpose() * state.u.cwiseAbs();
   const double length = system_.forces().traits().reference_length;
-  const double scale = norm((unknowns.array().abs() + 1e-3 * length).matrix());
-  if (size <= 1e-12 * scale || system_.forces().traits().linear) return true;
+  const double scale = norm((unknowns.array().abs() + least_length * length).matrix());
+  const Bounds bounds{balance_tolerance * scale, 0, balance_noise * scale};
+  if (has_converged(size, unproven_rate, bounds) || system_.forces().traits().linear) return true;
   for (double share = 0.5; !(norm(response(excess(state))) < size); share /= 2) {
-    if (size <= 1e-8 * scale) return true;  // What is left is rounding noise.
-    if (share < 1e-12) fail("Newton's method stalled", step);
+    if (has_converged(size, 1, bounds)) return true;
+    if (share < shortest_share) fail("Newton's method stalled", step);
     apply(-share * step, state.v, state.u);
   }
   return false;
@@ -77,7 +93,7 @@ bool Balance::slide(State& state, const SparseMatrix& singular) {
   const double stiffest = singular.diagonal().cwiseAbs().maxCoeff();
   SparseMatrix springs(singular.rows(), singular.cols());
   springs.setIdentity();
-  if (!factorize(singular + (stiffest > 0 ? 1e-8 * stiffest : 1) * springs)) return false;
+  if (!factorize(singular + (stiffest > 0 ? soft_springs * stiffest : 1) * springs)) return false;
   const Vector direction = response(excess(state));
   const State start = state;
   const auto pushes_back = [&](double distance) {
@@ -85,15 +101,14 @@ bool Balance::slide(State& state, const SparseMatrix& singular) {
     apply(distance * direction, state.v, state.u);
     return !((basis_ * direction).dot(excess(state)) < 0);
   };
-  // Further out than this, rounding would swallow the deformation and seem to push back.
-  const double furthest = stiffest > 0 ? 1e3 : 1e30;
-  double near = 1e-30;
+  const double furthest = stiffest > 0 ? furthest_slide : any_distance;
+  double near = 1 / any_distance;
   double far = 1;
   for (; !pushes_back(far); far *= 2) {
     if (far > furthest) return false;
     near = far;
   }
-  for (int halving = 0; halving < 60; ++halving) {
+  for (int halving = 0; halving < slide_halvings; ++halving) {
     const double middle = std::sqrt(near * far);
     (pushes_back(middle) ? far : near) = middle;
   }

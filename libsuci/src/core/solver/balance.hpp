@@ -4,11 +4,15 @@
 
 #include "core/linear/linear_solver.hpp"
 #include "core/model/assembly.hpp"
+#include "core/solver/convergence.hpp"
 
 namespace suci {
 
 constexpr MatrixWeights damping_only{0, 1, 0};
 constexpr MatrixWeights stiffness_only{0, 0, 1};
+
+/// How far a search may go in a model that has no stiffness to give it a length.
+constexpr double any_distance = 1e30;
 
 /// DOFs as an index into a vector, without a copy.
 inline auto pick(const std::vector<Index>& dofs) {

@@ -10,6 +10,13 @@ constexpr double residual_share = 1e-5;  // Of the forces.
 // Rounding in a rate near zero can leave a larger residual, with no effect on the motion. A damper
 // on its way out would have made a large correction within this many small ones.
 constexpr int enough_small_corrections = 6;
+constexpr double stretch_growth = 4;
+// Shares of the residual's first work, at which a search ends.
+constexpr double work_left_at_once = 0.05;
+constexpr double work_left = 0.01;
+// Below these, the search would underflow.
+constexpr double vanishing_work = 1e-200;
+constexpr double vanishing_force = 1e-80;
 
 }  // namespace
 
@@ -29,9 +36,9 @@ bool BracketingSearch::search(const Stage& stage, double first_work) {
   double length = 1;
   for (int trial = 0; trial < most_trials; ++trial) {
     const double share = work_at(stage, length) / first_work;
-    if (std::abs(share) <= (trial == 0 ? 0.05 : 0.01)) return true;
+    if (std::abs(share) <= (trial == 0 ? work_left_at_once : work_left)) return true;
     (share > 0 ? short_length : long_length) = length;
-    length = std::isinf(long_length) ? 4 * length : (short_length + long_length) / 2;
+    length = std::isinf(long_length) ? stretch_growth * length : (short_length + long_length) / 2;
     if (length <= short_length || length >= long_length || length > longest_stretch) break;
   }
   return std::isfinite(long_length);
@@ -53,13 +60,12 @@ bool BracketingSearch::solve(const Stage& stage) {
     base_.v = ConstVectorView(stage.motion.v, size);
     base_.a = ConstVectorView(stage.motion.a, size);
     const double first_work = direction_.dot(residual_);
-    if (std::abs(first_work) < 1e-200 && residual_.isZero(1e-80))
-      return true;  // It would underflow.
+    if (std::abs(first_work) < vanishing_work && residual_.isZero(vanishing_force)) return true;
     if (!search(stage, first_work)) break;
     if (!progress_.is_finite()) return equation_.fail_at_first_non_finite(direction_);
-    const double allowed =
-        std::max(tolerance_ * std::max(progress_.scale, unresisted), progress_.floor);
-    small_corrections = progress_.size <= allowed ? small_corrections + 1 : 0;
+    const Bounds bounds{tolerance_ * std::max(progress_.scale, unresisted), progress_.floor};
+    const bool is_small = has_converged(progress_.size, unproven_rate, bounds);
+    small_corrections = is_small ? small_corrections + 1 : 0;
     if (small_corrections == 0) continue;
     if (small_corrections == enough_small_corrections) return true;
     system_.linear_imbalance(context_.inputs, values_of(stage.motion), context_.scratch, true);

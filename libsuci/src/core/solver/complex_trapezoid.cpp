@@ -4,6 +4,7 @@
 #include "core/linear/linear_solver.hpp"
 #include "core/model/assembly.hpp"
 #include "core/solver/consistency.hpp"
+#include "core/solver/convergence.hpp"
 #include "core/solver/whole_step.hpp"
 #include "suci/internal/text.hpp"
 
@@ -16,6 +17,7 @@ using ComplexVector = Eigen::VectorXcd;
 // Their times stay within the step.
 constexpr std::array<double, 5> sample_places{-0.7, -0.4, 0, 0.4, 0.7};
 constexpr int most_complex_iterations = 30;
+constexpr double complex_tolerance = 1e-11;
 
 Complex weight_at_i(double place) {
   Complex weight = 1;
@@ -55,9 +57,9 @@ class ComplexTrapezoid final : public WholeStep {
     for (int iteration = 0;; ++iteration) {
       const double change = correct(step.t + h, h / 2.0);
       const double scale = std::max(a_.norm(), v_.norm() / step.dt);
-      const bool is_rounding =
-          change > last / 2 && change <= 1e-11 * (u_.norm() / std::norm(h) + scale);
-      if (change <= 1e-11 * scale || is_rounding) break;
+      const double allowed = complex_tolerance * scale;
+      const double noise = allowed + complex_tolerance * u_.norm() / std::norm(h);
+      if (has_converged(change, cautious_rate(change, last), {allowed, 0, noise})) break;
       if (iteration == most_complex_iterations || !std::isfinite(change))
         throw IntegrationError(
             text("at t = ", step.t, ", Newton's method did not converge in a step of ", step.dt));

@@ -9,6 +9,9 @@ namespace {
 
 constexpr int most_condensed_iterations = 50;
 constexpr int most_condensed_halvings = 20;
+// An iteration on a few DOFs costs little, so it goes further.
+constexpr double condensed_sharpening = 100;
+constexpr double condensed_rounding = 8 * std::numeric_limits<double>::epsilon();
 
 // Factorizes the linear part L alone. With the nonlinear forces f on a few DOFs, a stage is
 // a = L^-1 (F - K u~ - C v~) - Z f, where Z holds the columns of L^-1 for those DOFs. Newton then
@@ -20,7 +23,8 @@ class Condensed final : public ModelSolver, private Tangents {
       : ModelSolver(system, context, std::move(assembly), options, statistics),
         dofs_(std::move(dofs)),
         count_(static_cast<Index>(dofs_.size())),
-        tolerance_(options.newton_tolerance.value_or(default_newton_tolerance) / 100),
+        tolerance_(options.newton_tolerance.value_or(default_newton_tolerance) /
+                   condensed_sharpening),
         responses_(system.size(), count_),
         flexibility_(count_, count_),
         tangent_(count_, count_),
@@ -114,10 +118,10 @@ class Condensed final : public ModelSolver, private Tangents {
       step_ = lu_.compute(jacobian_).solve(defect_);
       a_ -= step_;
       const double size = norm(step_);
-      const double floor =
-          8 * std::numeric_limits<double>::epsilon() *
-          (norm((u_.array().abs() + length).matrix()) / hu_ + norm(v_) / std::abs(hv_));
-      if (size <= std::max(tolerance_ * std::max(norm(a_), norm(free_a_)), floor)) {
+      const double floor = condensed_rounding * (norm((u_.array().abs() + length).matrix()) / hu_ +
+                                                 norm(v_) / std::abs(hv_));
+      if (has_converged(size, unproven_rate,
+                        {tolerance_ * std::max(norm(a_), norm(free_a_)), floor})) {
         force_.noalias() -= tangent_ * step_;
         return true;
       }

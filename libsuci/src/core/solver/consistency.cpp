@@ -11,12 +11,22 @@
 namespace suci {
 namespace {
 
+// What conjugate gradients aim at, and what they must truly reach.
+constexpr double mass_tolerance = 1e-15;
+constexpr double mass_residual = 1e-13;
+constexpr int most_mass_iterations = 1000;
+// For differences: a central one, as a share of u, and a forward one, as a share of the step.
+constexpr double curvature_shift = 1e-5;
+constexpr double drift_shift = 1e-7;
+constexpr int most_massless_turns = 8;
+constexpr double massless_tolerance = 1e-10;
+
 // A consistent mass matrix is well conditioned, so conjugate gradients spare a large factorization.
 Vector solve_mass(const SparseMatrix& mass, const Vector& force, const std::vector<Index>& dofs) {
   Eigen::ConjugateGradient<SparseMatrix, Eigen::Lower | Eigen::Upper> iterative(mass);
-  iterative.setTolerance(1e-15).setMaxIterations(1000);
+  iterative.setTolerance(mass_tolerance).setMaxIterations(most_mass_iterations);
   Vector result = iterative.solve(force);
-  if ((mass * result - force).norm() <= 1e-13 * force.norm()) return result;
+  if ((mass * result - force).norm() <= mass_residual * force.norm()) return result;
   LinearSolver direct;
   if (!direct.factorize(mass)) {
     throw IntegrationError(
@@ -56,7 +66,7 @@ Vector curvature_force(const System& system, const Context& context, const State
   if (system.forces().traits().linear || speed == 0) return Vector::Zero(system.size());
   const double length =
       std::max(state.u.lpNorm<Eigen::Infinity>(), system.forces().traits().reference_length);
-  const double time = 1e-5 * (length > 0 ? length / speed : 1);
+  const double time = curvature_shift * (length > 0 ? length / speed : 1);
   const auto product = [&](double shift) -> Vector {
     const State moved{state.t, state.u + shift * state.v, state.v, {}};
     return tangent_matrix(system, context.laws, stiffness_only, moved) * state.v;
@@ -71,7 +81,8 @@ Vector drift_of_forces(const System& system, const Context& context, const State
     system.forces().add_force(context.laws.at(t), state.v.data(), state.u.data(), force.data());
     return force;
   };
-  const double later = state.t + 1e-7 * context.inputs.step_length() + time_tolerance(state.t, 0);
+  const double later =
+      state.t + drift_shift * context.inputs.step_length() + time_tolerance(state.t, 0);
   const Vector ahead = force_at(later);
   return (ahead - force_at(state.t)) / (later - state.t);
 }
@@ -116,13 +127,13 @@ void solve_with_massless(const System& system, Context& context, State& state) {
 
 void make_mechanism_consistent(const System& system, Context& context, State& state) {
   // The massless motions are straight lines, so a long way along them takes a few turns.
-  for (int turn = 0; turn < 8; ++turn) {
+  for (int turn = 0; turn < most_massless_turns; ++turn) {
     context.massless = massless_motions_of_mechanism(system, context, state);
     project_mechanism(system, context, state);
     if (!context.has_massless_dofs()) return solve_accelerations(system, context, state);
     const Vector before = state.u;
     solve_with_massless(system, context, state);
-    if ((state.u - before).norm() <= 1e-10 * before.norm()) return;
+    if ((state.u - before).norm() <= massless_tolerance * before.norm()) return;
   }
 }
 

@@ -11,6 +11,13 @@ namespace {
 constexpr int most_descents = 3000;
 // A stiffness this far below zero, as a share of the diagonal, is more than rounding.
 constexpr double least_instability = 1e-9;
+constexpr double least_differenced_instability = 1e3 * least_instability;
+constexpr double follower_asymmetry = 1e-5;  // Of the matrix.
+constexpr double softest_share = 1e-12;      // Of its largest entry.
+constexpr double negligible_springs = 1e3;   // Times the softest.
+constexpr double descent_tolerance = 1e-8;   // Of u. Newton does the rest.
+constexpr double furthest_descent = 1e6;     // In steps.
+constexpr int most_descent_trials = 100;
 
 SparseMatrix symmetric_part(const SparseMatrix& matrix) {
   return 0.5 * (matrix + SparseMatrix(matrix.transpose()));
@@ -52,10 +59,10 @@ class Statics {
     const SparseMatrix matrix = balance_.tangent(state);
     SparseMatrix stiffness = symmetric_part(matrix);
     // With follower forces, stability is a matter of the motion.
-    if ((matrix - stiffness).norm() > 1e-5 * matrix.norm()) return {};
+    if ((matrix - stiffness).norm() > follower_asymmetry * matrix.norm()) return {};
     const Vector sizes = stiffness.cwiseAbs() * Vector::Ones(matrix.rows());
     const double share =
-        system_.forces().is_transparent() ? least_instability : 1e3 * least_instability;
+        system_.forces().is_transparent() ? least_instability : least_differenced_instability;
     stiffness += diagonal_matrix((sizes.array() > 0).select(share * sizes, 1));
     if (make_definite(stiffness)->factorize(stiffness)) return {};
     Index worst = 0;
@@ -72,15 +79,17 @@ class Statics {
       const SparseMatrix stiffness = symmetric_part(balance_.tangent(state));
       const double largest = stiffness.coeffs().abs().maxCoeff();
       if (!std::isfinite(largest)) return false;
-      const double softest = largest > 0 ? 1e-12 * largest : 1;
+      const double softest = largest > 0 ? softest_share * largest : 1;
       const auto factors = make_definite(stiffness);
       for (springs /= 4; !factors->factorize(stiffness + diagonal_matrix(springs * ones));)
         springs = std::max(4 * springs, softest);
       Vector step = -(basis_.transpose() * balance_.excess(state));
       factors->solve(step.data());
       step = basis_ * step;
-      if (step.norm() <= 1e-8 * state.u.norm() && springs <= 1e3 * softest) return true;
-      if (!move_downhill(state, step, largest > 0 ? 1e6 : 1e30)) return false;
+      if (step.norm() <= descent_tolerance * state.u.norm() &&
+          springs <= negligible_springs * softest)
+        return true;
+      if (!move_downhill(state, step, largest > 0 ? furthest_descent : any_distance)) return false;
     }
     return false;
   }
@@ -92,7 +101,8 @@ class Statics {
     double near = 0;
     double far = HUGE_VAL;
     double length = 1;
-    for (int trial = 0; trial < 100 && first_pull > 0 && length <= furthest; ++trial) {
+    for (int trial = 0; trial < most_descent_trials && first_pull > 0 && length <= furthest;
+         ++trial) {
       state.u = start + length * step;
       const double share = -step.dot(balance_.excess(state)) / first_pull;
       if (std::abs(share) <= 0.5) return true;

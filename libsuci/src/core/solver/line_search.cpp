@@ -23,11 +23,12 @@ bool LineSearch::solve(const Stage& stage, double peak_speed) {
     if (full.is_noise()) return true;
     double length = 1;
     double next = next_correction(stage);
-    if (full.size <= tolerance_ * full.scale && next <= full.size / 2) return true;
+    if (has_converged(full.size, cautious_rate(next, full.size), {tolerance_ * full.scale}))
+      return true;
     for (int halving = 0; !(next <= (1 - length / 4) * full.size); ++halving) {
       if (halving == most_halvings) {
         const double peak = std::max(peak_speed, full.speed(stage));
-        return std::abs(stage.hv) * full.size <= bearable_noise * peak ||
+        return has_converged(full.size, 1, {0, 0, bearable_noise * peak / std::abs(stage.hv)}) ||
                equation_.fail_at_largest(direction_);
       }
       length /= 2;

@@ -25,6 +25,12 @@ constexpr double passing_tolerance = 1e-4;
 constexpr double first_nudge = 1e-5;
 constexpr int most_static_iterations = 25;
 constexpr int most_settling_steps = 2000;
+constexpr int patient_iterations = 10;
+constexpr double first_springs = 1e-10;    // Of the stiffest DOF.
+constexpr double softest_springs = 1e-30;  // Of those that first let the model settle.
+// Springs slow a motion down unless it is this many times stiffer.
+constexpr double slowing_springs = 10;
+constexpr double least_way = 1e-4;  // Of u.
 
 class LoadPath {
  public:
@@ -38,7 +44,7 @@ class LoadPath {
     state.a.setZero();
     system.residual(context, values_of(state), excess_);
     require_finite(newton_.linearize(state, excess_));
-    sigma_ = newton_.stiffest() > 0 ? 1e-10 * newton_.stiffest() : 1;
+    sigma_ = newton_.stiffest() > 0 ? first_springs * newton_.stiffest() : 1;
   }
 
   std::string follow() {
@@ -71,7 +77,7 @@ class LoadPath {
   // Rounding, and the give of the constraints, count as a way too.
   double way() const {
     return std::max(
-        {newton_.norm(state_.u - start_), newton_.give(), 1e-4 * newton_.norm(state_.u)});
+        {newton_.norm(state_.u - start_), newton_.give(), least_way * newton_.norm(state_.u)});
   }
 
   void subtract(const Vector& step) {
@@ -102,14 +108,15 @@ class LoadPath {
       if (newton_.norm(state_.u - predicted) > detour * first + noise + newton_.give())
         return false;
       const double quotient = newton_.quotient(step);
-      const bool is_enough = (anchored || load < 1) && size <= passing_tolerance * first &&
-                             (anchored || quotient > sigma);
+      const bool is_passing = anchored || (load < 1 && quotient > sigma);
       // Springs that are stiffer than the correction's own way slow it down, and only seem to
       // stall.
-      const bool is_slowed = !anchored && quotient < 10 * sigma && size > neutral_noise * way();
-      const bool has_stalled = size <= noise && size > last / 2 && (!is_slowed || iteration > 10);
-      if (iteration > 0 && (is_enough || has_stalled || size <= static_tolerance * way()))
-        return true;
+      const bool is_slowed =
+          !anchored && quotient < slowing_springs * sigma && size > neutral_noise * way();
+      const Bounds bounds{
+          0, std::max(static_tolerance * way(), is_passing ? passing_tolerance * first : 0),
+          is_slowed && iteration <= patient_iterations ? 0 : noise};
+      if (iteration > 0 && has_converged(size, size / last, bounds)) return true;
       if (!anchored && (size > noise || is_slowed) && quotient > 0) {
         const double suitable =
             std::max(spring_share * quotient, spring_share * spring_share * sigma);
@@ -151,12 +158,12 @@ class LoadPath {
         continue;
       }
       const Vector moved = state_.u - before.u;
-      if (softest == 0) softest = 1e-30 * sigma;
+      if (softest == 0) softest = softest_springs * sigma;
       const bool is_still = newton_.norm(moved) <= static_noise * way();
       if (is_still && !is_stable(load, 0)) {
         nudge(sigma);
         fell = true;
-      } else if (is_still || newton_.quotient(moved) > 10 * sigma) {
+      } else if (is_still || newton_.quotient(moved) > slowing_springs * sigma) {
         const double kept = std::exchange(sigma_, sigma);
         if (advance(load)) return fell;
         sigma_ = kept;

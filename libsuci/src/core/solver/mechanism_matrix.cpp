@@ -10,6 +10,8 @@ constexpr double wanted_rate = 1e-3;
 constexpr double negligible_mass = 1e-14;
 // Against stiffness a smaller factor must do, since that may already dwarf the mass.
 constexpr double stiffness_share = 1e-3;
+constexpr int power_turns = 4;
+constexpr double violation_rounding = 1e-13;
 
 }  // namespace
 
@@ -52,7 +54,8 @@ void MechanismMatrix::choose_penalties(double mass_weight, double penalty) {
   }
   // Only stiffness, as in statics: a DOF without any is held as firmly as the others.
   if (mass_weight == 0)
-    head_ = head_.cwiseMax(std::max(head_.cwiseQuotient(masses_).maxCoeff(), 1e-200) * masses_);
+    head_ =
+        head_.cwiseMax(std::max(head_.cwiseQuotient(masses_).maxCoeff(), vanishing_mass) * masses_);
   head_ = head_.cwiseInverse();
   system_.clear_prescribed(head_.data());
   rows_.multiply_squares(head_.data(), by_row_.data());
@@ -153,7 +156,7 @@ double MechanismMatrix::convergence_rate(const ConstMotion& motion, double penal
   const Vector weights = weights_.cwiseMax(negligible_mass * weights_.maxCoeff());
   const auto size = [&](const auto& x) { return std::sqrt(weights.dot(x.cwiseAbs2())); };
   const double first = size(values.tail(measures_.size()));
-  for (int turn = 0; turn < 4; ++turn) {
+  for (int turn = 0; turn < power_turns; ++turn) {
     const Vector violation = values.tail(measures_.size());
     solve(values);
     shift = values.head(dofs);
@@ -162,7 +165,7 @@ double MechanismMatrix::convergence_rate(const ConstMotion& motion, double penal
     values.tail(measures_.size()) = violation - by_row_;
     // With redundant constraints, rounding leaves a part that no turn removes.
     const double left = size(values.tail(measures_.size()));
-    if (!(left > 1e-13 * first)) break;
+    if (!(left > violation_rounding * first)) break;
     rate = left / size(violation);
   }
   return rate;

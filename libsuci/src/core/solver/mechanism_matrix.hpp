@@ -1,9 +1,13 @@
 #pragma once
 
 #include "core/linear/linear_solver.hpp"
+#include "core/solver/convergence.hpp"
 #include "core/solver/row_blocks.hpp"
 
 namespace suci {
+
+/// Keeps the matrix of a model without any mass regular.
+constexpr double vanishing_mass = 1e-200;
 
 /// Newton's matrix of a mechanism, of the size of its DOFs alone:
 /// S = M + h C + h^2 (K + the measures' curvature) + G' W G. For a strain, W is its law's share of

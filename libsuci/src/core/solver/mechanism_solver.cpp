@@ -12,6 +12,16 @@ constexpr int most_mechanism_iterations = 30;
 // after this many corrections the multipliers' reference stays, which gives the equations a
 // solution.
 constexpr int exact_corrections = 4;
+constexpr double diverging_rate = 2;
+constexpr int sharing_turns = 3;       // Each gains three digits.
+constexpr double least_weight = 1e-6;  // Of a massless DOF in the norm, against the heaviest.
+// Of the motion, and of the forces along the measures.
+constexpr double stage_rounding = 1e-15;
+constexpr double multiplier_rounding = 1e-12;
+// A large matrix is kept from stage to stage if it costs more than so many solves.
+constexpr Index most_refreshed_dofs = 1000;
+constexpr double kept_cost = 10;
+constexpr double kept_cost_with_constraints = 15;
 
 // Integrates each measure from g'' = G a + gamma, so that no stage has to lie on a constraint, and
 // projects the end of the step. That keeps the method's order, at any stiffness.
@@ -29,7 +39,7 @@ class MechanismSolver final : public ModelSolver {
         formed_(system.given_state()),
         formed_laws_(context.laws),
         reference_(measures_.constraints()) {
-    const double least = weights_.maxCoeff() > 0 ? 1e-6 * weights_.maxCoeff() : 1;
+    const double least = weights_.maxCoeff() > 0 ? least_weight * weights_.maxCoeff() : 1;
     weights_.head(dofs_) = (weights_.head(dofs_).array() > 0).select(weights_.head(dofs_), least);
     system.clear_prescribed(weights_.data());
     masses_ = weights_;
@@ -63,11 +73,9 @@ class MechanismSolver final : public ModelSolver {
       if (iteration == 0) allowed = policy_.allowance(now);
       const double rate = iteration > 0 && last_size > 0 ? now.size / last_size : 1;
       // The rate alternates, since the matrix leaves out how G turns.
-      const double slowest = std::min(std::max(rate, last_rate), 0.5);
-      if (iteration > 0 &&
-          (slowest / (1 - slowest) * now.size <= allowed || (rate > 0.5 && now.is_noise())))
-        return true;
-      if (iteration > 2 && rate > 2 && last_rate > 2) break;
+      const Bounds bounds{allowed, 0, std::max(allowed, now.floor)};
+      if (iteration > 0 && has_converged(now.size, std::max(rate, last_rate), bounds)) return true;
+      if (iteration > 2 && std::min(rate, last_rate) > diverging_rate) break;
       // Near a singular position no matrix is fast, so each renewal waits twice as long as the
       // last.
       renew = careful || (iteration >= next_renewal && rate > ReusePolicy::slow_rate);
@@ -134,7 +142,9 @@ class MechanismSolver final : public ModelSolver {
 
  private:
   bool keeps_matrix() {
-    return dofs_ > 1000 && matrix_.solver().cost() > (measures_.constraints() > 0 ? 15 : 10);
+    return dofs_ > most_refreshed_dofs &&
+           matrix_.solver().cost() >
+               (measures_.constraints() > 0 ? kept_cost_with_constraints : kept_cost);
   }
 
   // Redundant constraints can push against each other with no effect, and such forces would grow
@@ -143,7 +153,7 @@ class MechanismSolver final : public ModelSolver {
     const Index count = multipliers.size();
     reference_ = multipliers;
     multipliers.setZero();
-    for (int turn = 0; turn < 3; ++turn) {
+    for (int turn = 0; turn < sharing_turns; ++turn) {
       increment_.setZero();
       for (Index k = 0; k < count; ++k)
         measures_.add_row(context_.measured.entries, measures_.strains() + k,
@@ -218,9 +228,9 @@ class MechanismSolver final : public ModelSolver {
       supported +=
           context_.measured.forces[row] * context_.measured.forces[row] * matrix_.mobility(row);
     const double scale = std::max(std::sqrt(sums.v) / std::abs(stage.hv), std::sqrt(sums.a));
-    return {
-        std::sqrt(sums.increment), scale,
-        1e-15 * ((std::sqrt(sums.u) + length) / stage.hu + scale) + 1e-12 * std::sqrt(supported)};
+    return {std::sqrt(sums.increment), scale,
+            stage_rounding * ((std::sqrt(sums.u) + length) / stage.hu + scale) +
+                multiplier_rounding * std::sqrt(supported)};
   }
 
   const MeasureSet& measures_;

@@ -10,6 +10,16 @@ namespace suci {
 namespace {
 
 constexpr int most_assembly_iterations = 60;
+// Of u, or of a least size. The projection does the rest.
+constexpr double assembly_tolerance = 1e-7;
+constexpr double least_assembly = 1e-6;
+constexpr double shortest_assembly_share = 1e-4;  // Of a correction.
+// A smaller move of the start is rounding in the user's numbers, and not worth a notice.
+constexpr double unnoticed_share = 1e-9;
+constexpr double unnoticed_move = 1e-14;
+constexpr int most_acceleration_turns = 30;
+constexpr double acceleration_rounding = 1e-16;
+constexpr double negligible_column = 1e-9;  // Of G's largest.
 
 // M + G' W G, with a little mass along the motions that have none.
 class Metric {
@@ -34,7 +44,7 @@ class Metric {
                     context_.constraints.penalty);
     if (context_.has_massless_dofs() || !matrix.factorize()) {
       Assembly& assembly = matrix.assembly();
-      const double mass = std::max(system_.mass_diagonal().maxCoeff(), 1e-200);
+      const double mass = std::max(system_.mass_diagonal().maxCoeff(), vanishing_mass);
       for (const Index dof :
            context_.has_massless_dofs() ? context_.massless.dependent : system_.free_dofs())
         assembly.add_entry(dof, dof, mass);
@@ -62,10 +72,12 @@ std::optional<Index> close_constraints(Metric& metric, State& state) {
     const Vector start = state.u;
     const double before = metric.projection.violation(motion);
     const double change = metric.projection.correct_displacements(motion, 1);
-    if (change <= 1e-7 * (start.lpNorm<Eigen::Infinity>() + 1e-6)) break;
+    if (has_converged(change, unproven_rate,
+                      {assembly_tolerance * (start.lpNorm<Eigen::Infinity>() + least_assembly)}))
+      break;
     for (double length = 0.5; !(metric.projection.violation(motion) <= before); length /= 2) {
       state.u = start;
-      if (length < 1e-4) {
+      if (length < shortest_assembly_share) {
         iteration = most_assembly_iterations;
         break;
       }
@@ -118,7 +130,9 @@ std::string assemble_mechanism(const System& system, Context& context, State& st
   for (const auto& [name, member] : {std::pair{"u0", &State::u}, {"v0", &State::v}}) {
     Index dof = 0;
     const double moved = (state.*member - given.*member).head(dofs).cwiseAbs().maxCoeff(&dof);
-    if (moved <= 1e-9 * (state.*member).head(dofs).lpNorm<Eigen::Infinity>() + 1e-14) continue;
+    if (moved <=
+        unnoticed_share * (state.*member).head(dofs).lpNorm<Eigen::Infinity>() + unnoticed_move)
+      continue;
     notice += text(notice.empty() ? "the start was assembled to meet the constraints: " : ", and ",
                    name, " changed by up to ", moved, ", at DOF ", dof + 1);
   }
@@ -180,14 +194,15 @@ void solve_mechanism_accelerations(const System& system, Context& context, State
   Metric metric(system, context, state, 0);
   Vector values(system.size());
   double last = HUGE_VAL;
-  for (int turn = 0; turn < 30; ++turn) {
+  for (int turn = 0; turn < most_acceleration_turns; ++turn) {
     system.residual(context, values_of(state), values);
     values.tail(measures.size()) = context.measured.accelerations;
     values.segment(dofs, measures.strains()) -= state.a.segment(dofs, measures.strains());
     metric.matrix.solve(values);
     state.a -= values;
     const double change = values.head(dofs).norm();
-    if (turn > 0 && !(change < 0.5 * last && change > 1e-16 * state.a.head(dofs).norm())) break;
+    const Bounds bounds{0, acceleration_rounding * state.a.head(dofs).norm(), HUGE_VAL};
+    if (turn > 0 && has_converged(change, change / last, bounds)) break;
     last = change;
   }
 }
@@ -201,8 +216,8 @@ std::vector<Index> redundant_constraints(const System& system, Context& context,
                    selection(system.dofs(), system.free_dofs());
   // Columns of one size, so that the DOFs' units do not decide the rank.
   const Vector sizes = G.cwiseAbs().transpose() * Vector::Ones(G.rows());
-  const Vector scale =
-      (sizes.array() > 1e-9 * sizes.lpNorm<Eigen::Infinity>()).select(sizes.cwiseInverse(), 0);
+  const Vector scale = (sizes.array() > negligible_column * sizes.lpNorm<Eigen::Infinity>())
+                           .select(sizes.cwiseInverse(), 0);
   G = G * scale.asDiagonal();
   std::vector<Index> rows(measures.constraints());
   std::iota(rows.begin(), rows.end(), 0);

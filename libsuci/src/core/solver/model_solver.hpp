@@ -7,6 +7,7 @@
 #include "core/model/assembly.hpp"
 #include "core/model/parts.hpp"
 #include "core/scheme/kernels.hpp"
+#include "core/solver/convergence.hpp"
 #include "suci/internal/archive.hpp"
 
 namespace suci {
@@ -43,7 +44,7 @@ class ModelSolver : public StageSolver {
 
   /// A new step size costs a factorization that is worth many steps.
   virtual bool is_costly() const {
-    return hv_ != 0 && system_.size() > 2000 && solver_.cost() > 20;
+    return hv_ != 0 && system_.size() > most_cheap_dofs && solver_.cost() > costly_solves;
   }
   /// Multiplies the free DOFs by S^-1 M, which leaves the modes that the last step resolved, and
   /// shrinks the others by (omega h)^2.
@@ -77,6 +78,9 @@ class ModelSolver : public StageSolver {
   Vector masses_;  // The same, before the parts are weighed.
 
  private:
+  static constexpr Index most_cheap_dofs = 2000;
+  static constexpr double costly_solves = 20;
+
   void prepare_modal_damping(double hv);
 
   StageFailure failure_;

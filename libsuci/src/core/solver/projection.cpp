@@ -4,6 +4,18 @@ namespace suci {
 namespace {
 
 constexpr int most_corrections = 30;
+// At this rate, what is left is rounding, or the share of soft strains.
+constexpr double hopeless_rate = 0.7;
+constexpr double position_rounding = 1e-16;
+constexpr double strain_rounding = 4e-15;
+constexpr double stiff_dominance = 1e3;  // Of a strain over the mass.
+// The corrections go on to rounding where they can. The tolerances are for a singular position,
+// where G has lost the rank to make them.
+constexpr double displacement_tolerance = 1e-8;
+constexpr double velocity_tolerance = 1e-3;
+// Near zero, a measure's constants decide its rounding.
+constexpr double least_displacement = 0.1;
+constexpr double least_velocity = 1e-6;
 
 }  // namespace
 
@@ -39,10 +51,9 @@ std::optional<Index> Projection::project(const Motion& motion, double* x, const 
   double last = HUGE_VAL;
   for (int turn = 0; turn < most_corrections; ++turn) {
     const double change = correct(motion, x, measured, 1);
-    // What is left is rounding, or the share of soft strains.
-    if (!(change > 1e-16 * size && change < 0.7 * last) ||
-        (turn > 0 && change * change < 1e-17 * size * last))
-      break;
+    const Bounds bounds{position_rounding / 10 * size, position_rounding * size};
+    if (has_converged(change, turn > 0 ? change / last : 1, bounds)) break;
+    if (!(change < hopeless_rate * last)) break;
     last = change;
   }
   measures.measure(context_.instant(values_of(motion)), context_.measured);
@@ -55,8 +66,8 @@ std::optional<Index> Projection::project(const Motion& motion, double* x, const 
       // Rounding in u must not reach a stiff strain, whose slot has more digits.
       double& strain = x[dofs + row];
       const bool is_rounding =
-          std::abs(measured[row] - strain) <= 4e-15 * slope * (size + least_size);
-      if (!is_rounding || matrix_.dominance(row) < 1e3) strain = measured[row];
+          std::abs(measured[row] - strain) <= strain_rounding * slope * (size + least_size);
+      if (!is_rounding || matrix_.dominance(row) < stiff_dominance) strain = measured[row];
     } else if (const double excess =
                    std::abs(measured[row]) / (tolerance * slope * (size + least_size));
                measured[row] != 0 && !(excess <= largest)) {
@@ -67,14 +78,13 @@ std::optional<Index> Projection::project(const Motion& motion, double* x, const 
   return worst;
 }
 
-// The corrections go on to rounding where they can. The tolerances are for a singular position,
-// where G has lost the rank to make them. Near u = 0, a measure's constants decide its rounding.
 std::optional<Index> Projection::project_displacements(const Motion& motion) {
-  return project(motion, motion.u, context_.measured.values, 0.1, 1e-8);
+  return project(motion, motion.u, context_.measured.values, least_displacement,
+                 displacement_tolerance);
 }
 
 std::optional<Index> Projection::project_velocities(const Motion& motion) {
-  return project(motion, motion.v, context_.measured.rates, 1e-6, 1e-3);
+  return project(motion, motion.v, context_.measured.rates, least_velocity, velocity_tolerance);
 }
 
 }  // namespace suci

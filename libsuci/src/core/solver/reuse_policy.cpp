@@ -6,6 +6,9 @@ namespace suci {
 namespace {
 
 constexpr int longest_unmeasured_steps = 10;
+constexpr double share_of_step_error = 0.1;
+// Over the allowance, in a stage that was trusted.
+constexpr double bearable_excess = 4;
 
 }  // namespace
 
@@ -20,26 +23,20 @@ double ReusePolicy::allowance(const Progress& first) const {
   if (!sharpens_) return tolerance_ * first.scale;
   const double ratio = first.size / first.scale;
   const double root = std::sqrt(std::sqrt(ratio));
-  double sharpened = 0.1 * ratio;  // Times root^(order - 3); pow would show in a small model.
+  double sharpened =
+      share_of_step_error * ratio;  // Times root^(order - 3); pow would show in a small model.
   for (int power = 3; power < order_; ++power) sharpened *= root;
   return std::min(tolerance_, std::max(sharpened, std::numeric_limits<double>::epsilon())) *
          first.scale;
 }
 
-bool ReusePolicy::has_converged(const Progress& now, double rate, double allowed,
-                                bool smooth) const {
-  if (now.is_noise()) return true;
-  // A kink may lie within the last correction, so there the rate alone proves nothing.
-  if (!smooth && now.size > tolerance_ * now.scale) return false;
-  return rate < 1 && rate / (1 - rate) * now.size <= allowed;
-}
-
 bool ReusePolicy::trusts(const Stage& stage, double size, double allowed) {
   if (rate_ > slow_rate) return false;
   if (stage.last) {
-    return exposure_ == 0 && size <= allowed && steps_unmeasured_ < longest_unmeasured_steps;
+    return exposure_ == 0 && has_converged(size, unproven_rate, {allowed}) &&
+           steps_unmeasured_ < longest_unmeasured_steps;
   }
-  if (rate_ * std::max(1.0, size / size_at_rate_) * size > allowed) return false;
+  if (!has_converged(size, rate_ * std::max(1.0, size / size_at_rate_), {allowed})) return false;
   exposure_ = std::max(exposure_, size / allowed);
   return true;
 }
@@ -48,7 +45,7 @@ bool ReusePolicy::record_rate(double rate, double size) {
   rate_ = rate_ == unknown_rate ? rate : std::max(rate, rate_ / 2);
   size_at_rate_ = size;
   steps_unmeasured_ = 0;
-  return rate * exposure_ <= 4;
+  return rate * exposure_ <= bearable_excess;
 }
 
 void ReusePolicy::begin_step() {

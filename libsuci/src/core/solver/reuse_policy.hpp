@@ -8,6 +8,7 @@ namespace suci {
 /// iteration, and when an old matrix has cost as much as a new one.
 class ReusePolicy {
  public:
+  /// Beyond this, a new matrix is cheaper than more iterations.
   static constexpr double slow_rate = 0.2;
 
   ReusePolicy(const Options& options, int order);
@@ -15,7 +16,6 @@ class ReusePolicy {
   double tolerance() const { return tolerance_; }
   /// The error that may be left in a stage, given its first correction.
   double allowance(const Progress& first) const;
-  bool has_converged(const Progress& now, double rate, double allowed, bool smooth) const;
 
   /// Whether the known rate shows one correction to be enough. The last stage tests that trust.
   bool trusts(const Stage& stage, double size, double allowed);

@@ -13,6 +13,11 @@ constexpr double entry_rounding = 1e-14;
 constexpr double force_error = 1e-8;
 constexpr double differencing_error = 1e-6;
 constexpr double least_asymmetry = 1e-5;
+constexpr double asymmetry_rounding = 100 * entry_rounding;
+// Each DOF shares in the error of the largest force.
+constexpr double borrowed_force = 1e-2;
+constexpr double shift_margin = 1.1;
+constexpr int inverse_iterations = 30;
 
 struct Diagonal final : MatrixSink {
   Vector values;
@@ -58,7 +63,7 @@ bool StaticNewton::linearize(const State& state, const Vector& withheld) {
   if (measures.size() > 0) measures.add_curvature(at, context_.measured.forces, 1, geometric);
   const double largest =
       (masses_.array() > 0).select(geometric.values.cwiseQuotient(masses_), 0).maxCoeff();
-  noise_ = force_error * (geometric.values + 1e-2 * largest * masses_);
+  noise_ = force_error * (geometric.values + borrowed_force * largest * masses_);
   if (!system_.forces().is_transparent()) noise_ += differencing_error * diagonal;
   return stiffness_.coeffs().allFinite();
 }
@@ -86,7 +91,7 @@ bool StaticNewton::is_stable(double sigma) {
   for_each_entry(stiffness_, [&](Index i, Index j, double value) {
     const double gap = std::abs(value - stiffness_.coeff(j, i));
     const double rounding =
-        entry_rounding * 100 * roots[i] * roots[j] + std::sqrt(noise_[i] * noise_[j]);
+        asymmetry_rounding * roots[i] * roots[j] + std::sqrt(noise_[i] * noise_[j]);
     if (gap > least_asymmetry * std::abs(value) + rounding && !system_.is_prescribed(i) &&
         !system_.is_prescribed(j))
       is_symmetric = false;
@@ -139,10 +144,10 @@ Vector StaticNewton::falling_direction(double& sigma) {
   const std::vector<Index> dofs = system_.free_dofs();
   LinearSolver solver;
   Vector direction = Vector::Zero(system_.size());
-  if (!solver.factorize(shifted(sigma *= 1.1))) return direction;
+  if (!solver.factorize(shifted(sigma *= shift_margin))) return direction;
   const Vector masses = masses_(dofs);
   Vector shape = irregular_weights(masses.size()).cwiseQuotient(masses.cwiseSqrt());
-  for (int turn = 0; turn < 30; ++turn) {
+  for (int turn = 0; turn < inverse_iterations; ++turn) {
     shape = masses.cwiseProduct(shape);
     solver.solve(shape);
     shape /= std::sqrt(masses.dot(shape.cwiseAbs2()));
