@@ -4,9 +4,7 @@ namespace suci {
 namespace {
 
 constexpr double most_pieces = 1024;
-// Newton's trouble is often for a moment, as at a singular position, so the pieces grow again.
-constexpr double piece_growth = 1.5;
-constexpr double whole_piece = 0.9;  // The share of one that counts as all of it.
+constexpr double least_halved = 1.5;  // In the shortest pieces.
 // Within so many steps of a stop, equal parts leave no sliver, and share a factorization.
 constexpr double equal_steps = 4;
 // A step is taken again so that it ends this share beyond an event or a switch, unless it is
@@ -70,7 +68,7 @@ std::optional<PlannedStep> StepPlanner::retake(const Trial& trial, bool keep_siz
 
 bool StepPlanner::subdivide(const PlannedStep& step) {
   const double shortest = std::max(dt_min_, time_tolerance(step.end, 0));
-  if (!subdivide_ || step.dt <= piece_growth * shortest) return false;
+  if (!subdivide_ || step.dt <= least_halved * shortest) return false;
   piece_ = std::max(step.dt / 2, shortest);
   return true;
 }
@@ -85,7 +83,6 @@ void StepPlanner::aim(double t, double end) {
 void StepPlanner::accept(const Trial& trial) {
   last_dt_ = trial.plan.dt;
   if (!is_partial(trial)) piece_ = 0;
-  if (last_dt_ > whole_piece * piece_) piece_ *= piece_growth;
 }
 
 void StepPlanner::archive(const Archive& archive) {

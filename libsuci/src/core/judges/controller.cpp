@@ -39,11 +39,9 @@ double StepController::accept(double dt, double error) {
 }
 
 double StepController::reject(double dt, double error) {
-  // A second rejection suggests a kink, where the error falls more slowly than the order says.
-  const double mildest = after_rejection ? largest_cut : mildest_retry;
   after_rejection = true;
   const double factor = std::pow(target_error / error, 1.0 / (embedded_order + 1));
-  return dt * (factor > harshest_retry ? std::min(factor, mildest) : harshest_retry);
+  return dt * (factor > harshest_retry ? std::min(factor, mildest_retry) : harshest_retry);
 }
 
 double StepController::retreat(double dt) {

@@ -7,7 +7,6 @@ Deformation::Deformation(const System& system, Context& context, double span)
       context_(context),
       span_(span),
       assembly_(system, context.setting()),
-      last_force_(Vector::Zero(system.size())),
       values_(system.size()) {}
 
 void Deformation::measure(const State& state, const Parts& parts, Vector& largest) {
@@ -21,14 +20,10 @@ void Deformation::measure(const State& state, const Parts& parts, Vector& larges
   system_.add_internal_force(setting, state.v.data(), state.u.data(), values_.data());
   system_.clear_prescribed(values_.data());
   if (values_.isZero(0)) return;
-  // The last force too: across a member that has turned, it shows how far that swings.
-  last_force_.swap(values_);
-  for (int turn = 0; turn < 2; ++turn, values_ = last_force_) {
-    solver_.solve(values_);
-    if (!values_.allFinite()) continue;
-    for (Index dof = 0; dof < values_.size(); ++dof)
-      largest[parts.of[dof]] = std::max(largest[parts.of[dof]], std::abs(values_[dof]));
-  }
+  solver_.solve(values_);
+  if (!values_.allFinite()) return;
+  for (Index dof = 0; dof < values_.size(); ++dof)
+    largest[parts.of[dof]] = std::max(largest[parts.of[dof]], std::abs(values_[dof]));
 }
 
 }  // namespace suci

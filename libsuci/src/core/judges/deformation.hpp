@@ -16,7 +16,6 @@ class Deformation {
   /// Raises each part's entry of `largest` to its deformation at this state.
   void measure(const State& state, const Parts& parts, Vector& largest);
   void forget_matrix() { has_constant_matrix_ = false; }
-  void archive(const Archive& archive) { archive.vector("last_force", last_force_); }
 
  private:
   const System& system_;
@@ -25,7 +24,6 @@ class Deformation {
   Assembly assembly_;
   LinearSolver solver_;
   bool has_constant_matrix_ = false;
-  Vector last_force_;
   Vector values_;
 };
 

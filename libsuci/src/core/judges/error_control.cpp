@@ -35,7 +35,7 @@ Ruling ErrorControl::judge(const Trial& trial) {
     throw StepFailure(text("the tolerance needs a step below ", trial.plan.dt,
                            " (dt_min), worst at DOF ", estimator_.worst_dof() + 1));
   }
-  resolution_.kinks().note_trial(trial.end);
+  resolution_.note_refused(trial.end);
   if (error_ > 1) look_ahead(trial.start, trial.plan.dt);  // Not after a NaN.
   return {Ruling::Kind::shorten};
 }
@@ -61,7 +61,6 @@ void ErrorControl::look_ahead(const State& start, double dt) {
       if (!stepper_.attempt(nullptr, start, length, ahead_, nullptr) ||
           !stepper_.was_nearly_linear() || !tolerance().foresee(start, ahead_, stepper_.errors().u))
         break;
-      resolution_.kinks().foresee(ahead_);
     }
   } catch (const std::exception&) {
     // A trial may leave a law's range, which the motion itself need not do.

@@ -7,8 +7,6 @@ namespace {
 constexpr double first_step_from_rest = 1e-6;
 // An error that is enough to cut the step to a third or less.
 constexpr double missed_input = 100;
-// The projection takes out an error across the constraints, but errs by its square.
-constexpr double share_across_constraints = 3e-3;
 // In tolerances. A run has few reversals, and most lose less than the worst.
 constexpr double bearable_overshoot = 10;
 // The start's stiffness is probed by a shift that shows beside u, and beside the way to come.
@@ -19,9 +17,6 @@ constexpr double least_turning = 1e-3;  // Of the time that the stiffness gives.
 constexpr double least_first_step = 1e-14;
 // Of the largest force: what a DOF with hardly any is judged against.
 constexpr double least_force_share = 1e-3;
-// Below this, it is not worth two more evaluations to learn the forces' noise.
-constexpr double harmless_history_error = 0.1;
-constexpr double rounding_shift = 1e-13;
 
 }  // namespace
 
@@ -38,9 +33,7 @@ ErrorEstimator::ErrorEstimator(const System& system, Context& context, Stepper& 
       force_(system.size()),
       masses_(tolerance_.parts().count),
       times_(masses_.size()) {
-  if (context.laws.history.size() == 0) return;
-  allowed_ = noisy_force_ = peak_forces_ = Vector::Zero(system.size());
-  weights_ = irregular_weights(system.size());
+  if (context.laws.history.size() > 0) peak_forces_.setZero(system.size());
 }
 
 // A share of the shortest time in which the start's own velocities or accelerations change.
@@ -110,13 +103,13 @@ double ErrorEstimator::imposed_error(const DenseOutput& motion, const Vector& to
   return ((sample_.u - shifted_).array().abs() / tolerance.array()).maxCoeff();
 }
 
+// The projection takes out an error across the constraints.
 const Stepper::Errors& ErrorEstimator::lasting_errors() {
   const Stepper::Errors& all = stepper_.errors();
   if (system_.measures().constraints() == 0) return all;
-  for (const auto member : {&Stepper::Errors::u, &Stepper::Errors::v}) {
-    stepper_.filter(projected_.*member = all.*member);
-    projected_.*member += share_across_constraints * (all.*member - projected_.*member);
-  }
+  projected_ = all;
+  stepper_.filter(projected_.u);
+  stepper_.filter(projected_.v);
   return projected_;
 }
 
@@ -174,19 +167,9 @@ double ErrorEstimator::history_error(const DenseOutput& motion, double until) {
   force_of(path_history_, shifted_);
   peak_forces_ = peak_forces_.cwiseMax(force_.cwiseAbs());
   shifted_ = (shifted_ - force_).cwiseAbs();
-  allowed_ =
-      tolerance_.relative() * peak_forces_.cwiseMax(least_force_share * peak_forces_.maxCoeff());
-  const auto error = [this] {
-    return (shifted_.array() / allowed_.array().max(std::numeric_limits<double>::min())).maxCoeff();
-  };
-  if (error() < harmless_history_error) return error();
-  // Behind a great stiffness, the rounding of u shows in the force.
-  for (const double shift : {rounding_shift, -2 * rounding_shift}) {
-    sample_.u.array() *= 1 + shift * weights_.array();
-    force_of(direct_history_, noisy_force_);
-    allowed_ += (noisy_force_ - force_).cwiseAbs();
-  }
-  return error();
+  const double least = std::max(least_force_share * peak_forces_.maxCoeff(),
+                                std::numeric_limits<double>::min() / tolerance_.relative());
+  return (shifted_.array() / (tolerance_.relative() * peak_forces_.array().max(least))).maxCoeff();
 }
 
 void ErrorEstimator::archive(const Archive& archive) {

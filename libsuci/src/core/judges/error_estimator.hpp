@@ -40,7 +40,7 @@ class ErrorEstimator {
   Vector shifted_, force_;
   Vector masses_, times_;  // Of each part.
   Vector direct_history_, path_history_, next_history_;
-  Vector peak_forces_, allowed_, noisy_force_, weights_;
+  Vector peak_forces_;
   State sample_;
 };
 

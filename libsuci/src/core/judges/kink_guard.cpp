@@ -105,13 +105,8 @@ double KinkGuard::resolution_error(const State& start, const State& end, bool le
 void KinkGuard::note_trial(const State& end) {
   if (!system_.forces().has_unseen_kinks(context_.laws)) return;
   const double before = std::max({highest_.maxCoeff(), -lowest_.minCoeff(), foreseen_speed_});
-  if (end.v.cwiseProduct(watched_).lpNorm<Eigen::Infinity>() > sudden_speed * before) foresee(end);
-}
-
-void KinkGuard::foresee(const State& end) {
-  if (watched_.size() > 0)
-    foreseen_speed_ =
-        std::max(foreseen_speed_, end.v.cwiseProduct(watched_).lpNorm<Eigen::Infinity>());
+  const double speed = end.v.cwiseProduct(watched_).lpNorm<Eigen::Infinity>();
+  if (speed > sudden_speed * before) foreseen_speed_ = speed;
 }
 
 void KinkGuard::accept(const State& end, bool refined) {

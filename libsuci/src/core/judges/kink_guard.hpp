@@ -13,10 +13,7 @@ class KinkGuard {
 
   /// Of the step just tried, where 1 is acceptable. `lenient` lets mild kinks pass.
   double resolution_error(const State& start, const State& end, bool lenient);
-  /// Also a step that is refused for its error may show the scale of the motion.
   void note_trial(const State& end);
-  /// Takes the speed of a motion that is only starting from a longer trial step.
-  void foresee(const State& end);
   void accept(const State& end, bool refined);
   void archive(const Archive& archive);
 

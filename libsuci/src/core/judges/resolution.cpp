@@ -67,11 +67,9 @@ bool Resolution::refine(const Trial& trial) {
 }
 
 void Resolution::accept(const Trial& trial, const Landing& landing) {
-  const double dt = trial.plan.dt;
-  // A step that only returns to the grid says little of the resolution.
-  contacts_->accept(!is_refining() && !trial.on_switch && dt >= std::exchange(last_dt_, dt) / 2);
+  contacts_->accept(!is_refining() && !trial.on_switch);
   kinks_->accept(landing.next, is_refining());
-  if (!is_refining() || dt <= limit_ / 2) return;
+  if (!is_refining() || trial.plan.dt <= limit_ / 2) return;
   const auto bears = [this](double growth) {
     return error_ * std::pow(growth, error_order_) < relaxing_safety;
   };
@@ -95,9 +93,7 @@ void Resolution::archive(const Archive& archive) {
   archive.number("watch.unresolved.t", unresolved_t_);
   archive.number("watch.unresolved.dt", unresolved_dt_);
   kinks_->archive(archive.section("guard"));
-  if (format_of(archive) < 3) return;
-  archive.number("last_dt", last_dt_);
-  contacts_->archive(archive.section("contacts"));
+  if (format_of(archive) >= 3) contacts_->archive(archive.section("contacts"));
 }
 
 }  // namespace suci

@@ -15,7 +15,8 @@ class Resolution final : public Judge {
   void adopt_forces(SwitchLocator& switches);
   /// After a jump, any contact may be closed.
   void restart() { contacts_->restart(); }
-  KinkGuard& kinks() { return *kinks_; }
+  /// A step that is refused for its error may still show the scale of the motion.
+  void note_refused(const State& end) { kinks_->note_trial(end); }
   bool is_refining() const { return limit_ > 0; }
 
   Ruling judge(const Trial& trial) override;
@@ -38,7 +39,6 @@ class Resolution final : public Judge {
   int error_order_;
   double limit_ = 0;  // 0 for none.
   double error_ = 0;  // Of the last trial, where 1 is acceptable.
-  double last_dt_ = 0;
   double unresolved_t_ = 0;
   double unresolved_dt_ = 0;
 };

@@ -37,7 +37,7 @@ StepWatch::StepWatch(const System& system, Context& context, Stepper& stepper, c
 
 void StepWatch::accept(const Trial& trial, const Landing& /*landing*/) {
   const State& end = trial.end;
-  if (++seen_ < next_look_ && !stepper_.struggled() && end.t < t_end_) return;
+  if (++seen_ < next_look_ && end.t < t_end_) return;
   if (seen_ >= next_load_look_) {
     loads_.observe(trial.start.t, end.t);
     next_load_look_ = seen_ + (seen_ < first_load_looks ? 1 : strides[1]);
@@ -67,15 +67,12 @@ void StepWatch::note_accurate_step(const State& end) {
 void StepWatch::note_inaccurate_step(const Trial& trial, double error) {
   accurate_steps_ = 0;
   accurate_reach_ = 0;
-  // Where Newton has struggled, a huge tangent may be that of a motion that runs away.
-  const bool struggled = stepper_.struggled();
-  const bool settling = seen_ <= settling_steps && !struggled;
-  Incident& worst =
-      settling ? removed_ : (error > 2 * removed_.error || struggled ? worst_ : left_over_);
+  const bool settling = seen_ <= settling_steps;
+  Incident& worst = settling ? removed_ : (error > 2 * removed_.error ? worst_ : left_over_);
   if (error <= worst.error) return;
   filtered_ = stepper_.errors().u;
   if (stepper_.embedded_order() == 0) stepper_.filter(filtered_);
-  if (!settling && !struggled) stepper_.filter(filtered_);
+  if (!settling) stepper_.filter(filtered_);
   Incident now{0, trial.start.t, trial.end.t - trial.start.t};
   now.error = filtered_.head(dofs_).cwiseAbs().maxCoeff(&now.dof);
   if (now.error > worst.error) worst = now;

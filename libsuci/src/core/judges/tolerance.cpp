@@ -165,7 +165,7 @@ void Tolerance::measure_sizes(const State& state) {
     double& distance = distances_[parts_.of[dof]];
     distance = std::max(distance, std::abs(state.u[dof]));
   }
-  if (system_.is_mechanism()) add_noise_of_joints();
+  add_noise_of_joints();
   reached_.reset(parts_.count);
   for (Index dof = 0; dof < dofs; ++dof) {
     const int part = parts_.of[dof];
@@ -218,14 +218,11 @@ void Tolerance::set_floors() {
     return;
   }
   const double share = system_.measures().strains() > 0 ? floor_share_with_strains : floor_share;
-  // Differences do not show what is connected by a force that has no slope yet.
-  const double borrowed = system_.forces().is_transparent() ? 0 : reached_.plain.maxCoeff();
   for (Index dof = 0; dof < floors_.size(); ++dof) {
     const int part = parts_.of[dof];
     double scale = known_scale(part);
     const double weighted = std::max(reached_.weighted[part], expected_.weighted[part]);
     if (weighted > 0 && weighted < scale * root_masses_[dof]) scale = weighted / root_masses_[dof];
-    if (starting_[part] > 0) scale = std::max(scale, floor_share * floor_share * borrowed);
     floors_[dof] = rtol_ * share * scale + part_rounding * distances_[part] + least_floor;
   }
 }
@@ -316,7 +313,6 @@ void Tolerance::archive(const Archive& archive) {
                                      {"distances", &distances_},
                                      {"starting", &starting_}})
     archive.vector(name, *values);
-  if (deformation_) deformation_->archive(archive);
 }
 
 }  // namespace suci

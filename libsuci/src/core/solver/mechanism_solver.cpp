@@ -47,6 +47,7 @@ class MechanismSolver final : public ModelSolver {
   }
 
   bool needs_guess() const override { return true; }
+  bool renews_matrix() const override { return true; }
   bool is_costly() const override { return false; }
   std::string name() const override { return text(matrix_.solver().name(), ", on a mechanism"); }
 

@@ -141,8 +141,10 @@ bool ModelSolver::fail_at_first_non_finite(const Vector& values) {
 }
 
 std::unique_ptr<ModelSolver> make_model_solver(const System& system, Context& context,
-                                               const Options& options, int order,
+                                               const Options& options, int order, bool on_positions,
                                                Statistics& statistics) {
+  if (system.is_mechanism())
+    return make_mechanism_solver(system, context, options, order, on_positions, statistics);
   const ForceTraits& traits = system.forces().traits();
   if (options.newton == NewtonKind::reuse && !traits.linear && suits_condensing(system)) {
     return make_condensed_solver(system, context, Assembly(system, system.size()), traits.support,

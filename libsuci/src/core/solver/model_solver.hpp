@@ -38,6 +38,8 @@ class ModelSolver : public StageSolver {
   virtual bool needs_guess() const = 0;
   /// Last corrections to the end of a step.
   virtual bool finish_step(const Motion& /*end*/) { return true; }
+  /// Forms a matrix for each stage. A new step size then costs nothing, and it has no line search.
+  virtual bool renews_matrix() const { return false; }
   virtual bool is_direct() const { return false; }
   virtual std::string name() const { return solver_.name(); }
   virtual void archive(const Archive& archive) = 0;
@@ -109,7 +111,7 @@ std::unique_ptr<ModelSolver> make_mechanism_solver(const System& system, Context
 
 /// Picks the kind that suits the model.
 std::unique_ptr<ModelSolver> make_model_solver(const System& system, Context& context,
-                                               const Options& options, int order,
+                                               const Options& options, int order, bool on_positions,
                                                Statistics& statistics);
 
 }  // namespace suci

@@ -20,7 +20,8 @@ class WeightedStages final : public WholeStep {
     for (std::size_t i = 1; i < stages_.size(); ++i) {
       auto& solver = solvers_[tableau_.A[i][i]];
       if (!solver)
-        solver = make_model_solver(system, context, options, tableau_.linear_order, statistics);
+        solver =
+            make_model_solver(system, context, options, tableau_.linear_order, false, statistics);
     }
   }
 

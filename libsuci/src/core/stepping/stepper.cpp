@@ -40,10 +40,7 @@ void Stepper::choose_solvers(const Options& options, Statistics& statistics) {
   }
   const int order = loop_ ? loop_->tableau().linear_order : 2;
   const auto make = [&] {
-    return system_.is_mechanism()
-               ? make_mechanism_solver(system_, context_, options, order, alpha_.has_value(),
-                                       statistics)
-               : make_model_solver(system_, context_, options, order, statistics);
+    return make_model_solver(system_, context_, options, order, alpha_.has_value(), statistics);
   };
   solvers_[0] = make();
   for (int stage = 1; loop_ && stage < static_cast<int>(loop_->tableau().c.size()); ++stage) {
@@ -78,7 +75,7 @@ bool Stepper::attempt(const State* before, const State& start, double dt, State&
   if (!solvers_[0]->needs_guess()) {
     return advance(Effort::quick, Guess::zero) || advance(Effort::careful, Guess::zero);
   }
-  if (system_.is_mechanism())
+  if (solvers_[0]->renews_matrix())
     return advance(Effort::quick, first_guess_) || advance(Effort::careful, Guess::last);
   if (system_.forces().is_steep()) return advance(Effort::bracketing, Guess::last);
   if (advance(Effort::quick, first_guess_)) return true;
@@ -93,7 +90,6 @@ bool Stepper::attempt(const State* before, const State& start, double dt, State&
 
 bool Stepper::advance(Effort effort, Guess guess) {
   request_.guess = guess;
-  struggled_ = effort == Effort::careful;
   for (const auto& solver : solvers_) {
     if (solver) solver->begin_step(effort);
   }

@@ -40,8 +40,6 @@ class Stepper final : private StageSolver, public ModeFilter {
   void filter(Vector& values) override {
     if (solvers_[0]) solvers_[0]->filter(values);
   }
-  /// The last attempt needed the line search.
-  bool struggled() const { return struggled_; }
   /// Otherwise a step that is far too long may have found a root that is no motion at all.
   bool was_nearly_linear() const;
   /// Why the last attempt failed, with the stage and the DOF.
@@ -52,8 +50,8 @@ class Stepper final : private StageSolver, public ModeFilter {
   bool is_costly() const { return solvers_[0] && solvers_[0]->is_costly(); }
   /// A step is better cut off by its dense output than taken again with a new factorization.
   bool keeps_size() const {
-    return is_costly() ||
-           (embedded_order() >= 3 && system_.size() > most_retaken_dofs && !system_.is_mechanism());
+    return is_costly() || (embedded_order() >= 3 && system_.size() > most_retaken_dofs &&
+                           !solvers_[0]->renews_matrix());
   }
   bool is_direct() const { return whole_step_ || solvers_[0]->is_direct(); }
   std::string solver_name() const {
@@ -86,7 +84,6 @@ class Stepper final : private StageSolver, public ModeFilter {
   double end_time_ = 0;
   Errors errors_;
   bool has_errors_ = false;
-  bool struggled_ = false;
   bool joined_ = false;
   EnergyAccount* energy_ = nullptr;
   StageFailure failure_;

@@ -1,0 +1,61 @@
+-- A small motion keeps its accuracy beside a large one.
+local check = require "check"
+local suci = require "suci"
+
+-- The comparison keeps the law from being compiled, so its kinks and tangents are hidden.
+local function plain(law)
+  return function(d, rate) return d == 7 and 0 or law(d, rate) end
+end
+
+local cases = {}
+
+function cases.a_shaft_that_is_swung_far_keeps_its_twist()
+  local m = suci.model { mass = { 1, 1 }, u0 = { 1e-3, 0 }, t_end = 10, rtol = 1e-4 }
+  m:spring(1, 2, 200)
+  for dof = 1, 2 do m:load(dof, function(t) return 100 * math.sin(t) end) end
+  m:output("twist", function(_, u) return u[1] - u[2] end)
+  check.near(check.last(m:run {}.twist), 1e-3 * math.cos(200), 3e-5, "the twist")
+end
+
+function cases.a_small_angle_counts_by_its_energy_beside_millimetres()
+  local m = suci.model { mass = { 1e-3, 1e6 }, u0 = { 1000, 1e-5 }, t_end = 20, rtol = 1e-5 }
+  m:spring(0, 1, 1e-3)
+  m:spring(0, 2, 4e8)
+  m:spring(1, 2, 1e-12)
+  check.near(check.last(m:run {}.u[2]), 1e-5 * math.cos(400), 1e-8, "the angle")
+end
+
+function cases.a_rattle_on_a_fast_shaft_keeps_its_speed()
+  local m = suci.model { mass = { 1, 1 }, v0 = { 1000.1, 999.9 }, t_end = 5, dt = 0.02 }
+  m:spring(1, 2, plain(function(d) return 1e5 * (math.max(d - 0.02, 0) + math.min(d + 0.02, 0)) end))
+  m:output("slip", function(_, _, v) return math.abs(v[1] - v[2]) end)
+  check.near(check.last(m:run {}.slip), 0.2, 2e-3, "the speed in the gap")
+end
+
+function cases.newton_converges_on_a_small_part_beside_a_huge_one()
+  local function result(neighbour)
+    local m = suci.model { mass = { 1, 1e6 }, u0 = { 1, neighbour }, t_end = 20, dt = 0.1 }
+    m:spring(0, 1, function(d) return d + 5 * d ^ 3 end)
+    m:spring(0, 2, 1e4)
+    return check.last(m:run {}.u[1])
+  end
+  check.near(result(1e6), result(0), 1e-6, "the small part")
+end
+
+function cases.noise_in_a_force_at_rest_needs_no_shorter_step()
+  local m = suci.model { dofs = 1, v0 = 1, t_end = 60, dt = 0.05 }
+  m:spring(0, 1, plain(function(d, rate) return 1e3 * (math.sqrt(1 + (d + 1) ^ 2) - math.sqrt(2)) + 10 * rate end))
+  local _, work = m:run {}
+  check.that(work.steps == 1200, "%d steps", work.steps)
+end
+
+function cases.a_mass_leaves_a_very_stiff_support_beside_a_fast_one()
+  local m = suci.model { mass = { 1, 1 }, u0 = { -1e-15, 0 }, v0 = { 0, 100 }, t_end = 3, dt = 0.01 }
+  m:spring(0, 1, plain(function(d) return 1e15 * math.min(d, 0) end))
+  m:spring(0, 2, 100)
+  m:spring(1, 2, 1e-12)
+  m:load(1, function(t) return t - 1 end)
+  check.near(check.last(m:run {}.u[1]), 8 / 6, 0.05, "the height")
+end
+
+return cases
