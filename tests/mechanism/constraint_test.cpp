@@ -205,7 +205,7 @@ BOOST_AUTO_TEST_CASE(a_turning_skate_runs_in_a_circle) {
 BOOST_AUTO_TEST_CASE(the_blocks_of_g_act_as_its_entries_do) {
   std::mt19937 random(3);
   std::uniform_real_distribution<double> uniform(-1, 1);
-  for (const int order : {2, 3, 5}) {
+  for (const int order : {2, 3, 4, 5}) {
     const System system(lua_model(text(R"(local m = require "suci.mechanism".spatial {}
       local b = m:beam { from = { 0, 0, 0 }, to = { 1, 2, 3 }, elements = 2, order = )",
                                        order, R"(,
@@ -217,29 +217,42 @@ BOOST_AUTO_TEST_CASE(the_blocks_of_g_act_as_its_entries_do) {
     const MeasureSet& measures = system.measures();
     Context context(system);
     measures.differentiate({values_of(state), 0, 0}, context.measured);
-    Eigen::MatrixXd g = Eigen::MatrixXd::Zero(measures.size(), system.dofs());
-    for (Index row = 0; row < g.rows(); ++row)
-      measures.for_row(row, [&](int k, int dof) { g(row, dof) += context.measured.entries[k]; });
+    const Vector& entries = context.measured.entries;
+    const bool looks_ahead = order % 2 == 0;
+    const Vector ahead =
+        entries.unaryExpr([&](double x) { return looks_ahead ? x + uniform(random) : x; });
+    const Eigen::MatrixXd g = measures.jacobian(entries, 0, measures.size(), system.dofs());
+    const Eigen::MatrixXd right = measures.jacobian(ahead, 0, measures.size(), system.dofs());
     const auto draw = [&](Index size) {
       return Vector(Vector::NullaryExpr(size, [&] { return uniform(random); }));
     };
     const Vector x = draw(g.cols()), weights = draw(g.rows());
     RowBlocks blocks(measures);
-    blocks.update(context.measured.entries);
+    blocks.update(entries, looks_ahead ? &ahead : nullptr);
     Vector product(g.rows()), force = Vector::Zero(g.cols());
     blocks.multiply(x.data(), product.data());
     blocks.add_forces(weights.data(), force.data());
     BOOST_TEST(
-        (g.norm() > 1 && product.isApprox(g * x) && force.isApprox(g.transpose() * weights)));
+        (g.norm() > 1 && product.isApprox(right * x) && force.isApprox(g.transpose() * weights)));
     Assembly assembly(system, context.setting(), system.dofs());
     const Eigen::MatrixXd before = assembly.matrix();
     for (const bool of_constraints : {false, true})
       blocks.add_products(of_constraints, weights, assembly);
     const Eigen::MatrixXd whole = assembly.matrix();
-    Eigen::MatrixXd expected = g.transpose() * weights.asDiagonal() * g;
+    Eigen::MatrixXd expected = g.transpose() * weights.asDiagonal() * right;
     expected += before;
     BOOST_TEST(whole.isApprox(expected));
   }
+}
+
+BOOST_AUTO_TEST_CASE(newton_allows_for_the_turning_of_g) {
+  const Model model = lua_model(R"(local m = require "suci.mechanism".planar {}
+    local bob = m:particle { mass = 1, at = { 1, 0 }, velocity = { 0, 5 } }
+    m:distance(m.ground, { 0, 0 }, bob, { 1, 0 }) return m:model {})");
+  const Run run = solve(model, fixed("suci5", 0, 0.04, 4));
+  BOOST_TEST(std::abs(run.states.back().u[1] - std::sin(20)) < 1e-4);
+  // With the same G on both sides, a stage takes more than four.
+  BOOST_TEST(run.statistics.newton_iterations < 3 * 5 * 100);
 }
 
 BOOST_AUTO_TEST_CASE(a_lagrangian_in_polar_coordinates_gives_a_straight_line) {

@@ -58,7 +58,7 @@ void MechanismMatrix::choose_penalties(double mass_weight, double penalty) {
         head_.cwiseMax(std::max(head_.cwiseQuotient(masses_).maxCoeff(), vanishing_mass) * masses_);
   head_ = head_.cwiseInverse();
   system_.clear_prescribed(head_.data());
-  rows_.multiply_squares(head_.data(), by_row_.data());
+  rows_.multiply_squares(head_.data(), by_row_.data(), true);
   const auto sums = by_row_.tail(measures_.constraints()).array();
   weights_.tail(measures_.constraints()) = (sums > 0).select(penalty / sums, 0);
 }
@@ -69,7 +69,8 @@ const SparseMatrix& MechanismMatrix::assemble(const Context& context, const Matr
   const Instant at = context.instant(motion);
   const Index strains = measures_.strains();
   const MatrixWeights mass_only{weights.mass, 0, 0};
-  rows_.update(context.measured.entries);
+  const bool is_near = std::exchange(is_near_, false);
+  rows_.update(context.measured.entries, std::exchange(ahead_, nullptr));
   if (strains > 0 || terms != Terms::metric) {
     assembly_.begin(context.setting(), weights, motion.v, motion.u);
     weights_ = assembly_.slot_diagonal();
@@ -81,7 +82,7 @@ const SparseMatrix& MechanismMatrix::assemble(const Context& context, const Matr
   for (const auto& group : system_.inertias())
     group->add_tangents(at, terms == Terms::all ? weights : mass_only, assembly_);
   if (terms != Terms::metric && weights.stiffness != 0 && measures_.size() > 0)
-    add_curvature(at, context.measured.forces, weights.stiffness);
+    add_curvature(at, context.measured.forces, weights.stiffness, is_near);
   rows_.add_products(false, weights_, assembly_);
 
   if (fixed_penalties != nullptr) {
@@ -90,13 +91,14 @@ const SparseMatrix& MechanismMatrix::assemble(const Context& context, const Matr
     choose_penalties(weights.mass, penalty);
   }
   rows_.add_products(true, weights_, assembly_);
-  rows_.multiply_squares(inverse_masses_.data(), mobilities_.data());
+  if (!is_near) rows_.multiply_squares(inverse_masses_.data(), mobilities_.data());
   return assembly_.finish();
 }
 
-void MechanismMatrix::add_curvature(const Instant& at, const Vector& forces, double weight) {
+void MechanismMatrix::add_curvature(const Instant& at, const Vector& forces, double weight,
+                                    bool is_near) {
   VectorView values(assembly_.values(), assembly_.matrix().nonZeros());
-  if (std::exchange(keeps_curvature_, false) && curvature_.size() == values.size()) {
+  if (is_near && curvature_.size() == values.size()) {
     values += curvature_;
     return;
   }

@@ -31,8 +31,11 @@ class MechanismMatrix {
   const SparseMatrix& assemble(const Context& context, const MatrixWeights& weights,
                                const ConstMotion& motion, Terms terms, double penalty,
                                const Vector* fixed_penalties = nullptr);
-  /// Lets the next assembly take the curvature from the last, whose state must be near.
-  void keep_curvature() { keeps_curvature_ = true; }
+  /// Lets the next assembly take the curvature and the mobilities from the last, whose state must
+  /// be near.
+  void keep_curvature() { is_near_ = true; }
+  /// Gives the next assembly other entries for the second G.
+  void look_ahead(const Vector& entries) { ahead_ = &entries; }
   /// To a matrix that was assembled with penalties of zero.
   void add_penalties(const Vector& penalties);
   /// False if it is singular.
@@ -57,7 +60,7 @@ class MechanismMatrix {
   const LinearSolver& solver() const { return solver_; }
 
  private:
-  void add_curvature(const Instant& at, const Vector& forces, double weight);
+  void add_curvature(const Instant& at, const Vector& forces, double weight, bool is_near);
   void choose_masses();
   double convergence_rate(const ConstMotion& motion, double penalty);
   void choose_penalties(double mass_weight, double penalty);
@@ -78,7 +81,8 @@ class MechanismMatrix {
   std::vector<int> diagonal_places_;
   Index placed_entries_ = -1;
   Vector curvature_;  // Its share of each entry.
-  bool keeps_curvature_ = false;
+  const Vector* ahead_ = nullptr;
+  bool is_near_ = false;
   bool roughly_ = false;
 };
 

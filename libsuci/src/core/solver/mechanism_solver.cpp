@@ -1,5 +1,6 @@
 #include "core/solver/projection.hpp"
 #include "core/solver/reuse_policy.hpp"
+#include "suci/internal/settings.hpp"
 
 namespace suci {
 namespace {
@@ -33,6 +34,7 @@ class MechanismSolver final : public ModelSolver {
         measures_(system.measures()),
         dofs_(system.dofs()),
         on_positions_(on_positions),
+        adaptive_(is_adaptive(options)),
         policy_(options, order),
         matrix_(system, context, options.solver),
         projection_(system, context, matrix_),
@@ -52,7 +54,11 @@ class MechanismSolver final : public ModelSolver {
   std::string name() const override { return text(matrix_.solver().name(), ", on a mechanism"); }
 
   bool solve(const Stage& stage) override {
-    const bool careful = effort_ != Effort::quick;
+    const bool careful = effort_ == Effort::careful;
+    // Near a singular position, an iteration that looks ahead converges on steps that are far too
+    // long. Without error control, it is only trusted where the plain one is fast too.
+    const bool is_trusted = adaptive_ || measures_.constraints() == 0;
+    const bool looks_ahead = can_look_ahead() && (is_trusted || effort_ == Effort::quick);
     // An old G slows the iteration, and with redundant constraints can stop it.
     bool renew = careful || !matches(stage) || !keeps_matrix();
     double allowed = 0;
@@ -66,16 +72,18 @@ class MechanismSolver final : public ModelSolver {
       // Within a step, only G turns enough to matter.
       if (renew && iteration == 0 && stage.index > 1 && !careful && matches(stage))
         matrix_.keep_curvature();
-      if (renew && !refresh(stage)) return false;
+      if (renew && !refresh(stage, looks_ahead)) return false;
       add_measure_residuals(stage, iteration);
       solve_for(increment_);
       const Progress now = move(stage);
       if (!now.is_finite()) return fail_at_first_non_finite(increment_);
       if (iteration == 0) allowed = policy_.allowance(now);
       const double rate = iteration > 0 && last_size > 0 ? now.size / last_size : 1;
-      // The rate alternates, since the matrix leaves out how G turns.
+      // The rate alternates where the matrix leaves out how G turns.
       const Bounds bounds{allowed, 0, std::max(allowed, now.floor)};
       if (iteration > 0 && has_converged(now.size, std::max(rate, last_rate), bounds)) return true;
+      if (iteration > 0 && looks_ahead && !is_trusted && rate > stalled_rate)
+        return fail(Cause::misplaced_trust, 0);
       if (iteration > 2 && std::min(rate, last_rate) > diverging_rate) break;
       // Near a singular position no matrix is fast, so each renewal waits twice as long as the
       // last.
@@ -148,6 +156,11 @@ class MechanismSolver final : public ModelSolver {
                (measures_.constraints() > 0 ? kept_cost_with_constraints : kept_cost);
   }
 
+  bool can_look_ahead() {
+    return measures_.size() > 0 && !on_positions_ && matrix_.solver().takes_unsymmetric() &&
+           !keeps_matrix();
+  }
+
   // Redundant constraints can push against each other with no effect, and such forces would grow
   // from step to step. This keeps the smallest multipliers that give the same force.
   void share_forces(VectorView multipliers) {
@@ -181,7 +194,7 @@ class MechanismSolver final : public ModelSolver {
     return true;
   }
 
-  bool refresh(const Stage& stage) {
+  bool refresh(const Stage& stage, bool looks_ahead) {
     const Index size = system_.size();
     formed_.u = VectorView(stage.motion.u, size);
     formed_.v = VectorView(stage.motion.v, size);
@@ -190,8 +203,20 @@ class MechanismSolver final : public ModelSolver {
     formed_piece_time_ = context_.inputs.piece_time();
     formed_laws_ = context_.laws;
     // The gyroscopic terms would cost a sparse Cholesky factor its symmetry.
-    all_terms_ = effort_ != Effort::quick || matrix_.solver().takes_unsymmetric();
+    all_terms_ = effort_ == Effort::careful || matrix_.solver().takes_unsymmetric();
+    if (looks_ahead && !stage.last) look_ahead(stage);
     return form(context_, stage.hv, stage.hu);
+  }
+
+  // A correction of a also moves v and u, so it changes g'' by G + 2 h G' + h^2 G''. That is G at a
+  // point ahead: exactly so for quadratic measures. The last stage keeps G, for the projection.
+  void look_ahead(const Stage& stage) {
+    ahead_u_ = formed_.u + 2 * stage.hv * formed_.v + stage.hu * formed_.a;
+    measures_.differentiate({{ahead_u_.data(), stage.motion.v, stage.motion.a},
+                             std::min(formed_.t + 2 * stage.hv, system_.t_end()),
+                             formed_piece_time_},
+                            ahead_);
+    if (std::isfinite(ahead_.entries.sum())) matrix_.look_ahead(ahead_.entries);
   }
 
   void add_measure_residuals(const Stage& stage, int iteration) {
@@ -237,6 +262,7 @@ class MechanismSolver final : public ModelSolver {
   const MeasureSet& measures_;
   Index dofs_;
   bool on_positions_;
+  bool adaptive_;
   ReusePolicy policy_;
   MechanismMatrix matrix_;
   Projection projection_;
@@ -246,6 +272,8 @@ class MechanismSolver final : public ModelSolver {
   double formed_piece_time_ = 0;
   bool all_terms_ = false;
   Vector reference_;
+  Vector ahead_u_;
+  Measured ahead_ = measures_.blank();
 };
 
 }  // namespace

@@ -50,26 +50,33 @@ bool RowBlocks::takes_row(const Block& block, Index row) {
 }
 
 // A row may name a DOF twice.
-void RowBlocks::update(const Vector& entries) {
-  values_.setZero();
+void RowBlocks::copy(const Vector& entries, Vector& values) const {
+  values.setZero(values_.size());
   for (std::size_t k = 0; k < value_of_entry_.size(); ++k)
-    values_[value_of_entry_[k]] += entries[static_cast<Index>(k)];
+    values[value_of_entry_[k]] += entries[static_cast<Index>(k)];
 }
 
-// The lower triangle, in tiles that stay in registers, and then its mirror image.
+void RowBlocks::update(const Vector& entries, const Vector* ahead) {
+  copy(entries, values_);
+  has_ahead_ = ahead != nullptr;
+  if (has_ahead_) copy(*ahead, ahead_);
+}
+
+// In tiles that stay in registers. A symmetric product needs only the lower ones.
 SUCI_INLINE void RowBlocks::form_product(const Block& block, const double* weights) {
   const Index width = block.width;
   double* product = product_.data();
   for (Index j = 0; j < width; j += block_lanes) {
-    for (Index i = j; i < width; i += block_lanes) {
+    for (Index i = has_ahead_ ? 0 : j; i < width; i += block_lanes) {
       BlockLanes tile[block_lanes] = {};
       double* row = values_.data() + block.first_value;
-      for (int k = 0; k < block.rows; ++k, row += width) {
+      const double* right = right_values() + block.first_value;
+      for (int k = 0; k < block.rows; ++k, row += width, right += width) {
         const BlockLanes weighted = weights[block.first_row + k] * vector_at(row + i);
-        for (int m = 0; m < block_lanes; ++m) tile[m] += row[j + m] * weighted;
+        for (int m = 0; m < block_lanes; ++m) tile[m] += right[j + m] * weighted;
       }
       for (int m = 0; m < block_lanes; ++m) vector_at(product + (j + m) * width + i) = tile[m];
-      for (int m = 0; m < block_lanes && i != j; ++m)
+      for (int m = 0; m < block_lanes && i != j && !has_ahead_; ++m)
         vector_at(product + (i + m) * width + j) =
             BlockLanes{tile[0][m], tile[1][m], tile[2][m], tile[3][m]};
     }
@@ -140,14 +147,16 @@ SUCI_VECTORIZED void RowBlocks::scatter_forces(const double* forces, double* r) 
   }
 }
 
-SUCI_VECTORIZED void RowBlocks::gather_products(const double* x, bool squares, double* result) {
+SUCI_VECTORIZED void RowBlocks::gather_products(std::size_t from, const double* x, bool squares,
+                                                double* result) {
   double* local = local_.data();
-  for (const Block& block : blocks_) {
+  for (std::size_t index = from; index < blocks_.size(); ++index) {
+    const Block& block = blocks_[index];
     const int* dofs = dofs_.data() + block.first_dof;
     const auto at = [&](int i) { return i < block.dofs ? x[dofs[i]] : 0; };
     for (int i = 0; i < block.width; i += block_lanes)
       vector_at(local + i) = BlockLanes{at(i), at(i + 1), at(i + 2), at(i + 3)};
-    double* row = values_.data() + block.first_value;
+    double* row = (squares ? values_.data() : right_values()) + block.first_value;
     for (int k = 0; k < block.rows; ++k, row += block.width) {
       BlockLanes sum{};
       for (int i = 0; i < block.width; i += block_lanes) {
@@ -160,9 +169,9 @@ SUCI_VECTORIZED void RowBlocks::gather_products(const double* x, bool squares, d
 }
 
 void RowBlocks::add_forces(const double* forces, double* r) { scatter_forces(forces, r); }
-void RowBlocks::multiply(const double* x, double* result) { gather_products(x, false, result); }
-void RowBlocks::multiply_squares(const double* x, double* result) {
-  gather_products(x, true, result);
+void RowBlocks::multiply(const double* x, double* result) { gather_products(0, x, false, result); }
+void RowBlocks::multiply_squares(const double* x, double* result, bool only_constraints) {
+  gather_products(only_constraints ? strain_blocks_ : 0, x, true, result);
 }
 
 }  // namespace suci

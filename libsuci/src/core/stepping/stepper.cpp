@@ -75,14 +75,15 @@ bool Stepper::attempt(const State* before, const State& start, double dt, State&
   if (!solvers_[0]->needs_guess()) {
     return advance(Effort::quick, Guess::zero) || advance(Effort::careful, Guess::zero);
   }
-  if (solvers_[0]->renews_matrix())
-    return advance(Effort::quick, first_guess_) || advance(Effort::careful, Guess::last);
-  if (system_.forces().is_steep()) return advance(Effort::bracketing, Guess::last);
+  const bool has_line_search = !solvers_[0]->renews_matrix();
+  if (has_line_search && system_.forces().is_steep())
+    return advance(Effort::bracketing, Guess::last);
   if (advance(Effort::quick, first_guess_)) return true;
   if (failure_.cause == StageFailure::Cause::misplaced_trust &&
       advance(Effort::verified, first_guess_)) {
     return true;
   }
+  if (!has_line_search) return advance(Effort::careful, Guess::last);
   return advance(Effort::careful, Guess::coasting) || advance(Effort::careful, Guess::last) ||
          (system_.forces().traits().uses_velocity && !system_.forces().is_transparent() &&
           advance(Effort::bracketing, Guess::last));
