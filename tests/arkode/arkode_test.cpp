@@ -114,7 +114,7 @@ BOOST_FIXTURE_TEST_CASE(our_steppers_and_arkstep_agree, Host) {
       BOOST_TEST_CONTEXT(name << ", s = " << s) {
         // ARKStep samples the load beyond t = 1, so give the core that room too.
         const Vector core = solve(with_sampled_loads(bundled(name, {parameter})),
-                                  fixed(suci_name(s), 0.3, 0.03125, 2))
+                                  converged(fixed(suci_name(s), 0.3, 0.03125, 2)))
                                 .states[32]
                                 .u;
         const double expected = core[core.size() - 1];

@@ -37,7 +37,7 @@ function cases.newton_converges_on_a_small_part_beside_a_huge_one()
     local m = suci.model { mass = { 1, 1e6 }, u0 = { 1, neighbour }, t_end = 20, dt = 0.1 }
     m:spring(0, 1, function(d) return d + 5 * d ^ 3 end)
     m:spring(0, 2, 1e4)
-    return check.last(m:run {}.u[1])
+    return check.last(m:run { method = "suci2" }.u[1])
   end
   check.near(result(1e6), result(0), 1e-6, "the small part")
 end

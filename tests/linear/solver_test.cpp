@@ -216,7 +216,7 @@ BOOST_AUTO_TEST_CASE(random_models_agree_across_solvers_numberings_and_units) {
       const int reach = seed % 3 == 0 ? 1 : static_cast<int>(2 * seed);
       std::vector<int> order(20 + 3 * seed);
       std::iota(order.begin(), order.end(), 1);
-      Options options = fixed(suci_name(static_cast<int>(1 + seed % 6)), 0.5, 0.02, 1);
+      Options options = converged(fixed(suci_name(static_cast<int>(1 + seed % 6)), 0.5, 0.02, 1));
       const Model model = random_model(seed, reach, order, 1, 1, 1);
       const Run base = solve(model, options);
       for (const Kind kind : {Kind::dense, Kind::banded, Kind::cholesky, Kind::lu,

@@ -255,6 +255,18 @@ BOOST_AUTO_TEST_CASE(newton_allows_for_the_turning_of_g) {
   BOOST_TEST(run.statistics.newton_iterations < 3 * 5 * 100);
 }
 
+BOOST_AUTO_TEST_CASE(a_large_mesh_of_strains_moves_as_its_elements_do) {
+  const auto corner = [](const char* strains) {
+    const Outcome outcome =
+        suci::test::suci(Folder(), {"run", SUCI_SOURCE_DIR "/bench/stiff_lattice.lua", "--set",
+                                    "side=24", "--set", text("strains=", strains), "--t-end", "0.4",
+                                    "--dt", "0.02", "--no-verify", "-o", "-"});
+    BOOST_REQUIRE(outcome.status == 0);
+    return parse_csv(outcome.out).at("u1152").back();
+  };
+  BOOST_CHECK_CLOSE(corner("true"), corner("false"), 1e-3);
+}
+
 BOOST_AUTO_TEST_CASE(a_lagrangian_in_polar_coordinates_gives_a_straight_line) {
   Model in_cpp(2);
   in_cpp.mass.setZero();

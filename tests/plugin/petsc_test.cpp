@@ -84,9 +84,10 @@ BOOST_AUTO_TEST_CASE(a_first_order_host_gets_the_same_method) {
       launch("1", {binary_path("bin/suci_petsc_first_order"), "-ts_type", "arkimex",
                    "-ts_arkimex_type", "suci5", "-ts_arkimex_fully_implicit", "-ts_suci_rho", "0.5",
                    "-ts_adapt_type", "none", "-ts_dt", "0.25", "-snes_fd", "-snes_rtol", "1e-12"});
-  BOOST_CHECK_SMALL(number_after(outcome.out, "angle") -
-                        solve(pendulum(1.9), fixed("suci5", 0.5, 0.25, 2)).states.back().u[0],
-                    1e-9);
+  BOOST_CHECK_SMALL(
+      number_after(outcome.out, "angle") -
+          solve(pendulum(1.9), converged(fixed("suci5", 0.5, 0.25, 2))).states.back().u[0],
+      1e-9);
 }
 
 BOOST_AUTO_TEST_CASE(rows_without_mass_and_bounds_start_consistently) {
@@ -121,8 +122,9 @@ BOOST_AUTO_TEST_CASE(arkimex_takes_rho_under_an_options_prefix) {
       last_angle({"-prefix", "my_", "-my_ts_type", "arkimex", "-my_ts_arkimex_type", "suci5",
                   "-my_ts_arkimex_fully_implicit", "-my_ts_suci_rho", "0.5", "-my_ts_adapt_type",
                   "none", "-my_ts_dt", "0.25", "-my_snes_fd", "-my_snes_rtol", "1e-12"});
-  BOOST_CHECK_SMALL(angle - solve(pendulum(1.9), fixed("suci5", 0.5, 0.25, 2)).states.back().u[0],
-                    1e-9);
+  BOOST_CHECK_SMALL(
+      angle - solve(pendulum(1.9), converged(fixed("suci5", 0.5, 0.25, 2))).states.back().u[0],
+      1e-9);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 ROOT = Path(__file__).parents[2]
-LATTICE = ROOT / "models/lattice.lua", "--set", "side=12"
+LATTICE = ROOT / "models/lattice.lua", "--set", "side=12", "--newton-tol", "1e-9"
 BLOCK = ROOT / "bench/solid_block.lua", "--no-verify"
 pytestmark = pytest.mark.skipif(not (Path(os.environ["SUCI_PROGRAM"]).parents[1] / "lib/suci/petsc_solver.so").exists(),
                                 reason="suci is built without PETSc")

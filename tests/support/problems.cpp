@@ -51,6 +51,11 @@ Model free_oscillator(double omega, double damping_ratio) {
   return model;
 }
 
+Options converged(Options options) {
+  options.newton_tolerance = 1e-12;
+  return options;
+}
+
 Options fixed(const std::string& method, std::optional<double> rho, double dt, double t_end,
               const std::string& nodes) {
   Options options;

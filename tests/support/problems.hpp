@@ -23,6 +23,8 @@ Exact pendulum_solution(double speed);
 /// A unit mass, with u(0) = 1.
 Model free_oscillator(double omega, double damping_ratio = 0);
 
+/// With Newton's error far below the method's, for comparing two ways to the same steps.
+Options converged(Options options);
 Options fixed(const std::string& method, std::optional<double> rho, double dt, double t_end,
               const std::string& nodes = "tuned");
 Options adaptive(const std::string& method, double rtol, double t_end);

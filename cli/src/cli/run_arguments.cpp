@@ -26,8 +26,9 @@ void RunArguments::declare_integration(Command& command) {
   command.flag("--no-subdivide", no_subdivide,
                "Never halve a fixed step: fail if Newton does, and warn at an undeclared kink");
   command.option("--newton", "KIND", newton, "reuse (default), or paper: full Newton to 1e-8");
-  command.option("--newton-tol", "E", newton_tolerance,
-                 "The most that Newton may leave (relative; default 1e-9 or less)");
+  command.option(
+      "--newton-tol", "E", newton_tolerance,
+      "The most that Newton may leave (relative; by default it follows the step's error)");
   command.flag("--verify", verify, "Measure the run's error, whatever that costs");
   command.flag("--no-verify", no_verify, "Do not measure it, even where that is cheap");
 }

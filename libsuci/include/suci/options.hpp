@@ -31,8 +31,8 @@ struct Options {
   /// Whether a fixed step may be shortened when Newton fails, or round an undeclared kink.
   bool subdivide = true;
   NewtonKind newton = NewtonKind::reuse;
-  /// The most that Newton may leave, relative to the velocities. Unset: 1e-9, and less where the
-  /// method's own error is smaller still.
+  /// The most that Newton may leave, relative to the velocities. Unset, it follows the method's
+  /// own error, up to 1e-6.
   std::optional<double> newton_tolerance;
   LinearSolverKind solver = LinearSolverKind::automatic;
   /// Start from static equilibrium under F(0).

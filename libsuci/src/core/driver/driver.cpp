@@ -18,6 +18,12 @@ Options with_step(Options options, const System& system, Context& context, const
   return options;
 }
 
+// std::swap would also move the members that only users see.
+void exchange(State& first, State& second) {
+  std::swap(first.t, second.t);
+  for (const auto member : {&State::u, &State::v, &State::a}) (first.*member).swap(second.*member);
+}
+
 }  // namespace
 
 Driver::Driver(Model model, const Options& options)
@@ -201,8 +207,8 @@ StepResult Driver::accept(const Trial& trial, State& start) {
   statistics_.subdivided_steps += planner_.is_subdividing() && !partial ? 1 : 0;
   planner_.accept(trial);
 
-  std::swap(previous_, start);
-  std::swap(current_, next);
+  exchange(previous_, start);
+  exchange(current_, next);
   last_motion_.span(previous_, jumps ? reached_ : current_);
   has_previous_ = true;
   return result;

@@ -28,10 +28,10 @@ constexpr double longest_first_step = 1e-4;
 double StepController::accept(double dt, double error) {
   error = std::max(error, least_error);
   const double exponent = 1.0 / (embedded_order + 1);
-  double factor = std::pow(target_error / error, exponent);
-  if (last_error > 0) {
-    factor = std::pow(factor, error_gain) * std::pow(last_error / error, trend_gain * exponent);
-  }
+  const double gap = std::log(target_error / error);
+  double factor = std::exp(
+      exponent *
+      (last_error > 0 ? error_gain * gap + trend_gain * std::log(last_error / error) : gap));
   factor = std::clamp(factor, largest_cut, after_rejection ? 1 : largest_growth);
   last_error = error;
   after_rejection = false;

@@ -27,6 +27,40 @@ SUCI_INLINE void sum_stages(std::size_t size, const StageSums& given, const doub
   }
 }
 
+// For fewer DOFs, summing the lanes costs more than they gain.
+constexpr std::size_t least_vectorized = 4;
+
+SUCI_INLINE void correct_one(double change, double hv, double hu, double weight, const Motion to,
+                             double& increments, double& displacements, double& velocities,
+                             double& accelerations) {
+  const double u = *to.u + hu * change;
+  const double v = *to.v + hv * change;
+  const double a = *to.a + change;
+  *to.u = u;
+  *to.v = v;
+  *to.a = a;
+  increments += weight * change * change;
+  displacements += weight * u * u;
+  velocities += weight * v * v;
+  accelerations += weight * a * a;
+}
+
+SUCI_VECTORIZED Squares correct_many(std::size_t size, const double* increment, double length,
+                                     double hv, double hu, const double* weights,
+                                     const Motion& stage) {
+  const Motion to = stage;
+  double increments = 0;
+  double displacements = 0;
+  double velocities = 0;
+  double accelerations = 0;
+#pragma omp simd reduction(+ : increments, displacements, velocities, accelerations)
+  for (std::size_t i = 0; i < size; ++i) {
+    correct_one(length * increment[i], hv, hu, weights[i], {to.u + i, to.v + i, to.a + i},
+                increments, displacements, velocities, accelerations);
+  }
+  return {increments, displacements, velocities, accelerations};
+}
+
 }  // namespace
 
 SUCI_VECTORIZED void start_stage(std::size_t size, const StageSums& sums, const double* u0,
@@ -42,29 +76,16 @@ SUCI_VECTORIZED void start_stage(std::size_t size, const StageSums& sums, const 
   }
 }
 
-SUCI_VECTORIZED Squares correct_stage(std::size_t size, const double* increment, double length,
-                                      double hv, double hu, const double* weights,
-                                      const Motion& stage) {
-  const Motion to = stage;
-  double increments = 0;
-  double displacements = 0;
-  double velocities = 0;
-  double accelerations = 0;
-#pragma omp simd reduction(+ : increments, displacements, velocities, accelerations)
+Squares correct_stage(std::size_t size, const double* increment, double length, double hv,
+                      double hu, const double* weights, const Motion& stage) {
+  if (size >= least_vectorized)
+    return correct_many(size, increment, length, hv, hu, weights, stage);
+  Squares sums{};
   for (std::size_t i = 0; i < size; ++i) {
-    const double change = length * increment[i];
-    const double u = to.u[i] + hu * change;
-    const double v = to.v[i] + hv * change;
-    const double a = to.a[i] + change;
-    to.u[i] = u;
-    to.v[i] = v;
-    to.a[i] = a;
-    increments += weights[i] * change * change;
-    displacements += weights[i] * u * u;
-    velocities += weights[i] * v * v;
-    accelerations += weights[i] * a * a;
+    correct_one(length * increment[i], hv, hu, weights[i], {stage.u + i, stage.v + i, stage.a + i},
+                sums.increment, sums.u, sums.v, sums.a);
   }
-  return {increments, displacements, velocities, accelerations};
+  return sums;
 }
 
 SUCI_VECTORIZED void interpolate_quintic(std::size_t size, const ConstMotion& start,

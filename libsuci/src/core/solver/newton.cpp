@@ -78,10 +78,8 @@ class Newton final : public StageEquation {
       if (iteration == 0) {
         if (now.is_noise() || (smooth && system_.forces().is_linear_while_held(context_.laws)))
           return true;
+        if (smooth && effort_ == Effort::quick && policy_.trusts(stage, now)) return true;
         allowed = policy_.allowance(now);
-        if (smooth && effort_ == Effort::quick && policy_.trusts(stage, now.size, allowed)) {
-          return true;
-        }
       } else {
         rate = now.size / last_size;
         if (iteration == 1 && !policy_.record_rate(rate, last_size)) {

@@ -7,6 +7,9 @@ namespace {
 
 constexpr int longest_unmeasured_steps = 10;
 constexpr double share_of_step_error = 0.1;
+// A rate that holds from step to step shows a model that is nearly linear. There the step's own
+// error is a safe guide, up to this share of the velocities. A stiff member that turns needs more.
+constexpr double most_trusted_error = 1e-6;
 // Over the allowance, in a stage that was trusted.
 constexpr double bearable_excess = 4;
 
@@ -19,19 +22,22 @@ ReusePolicy::ReusePolicy(const Options& options, int order)
 
 // The first correction is the predictor's error, of fourth order in dt, so a power of it follows
 // the method's own error down as the step shrinks.
-double ReusePolicy::allowance(const Progress& first) const {
+double ReusePolicy::own_error(const Progress& first, double most) const {
   if (!sharpens_) return tolerance_ * first.scale;
   const double ratio = first.size / first.scale;
   const double root = std::sqrt(std::sqrt(ratio));
-  double sharpened =
-      share_of_step_error * ratio;  // Times root^(order - 3); pow would show in a small model.
-  for (int power = 3; power < order_; ++power) sharpened *= root;
-  return std::min(tolerance_, std::max(sharpened, std::numeric_limits<double>::epsilon())) *
-         first.scale;
+  // Times root^(order - 3); pow would show in a small model.
+  double share = share_of_step_error * ratio;
+  for (int power = 3; power < order_; ++power) share *= root;
+  return std::min(most, std::max(share, std::numeric_limits<double>::epsilon())) * first.scale;
 }
 
-bool ReusePolicy::trusts(const Stage& stage, double size, double allowed) {
+double ReusePolicy::allowance(const Progress& first) const { return own_error(first, tolerance_); }
+
+bool ReusePolicy::trusts(const Stage& stage, const Progress& first) {
   if (rate_ > slow_rate) return false;
+  const double size = first.size;
+  const double allowed = own_error(first, most_trusted_error);
   if (stage.last) {
     return exposure_ == 0 && has_converged(size, unproven_rate, {allowed}) &&
            steps_unmeasured_ < longest_unmeasured_steps;

@@ -18,7 +18,7 @@ class ReusePolicy {
   double allowance(const Progress& first) const;
 
   /// Whether the known rate shows one correction to be enough. The last stage tests that trust.
-  bool trusts(const Stage& stage, double size, double allowed);
+  bool trusts(const Stage& stage, const Progress& first);
   /// False if the rate disproves the trust that earlier stages of this step were given.
   bool record_rate(double rate, double size);
   void forget_rate() { rate_ = unknown_rate; }
@@ -33,6 +33,8 @@ class ReusePolicy {
 
  private:
   static constexpr double unknown_rate = 1;
+
+  double own_error(const Progress& first, double most) const;
 
   bool sharpens_;
   double tolerance_;

@@ -33,7 +33,7 @@ Progress StageEquation::move(const Stage& stage, const Vector& increment, double
   constexpr double epsilon = std::numeric_limits<double>::epsilon();
   const Squares sums = correct_stage(system_.size(), increment.data(), -length, stage.hv, stage.hu,
                                      weights_.data(), stage.motion);
-  const double scale = std::max(std::sqrt(sums.v) / std::abs(stage.hv), std::sqrt(sums.a));
+  const double scale = std::sqrt(std::max(sums.v / (stage.hv * stage.hv), sums.a));
   return {std::sqrt(sums.increment), scale,
           4 * epsilon * ((std::sqrt(sums.u) + length_norm_) / stage.hu + scale)};
 }
