@@ -63,7 +63,7 @@ def theirs(name: str, settings: Settings) -> tuple[Any, float]:
     deck.write_text(getattr(mbdyn_decks, name)(settings))
     start = time.perf_counter()
     subprocess.run([os.environ["SUCI_MBDYN"], "-s", "-f", deck, "-o", deck.with_suffix("")], capture_output=True,
-                   check=True)
+                   check=True, env={**os.environ, "LTDL_LIBRARY_PATH": "build/lib"})
     seconds = time.perf_counter() - start
     t = PROBLEMS[name].times
     x, y, z = np.loadtxt(deck.with_suffix(".mov"), usecols=(1, 2, 3))[np.rint(t / settings.dt).astype(int)].T
@@ -80,7 +80,10 @@ def race(name: str) -> None:
     sides = [(f"`{flags}`", min((ours(name, flags) for _ in range(3)), key=lambda run: run[1]))
              for flags in problem.ours]
     for own in problem.theirs if "SUCI_MBDYN" in os.environ else []:
-        sides.append((f"MBDyn, {own.elements} elements, `{own.method}`, dt {own.dt}", theirs(name, own)))
+        if own.module and not Path("build/lib/libmodule-suci.so").exists():
+            continue
+        method = f"the module with `{own.module}`" if own.module else f"`{own.method}`"
+        sides.append((f"MBDyn, {own.elements} elements, {method}, dt {own.dt}", theirs(name, own)))
     for title, (values, seconds) in sides:
         print(f"| {title} | {abs(values - exact).max():.1e} | {seconds:.3g} | {seconds / sides[0][1][1]:.3g} |")
 

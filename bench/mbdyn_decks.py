@@ -17,6 +17,7 @@ class Settings:
     method: str = "ms, 0.9"
     tolerance: float = 1e-4
     solver: str = "naive, colamd"
+    module: str = ""  # The arguments of suci's module, which then replaces the method.
 
 
 def listed(numbers: Any) -> str:
@@ -86,6 +87,7 @@ class Deck:
             f"begin: control data; structural nodes: {len(self.nodes)}; {'gravity;' * gravity}",
             *(f"{name}: {kinds.count(kind)};" for name, kind in counts.items() if kind in kinds),
             "default output: none; output precision: 12; skip initial joint assembly; end: control data;",
+            f'module load: "libmodule-suci", {settings.module};' * bool(settings.module),
             "begin: nodes;", *self.nodes, f"output: structural, {shown}; end: nodes;",
             "begin: elements;", *(words for _, words in self.parts),
             "gravity: uniform, 0., 0., -1., const, 9.81;" * gravity, "end: elements;", ""])

@@ -152,8 +152,8 @@ BOOST_AUTO_TEST_CASE(closures_of_one_shape_share_a_batch_on_any_number_of_thread
   const lua::Script loaded = script(R"(local n = 9000 local m = suci.model { dofs = n }
     for i = 2, n do
       local k, gap = 10 + i, 0.1 + i / 1e5
-      m:spring(i % 7 == 0 and 1 or i - 1, i, function(d) -- Costly enough for threads.
-        if d > gap then return k * math.sinh(d - gap) + math.sin(d) elseif d <= gap then return 0 end
+      m:spring(i % 7 == 0 and 1 or i - 1, i, function(d, _, _, t) -- Costly enough for threads.
+        if d > gap then return k * math.sinh(d - gap) + math.sin(d) + math.cos(3 * t) * math.exp(gap * t) elseif d <= gap then return 0 end
       end)
     end return m)");
   const lua::BuiltModel built = loaded.build({});

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 ROOT = Path(__file__).parents[2]
-LATTICE = ROOT / "models/lattice.lua", "--set", "side=12", "--newton-tol", "1e-9"
+LATTICE = ROOT / "models/lattice.lua", "--set", "side=12"
+CONVERGED = "--newton-tol", "1e-9"  # A resumed run on other ranks need not take the same iterations.
 BLOCK = ROOT / "bench/solid_block.lua", "--no-verify"
 pytestmark = pytest.mark.skipif(not (Path(os.environ["SUCI_PROGRAM"]).parents[1] / "lib/suci/petsc_solver.so").exists(),
                                 reason="suci is built without PETSc")
@@ -66,6 +67,7 @@ def test_a_solve_that_does_not_converge_is_no_answer(command, options):
 
 def test_a_killed_rank_ends_all_and_the_checkpoint_resumes_on_other_ranks(command, tmp_path):
     flags = "run", *LATTICE, "--solver", "petsc", "-o", "u.csv", "--checkpoint", "ck", "--checkpoint-every", 0
+    flags += CONVERGED
     launcher = command(*flags, ranks=2, wait=False)
     while not (tmp_path / "u.csv").exists() or (tmp_path / "u.csv").stat().st_size < 1000:
         assert launcher.poll() is None
@@ -75,7 +77,7 @@ def test_a_killed_rank_ends_all_and_the_checkpoint_resumes_on_other_ranks(comman
     assert launcher.wait(60) != 0 and "rank" in launcher.stderr.read()
     assert command(*flags, "--resume", ranks=3).status == 0
     assert_alike(np.loadtxt(tmp_path / "u.csv", delimiter=",", skiprows=1)[:, :3],
-                 history(command("run", *LATTICE, "-o", "-"))[:, :3])
+                 history(command("run", *LATTICE, *CONVERGED, "-o", "-"))[:, :3])
 
 
 def test_without_the_option_one_rank_runs(command):

@@ -35,7 +35,7 @@ std::vector<NextUses> find_next_uses(const Listing& listing) {
   for (const int slot : listing.outputs) next[slot] = count;
   std::vector<NextUses> uses(count);
   for (int at = count - 1; at >= 0; --at) {
-    const auto& [op, result, operands, sines] = listing.instructions[at];
+    const auto& [op, result, operands, sines, is_shared] = listing.instructions[at];
     uses[at].result = next[result];
     next[result] = never;
     for (int k = 0; k < operand_count(op); ++k) uses[at].operands[k] = next[operands[k]];
@@ -132,7 +132,7 @@ class Assembler : private Xbyak::CodeGenerator {
   }
 
   void add_instruction(int at) {
-    const auto& [op, result, operands, sines] = listing_.instructions[at];
+    const auto& [op, result, operands, sines, is_shared] = listing_.instructions[at];
     std::array<int, 3> from{};
     for (int k = 0; k < operand_count(op); ++k) {
       if (register_of_[operands[k]] < 0) {

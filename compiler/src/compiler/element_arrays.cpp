@@ -80,6 +80,12 @@ ElementArrays::Kernel ElementArrays::compile(const std::vector<int>& outputs, in
   const auto varies = [this](int parameter) { return !parameters_[parameter].empty(); };
   if (program.cost() * (1 + Index{count_} / Workspace::line) >= least_work_for_machine_code)
     program.translate(block_size(0), varies, usable_instruction_set());
+  if (count_ > Workspace::line) {
+    program.share_calls([&](const Program::Leaf& leaf) {
+      return leaf.op == Op::input ? leaf.number == law_.time_input()
+                                  : leaf.op != Op::parameter || !varies(leaf.number);
+    });
+  }
   for (const Program::Leaf& leaf : program.leaves()) {
     if (leaf.op != Op::input && (leaf.op != Op::parameter || !varies(leaf.number))) continue;
     const Feed feed = feed_of(leaf);

@@ -18,6 +18,8 @@ struct Instruction {
   /// How many sines and cosines from here on need none of each other's results. 0 for one that
   /// must round as the C library does.
   int sines = 0;
+  /// A call of the library with the same operands for all elements, which is made once.
+  bool is_shared = false;
 };
 
 /// Instructions from `first` up to `last`.

@@ -79,8 +79,13 @@ SUCI_INLINE void execute(const Instruction* first, const Instruction* last, Work
                          int count) {
   const int n = lanes > 0 ? lanes : count;
   for (; first != last; ++first) {
-    const auto& [op, result, operands, sines] = *first;
+    const auto& [op, result, operands, sines, is_shared] = *first;
     double* r = workspace.own(result);
+    if (lanes == 0 && is_shared) {
+      interpret(first, first + 1, workspace, 1);
+      std::fill_n(r, count, double{r[0]});
+      continue;
+    }
     const double* x = workspace.slots[operands[0]];
     const double* y = workspace.slots[operands[1]];
     const double* z = workspace.slots[operands[2]];

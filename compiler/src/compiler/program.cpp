@@ -136,6 +136,18 @@ void Program::translate(int length, const std::function<bool(int)>& varies,
                             instruction_set);
 }
 
+void Program::share_calls(const std::function<bool(const Leaf&)>& is_same) {
+  std::vector<bool> same(slot_count_);
+  for (const Leaf& leaf : leaves_) same[leaf.slot] = is_same(leaf);
+  for (Instruction& own : instructions_) {
+    const auto operands = own.operands.begin();
+    same[own.result] = std::all_of(operands, operands + operand_count(own.op),
+                                   [&](int slot) { return same[slot]; });
+    own.is_shared = same[own.result] && calls_library(own.op);
+    if (own.is_shared) own.sines = 0;
+  }
+}
+
 Workspace Program::make_workspace(int length, const std::vector<double>& parameters) const {
   Workspace workspace;
   workspace.lines_per_slot = Workspace::lines_for(length);

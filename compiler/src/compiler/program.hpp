@@ -23,6 +23,8 @@ class Program {
   /// `varies` tells the parameters that differ between elements.
   void translate(int length, const std::function<bool(int parameter)>& varies,
                  InstructionSet instruction_set);
+  /// Finds the calls whose leaves are all the same for every element. Only for whole lines.
+  void share_calls(const std::function<bool(const Leaf&)>& is_same);
   bool is_translated() const { return code_ != nullptr; }
 
   /// Integers and parameters are filled in.

@@ -29,6 +29,7 @@ ErrorEstimator::ErrorEstimator(const System& system, Context& context, Stepper& 
       has_hidden_history_(source_traits(system.model()).has_hidden_history),
       survey_(system, context, span_),
       tolerance_(system, context, options, start, survey_.peaks(), stepper.embedded_order() + 1),
+      errors_(system.dofs()),
       shifted_(system.size()),
       force_(system.size()),
       masses_(tolerance_.parts().count),
@@ -68,10 +69,10 @@ double ErrorEstimator::estimate(const State& start, const State& end, const Dens
   // An error in v becomes one in u over the time 1 / omega, where omega is the frequency of the
   // error's own shape. So a stiff mode counts by its displacement, however fast it moves.
   measure_response(end, in_v, tolerance, tolerance_.horizon(end.t - start.t));
-  const std::vector<int>& parts = tolerance_.parts().of;
-  for (Index dof = 0; dof < force_.size(); ++dof)
-    force_[dof] = std::max(std::abs(in_u[dof]), times_[parts[dof]] * std::abs(in_v[dof]));
-  double error = (force_.array() / tolerance.array()).maxCoeff(&worst_dof_);
+  for (const Parts::Run& run : tolerance_.parts().runs)
+    run.in(errors_) =
+        run.in(in_u).abs().max(times_[run.part] * run.in(in_v).abs()) / run.in(tolerance);
+  double error = errors_.maxCoeff<Eigen::PropagateNaN>();
   if (context_.laws.history.size() > 0) error = std::max(error, history_error(motion, until));
   error = std::max(error, imposed_error(motion, tolerance));
   if (has_hidden_history_) error = std::max(error, reversal_error(start, end, tolerance));

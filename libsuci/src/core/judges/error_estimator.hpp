@@ -16,7 +16,11 @@ class ErrorEstimator {
   /// `until`.
   double estimate(const State& start, const State& end, const DenseOutput& motion, double until);
   double first_step(const State& start);
-  Index worst_dof() const { return worst_dof_; }
+  Index worst_dof() const {
+    Index dof = 0;
+    errors_.maxCoeff(&dof);
+    return dof;
+  }
   Tolerance& tolerance() { return tolerance_; }
   void archive(const Archive& archive);
 
@@ -35,7 +39,7 @@ class ErrorEstimator {
   bool has_hidden_history_;
   InputSurvey survey_;
   Tolerance tolerance_;
-  Index worst_dof_ = 0;
+  Vector errors_;  // Of each DOF.
   Stepper::Errors projected_;
   Vector shifted_, force_;
   Vector masses_, times_;  // Of each part.

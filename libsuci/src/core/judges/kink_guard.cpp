@@ -10,6 +10,9 @@ constexpr double least_own_speed = 1e-3;
 constexpr double sudden_speed = 1e3;
 // Against its own changes of speed, a DOF bears this many times more.
 constexpr double own_leniency = 10;
+constexpr double smooth_margin = 2;
+// That knowledge fades, since the steps and the motion change.
+constexpr double smooth_decay = 0.98;
 constexpr int longest_alert = 1000;  // In steps.
 // A force is rough if it misses a polynomial by this share of its change, at so many probes.
 constexpr double rough_share = 1e-3;
@@ -32,8 +35,8 @@ bool stays_rough(const Function& function, double from, double to, int looks) {
 
 }  // namespace
 
-KinkGuard::KinkGuard(const System& system, Context& context, Stepper& stepper)
-    : system_(system), context_(context), stepper_(stepper) {
+KinkGuard::KinkGuard(const System& system, Context& context, Stepper& stepper, bool is_adaptive)
+    : system_(system), context_(context), stepper_(stepper), is_adaptive_(is_adaptive) {
   const ForceTraits& traits = system.forces().traits();
   if (traits.smooth) return;
   watched_.setConstant(system.size(), traits.support.empty() ? 1 : 0);
@@ -89,12 +92,20 @@ double KinkGuard::resolution_error(const State& start, const State& end, bool le
   const double share = scatter_.maxCoeff(&worst) / speed;
   if (steps_left_ == 0) {
     const double bearable = lenient ? mild_error : bearable_scatter;
-    const double dt = end.t - start.t;
-    if (share > bearable && meets_kink(start, dt, worst)) {
+    // Under error control, a scatter that smooth steps have shown is no sign of a kink.
+    const auto shows_kink = [&](double scatter, double limit, double& smooth, Index dof) {
+      if (!(scatter > std::max(limit, smooth_margin * smooth))) return false;
+      if (meets_kink(start, end.t - start.t, dof)) return true;
+      if (is_adaptive_) smooth = scatter;
+      return false;
+    };
+    if (shows_kink(share, bearable, smooth_share_, worst)) {
       alert_dof_ = worst;
-    } else if (lenient || !(own_share.maxCoeff(&alert_dof_) > own_leniency * bearable) ||
-               (alert_dof_ == worst && share > bearable) || !meets_kink(start, dt, alert_dof_)) {
-      return 0;
+    } else {
+      const double own = own_share.maxCoeff(&alert_dof_);
+      if (lenient || (alert_dof_ == worst && share > bearable) ||
+          !shows_kink(own, own_leniency * bearable, smooth_own_share_, alert_dof_))
+        return 0;
     }
     steps_left_ = longest_alert;
   }
@@ -114,6 +125,8 @@ void KinkGuard::accept(const State& end, bool refined) {
     highest_ = highest_.cwiseMax(end.v);
     lowest_ = lowest_.cwiseMin(end.v);
   }
+  smooth_share_ *= smooth_decay;
+  smooth_own_share_ *= smooth_decay;
   steps_left_ = refined ? std::max(steps_left_ - 1, 0) : 0;
 }
 
@@ -121,6 +134,10 @@ void KinkGuard::archive(const Archive& archive) {
   archive.vector("highest", highest_);
   archive.vector("lowest", lowest_);
   if (archive.has("foreseen_speed")) archive.number("foreseen_speed", foreseen_speed_);
+  if (archive.has("smooth_share")) {
+    archive.number("smooth_share", smooth_share_);
+    archive.number("smooth_own_share", smooth_own_share_);
+  }
   archive.number("steps_left", steps_left_);
   archive.number("alert_dof", alert_dof_);
   require(alert_dof_ < system_.size(), "the saved 'alert_dof' is out of range");

@@ -9,7 +9,7 @@ namespace suci {
 /// velocities chooses the steps until it is quiet again.
 class KinkGuard {
  public:
-  KinkGuard(const System& system, Context& context, Stepper& stepper);
+  KinkGuard(const System& system, Context& context, Stepper& stepper, bool is_adaptive);
 
   /// Of the step just tried, where 1 is acceptable. `lenient` lets mild kinks pass.
   double resolution_error(const State& start, const State& end, bool lenient);
@@ -23,6 +23,9 @@ class KinkGuard {
   const System& system_;
   Context& context_;
   Stepper& stepper_;
+  bool is_adaptive_;
+  double smooth_share_ = 0;  // The scatter of the last step that proved to be smooth.
+  double smooth_own_share_ = 0;
   Vector watched_;  // 1 at the DOFs with mass that the forces touch.
   Vector highest_;  // Of each velocity so far.
   Vector lowest_;

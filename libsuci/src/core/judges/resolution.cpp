@@ -28,6 +28,7 @@ Resolution::Resolution(const System& system, Context& context, Stepper& stepper,
     : system_(system),
       context_(context),
       stepper_(stepper),
+      is_adaptive_(is_adaptive(options)),
       refines_kinks_(options.subdivide || is_adaptive(options)),
       dt_min_(options.dt_min.value_or(0)),
       error_order_(std::max(stepper.embedded_order(), 1) + 1) {
@@ -37,7 +38,7 @@ Resolution::Resolution(const System& system, Context& context, Stepper& stepper,
 
 void Resolution::adopt_forces(SwitchLocator& switches) {
   switches_ = &switches;
-  kinks_.emplace(system_, context_, stepper_);
+  kinks_.emplace(system_, context_, stepper_, is_adaptive_);
   contacts_.emplace(system_, stepper_, switches);
 }
 

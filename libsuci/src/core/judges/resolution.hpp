@@ -34,6 +34,7 @@ class Resolution final : public Judge {
   const SwitchLocator* switches_ = nullptr;
   std::optional<ContactGuard> contacts_;
   std::optional<KinkGuard> kinks_;
+  bool is_adaptive_;
   bool refines_kinks_;
   double dt_min_;
   int error_order_;

@@ -15,6 +15,7 @@ constexpr double most_deformations = 4;
 constexpr double own_rounding = 1e-14;
 constexpr double part_rounding = 2e-15;
 constexpr double least_deformation = 100 * own_rounding;
+constexpr double least_root_mass = 1e-100;  // Keeps its inverse finite.
 constexpr double least_floor = 1e-300;
 constexpr double default_rtol = 1e-6;
 // Of the forces in joints that hold a part at rest, as Newton leaves them.
@@ -43,9 +44,9 @@ void Tolerance::Scales::reset(int parts) {
   weighted.setZero(parts);
 }
 
-void Tolerance::Scales::raise(int part, double size, double root_mass) {
+void Tolerance::Scales::raise(int part, double size, double weighted_size) {
   plain[part] = std::max(plain[part], size);
-  weighted[part] = std::max(weighted[part], size * root_mass);
+  weighted[part] = std::max(weighted[part], weighted_size);
 }
 
 Tolerance::Tolerance(const System& system, Context& context, const Options& options,
@@ -61,6 +62,7 @@ Tolerance::Tolerance(const System& system, Context& context, const Options& opti
       parts_(deformation_ ? Parts(system, deformation_->pattern())
                           : Parts(system, Assembly(system, context.setting()).matrix())),
       root_masses_(system.mass_diagonal().head(system.dofs()).cwiseAbs().cwiseSqrt()),
+      lightnesses_(root_masses_.cwiseMax(least_root_mass).cwiseInverse()),
       sizes_(system.dofs()),
       floors_(system.dofs()),
       values_(Vector::Constant(system.size(), HUGE_VAL)),
@@ -87,7 +89,7 @@ Tolerance::Tolerance(const System& system, Context& context, const Options& opti
 void Tolerance::expect_loads(const State& start,
                              const std::vector<InputSurvey::Peak>& input_peaks) {
   const auto raise = [this](Index dof, double size) {
-    if (std::isfinite(size)) expected_.raise(parts_.of[dof], size, root_masses_[dof]);
+    if (std::isfinite(size)) expected_.raise(parts_.of[dof], size, size * root_masses_[dof]);
   };
   auto peak = input_peaks.begin();
   const Vector stiffness =
@@ -157,32 +159,25 @@ void Tolerance::accept(const State& end, double dt) {
 // A DOF that swings has its amplitude. One that drifts has only what the changes of its speed
 // amount to within the horizon.
 void Tolerance::measure_sizes(const State& state) {
-  const Index dofs = system_.dofs();
   const auto drift = (horizon_ * (fastest_ - slowest_)).cwiseMin(rise_.cwiseMax(fall_));
   sizes_ = share_of_range * rise_.cwiseMin(fall_).cwiseMax(drift);
   distances_.setZero();
-  for (Index dof = 0; dof < dofs; ++dof) {
-    double& distance = distances_[parts_.of[dof]];
-    distance = std::max(distance, std::abs(state.u[dof]));
-  }
+  for (const Parts::Run& run : parts_.runs)
+    distances_[run.part] = std::max(distances_[run.part], run.in(state.u).abs().maxCoeff());
   add_noise_of_joints();
   reached_.reset(parts_.count);
-  for (Index dof = 0; dof < dofs; ++dof) {
-    const int part = parts_.of[dof];
-    const double deformation = deformations_[part];
-    sizes_[dof] = std::min(sizes_[dof], largest_size(part));
+  for (const Parts::Run& run : parts_.runs) {
+    run.in(sizes_) = run.in(sizes_).min(largest_size(run.part));
     // A part that rests under a load has only that deflection to tell noise from motion.
-    reached_.raise(part, std::max(sizes_[dof], std::min(deformation, std::abs(state.u[dof]))),
-                   root_masses_[dof]);
+    const auto sizes = run.in(sizes_).max(run.in(state.u).abs().min(deformations_[run.part]));
+    reached_.raise(run.part, sizes.maxCoeff(), (sizes * run.in(root_masses_)).maxCoeff());
   }
   // A drift also counts as far as it carries the energy of the part's largest motion.
-  for (Index dof = 0; dof < dofs; ++dof) {
-    const int part = parts_.of[dof];
-    const double range =
-        std::min(share_of_range * (highest_[dof] - lowest_[dof]), largest_size(part));
-    if (range > sizes_[dof])
-      sizes_[dof] =
-          std::fmax(sizes_[dof], std::fmin(range, reached_.weighted[part] / root_masses_[dof]));
+  for (const Parts::Run& run : parts_.runs) {
+    const auto range =
+        (share_of_range * (run.in(highest_)-run.in(lowest_))).min(largest_size(run.part));
+    run.in(sizes_) =
+        run.in(sizes_).max(range.min(reached_.weighted[run.part] * run.in(lightnesses_)));
   }
   set_floors();
 }
@@ -218,12 +213,12 @@ void Tolerance::set_floors() {
     return;
   }
   const double share = system_.measures().strains() > 0 ? floor_share_with_strains : floor_share;
-  for (Index dof = 0; dof < floors_.size(); ++dof) {
-    const int part = parts_.of[dof];
-    double scale = known_scale(part);
+  for (const Parts::Run& run : parts_.runs) {
+    const int part = run.part;
     const double weighted = std::max(reached_.weighted[part], expected_.weighted[part]);
-    if (weighted > 0 && weighted < scale * root_masses_[dof]) scale = weighted / root_masses_[dof];
-    floors_[dof] = rtol_ * share * scale + part_rounding * distances_[part] + least_floor;
+    const auto scale =
+        ((weighted > 0 ? weighted : HUGE_VAL) * run.in(lightnesses_)).min(known_scale(part));
+    run.in(floors_) = rtol_ * share * scale + (part_rounding * distances_[part] + least_floor);
   }
 }
 
@@ -231,10 +226,12 @@ void Tolerance::set_floors() {
 void Tolerance::measure_way(const State& start, const State& end) {
   way_.reset(parts_.count);
   const double dt = end.t - start.t;
-  for (Index dof = 0; dof < system_.dofs(); ++dof) {
-    const double way = std::abs(end.u[dof] - start.u[dof]);
-    values_[dof] = std::min(way, horizon(dt) * std::abs(end.v[dof] - start.v[dof]));
-    way_.raise(parts_.of[dof], values_[dof], root_masses_[dof]);
+  for (const Parts::Run& run : parts_.runs) {
+    auto way = run.in(values_);
+    way = (run.in(end.u) - run.in(start.u))
+              .abs()
+              .min(horizon(dt) * (run.in(end.v) - run.in(start.v)).abs());
+    way_.raise(run.part, way.maxCoeff(), (way * run.in(root_masses_)).maxCoeff());
   }
 }
 

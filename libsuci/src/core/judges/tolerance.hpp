@@ -57,6 +57,7 @@ class Tolerance {
   std::optional<Deformation> deformation_;  // A mechanism's joints leave it meaningless.
   Parts parts_;
   Vector root_masses_;
+  Vector lightnesses_;  // Their inverses.
   double horizon_ = 0;
   std::int64_t steps_ = 0;
   std::int64_t next_measurement_ = 0;
@@ -71,7 +72,7 @@ class Tolerance {
     Vector weighted;
 
     void reset(int parts);
-    void raise(int part, double size, double root_mass);
+    void raise(int part, double size, double weighted_size);
   };
   Scales reached_, expected_, way_;
   Vector deformations_;

@@ -52,6 +52,10 @@ Parts::Parts(const System& system, const SparseMatrix& pattern) : of(system.size
     of[dof] = is_idle ? 0 : (leader == dof ? count++ : of[leader]);
   }
   count = std::max(count, 1);
+  for (Index dof = 0; dof < system.dofs(); ++dof) {
+    if (runs.empty() || runs.back().part != of[dof]) runs.push_back({of[dof], dof, 0});
+    ++runs.back().size;
+  }
 }
 
 }  // namespace suci

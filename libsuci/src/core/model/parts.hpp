@@ -16,6 +16,18 @@ struct Parts {
 
   int count = 0;
   std::vector<int> of;  ///< For each DOF and slot.
+  /// The DOFs, in stretches that each lie in one part.
+  struct Run {
+    int part;
+    Index first;
+    Index size;
+
+    template <typename Values>
+    auto in(Values& values) const {
+      return values.segment(first, size).array();
+    }
+  };
+  std::vector<Run> runs;
 };
 
 }  // namespace suci

@@ -88,7 +88,7 @@ class Newton final : public StageEquation {
         // Past a kink, an old and too stiff matrix makes small corrections to a large residual.
         if (!smooth && !fresh) rate = std::max(rate, residual_size / last_residual);
         // A kink may lie within the last correction, so there the rate alone proves nothing.
-        const bool may_hide_kink = !smooth && now.size > policy_.tolerance() * now.scale;
+        const bool may_hide_kink = !smooth && now.size > policy_.unproven_tolerance() * now.scale;
         if (has_converged(now.size, may_hide_kink ? 1 : rate, {allowed, now.floor})) {
           peak_speed_ = std::max(peak_speed_, now.speed(stage));
           return true;

@@ -18,6 +18,11 @@ constexpr double bearable_excess = 4;
 ReusePolicy::ReusePolicy(const Options& options, int order)
     : sharpens_(order > 2 && !options.newton_tolerance),
       tolerance_(options.newton_tolerance.value_or(default_newton_tolerance)),
+      // Under error control, a kink within so little is below what the steps resolve.
+      unproven_tolerance_(
+          sharpens_ && options.rtol
+              ? std::clamp(share_of_step_error * *options.rtol, tolerance_, most_trusted_error)
+              : tolerance_),
       order_(order) {}
 
 // The first correction is the predictor's error, of fourth order in dt, so a power of it follows

@@ -14,6 +14,8 @@ class ReusePolicy {
   ReusePolicy(const Options& options, int order);
 
   double tolerance() const { return tolerance_; }
+  /// The largest last correction where a kink may lie within it.
+  double unproven_tolerance() const { return unproven_tolerance_; }
   /// The error that may be left in a stage, given its first correction.
   double allowance(const Progress& first) const;
 
@@ -38,6 +40,7 @@ class ReusePolicy {
 
   bool sharpens_;
   double tolerance_;
+  double unproven_tolerance_;
   int order_;
   double rate_ = unknown_rate;
   double size_at_rate_ = 0;
