@@ -30,15 +30,16 @@ PROBLEMS = {
     "right_angle_cantilever": Problem(
         np.arange(3, 31, 3), ["tip"], 1e-3, "--set elements=3 --set order=6 --dt 0.05",
         ["--dt 0.2 --rho 0.7", "--rtol 1e-4"],
-        [Settings(48, 0.0025, "ms, 0.99", 1e-2)]),
+        [Settings(48, 0.0025, "ms, 0.99", 1e-2), Settings(48, 0.1, tolerance=1e-2, module="rho, 0.4")]),
     "flexible_four_bar": Problem(
         np.array([2, 4, 8, 12]), ["x", "y", "z"], 1e-6, "--set order=6 --dt 0.0125",
-        ["--method suci3 --set order=3 --dt 0.04", "--rtol 5e-4"],
-        [Settings(2, 0.004, "ms, 0.6", 1e-3)]),
+        ["--method suci3 --set order=3 --dt 0.04", "--method suci3 --set order=3 --rtol 1e-2 --dt-max 0.04",
+         "--set order=3 --rtol 1e-2", "--rtol 5e-4"],
+        [Settings(2, 0.004, "ms, 0.6", 1e-3), Settings(2, 0.02, tolerance=1e-3, module="method, suci3")]),
     "blade": Problem(
         np.arange(1, 16) / 5, ["flap", "lag"], 8e-4, "--set elements=3 --set order=5 --dt 0.0025",
-        ["--dt 0.0125", "--rtol 3e-4"],
-        [Settings(12, 0.000625, "ms, 0.6", 0.1)]),
+        ["--dt 0.016 --rho 0.5", "--rtol 3e-4"],
+        [Settings(12, 0.000625, "ms, 0.6", 0.1), Settings(12, 0.004, tolerance=0.1, module="method, suci5")]),
 }
 
 
@@ -63,7 +64,7 @@ def theirs(name: str, settings: Settings) -> tuple[Any, float]:
     deck.write_text(getattr(mbdyn_decks, name)(settings))
     start = time.perf_counter()
     subprocess.run([os.environ["SUCI_MBDYN"], "-s", "-f", deck, "-o", deck.with_suffix("")], capture_output=True,
-                   check=True, env={**os.environ, "LTDL_LIBRARY_PATH": "build/lib"})
+                   check=True, env={**os.environ, "LTDL_LIBRARY_PATH": os.path.abspath("build/lib")})
     seconds = time.perf_counter() - start
     t = PROBLEMS[name].times
     x, y, z = np.loadtxt(deck.with_suffix(".mov"), usecols=(1, 2, 3))[np.rint(t / settings.dt).astype(int)].T
@@ -83,7 +84,9 @@ def race(name: str) -> None:
         if own.module and not Path("build/lib/libmodule-suci.so").exists():
             continue
         method = f"the module with `{own.module}`" if own.module else f"`{own.method}`"
-        sides.append((f"MBDyn, {own.elements} elements, {method}, dt {own.dt}", theirs(name, own)))
+        runs = [theirs(name, own)]
+        runs += [theirs(name, own) for _ in range(2 if runs[0][1] < 5 else 0)]
+        sides.append((f"MBDyn, {own.elements} elements, {method}, dt {own.dt}", min(runs, key=lambda run: run[1])))
     for title, (values, seconds) in sides:
         print(f"| {title} | {abs(values - exact).max():.1e} | {seconds:.3g} | {seconds / sides[0][1][1]:.3g} |")
 

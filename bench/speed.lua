@@ -104,7 +104,11 @@ function cases.chain()
   add_arkode_sides(sides, model, { "esdirk547l2sa2", "--dt 0.121 --arkode-newton 1e-2" .. extrapolated },
     { "esdirk547l2sa", "--dt 0.117 --arkode-newton 1e-6" .. extrapolated })
   race("Chain of 10,000 masses, to an error of 2e-7", 2e-7, 7, sides)
-  race("The same chain with the default method", math.huge, 7, { ours "--dt 0.12", hand_loop(5, 0, 0.12, 1) })
+  race("The same chain with the default method", math.huge, 7, {
+    ours "--dt 0.12",
+    hand_loop(5, 0, 0.12, 1),
+    { "a closure for each spring", our_side("../bench/closure_chain.lua --t-end 50.4", "--dt 0.12", reference)[2] },
+  })
   race("The same chain, to an error of 1e-2", 1e-2, 15, {
     ours "--method suci5 --rho 1 --dt 2.1",
     ours "--method generalized-alpha --rho 1 --dt 0.265",
@@ -113,7 +117,7 @@ end
 
 function cases.pendulum()
   local function exact(t) return tools.pendulum_angle(t) end
-  local flags = "--method suci5 --rho 1 --rtol 5e-9"
+  local flags = "--method suci5 --rho 1 --rtol 4e-9"
   local sides = {
     { ("`%s`"):format(flags), function()
       local statistics, history = tools.run("pendulum.lua %s", flags)
@@ -124,7 +128,7 @@ function cases.pendulum()
       return compared("build/bin/suci", "pendulum.lua", flags .. " --arkode none")
     end },
   }
-  add_arkode_sides(sides, "pendulum.lua", { "esdirk547l2sa2", "--rtol 1.6e-10" .. extrapolated },
+  add_arkode_sides(sides, "pendulum.lua", { "esdirk547l2sa2", "--rtol 4e-10" .. extrapolated },
     { "esdirk547l2sa", "--rtol 2.5e-10 --arkode-predictor constant" })
   race("Pendulum, to an error of 1e-4", 1e-4, 15, sides)
 end
