@@ -210,7 +210,9 @@ BOOST_AUTO_TEST_CASE(the_blocks_of_g_act_as_its_entries_do) {
       local b = m:beam { from = { 0, 0, 0 }, to = { 1, 2, 3 }, elements = 2, order = )",
                                        order, R"(,
         stiffness = { 1, 2, 3, 4, 5, 6 }, inertia = { 1, 2, 1, 1 } }
-      m:fixed(m.ground, b[1], { 0, 0, 0 }) return m:model {})")),
+      m:fixed(m.ground, b[1], { 0, 0, 0 })
+      local model = m:model {}
+      model:strain({ 8, 9, 15 }, function(u) return u[1] * u[2] - u[3] end, 1) return model)")),
                         1);
     State state = system.given_state();
     for (double& u : state.u) u += 0.1 * uniform(random);

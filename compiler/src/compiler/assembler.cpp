@@ -117,11 +117,15 @@ class Assembler : private Xbyak::CodeGenerator {
   }
 
   int claim() {
-    int best = 0;
+    // The furthest use wins, and then the lowest number. As one key, that needs no branch.
+    constexpr int most_registers = 32;
+    std::int64_t key = 0;
     for (int number = 0; number < static_cast<int>(registers_.size()); ++number) {
-      if (registers_[number].slot < 0) return number;
-      if (registers_[number].next_use > registers_[best].next_use) best = number;
+      const Content& content = registers_[number];
+      const std::int64_t use = std::int64_t{content.next_use} + (content.slot < 0 ? 1 : 0);
+      key = std::max(key, use * most_registers + (most_registers - 1 - number));
     }
+    const int best = most_registers - 1 - static_cast<int>(key % most_registers);
     release(best);
     return best;
   }

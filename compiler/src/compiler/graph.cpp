@@ -44,11 +44,15 @@ int& Graph::entry_for(const Node& node) {
 
 std::vector<bool> Graph::reachable(const std::vector<int>& from) const {
   std::vector<bool> marked(nodes_.size());
-  for (const int node : from) marked[node] = true;
-  for (std::size_t node = nodes_.size(); node-- > 0;) {
-    for (int k = 0; marked[node] && k < operand_count(nodes_[node].op); ++k) {
-      marked[nodes_[node].operands[k]] = true;
-    }
+  int last = -1;
+  for (const int node : from) {
+    marked[node] = true;
+    last = std::max(last, node);
+  }
+  for (int node = last; node >= 0; --node) {
+    if (!marked[node]) continue;
+    const auto& [op, operands] = nodes_[node];
+    for (int k = 0; k < operand_count(op); ++k) marked[operands[k]] = true;
   }
   return marked;
 }

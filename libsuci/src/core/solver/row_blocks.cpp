@@ -24,6 +24,8 @@ RowBlocks::RowBlocks(const MeasureSet& measures) : measures_(measures) {
       });
       const int count = static_cast<int>(dofs_.size()) - first;
       const int width = (count + block_lanes - 1) / block_lanes * block_lanes;
+      // The padding repeats a DOF, with entries of zero.
+      if (count > 0) dofs_.resize(first + width, int{dofs_.back()});
       blocks_.push_back({static_cast<int>(row), 0, first, count, width, size});
       widest = std::max(widest, width);
       if (row < measures.strains()) strain_blocks_ = blocks_.size();
@@ -134,38 +136,55 @@ void RowBlocks::add_products(bool of_constraints, const Vector& weights, Assembl
 }
 
 SUCI_VECTORIZED void RowBlocks::scatter_forces(const double* forces, double* r) {
-  double* local = local_.data();
-  for (const Block& block : blocks_) {
+  double* values = values_.data();
+  const int* all_dofs = dofs_.data();
+  for (const Block block : blocks_) {
+    const int* dofs = all_dofs + block.first_dof;
+    const double* own = forces + block.first_row;
     for (int i = 0; i < block.width; i += block_lanes) {
-      BlockLanes sum{};
-      double* row = values_.data() + block.first_value + i;
-      for (int k = 0; k < block.rows; ++k, row += block.width)
-        sum += forces[block.first_row + k] * vector_at(row);
-      vector_at(local + i) = sum;
+      double* row = values + block.first_value + i;
+      BlockLanes sum = own[0] * vector_at(row);
+      for (int k = 1; k < block.rows; ++k) sum += own[k] * vector_at(row += block.width);
+      for (int m = 0; m < block_lanes; ++m) r[dofs[i + m]] += sum[m];
     }
-    for (int i = 0; i < block.dofs; ++i) r[dofs_[block.first_dof + i]] += local[i];
+  }
+}
+
+template <bool squares>
+SUCI_INLINE void RowBlocks::gather_with(std::size_t from, const double* x, double* result) {
+  double* local = local_.data();
+  double* values = squares ? values_.data() : right_values();
+  const int* all_dofs = dofs_.data();
+  const Block* const last = blocks_.data() + blocks_.size();
+  for (const Block* block = blocks_.data() + from; block != last; ++block) {
+    const int* dofs = all_dofs + block->first_dof;
+    const int width = block->width;
+    double* row = values + block->first_value;
+    double* own = result + block->first_row;
+    // A bar or a pin fills one vector, which then needs no loop and no copy.
+    if (width == block_lanes && block->rows == 1) {
+      const BlockLanes entries = vector_at(row);
+      const BlockLanes sum = (squares ? entries * entries : entries) *
+                             BlockLanes{x[dofs[0]], x[dofs[1]], x[dofs[2]], x[dofs[3]]};
+      *own = (sum[0] + sum[2]) + (sum[1] + sum[3]);
+      continue;
+    }
+    for (int i = 0; i < width; i += block_lanes)
+      vector_at(local + i) = BlockLanes{x[dofs[i]], x[dofs[i + 1]], x[dofs[i + 2]], x[dofs[i + 3]]};
+    for (int k = 0; k < block->rows; ++k, row += width) {
+      BlockLanes sum{};
+      for (int i = 0; i < width; i += block_lanes) {
+        const BlockLanes entries = vector_at(row + i);
+        sum += (squares ? entries * entries : entries) * vector_at(local + i);
+      }
+      own[k] = (sum[0] + sum[2]) + (sum[1] + sum[3]);
+    }
   }
 }
 
 SUCI_VECTORIZED void RowBlocks::gather_products(std::size_t from, const double* x, bool squares,
                                                 double* result) {
-  double* local = local_.data();
-  for (std::size_t index = from; index < blocks_.size(); ++index) {
-    const Block& block = blocks_[index];
-    const int* dofs = dofs_.data() + block.first_dof;
-    const auto at = [&](int i) { return i < block.dofs ? x[dofs[i]] : 0; };
-    for (int i = 0; i < block.width; i += block_lanes)
-      vector_at(local + i) = BlockLanes{at(i), at(i + 1), at(i + 2), at(i + 3)};
-    double* row = (squares ? values_.data() : right_values()) + block.first_value;
-    for (int k = 0; k < block.rows; ++k, row += block.width) {
-      BlockLanes sum{};
-      for (int i = 0; i < block.width; i += block_lanes) {
-        const BlockLanes entries = vector_at(row + i);
-        sum += (squares ? entries * entries : entries) * vector_at(local + i);
-      }
-      result[block.first_row + k] = (sum[0] + sum[2]) + (sum[1] + sum[3]);
-    }
-  }
+  squares ? gather_with<true>(from, x, result) : gather_with<false>(from, x, result);
 }
 
 void RowBlocks::add_forces(const double* forces, double* r) { scatter_forces(forces, r); }

@@ -39,6 +39,8 @@ class RowBlocks {
   void add_placed(std::size_t from, std::size_t to, const double* weights, const int* places,
                   double* values);
   void scatter_forces(const double* forces, double* r);
+  template <bool squares>
+  void gather_with(std::size_t from, const double* x, double* result);
   void gather_products(std::size_t from, const double* x, bool squares, double* result);
 
   const MeasureSet& measures_;
