@@ -65,33 +65,43 @@ void RowBlocks::update(const Vector& entries, const Vector* ahead) {
 }
 
 // In tiles that stay in registers. A symmetric product needs only the lower ones.
-SUCI_INLINE void RowBlocks::form_product(const Block& block, const double* weights) {
-  const Index width = block.width;
-  double* product = product_.data();
-  for (Index j = 0; j < width; j += block_lanes) {
-    for (Index i = has_ahead_ ? 0 : j; i < width; i += block_lanes) {
-      BlockLanes tile[block_lanes] = {};
-      double* row = values_.data() + block.first_value;
-      const double* right = right_values() + block.first_value;
-      for (int k = 0; k < block.rows; ++k, row += width, right += width) {
-        const BlockLanes weighted = weights[block.first_row + k] * vector_at(row + i);
-        for (int m = 0; m < block_lanes; ++m) tile[m] += right[j + m] * weighted;
-      }
-      for (int m = 0; m < block_lanes; ++m) vector_at(product + (j + m) * width + i) = tile[m];
-      for (int m = 0; m < block_lanes && i != j && !has_ahead_; ++m)
-        vector_at(product + (i + m) * width + j) =
-            BlockLanes{tile[0][m], tile[1][m], tile[2][m], tile[3][m]};
-    }
-  }
-}
-
 SUCI_VECTORIZED void RowBlocks::add_placed(std::size_t from, std::size_t to, const double* weights,
                                            const int* places, double* values) {
-  for (std::size_t k = from; k < to; ++k) {
-    const Block& block = blocks_[k];
-    form_product(block, weights);
-    const double* column = product_.data();
-    for (int j = 0; j < block.dofs; ++j, column += block.width, places += block.dofs) {
+  // Copies, since a store of lanes may alias any member.
+  double* const product = product_.data();
+  double* const lefts = values_.data();
+  const double* const rights = right_values();
+  const bool is_symmetric = !has_ahead_;
+  for (std::size_t index = from; index < to; ++index) {
+    const Block block = blocks_[index];
+    const Index width = block.width;
+    for (Index j = 0; j < width; j += block_lanes) {
+      for (Index i = is_symmetric ? j : 0; i < width; i += block_lanes) {
+        BlockLanes first{}, second{}, third{}, fourth{};
+        double* left = lefts + block.first_value + i;
+        const double* right = rights + block.first_value + j;
+        for (int k = 0; k < block.rows; ++k, left += width, right += width) {
+          const BlockLanes weighted = weights[block.first_row + k] * vector_at(left);
+          first += right[0] * weighted;
+          second += right[1] * weighted;
+          third += right[2] * weighted;
+          fourth += right[3] * weighted;
+        }
+        double* tile = product + j * width + i;
+        vector_at(tile) = first;
+        vector_at(tile + width) = second;
+        vector_at(tile + 2 * width) = third;
+        vector_at(tile + 3 * width) = fourth;
+        if (!is_symmetric || i == j) continue;
+#pragma GCC unroll 4
+        for (int m = 0; m < block_lanes; ++m)
+          vector_at(product + (i + m) * width + j) =
+              BlockLanes{first[m], second[m], third[m], fourth[m]};
+      }
+    }
+    const double* column = product;
+    for (int j = 0; j < block.dofs; ++j, column += width, places += block.dofs) {
+#pragma GCC unroll 4
       for (int i = 0; i < block.dofs; ++i) {
         if (places[i] >= 0) values[places[i]] += column[i];
       }

@@ -35,7 +35,6 @@ class RowBlocks {
   double* right_values() { return (has_ahead_ ? ahead_ : values_).data(); }
   bool takes_row(const Block& block, Index row);
   bool find_places(const Assembly& assembly, bool of_constraints);
-  void form_product(const Block& block, const double* weights);
   void add_placed(std::size_t from, std::size_t to, const double* weights, const int* places,
                   double* values);
   void scatter_forces(const double* forces, double* r);
