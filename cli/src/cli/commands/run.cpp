@@ -14,6 +14,7 @@
 #include "cli/signals.hpp"
 #include "cli/summary.hpp"
 #include "suci/internal/methods.hpp"
+#include "suci/internal/moved_model.hpp"
 
 namespace suci::cli {
 namespace {
@@ -106,7 +107,7 @@ class Run {
     } else if (is_checked && may_fork) {
       check_.emplace(built, settings_, arguments_.verify, arguments_.resume);
     }
-    return {std::move(built.model), settings_.options};
+    return {moved(built.model), settings_.options};
   }
 
   double own_seconds() const {

@@ -5,6 +5,7 @@
 #include "core/driver/diagnosis.hpp"
 #include "core/solver/consistency.hpp"
 #include "suci/internal/floating_point.hpp"
+#include "suci/internal/moved_model.hpp"
 
 namespace suci {
 namespace {
@@ -27,7 +28,7 @@ void exchange(State& first, State& second) {
 }  // namespace
 
 Driver::Driver(Model model, const Options& options)
-    : system_(std::move(model), (validate(options), options.t_end)),
+    : system_(moved(model), (validate(options), options.t_end)),
       context_(system_),
       current_(consistent_start(system_, context_,
                                 options.dt.value_or(typical_step * options.t_end),

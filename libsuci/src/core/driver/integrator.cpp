@@ -5,6 +5,7 @@
 #include "core/driver/diagnosis.hpp"
 #include "core/driver/driver.hpp"
 #include "suci/internal/floating_point.hpp"
+#include "suci/internal/moved_model.hpp"
 
 namespace suci {
 
@@ -12,8 +13,8 @@ namespace suci {
 // names.
 class Integrator::Implementation : public Driver {
  public:
-  Implementation(Model&& model, const Options& options, std::optional<Model> as_given)
-      : Driver(std::move(model), options), given(std::move(as_given)) {
+  Implementation(Model& model, const Options& options, std::optional<Model> as_given)
+      : Driver(moved(model), options), given(std::move(as_given)) {
     show_state();
   }
 
@@ -68,7 +69,7 @@ Integrator::Integrator(Model model, const Options& options) {
   if (model.mechanism) given = model;
   const std::shared_ptr<ModelSource> source = model.source;
   try {
-    implementation_ = std::make_unique<Implementation>(std::move(model), options, std::move(given));
+    implementation_ = std::make_unique<Implementation>(model, options, std::move(given));
   } catch (const IntegrationError& error) {
     throw IntegrationError(with_names(source.get(), error.what()));
   }
@@ -152,7 +153,7 @@ void Integrator::restore(const Snapshot& snapshot) {
 
 Statistics integrate(Model model, const Options& options,
                      const std::function<void(const State&)>& observe) {
-  Integrator integrator(std::move(model), options);
+  Integrator integrator(moved(model), options);
   if (observe) observe(integrator.state());
   while (!integrator.done()) {
     const StepResult result = integrator.step();

@@ -48,6 +48,13 @@ class Assembly final : public MatrixSink, private Tangents {
   void restore_late_entries(const std::vector<double>& entries);
 
  private:
+  // Eigen 3.4 would copy it, as the assembly is handed to its solver.
+  struct MovableMatrix : SparseMatrix {
+    MovableMatrix() = default;
+    MovableMatrix(const MovableMatrix&) = default;
+    MovableMatrix(MovableMatrix&& other) noexcept { swap(other); }
+    using SparseMatrix::operator=;
+  };
   // Where a group of entries went. The place of one that is dropped is negative.
   struct PlacedGroup {
     const int* rows = nullptr;
@@ -69,7 +76,7 @@ class Assembly final : public MatrixSink, private Tangents {
   bool notes_late_entries_ = false;
   bool drops_prescribed_ = false;
   MatrixWeights weights_;
-  SparseMatrix matrix_;
+  MovableMatrix matrix_;
   Vector slot_diagonal_;
   std::vector<int> places_;  // Where the k-th entry reported went last time.
   std::size_t reported_ = 0;

@@ -6,6 +6,7 @@
 #include "core/model/context.hpp"
 #include "core/model/validate.hpp"
 #include "suci/internal/cpu.hpp"
+#include "suci/internal/moved_model.hpp"
 #include "suci/internal/sparse.hpp"
 #include "suci/internal/threads.hpp"
 
@@ -49,18 +50,18 @@ SUCI_VECTORIZED void inertia_less_load(std::size_t size, const double* diagonal,
 
 }  // namespace
 
-Model System::prepared(Model model) {
+Model System::prepared(Model& model) {
   validate(model);
   if (model.mechanism) add_slots(model);
   for (SparseMatrix* matrix : {&model.mass, &model.damping, &model.stiffness}) {
     matrix->prune([](Index /*row*/, Index /*column*/, double value) { return value != 0; });
   }
-  return model;
+  return moved(model);
 }
 
 System::System(Model model, double t_end)
     : dofs_(model.dofs()),
-      model_(prepared(std::move(model))),
+      model_(prepared(model)),
       size_(model_.dofs()),
       t_end_(t_end),
       threads_(source_traits(model_).threads),

@@ -81,7 +81,7 @@ class System {
                         const std::vector<const Force*>& forces);
 
  private:
-  static Model prepared(Model model);
+  static Model prepared(Model& model);
   static void add_slots(Model& model);
   void add_typical_inertia();
   void collect_stops();
