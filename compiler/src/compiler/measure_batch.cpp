@@ -57,6 +57,7 @@ class CompiledMeasures final : public MeasureBatch, private ElementArrays {
   }
 
   void visit_pattern(const std::function<void(Index, Index)>& visit) const override;
+  bool is_compiled() const override { return true; }
   bool may_move() const override { return may_move_; }
   void measure(const Instant& at, double* values, double* rates) override;
   void differentiate(const Instant& at, double* accelerations, const int* row_starts,

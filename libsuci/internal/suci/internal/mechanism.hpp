@@ -49,6 +49,9 @@ class MeasureGroup {
   virtual void measure(const Instant& at, double* values, double* rates) = 0;
   /// Whether g may depend on the time itself.
   virtual bool may_move() const { return false; }
+  /// Then it may be evaluated anywhere. A user's own function may raise an error away from the
+  /// motion.
+  virtual bool is_compiled() const { return false; }
   /// g alone, where that is cheaper.
   virtual void measure_values(const Instant& at, double* values, double* rates) {
     measure(at, values, rates);

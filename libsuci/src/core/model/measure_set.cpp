@@ -20,6 +20,7 @@ MeasureSet::MeasureSet(std::shared_ptr<const Mechanism> mechanism)
   size_ = strains() + mechanism_->constraints.rows;
   starts_.resize(size() + 1);
   for_each_group([this](const MeasureGroup& group, Index first) {
+    is_compiled_ = is_compiled_ && group.is_compiled();
     group.visit_pattern([&](Index row, Index) { ++starts_[first + row + 1]; });
   });
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());

@@ -20,6 +20,7 @@ class MeasureSet {
   Index size() const { return size_; }
   Index strains() const { return mechanism_ ? mechanism_->strains.rows : 0; }
   Index constraints() const { return size() - strains(); }
+  bool is_compiled() const { return is_compiled_; }
   /// Such as "constraint 3 (arm.lua:12)".
   std::string name(Index row) const;
 
@@ -53,6 +54,7 @@ class MeasureSet {
   std::vector<int> starts_;
   std::vector<int> dofs_;
   Index size_ = 0;
+  bool is_compiled_ = true;
 };
 
 }  // namespace suci

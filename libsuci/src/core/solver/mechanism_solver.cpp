@@ -157,8 +157,9 @@ class MechanismSolver final : public ModelSolver {
   }
 
   bool can_look_ahead() {
-    return measures_.size() > 0 && !on_positions_ && matrix_.solver().analyses() > 0 &&
-           matrix_.solver().takes_unsymmetric() && !keeps_matrix();
+    return measures_.size() > 0 && measures_.is_compiled() && !on_positions_ &&
+           matrix_.solver().analyses() > 0 && matrix_.solver().takes_unsymmetric() &&
+           !keeps_matrix();
   }
 
   // Redundant constraints can push against each other with no effect, and such forces would grow
