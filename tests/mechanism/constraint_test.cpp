@@ -260,7 +260,7 @@ BOOST_AUTO_TEST_CASE(newton_allows_for_the_turning_of_g) {
 BOOST_AUTO_TEST_CASE(a_large_mesh_of_strains_moves_as_its_elements_do) {
   const auto corner = [](const char* strains) {
     const Outcome outcome =
-        suci::test::suci(Folder(), {"run", SUCI_SOURCE_DIR "/bench/stiff_lattice.lua", "--set",
+        suci::test::suci(Folder(), {"run", source_path("bench/stiff_lattice.lua"), "--set",
                                     "side=24", "--set", text("strains=", strains), "--t-end", "0.4",
                                     "--dt", "0.02", "--no-verify", "-o", "-"});
     BOOST_REQUIRE(outcome.status == 0);

@@ -27,7 +27,6 @@ class Statics {
  public:
   explicit Statics(const System& system, Context& context)
       : system_(system),
-        context_(context),
         basis_(selection(system.size(), system.free_dofs())),
         balance_(system, context, basis_, 0, "no static equilibrium was found") {}
 
@@ -113,7 +112,6 @@ class Statics {
   }
 
   const System& system_;
-  Context& context_;
   SparseMatrix basis_;
   Balance balance_;
 };

@@ -36,7 +36,6 @@ class LoadPath {
  public:
   LoadPath(const System& system, Context& context, State& state)
       : system_(system),
-        context_(context),
         state_(state),
         newton_(system, context),
         start_(state.u),
@@ -186,7 +185,6 @@ class LoadPath {
   }
 
   const System& system_;
-  Context& context_;
   State& state_;
   StaticNewton newton_;
   Vector start_;
