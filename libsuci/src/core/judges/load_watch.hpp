@@ -8,9 +8,9 @@ namespace suci {
 /// passes for a slow one.
 class LoadWatch {
  public:
-  explicit LoadWatch(const System& system, Context& context);
+  LoadWatch(const System& system, Context& context);
 
-  /// For the step that the system has entered.
+  /// For the step that the context has entered.
   void observe(double from, double to);
   void add_warnings(std::vector<std::string>& warnings) const;
   void archive(const Archive& archive) { archive.vector("records", records_); }

@@ -53,7 +53,7 @@ SUCI_VECTORIZED Products correct(Index size, const StepRequest step, const doubl
 
 class CentralDifference final : public WholeStep {
  public:
-  explicit CentralDifference(const System& system, Context& context)
+  CentralDifference(const System& system, Context& context)
       : system_(system), context_(context), inverse_mass_(system.mass_diagonal().cwiseInverse()) {
     const std::string obstacle = explicit_obstacle(system);
     require(obstacle.empty(), "central-difference cannot take a model with ", obstacle);

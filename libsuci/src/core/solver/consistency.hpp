@@ -6,11 +6,11 @@
 namespace suci {
 
 /// Makes a state satisfy the equation of motion: a everywhere, and also u and v where a DOF has no
-/// mass, since the other DOFs then decide them. The system's step and time must be set.
+/// mass, since the other DOFs then decide them. The context's step and time must be set.
 void make_consistent(const System& system, Context& context, State& state);
 
 /// Where an imposed motion kinks or jumps, applies the impulse that passes through the mass and
-/// the dampers. The system's time must be set to just after that.
+/// the dampers. The context's time must be set to just after that.
 void follow_supports(const System& system, Context& context, State& state);
 
 /// After an action has changed the DOFs of `state`, brings along what depends on them.

@@ -25,7 +25,7 @@ SparseMatrix symmetric_part(const SparseMatrix& matrix) {
 
 class Statics {
  public:
-  explicit Statics(const System& system, Context& context)
+  Statics(const System& system, Context& context)
       : system_(system),
         basis_(selection(system.size(), system.free_dofs())),
         balance_(system, context, basis_, 0, "no static equilibrium was found") {}

@@ -4,7 +4,7 @@
 
 namespace suci {
 
-/// Moves u to a stable equilibrium, R(0, u) = F, and commits the history there. The system's time
+/// Moves u to a stable equilibrium, R(0, u) = F, and commits the history there. The context's time
 /// must be set. Throws IntegrationError if it finds none.
 /// Returns a notice if it buckled on the way.
 std::string find_static_equilibrium(const System& system, Context& context, State& state);

@@ -18,8 +18,8 @@ class MechanismMatrix {
   /// How many times a constraint outweighs the mass that it touches, unless a model needs more.
   static constexpr double least_penalty = 1e6;
 
-  explicit MechanismMatrix(const System& system, Context& context,
-                           LinearSolverKind kind = LinearSolverKind::automatic);
+  MechanismMatrix(const System& system, Context& context,
+                  LinearSolverKind kind = LinearSolverKind::automatic);
 
   enum class Terms {
     all,

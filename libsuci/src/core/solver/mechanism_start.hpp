@@ -3,7 +3,7 @@
 #include "core/linear/null_space.hpp"
 #include "core/model/context.hpp"
 
-// Consistent states of a model with constraints, strains or kinetic energies. The system's time
+// Consistent states of a model with constraints, strains or kinetic energies. The context's time
 // must be set. Failures are IntegrationErrors.
 namespace suci {
 

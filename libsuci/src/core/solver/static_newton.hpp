@@ -9,7 +9,7 @@ namespace suci {
 /// that the masses allow, so a neutral motion stays where it is, whatever the units.
 class StaticNewton {
  public:
-  explicit StaticNewton(const System& system, Context& context);
+  StaticNewton(const System& system, Context& context);
 
   /// Forms the matrix at a state, less the force `withheld`. False if a force is not finite.
   bool linearize(const State& state, const Vector& withheld);

@@ -16,7 +16,7 @@ class EnergyAccount {
   EnergyAccount(const System& system, Context& context, const State& start);
 
   void begin_step(double dt);
-  /// Adds a solved stage. The system's time must be set to it.
+  /// Adds a solved stage. The context's time must be set to it.
   void add_stage(const ConstMotion& motion, double weight);
   /// Finds the work up to `reached`. Call it before the history is committed.
   void measure(DenseOutput& motion, ModeFilter& modes, const State& reached);

@@ -9,7 +9,7 @@ namespace suci {
 /// that is the true gain in its energy, whatever the stages made of it.
 class PathWork {
  public:
-  explicit PathWork(const System& system, Context& context) : system_(system), context_(context) {}
+  PathWork(const System& system, Context& context) : system_(system), context_(context) {}
 
   double power(const DenseOutput& motion, double t);
   /// From the start of the step to t. Errors are judged against `energy`, or the work itself.
