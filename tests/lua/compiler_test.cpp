@@ -142,7 +142,8 @@ BOOST_AUTO_TEST_CASE(random_laws_agree_with_plain_lua) {
         BOOST_TEST((force(compiled, at) - force(plain, at)).norm() <=
                    1e-11 * (1 + force(plain, at).norm()));
         check_tangents(compiled, plain, at);
-        for (Evaluated* system : {&compiled, &plain}) system->context.commit(*system, at);
+        for (Evaluated* system : {&compiled, &plain})
+          system->context.commit(*system, at.t, values_of(at));
       }
     }
   }

@@ -253,7 +253,7 @@ BOOST_AUTO_TEST_CASE(newton_allows_for_the_turning_of_g) {
     m:distance(m.ground, { 0, 0 }, bob, { 1, 0 }) return m:model {})");
   const Run run = solve(model, fixed("suci5", 0, 0.04, 4));
   BOOST_TEST(std::abs(run.states.back().u[1] - std::sin(20)) < 1e-4);
-  // With the same G on both sides, a stage takes more than four.
+  // With the same G on both sides, a stage takes more than three.
   BOOST_TEST(run.statistics.newton_iterations < 3 * 5 * 100);
 }
 

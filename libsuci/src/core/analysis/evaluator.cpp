@@ -24,8 +24,7 @@ std::vector<Index> Evaluator::massless_dofs() const { return system_->massless()
 double Evaluator::highest_frequency() { return suci::highest_frequency(*system_); }
 const SparseMatrix& Evaluator::pattern() const { return assembly_->matrix(); }
 void Evaluator::commit(const double* u, const double* v) {
-  context_->commit(*system_,
-                   {force_time_, ConstVectorView(u, size()), ConstVectorView(v, size()), {}});
+  context_->commit(*system_, force_time_, {u, v, nullptr});
 }
 
 bool Evaluator::is_damped() const { return system_->is_damped(); }

@@ -151,7 +151,7 @@ double ErrorEstimator::history_error(const DenseOutput& motion, double until) {
   const bool is_located = !forces.has_unseen_kinks(context_.laws);
   const auto commit = [&](double left, Vector& history) {
     motion.at(until - left * (until - motion.from()), sample_);
-    forces.next_history(history, sample_, next_history_);
+    forces.next_history({sample_.t, history}, sample_.v.data(), sample_.u.data(), next_history_);
     history.swap(next_history_);
   };
   const auto force_of = [&](const Vector& history, Vector& force) {

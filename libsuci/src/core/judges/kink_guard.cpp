@@ -10,8 +10,9 @@ constexpr double least_own_speed = 1e-3;
 constexpr double sudden_speed = 1e3;
 // Against its own changes of speed, a DOF bears this many times more.
 constexpr double own_leniency = 10;
+// Up to this many times the scatter of a smooth step needs no look. That knowledge fades, since the
+// steps and the motion change.
 constexpr double smooth_margin = 2;
-// That knowledge fades, since the steps and the motion change.
 constexpr double smooth_decay = 0.98;
 constexpr int longest_alert = 1000;  // In steps.
 // A force is rough if it misses a polynomial by this share of its change, at so many probes.

@@ -45,7 +45,11 @@ void StepWatch::accept(const Trial& trial, const Landing& /*landing*/) {
   reach_ = std::max(reach_, (end.u - first_u_).head(dofs_).lpNorm<Eigen::Infinity>());
   const double error = stepper_.errors().u.head(dofs_).lpNorm<Eigen::Infinity>();
   plan_next_look(error);
-  error > alarm_* reach_ ? note_inaccurate_step(trial, error) : note_accurate_step(end);
+  if (error > alarm_ * reach_) {
+    note_inaccurate_step(trial, error);
+  } else {
+    note_accurate_step(end);
+  }
 }
 
 // A look costs a good part of a step, so a large model and a small error each earn a longer stride.

@@ -126,7 +126,7 @@ void SwitchLocator::measure_at(double t, Sample& sample) {
 }
 
 void SwitchLocator::restart(const State& state) {
-  context_.commit(system_, state, true);
+  context_.commit(system_, state.t, values_of(state), true);
   entered_.clear();
   if (count_ == 0 || is_paused()) return;
   if (!std::exchange(laws_.held, true)) forces_.find_sides(laws_.history, state, laws_.sides);
@@ -289,7 +289,7 @@ void SwitchLocator::commit_switch(const State& reached) {
   for (const double t : commits_) {
     if (history.size() == 0 || t <= start_.t || t >= reached.t) continue;
     move_probe(t);
-    forces_.next_history(history, probe_, next_history_, true);
+    forces_.next_history(laws_.at(t), probe_.v.data(), probe_.u.data(), next_history_, true);
     for (const Index i : involved_) forces_.copy_states(i, next_history_, history);
   }
   forces_.find_sides(history, reached, free_sides_);
@@ -308,7 +308,7 @@ bool SwitchLocator::commit(const State& reached, bool on_switch, bool is_short) 
     laws_.held = true;
     ++laws_.version;
   }
-  context_.commit(system_, reached);
+  context_.commit(system_, reached.t, values_of(reached));
   if (!is_holding()) return false;
   bool changes = on_switch;
   if (was_holding && !on_switch && reached.t == end_.t && laws_.history.size() == 0) {

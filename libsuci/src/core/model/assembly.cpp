@@ -37,7 +37,7 @@ void Assembly::add(Index row, Index column, double by_velocity, double by_displa
 }
 
 void Assembly::add_entry(Index row, Index column, double value) {
-  if (drops_prescribed_ && touches_prescribed(row, column)) return;
+  if (drops(row, column)) return;
   if (reported_ == places_.size()) places_.push_back(-1);
   int& place = places_[reported_++];
   const int* starts = matrix_.outerIndexPtr() + column;
@@ -63,7 +63,7 @@ bool Assembly::place(const Entries& entries, PlacedGroup& group) const {
     for (int i = 0; i < entries.count; ++i) {
       const int row = (side == 0 ? entries.rows : entries.columns)[i];
       const int column = (side == 0 ? entries.columns : entries.rows)[i];
-      const bool is_dropped = drops_prescribed_ && touches_prescribed(row, column);
+      const bool is_dropped = drops(row, column);
       group.places.push_back(is_dropped ? -1 : find_entry(matrix_, row, column));
       if (!is_dropped && group.places.back() < 0) return false;
     }

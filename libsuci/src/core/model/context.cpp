@@ -16,8 +16,9 @@ void Context::renew(const System& system) {
   measured = system.measures().blank();
 }
 
-void Context::commit(const System& system, const State& state, bool only_switching) {
-  system.forces().next_history(laws.history, state, next_history, only_switching);
+void Context::commit(const System& system, double t, const ConstMotion& motion,
+                     bool only_switching) {
+  system.forces().next_history(laws.at(t), motion.v, motion.u, next_history, only_switching);
   laws.history.swap(next_history);
 }
 

@@ -18,7 +18,8 @@ struct Context {
   }
   bool has_massless_dofs() const { return !massless.dependent.empty(); }
   /// Makes the history that of an accepted step that ends at this state.
-  void commit(const System& system, const State& state, bool only_switching = false);
+  void commit(const System& system, double t, const ConstMotion& motion,
+              bool only_switching = false);
 
   Inputs inputs;
   LawState laws;

@@ -179,13 +179,13 @@ void ForceSet::add_tangents(const LawSetting& setting, const double* v, const do
   }
 }
 
-void ForceSet::next_history(const Vector& history, const State& at, Vector& next,
-                            bool only_switching) const {
-  next = history;
+void ForceSet::next_history(const LawSetting& setting, const double* v, const double* u,
+                            Vector& next, bool only_switching) const {
+  next = setting.history;
   for (const Part& part : parts_) {
     if (part.history_size == 0 || (only_switching && part.sides == 0)) continue;
     [[maybe_unused]] const auto mode = mode_for(part.switching);
-    part.force->next_history(point(part, history, at),
+    part.force->next_history(point(part, setting, v, u),
                              {next.data() + part.history_start, part.history_size});
   }
 }

@@ -59,7 +59,7 @@ class ForceSet {
   void add_tangents(const LawSetting& setting, const double* v, const double* u,
                     Tangents& tangents) const;
   /// By the free law. With `only_switching`, forces without switches keep their history.
-  void next_history(const Vector& history, const State& at, Vector& next,
+  void next_history(const LawSetting& setting, const double* v, const double* u, Vector& next,
                     bool only_switching = false) const;
   /// Its tangents are left out from now on.
   void ignore_tangents(const Force* force);

@@ -137,7 +137,7 @@ std::string find_static_equilibrium(const System& system, Context& context, Stat
     assemble_mechanism(system, context, state);
     state.u = resting.u;
   }
-  context.commit(system, resting);
+  context.commit(system, resting.t, values_of(resting));
   return notice;
 }
 

@@ -125,8 +125,7 @@ void MechanismMatrix::add_penalties(const Vector& penalties) {
 
 bool MechanismMatrix::factorize() {
   const SparseMatrix& matrix = assembly_.isolate_prescribed();
-  // As allFinite, but with no branch for each entry: this runs at every stage.
-  return !std::isnan((0 * matrix.coeffs()).sum()) && solver_.factorize(matrix);
+  return is_all_finite(matrix.coeffs()) && solver_.factorize(matrix);
 }
 
 void MechanismMatrix::solve(Vector& values) {

@@ -9,6 +9,12 @@ namespace suci {
 /// Keeps the matrix of a model without any mass regular.
 constexpr double vanishing_mass = 1e-200;
 
+/// As allFinite, but with no branch for each entry: this runs at every stage.
+template <typename Values>
+bool is_all_finite(const Values& values) {
+  return !std::isnan((0 * values).sum());
+}
+
 /// Newton's matrix of a mechanism, of the size of its DOFs alone:
 /// S = M + h C + h^2 (K + the measures' curvature) + G' W G. For a strain, W is its law's share of
 /// that sum. For a constraint it is a penalty, which sets how fast the iteration converges but not

@@ -68,7 +68,7 @@ class MechanismSolver final : public ModelSolver {
     for (int iteration = 0; iteration < most_mechanism_iterations; ++iteration) {
       system_.residual(context_, values_of(stage.motion), increment_);
       ++statistics_.newton_iterations;
-      if (std::isnan((0 * increment_).sum())) return fail_at_first_non_finite(increment_);
+      if (!is_all_finite(increment_)) return fail_at_first_non_finite(increment_);
       // Within a step, only G turns enough to matter.
       if (renew && iteration == 0 && stage.index > 1 && !careful && matches(stage))
         matrix_.keep_curvature();

@@ -150,8 +150,7 @@ std::unique_ptr<ModelSolver> make_model_solver(const System& system, Context& co
     return make_condensed_solver(system, context, Assembly(system, system.size()), traits.support,
                                  options, statistics);
   }
-  Assembly assembly(
-      system, context.setting());  // This shows whether the tangents are exact, and so the trait.
+  Assembly assembly(system, context.setting());
   if (traits.linear) {
     return make_condensed_solver(system, context, std::move(assembly), {}, options, statistics);
   }
