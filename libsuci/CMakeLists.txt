@@ -28,12 +28,12 @@ suci_internal_library(
   src/core/judges/tolerance.cpp
   src/core/linear/banded.cpp
   src/core/linear/dense.cpp
-  src/core/linear/envelope.cpp
   src/core/linear/linear_solver.cpp
   src/core/linear/null_space.cpp
   src/core/linear/outside.cpp
   src/core/linear/small_lu.cpp
   src/core/linear/sparse.cpp
+  src/core/linear/tile_lu.cpp
   src/core/linear/tridiagonal.cpp
   src/core/method/baselines.cpp
   src/core/method/catalog.cpp
@@ -55,6 +55,7 @@ suci_internal_library(
   src/core/model/model.cpp
   src/core/model/parts.cpp
   src/core/model/piecewise_signal.cpp
+  src/core/model/row_tiles.cpp
   src/core/model/stage_fit.cpp
   src/core/model/system.cpp
   src/core/model/system_mechanism.cpp
@@ -81,9 +82,10 @@ suci_internal_library(
   src/core/solver/newton.cpp
   src/core/solver/projection.cpp
   src/core/solver/reuse_policy.cpp
-  src/core/solver/row_blocks.cpp
+  src/core/solver/sparse_products.cpp
   src/core/solver/stage_equation.cpp
   src/core/solver/static_newton.cpp
+  src/core/solver/tiled_matrix.cpp
   src/core/solver/weighted_stages.cpp
   src/core/stepping/energy_account.cpp
   src/core/stepping/path_work.cpp

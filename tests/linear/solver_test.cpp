@@ -3,6 +3,7 @@
 #include <random>
 
 #include "core/linear/linear_solver.hpp"
+#include "core/linear/tile_lu.hpp"
 #include "core/model/differences.hpp"
 #include "core/model/system.hpp"
 #include "suci/internal/sparse.hpp"
@@ -140,18 +141,37 @@ BOOST_AUTO_TEST_CASE(a_rough_solve_keeps_four_digits_in_any_units_and_at_any_con
   }
 }
 
-BOOST_AUTO_TEST_CASE(an_envelope_solves_as_a_dense_factor_does) {
+BOOST_AUTO_TEST_CASE(tiles_solve_as_a_dense_factor_does) {
   std::mt19937 random(7);
-  for (int trial = 0; trial < 100; ++trial) {
-    const Index size = 3 + static_cast<Index>(random() % 90);
-    const SparseMatrix matrix =
-        band_matrix(size, 2 + static_cast<Index>(random() % size), trial % 2 == 0, random);
-    const auto envelope = make_envelope(matrix);
-    BOOST_REQUIRE(envelope->factorize(matrix));
-    Vector x = irregular_weights(size);
-    const Vector expected = Eigen::MatrixXd(matrix).partialPivLu().solve(x);
-    envelope->solve(x.data());
-    BOOST_TEST((x - expected).norm() < 1e-13 * expected.norm());
+  std::uniform_real_distribution<double> uniform(-1, 1);
+  for (int trial = 0; trial < 200; ++trial) {
+    const Index size = 1 + static_cast<Index>(random() % 120);
+    Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(size, size);
+    TileLu::Couplings couplings(tiles_for(size));
+    for (Index count = size * (trial % 8) / 2; count > 0; --count) {
+      const auto i = static_cast<Index>(random() % size);
+      const Index j = (i + static_cast<Index>(random() % (trial % 3 == 0 ? size : 7))) % size;
+      matrix(i, j) = uniform(random);
+      couplings[i / tile_width].push_back(static_cast<int>(j / tile_width));
+    }
+    matrix.diagonal() = matrix.cwiseAbs().rowwise().sum().array() + 0.1;
+    std::optional<TileLu> tiles = TileLu::analyse(size, couplings);
+    if (!tiles) throw std::logic_error("30 tiles were refused");
+    const auto factorizes = [&] {
+      tiles->clear();
+      for_each_entry(matrix.sparseView(), [&](Index i, Index j, double value) {
+        tiles->values()[tiles->place_of(i, j)] = value;
+      });
+      return tiles->factorize();
+    };
+    BOOST_REQUIRE(factorizes());
+    Vector x = Vector::Zero(tiles_for(size) * tile_width);
+    x.head(size) = irregular_weights(size);
+    const Vector expected = matrix.partialPivLu().solve(x.head(size));
+    tiles->solve(x.data());
+    BOOST_TEST((x.head(size) - expected).norm() < 1e-13 * expected.norm());
+    matrix.row(static_cast<Index>(random() % size)) *= trial % 2 == 0 ? 0 : -1;
+    BOOST_TEST(!factorizes());
   }
 }
 

@@ -1,7 +1,8 @@
+#include <Eigen/LU>
 #include <boost/math/special_functions/ellint_1.hpp>
 #include <random>
 
-#include "core/solver/row_blocks.hpp"
+#include "core/solver/mechanism_matrix.hpp"
 #include "suci/internal/linearization.hpp"
 #include "suci/internal/mechanism.hpp"
 #include "support/problems.hpp"
@@ -202,48 +203,66 @@ BOOST_AUTO_TEST_CASE(a_turning_skate_runs_in_a_circle) {
   BOOST_TEST(std::hypot(u[0] - std::sin(2), u[1] - 1 + std::cos(2)) < 1e-7);
 }
 
-BOOST_AUTO_TEST_CASE(the_blocks_of_g_act_as_its_entries_do) {
+BOOST_AUTO_TEST_CASE(tiles_and_sparse_products_act_as_dense_matrices_do) {
   std::mt19937 random(3);
   std::uniform_real_distribution<double> uniform(-1, 1);
+  const auto draw = [&](Index size) {
+    return Vector(Vector::NullaryExpr(size, [&] { return uniform(random); }));
+  };
   for (const int order : {2, 3, 4, 5}) {
     const System system(lua_model(text(R"(local m = require "suci.mechanism".spatial {}
       local b = m:beam { from = { 0, 0, 0 }, to = { 1, 2, 3 }, elements = 2, order = )",
                                        order, R"(,
         stiffness = { 1, 2, 3, 4, 5, 6 }, inertia = { 1, 2, 1, 1 } }
-      m:fixed(m.ground, b[1], { 0, 0, 0 })
+      m:spherical(m.ground, b[1], { 0, 0, 0 })
       local model = m:model {}
-      model:strain({ 8, 9, 15 }, function(u) return u[1] * u[2] - u[3] end, 1) return model)")),
+      model:strain({ 8, 9, 15, 8, 3 }, function(u) return u[1] * u[2] - u[3] + u[4] * u[5] end, 1)
+      model:fix(3) return model)")),
                         1);
-    State state = system.given_state();
-    for (double& u : state.u) u += 0.1 * uniform(random);
     const MeasureSet& measures = system.measures();
+    const Index dofs = system.dofs();
+    const std::vector<Index> free = system.free_dofs();
+    State state = system.given_state();
+    state.u += 0.1 * draw(system.size());
+    state.a = draw(system.size());
+    State ahead = state;
+    if (order % 2 == 0) ahead.u += 1e-4 * draw(system.size());
     Context context(system);
-    measures.differentiate({values_of(state), 0, 0}, context.measured);
-    const Vector& entries = context.measured.entries;
-    const bool looks_ahead = order % 2 == 0;
-    const Vector ahead =
-        entries.unaryExpr([&](double x) { return looks_ahead ? x + uniform(random) : x; });
-    const Eigen::MatrixXd g = measures.jacobian(entries, 0, measures.size(), system.dofs());
-    const Eigen::MatrixXd right = measures.jacobian(ahead, 0, measures.size(), system.dofs());
-    const auto draw = [&](Index size) {
-      return Vector(Vector::NullaryExpr(size, [&] { return uniform(random); }));
+    const auto jacobian = [&](const State& at) {
+      system.imbalance(context, values_of(at), context.scratch);
+      return Eigen::MatrixXd(measures.jacobian(context.measured.entries, 0, measures.size(), dofs));
     };
-    const Vector x = draw(g.cols()), weights = draw(g.rows());
-    RowBlocks blocks(measures);
-    blocks.update(entries, looks_ahead ? &ahead : nullptr);
-    Vector product(g.rows()), force = Vector::Zero(g.cols());
-    blocks.multiply(x.data(), product.data());
-    blocks.add_forces(weights.data(), force.data());
-    BOOST_TEST(
-        (g.norm() > 1 && product.isApprox(right * x) && force.isApprox(g.transpose() * weights)));
-    Assembly assembly(system, context.setting(), system.dofs());
-    const Eigen::MatrixXd before = assembly.matrix();
-    for (const bool of_constraints : {false, true})
-      blocks.add_products(of_constraints, weights, assembly);
-    const Eigen::MatrixXd whole = assembly.matrix();
-    Eigen::MatrixXd expected = g.transpose() * weights.asDiagonal() * right;
-    expected += before;
-    BOOST_TEST(whole.isApprox(expected));
+    const Eigen::MatrixXd right = jacobian(ahead);
+    const Eigen::MatrixXd left = jacobian(state);
+    const Vector forces = context.scratch.head(dofs);
+    const Vector pulls = left.transpose() * context.measured.forces;
+    State slack = state;
+    for (Vector* values : {&slack.u, &slack.a}) values->tail(measures.size()).setZero();
+    Vector unstrained(system.size());
+    Context other(system);
+    system.imbalance(other, values_of(slack), unstrained);
+    BOOST_TEST(pulls.isApprox(forces - unstrained.head(dofs)));
+
+    for (const auto kind : {LinearSolverKind::automatic, LinearSolverKind::lu}) {
+      MechanismMatrix matrix(system, context, kind);
+      if (order % 2 == 0) matrix.look_ahead({values_of(ahead), 0, 0});
+      matrix.assemble(context, {1, 0.01, 1e-4}, values_of(state), MechanismMatrix::Terms::all, 10);
+      const Vector& weights = matrix.penalties();
+      const Eigen::MatrixXd whole = Eigen::MatrixXd(matrix.assembly().matrix()) +
+                                    left.transpose() * weights.asDiagonal() * right;
+      BOOST_REQUIRE(matrix.factorize());
+      BOOST_TEST((matrix.name() == "tiled LU") == (kind == LinearSolverKind::automatic));
+      Vector values = draw(system.size());
+      const Vector lack = values.tail(measures.size());
+      const Vector load = values.head(dofs) + left.transpose() * weights.cwiseProduct(lack);
+      Vector expected = Vector::Zero(dofs);
+      expected(free) =
+          Vector(Eigen::MatrixXd(whole(free, free)).partialPivLu().solve(Vector(load(free))));
+      matrix.solve(values);
+      BOOST_TEST(values.head(dofs).isApprox(expected, 1e-11));
+      BOOST_TEST(values.segment(dofs, measures.strains())
+                     .isApprox((right * expected - lack).head(measures.strains()), 1e-10));
+    }
   }
 }
 

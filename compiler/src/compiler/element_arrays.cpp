@@ -10,6 +10,8 @@ namespace {
 
 // In additions a call. Less gains too little from machine code to pay for its page.
 constexpr int least_work_for_machine_code = 24;
+// In a longer one, runs of DOFs pay for finding them.
+constexpr int longest_short_batch = 64;
 
 }  // namespace
 
@@ -75,7 +77,7 @@ ElementArrays::Feed ElementArrays::feed_of(const Program::Leaf& leaf) const {
 }
 
 ElementArrays::Kernel ElementArrays::compile(const std::vector<int>& outputs, int threads) const {
-  Kernel kernel{Program(law_.graph, outputs), {}, {}, {}, {}};
+  Kernel kernel{Program(law_.graph, outputs), {}, {}, {}, {}, {}, {}};
   Program& program = kernel.program;
   const auto varies = [this](int parameter) { return !parameters_[parameter].empty(); };
   if (program.cost() * (1 + Index{count_} / Workspace::line) >= least_work_for_machine_code)
@@ -86,16 +88,24 @@ ElementArrays::Kernel ElementArrays::compile(const std::vector<int>& outputs, in
                                   : leaf.op != Op::parameter || !varies(leaf.number);
     });
   }
+  const int slot_length = Workspace::lines_for(block_size(0)) * Workspace::line;
+  const std::vector<int>& output_slots = program.output_slots();
+  for (const int slot : output_slots) kernel.offsets.push_back(slot * slot_length);
   for (const Program::Leaf& leaf : program.leaves()) {
     if (leaf.op != Op::input && (leaf.op != Op::parameter || !varies(leaf.number))) continue;
     const Feed feed = feed_of(leaf);
-    if (feed.source > Feed::a || count_ > 4) {
+    if (feed.source > Feed::a || count_ > longest_short_batch) {
       (feed.source > Feed::a ? kernel.other_feeds : kernel.motion_feeds).push_back(feed);
+      if (std::find(output_slots.begin(), output_slots.end(), feed.slot) != output_slots.end())
+        kernel.lent_outputs.push_back(feed.slot);
       continue;
     }
-    FewFeed few{feed.source, feed.slot * Workspace::lines_for(count_) * Workspace::line, {}};
-    for (int i = 0; i < 4; ++i) few.dofs[i] = dofs_[feed.number][std::min(i, count_ - 1)];
-    kernel.few_feeds.push_back(few);
+    for (int first = 0; first < count_; first += 4) {
+      ShortFeed& four = kernel.short_feeds[feed.source].emplace_back();
+      four.offset = feed.slot * slot_length + first;
+      for (int i = 0; i < 4; ++i)
+        four.dofs[i] = dofs_[feed.number][std::min(first + i, count_ - 1)];
+    }
   }
   for (int thread = 0; thread < threads; ++thread)
     kernel.workspaces.push_back(program.make_workspace(block_size(0), law_.parameters));
@@ -124,18 +134,37 @@ SUCI_VECTORIZED void ElementArrays::evaluate(Kernel& kernel, const Inputs& input
   const int size = block_size(block);
   const std::array motion{inputs.motion.u, inputs.motion.v, inputs.motion.a};
   double* own = workspace.own(0);
-  for (const auto& [source, offset, dofs] : kernel.few_feeds) {
-    // Stored at once, since a vector that is loaded from smaller stores has to wait for them.
-    const double* values = motion[source];
-    using Four = double __attribute__((vector_size(32), may_alias));
-    *reinterpret_cast<Four*>(own + offset) =
-        Four{values[dofs[0]], values[dofs[1]], values[dofs[2]], values[dofs[3]]};
+  // Stored at once, since a vector that is loaded from smaller stores has to wait for them.
+  using Two = double __attribute__((vector_size(16), may_alias));
+  using Four = double __attribute__((vector_size(32), may_alias));
+  for (std::size_t source = 0; source < motion.size(); ++source) {
+    const double* x = motion[source];
+    if (x == nullptr) continue;
+    if (size <= 2) {
+      for (const auto& [offset, dofs] : kernel.short_feeds[source])
+        *reinterpret_cast<Two*>(own + offset) = Two{x[dofs[0]], x[dofs[1]]};
+      continue;
+    }
+    for (const auto& [offset, dofs] : kernel.short_feeds[source])
+      *reinterpret_cast<Four*>(own + offset) = Four{x[dofs[0]], x[dofs[1]], x[dofs[2]], x[dofs[3]]};
   }
-  for (const auto& [source, dof, slot] : kernel.motion_feeds)
-    workspace.slots[slot] = dofs_[dof].gather(block, size, motion[source], workspace.own(slot));
+  for (const auto& [source, dof, slot] : kernel.motion_feeds) {
+    double* spare = workspace.own(slot);
+    workspace.slots[slot] =
+        motion[source] != nullptr ? dofs_[dof].gather(block, size, motion[source], spare) : spare;
+  }
   for (const Feed& feed : kernel.other_feeds)
     workspace.slots[feed.slot] = other_values(feed, inputs, block, workspace.own(feed.slot));
   kernel.program.run(workspace, size);
+}
+
+const double* ElementArrays::Kernel::results(int size) {
+  Workspace& workspace = workspaces[0];
+  for (const int slot : lent_outputs) {
+    if (workspace.slots[slot] != workspace.own(slot))
+      std::copy_n(workspace.slots[slot], size, workspace.own(slot));
+  }
+  return workspace.own(0);
 }
 
 void ElementArrays::copy_outputs(Kernel& kernel, int block, std::size_t first, std::size_t count,

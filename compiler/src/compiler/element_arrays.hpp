@@ -25,22 +25,26 @@ class ElementArrays {
     const double* history = nullptr;
     const double* sides = nullptr;
   };
-  struct FewFeed {
-    Feed::Source source;
+  // A short batch gathers by a list, four elements at a time.
+  struct ShortFeed {
     int offset;  // In the workspace.
     std::array<int, 4> dofs;
   };
   struct Kernel {
     Program program;
     std::vector<Feed> motion_feeds;
-    std::vector<FewFeed> few_feeds;  // In their place, for a batch of four elements at most.
+    std::array<std::vector<ShortFeed>, 3> short_feeds;  // In their place: of u, v and a.
     std::vector<Feed> other_feeds;
     std::vector<Workspace> workspaces;  // One a thread.
+    std::vector<int> offsets;           // Of the outputs in `results`.
+    std::vector<int> lent_outputs;      // Slots that may point at the caller's data.
 
     /// After `evaluate` on that thread.
     const double* output(std::size_t number, int thread = 0) const {
       return workspaces[thread].slots[program.output_slots()[number]];
     }
+    /// The same for all outputs in one array.
+    const double* results(int size);
   };
 
   explicit ElementArrays(Law law);
@@ -52,6 +56,7 @@ class ElementArrays {
   /// Folds the zeros and ones that all elements share out of the forces, and merges equal numbers.
   void fold_shared_parameters();
   Kernel compile(const std::vector<int>& outputs, int threads = 1) const;
+  /// A null v or a in the inputs leaves undefined the outputs that read it.
   void evaluate(Kernel& kernel, const Inputs& inputs, int block, int thread = 0) const;
 
   /// Runs a kernel on every block, and calls visit(its first element, its size) after each.

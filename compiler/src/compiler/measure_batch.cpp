@@ -6,9 +6,7 @@
 namespace suci::compiler {
 namespace {
 
-void spread(int count, const double* values, const int* places, double* to) {
-  for (int i = 0; i < count; ++i) to[places[i]] = values[i];
-}
+using EntryKinds = std::vector<MatrixSink::EntryKind>;
 
 std::vector<int> comparisons_of_time(Law& law) {
   const Switches switches = find_switches(law.graph, law.forces, false);
@@ -60,8 +58,7 @@ class CompiledMeasures final : public MeasureBatch, private ElementArrays {
   bool is_compiled() const override { return true; }
   bool may_move() const override { return may_move_; }
   void measure(const Instant& at, double* values, double* rates) override;
-  void differentiate(const Instant& at, double* accelerations, const int* row_starts,
-                     double* entries) override;
+  void differentiate(const Instant& at, double* accelerations, const JacobianRows& G) override;
   void add_curvature(const Instant& at, const double* weights, double scale,
                      MatrixSink& sink) override;
 
@@ -70,7 +67,7 @@ class CompiledMeasures final : public MeasureBatch, private ElementArrays {
   bool may_move_ = false;
   std::vector<int> first_rows_;
   std::vector<std::vector<int>> row_dofs_;  // The local DOFs on which each row depends.
-  std::vector<std::pair<int, int>> curvature_places_;
+  EntryKinds curvature_kinds_;
   std::vector<double> weights_;
   Kernel values_;     // g, then its rate.
   Kernel jacobian_;   // G a + gamma, then G row by row.
@@ -98,7 +95,7 @@ class CompiledInertias final : public InertiaBatch, private ElementArrays {
  private:
   struct Tangent {
     Kernel kernel;
-    std::vector<std::pair<int, int>> places;
+    EntryKinds kinds;
   };
 
   Kernel inertia_;
@@ -185,11 +182,15 @@ void CompiledMeasures::finish() {
         graph.differentiate({pulls.begin() + column, pulls.end()}, 2 * column);
     for (int k = 0; k < static_cast<int>(slopes.size()); ++k) {
       if (slopes[k] == Graph::zero) continue;
-      curvature_places_.emplace_back(column + k, column);
+      const int* own = &dofs_[column][0];
+      const int* other = &dofs_[column + k][0];
+      curvature_kinds_.push_back({other, own, static_cast<int>(outputs.size())});
+      if (k > 0) curvature_kinds_.push_back({own, other, static_cast<int>(outputs.size())});
       outputs.push_back(slopes[k]);
     }
   }
   curvature_ = compile(outputs);
+  for (auto& kind : curvature_kinds_) kind.first_value = curvature_.offsets[kind.first_value];
   weights_.resize(static_cast<std::size_t>(rows_) * count_);
 }
 
@@ -203,40 +204,48 @@ void CompiledMeasures::visit_pattern(const std::function<void(Index, Index)>& vi
 
 void CompiledMeasures::measure(const Instant& at, double* values, double* rates) {
   run(values_, {at.motion, at.t, at.piece_time}, [&](int first, int size) {
-    for (int row = 0; row < rows_; ++row) {
-      spread(size, values_.output(row), &first_rows_[first], values + row);
-      spread(size, values_.output(rows_ + row), &first_rows_[first], rates + row);
+    const double* results = values_.results(size);
+    const int* offsets = values_.offsets.data();
+    for (int i = 0; i < size; ++i, ++results) {
+      const int first_row = first_rows_[first + i];
+      for (int row = 0; row < rows_; ++row) {
+        values[first_row + row] = results[offsets[row]];
+        rates[first_row + row] = results[offsets[rows_ + row]];
+      }
     }
   });
 }
 
 void CompiledMeasures::differentiate(const Instant& at, double* accelerations,
-                                     const int* row_starts, double* entries) {
-  const int outputs = static_cast<int>(jacobian_.program.output_slots().size());
-  run(jacobian_, {at.motion, at.t, at.piece_time}, [&](int first, int size) {
-    for (int row = 0; row < rows_; ++row)
-      spread(size, jacobian_.output(row), &first_rows_[first], accelerations + row);
-    std::array<int, longest_block> starts;
-    for (int i = 0; i < size; ++i) starts[i] = row_starts[first_rows_[first + i]];
-    for (int k = rows_; k < outputs; ++k)
-      spread(size, jacobian_.output(k), starts.data(), entries + (k - rows_));
+                                     const JacobianRows& G) {
+  const bool wants_rates = accelerations != nullptr;
+  const ConstMotion motion{at.motion.u, wants_rates || law_.of_velocities ? at.motion.v : nullptr,
+                           wants_rates ? at.motion.a : nullptr};
+  const int* offsets = jacobian_.offsets.data();
+  const int count = static_cast<int>(jacobian_.offsets.size()) - rows_;
+  run(jacobian_, {motion, at.t, at.piece_time}, [&](int first, int size) {
+    const double* results = jacobian_.results(size);
+    for (int i = 0; i < size; ++i, ++results) {
+      const int first_row = first_rows_[first + i];
+      for (int row = 0; wants_rates && row < rows_; ++row)
+        accelerations[first_row + row] = results[offsets[row]];
+      const int* places = G.places_of(first_row);
+#pragma GCC unroll 4
+      for (int k = 0; k < count; ++k) G.entries[places[k]] = results[offsets[rows_ + k]];
+    }
   });
 }
 
 void CompiledMeasures::add_curvature(const Instant& at, const double* weights, double scale,
                                      MatrixSink& sink) {
-  if (curvature_places_.empty()) return;
+  if (curvature_kinds_.empty()) return;
   double* own = weights_.data();
   for (int row = 0; row < rows_; ++row) {
     for (const int first : first_rows_) *own++ = weights[first + row];
   }
   run(curvature_, {at.motion, at.t, at.piece_time, nullptr, weights_.data()},
       [&](int first, int size) {
-        for (std::size_t k = 0; k < curvature_places_.size(); ++k) {
-          const auto [row, column] = curvature_places_[k];
-          sink.add_entries({size, &dofs_[row][first], &dofs_[column][first], curvature_.output(k),
-                            scale, row != column});
-        }
+        sink.add_entries({curvature_kinds_, first, size, curvature_.results(size), scale});
       });
 }
 
@@ -260,17 +269,20 @@ void CompiledInertias::finish() {
     terms[dof] = graph.make(Op::subtract, terms[dof], graph.differentiate(law_.forces, 2 * dof)[0]);
   inertia_ = compile(terms);
   for (int kind = 0; kind < 3; ++kind) {
+    Tangent& tangent = tangents_[kind];
     std::vector<int> outputs;
     for (int column = 0; column < law_.dofs; ++column) {
       const std::vector<int> slopes =
           graph.differentiate(kind == 0 ? momenta : terms, 2 * column + (kind == 2 ? 0 : 1));
       for (int row = 0; row < law_.dofs; ++row) {
         if (slopes[row] == Graph::zero) continue;
-        tangents_[kind].places.emplace_back(row, column);
+        tangent.kinds.push_back({&dofs_[row][0], &dofs_[column][0], 0});
         outputs.push_back(slopes[row]);
       }
     }
-    tangents_[kind].kernel = compile(outputs);
+    tangent.kernel = compile(outputs);
+    for (std::size_t k = 0; k < outputs.size(); ++k)
+      tangent.kinds[k].first_value = tangent.kernel.offsets[k];
   }
 }
 
@@ -285,14 +297,10 @@ void CompiledInertias::add_tangents(const Instant& at, const MatrixWeights& weig
                                     MatrixSink& sink) {
   const std::array scales{weights.mass, weights.damping, weights.stiffness};
   for (int kind = 0; kind < 3; ++kind) {
-    if (scales[kind] == 0 || tangents_[kind].places.empty()) continue;
+    if (scales[kind] == 0 || tangents_[kind].kinds.empty()) continue;
     Tangent& tangent = tangents_[kind];
     run(tangent.kernel, {at.motion, at.t, at.piece_time}, [&](int first, int size) {
-      for (std::size_t k = 0; k < tangent.places.size(); ++k) {
-        const auto [row, column] = tangent.places[k];
-        sink.add_entries({size, &dofs_[row][first], &dofs_[column][first], tangent.kernel.output(k),
-                          scales[kind], false});
-      }
+      sink.add_entries({tangent.kinds, first, size, tangent.kernel.results(size), scales[kind]});
     });
   }
 }

@@ -11,21 +11,34 @@ class MatrixSink {
  public:
   virtual void add_entry(Index row, Index column, double value) = 0;
 
-  struct Entries {
-    int count;
-    const int* rows;
+  /// One entry of each element of a batch.
+  struct EntryKind {
+    const int* rows;  ///< By element.
     const int* columns;
+    int first_value;
+  };
+  /// Those of some elements. Each kind has their values in a row.
+  struct Entries {
+    const std::vector<EntryKind>& kinds;
+    int first;
+    int count;
     const double* values;
     double scale;
-    bool mirrored;  ///< Each is also added across the diagonal.
-  };
-  /// A sink may know the rows and columns again by their address, so they must never change.
-  virtual void add_entries(const Entries& entries) {
-    for (int i = 0; i < entries.count; ++i) {
-      const double value = entries.scale * entries.values[i];
-      add_entry(entries.rows[i], entries.columns[i], value);
-      if (entries.mirrored) add_entry(entries.columns[i], entries.rows[i], value);
+
+    /// Calls visit(row, column, the place of its value).
+    template <typename Visit>
+    void for_each(const Visit& visit) const {
+      for (int i = 0; i < count; ++i) {
+        for (const EntryKind& kind : kinds)
+          visit(kind.rows[first + i], kind.columns[first + i], kind.first_value + i);
+      }
     }
+  };
+  /// A sink may know the kinds again by their address, so they must never change.
+  virtual void add_entries(const Entries& entries) {
+    entries.for_each([&](int row, int column, int place) {
+      add_entry(row, column, entries.scale * entries.values[place]);
+    });
   }
 
  protected:
@@ -36,6 +49,15 @@ struct Instant {
   ConstMotion motion;
   double t;
   double piece_time;  ///< Decides comparisons of the time, so that a step sees one smooth piece.
+};
+
+/// Where the entries of G go: the k-th of a row to entries[places_of(row)[k]].
+struct JacobianRows {
+  const int* starts;
+  const int* places;
+  double* entries;
+
+  const int* places_of(Index row) const { return places + starts[row]; }
 };
 
 /// Some constraints, or some strains. A row is a number among all of that kind in the model, and
@@ -56,9 +78,8 @@ class MeasureGroup {
   virtual void measure_values(const Instant& at, double* values, double* rates) {
     measure(at, values, rates);
   }
-  /// G a + gamma, and each row of G from entries[row_starts[row]] on.
-  virtual void differentiate(const Instant& at, double* accelerations, const int* row_starts,
-                             double* entries) = 0;
+  /// G a + gamma, and G. For a compiled group, `accelerations` may be null.
+  virtual void differentiate(const Instant& at, double* accelerations, const JacobianRows& G) = 0;
   /// Adds scale * the sum of the Hessians, each times its row's weight.
   virtual void add_curvature(const Instant& at, const double* weights, double scale,
                              MatrixSink& sink) = 0;

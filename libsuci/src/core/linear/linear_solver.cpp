@@ -32,15 +32,9 @@ LinearSolverKind LinearSolver::choose(const SparseMatrix& matrix) const {
   const Index size = matrix.rows();
   const Index width = bandwidth(matrix);
   if (width <= 1) return LinearSolverKind::tridiagonal;
-  const bool may_be_dense = !prefers_envelope_ || size <= largest_unblocked_matrix / 2;
-  if (size <= largest_small_matrix || (may_be_dense && 2 * matrix.nonZeros() > size * size)) {
+  if (size <= largest_small_matrix || 2 * matrix.nonZeros() > size * size)
     return LinearSolverKind::dense;
-  }
-  if (width <= widest_narrow_band) return LinearSolverKind::banded;
-  // A sparse factorization has too much overhead for a few bodies.
-  const bool is_small = prefers_envelope_ && size <= largest_unblocked_matrix;
-  return is_small && !fills_its_envelope(matrix) ? LinearSolverKind::dense
-                                                 : LinearSolverKind::cholesky;
+  return width <= widest_narrow_band ? LinearSolverKind::banded : LinearSolverKind::cholesky;
 }
 
 std::unique_ptr<Factorization> LinearSolver::analyse(LinearSolverKind kind,
@@ -59,8 +53,7 @@ std::unique_ptr<Factorization> LinearSolver::analyse(LinearSolverKind kind,
     case LinearSolverKind::dense:
       return matrix.rows() <= largest_unblocked_matrix ? make_small_lu(matrix)
                                                        : make_dense_lu(matrix);
-    case LinearSolverKind::cholesky:
-      return has_envelope_ ? make_envelope(matrix) : make_sparse_cholesky(matrix, threads_);
+    case LinearSolverKind::cholesky: return make_sparse_cholesky(matrix, threads_);
     default: return make_sparse_lu(matrix);
   }
 }
@@ -69,20 +62,17 @@ bool LinearSolver::factorize(const SparseMatrix& matrix) {
   if (matrix.nonZeros() != entries_) {
     entries_ = matrix.nonZeros();
     chosen_ = choose(matrix);
-    has_envelope_ = prefers_envelope_ && outside_solver() == nullptr &&
-                    chosen_ == LinearSolverKind::cholesky && fills_its_envelope(matrix);
     current_ = nullptr;
     preferred_.reset();
     fallback_.reset();
   }
-  if (chosen_ != LinearSolverKind::cholesky || has_envelope_ || is_symmetric(matrix)) {
+  if (chosen_ != LinearSolverKind::cholesky || is_symmetric(matrix)) {
     if (!preferred_) preferred_ = analyse(chosen_, matrix);
     current_ = preferred_.get();
     if (current_->factorize(matrix)) return true;
   }
   if (chosen_ == LinearSolverKind::dense || chosen_ == LinearSolverKind::lu) return false;
-  const bool small =
-      matrix.rows() <= (prefers_envelope_ ? largest_unblocked_matrix : largest_small_matrix);
+  const bool small = matrix.rows() <= largest_unblocked_matrix;
   if (!fallback_)
     fallback_ = analyse(small ? LinearSolverKind::dense : LinearSolverKind::lu, matrix);
   current_ = fallback_.get();

@@ -29,9 +29,6 @@ std::unique_ptr<Factorization> make_dense_lu(const SparseMatrix& pattern);
 std::unique_ptr<Factorization> make_small_lu(const SparseMatrix& pattern);
 std::unique_ptr<Factorization> make_tridiagonal(const SparseMatrix& pattern);
 std::unique_ptr<Factorization> make_banded(const SparseMatrix& pattern, Index bandwidth);
-/// Whether so little would fill in that `make_envelope` beats a sparse factorization.
-bool fills_its_envelope(const SparseMatrix& pattern);
-std::unique_ptr<Factorization> make_envelope(const SparseMatrix& pattern);
 // These two come from SuiteSparse, or from Eigen in a build without it.
 std::unique_ptr<Factorization> make_sparse_cholesky(const SparseMatrix& pattern, int threads = 1);
 std::unique_ptr<Factorization> make_sparse_lu(const SparseMatrix& pattern);
@@ -47,8 +44,6 @@ class LinearSolver {
   explicit LinearSolver(LinearSolverKind kind = LinearSolverKind::automatic, int threads = 1)
       : kind_(kind), threads_(threads) {}
 
-  /// For a matrix that is factorized at every stage, and may be unsymmetric.
-  void prefer_envelope() { prefers_envelope_ = kind_ == LinearSolverKind::automatic; }
   /// False if the matrix is singular.
   bool factorize(const SparseMatrix& matrix);
   void solve(Vector& right_side, bool roughly = false) {
@@ -58,7 +53,7 @@ class LinearSolver {
   double rough_cost() { return current_->rough_cost(); }
   std::string name() const { return current_ != nullptr ? current_->name() : "none yet"; }
   /// Without turning to a slower kind.
-  bool takes_unsymmetric() const { return chosen_ != LinearSolverKind::cholesky || has_envelope_; }
+  bool takes_unsymmetric() const { return chosen_ != LinearSolverKind::cholesky; }
   int analyses() const { return analyses_; }
 
  private:
@@ -68,8 +63,6 @@ class LinearSolver {
   LinearSolverKind kind_;
   int threads_;
   LinearSolverKind chosen_ = LinearSolverKind::automatic;
-  bool prefers_envelope_ = false;
-  bool has_envelope_ = false;
   Index entries_ = -1;
   int analyses_ = 0;
   std::unique_ptr<Factorization> preferred_;

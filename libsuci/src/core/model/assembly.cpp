@@ -57,38 +57,28 @@ void Assembly::add_entry(Index row, Index column, double value) {
 
 // False if the pattern lacks one of them.
 bool Assembly::place(const Entries& entries, PlacedGroup& group) const {
-  group.rows = nullptr;
-  group.places.clear();
-  for (int side = 0; side < (entries.mirrored ? 2 : 1); ++side) {
-    for (int i = 0; i < entries.count; ++i) {
-      const int row = (side == 0 ? entries.rows : entries.columns)[i];
-      const int column = (side == 0 ? entries.columns : entries.rows)[i];
-      const bool is_dropped = drops(row, column);
-      group.places.push_back(is_dropped ? -1 : find_entry(matrix_, row, column));
-      if (!is_dropped && group.places.back() < 0) return false;
-    }
-  }
-  group.rows = entries.rows;
-  group.columns = entries.columns;
-  return true;
+  bool has_all = true;
+  group.moves.clear();
+  group.moves.reserve(entries.kinds.size() * entries.count);
+  entries.for_each([&](int row, int column, int value) {
+    if (!has_all || drops(row, column)) return;
+    has_all = group.moves.emplace_back(value, find_entry(matrix_, row, column)).second >= 0;
+  });
+  group.kinds = has_all ? &entries.kinds : nullptr;
+  group.first = entries.first;
+  return has_all;
 }
 
 void Assembly::add_entries(const Entries& entries) {
   if (reported_groups_ == groups_.size()) groups_.emplace_back();
   PlacedGroup& group = groups_[reported_groups_++];
-  const std::size_t count = entries.count;
-  const std::size_t sides = entries.mirrored ? 2 : 1;
-  const bool is_known = group.rows == entries.rows && group.columns == entries.columns &&
-                        group.places.size() == sides * count;
+  const bool is_known = group.kinds == &entries.kinds && group.first == entries.first;
   if (!is_known && !place(entries, group)) return MatrixSink::add_entries(entries);
   double* values = matrix_.valuePtr();
-  const int* places = group.places.data();
+  const double* given = entries.values;
   const double scale = entries.scale;
-  for (std::size_t side = 0; side < sides; ++side, places += count) {
-    for (std::size_t i = 0; i < count; ++i) {
-      if (places[i] >= 0) values[places[i]] += scale * entries.values[i];
-    }
-  }
+#pragma GCC unroll 4
+  for (const auto& [from, to] : group.moves) values[to] += scale * given[from];
 }
 
 // A mechanism is assembled at every stage with the same weights, so it keeps their sum.
@@ -130,7 +120,7 @@ void Assembly::grow() {
   Triplets().swap(missing_);
   matrix_ += extra;
   matrix_.data().squeeze();
-  for (PlacedGroup& group : groups_) group.rows = nullptr;
+  for (PlacedGroup& group : groups_) group.kinds = nullptr;
   prescribed_entries_.clear();
   linear_weights_.reset();
 }

@@ -55,11 +55,11 @@ class Assembly final : public MatrixSink, private Tangents {
     MovableMatrix(MovableMatrix&& other) noexcept { swap(other); }
     using SparseMatrix::operator=;
   };
-  // Where a group of entries went. The place of one that is dropped is negative.
+  // Where a group of entries went, but for those that are dropped.
   struct PlacedGroup {
-    const int* rows = nullptr;
-    const int* columns = nullptr;
-    std::vector<int> places;
+    const void* kinds = nullptr;
+    int first = 0;
+    std::vector<std::pair<int, int>> moves;  // From its values to the matrix's.
   };
 
   void add(Index row, Index column, double by_velocity, double by_displacement) override;

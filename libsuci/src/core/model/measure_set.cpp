@@ -14,7 +14,8 @@ void MeasureSet::for_each_group(const Visit& visit) const {
   for (const auto& group : mechanism_->constraints.groups) visit(*group, strains());
 }
 
-MeasureSet::MeasureSet(std::shared_ptr<const Mechanism> mechanism)
+MeasureSet::MeasureSet(std::shared_ptr<const Mechanism> mechanism,
+                       const std::vector<bool>& is_prescribed)
     : mechanism_(std::move(mechanism)) {
   if (!mechanism_) return;
   size_ = strains() + mechanism_->constraints.rows;
@@ -30,6 +31,8 @@ MeasureSet::MeasureSet(std::shared_ptr<const Mechanism> mechanism)
     group.visit_pattern(
         [&](Index row, Index dof) { dofs_[next[first + row]++] = static_cast<int>(dof); });
   });
+  tiles_ = RowTiles(starts_, dofs_, strains(), is_prescribed);
+  padded_dofs_ = tiles_for(static_cast<Index>(is_prescribed.size()) - size_) * tile_width;
 }
 
 std::string MeasureSet::name(Index row) const {
@@ -43,7 +46,7 @@ std::string MeasureSet::name(Index row) const {
 
 Measured MeasureSet::blank() const {
   const Vector zeros = Vector::Zero(size_);
-  return {zeros, zeros, zeros, Vector::Zero(static_cast<Index>(dofs_.size())), zeros};
+  return {zeros, zeros, zeros, Vector::Zero(tiles_.entries()), zeros, Vector(padded_dofs_)};
 }
 
 void MeasureSet::measure(const Instant& at, Measured& result) const {
@@ -67,11 +70,20 @@ void MeasureSet::measure_moving(const Instant& at, Measured& result) const {
   }
 }
 
-void MeasureSet::differentiate(const Instant& at, Measured& result) const {
+void MeasureSet::write_rows(const Instant& at, double* accelerations, Vector& entries) const {
   for_each_group([&](MeasureGroup& group, Index first) {
-    group.differentiate(at, result.accelerations.data() + first, starts_.data() + first,
-                        result.entries.data());
+    group.differentiate(at, accelerations != nullptr ? accelerations + first : nullptr,
+                        {starts_.data() + first, tiles_.places().data(), entries.data()});
   });
+  tiles_.merge_repeats(entries.data());
+}
+
+void MeasureSet::differentiate(const Instant& at, Measured& result) const {
+  write_rows(at, result.accelerations.data(), result.entries);
+}
+
+void MeasureSet::find_jacobian(const Instant& at, Vector& entries) const {
+  write_rows(at, nullptr, entries);
 }
 
 void MeasureSet::add_curvature(const Instant& at, const Vector& forces, double scale,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/model/row_tiles.hpp"
 #include "suci/internal/mechanism.hpp"
 
 namespace suci {
@@ -7,15 +8,16 @@ namespace suci {
 /// The measures, as last evaluated.
 struct Measured {
   Vector values, rates, accelerations;
-  Vector entries;  ///< Of G, row by row.
+  Vector entries;  ///< Of G, as `RowTiles` has them.
   Vector forces;   ///< The stress of each strain and the multiplier of each constraint.
+  Vector pulls;    ///< G' forces at the free DOFs, in whole tiles.
 };
 
 /// A model's strains, and then its constraints, as one vector g(u, t) with its Jacobian G.
 class MeasureSet {
  public:
   MeasureSet() = default;
-  explicit MeasureSet(std::shared_ptr<const Mechanism> mechanism);
+  MeasureSet(std::shared_ptr<const Mechanism> mechanism, const std::vector<bool>& is_prescribed);
 
   Index size() const { return size_; }
   Index strains() const { return mechanism_ ? mechanism_->strains.rows : 0; }
@@ -34,26 +36,32 @@ class MeasureSet {
   void measure_moving(const Instant& at, Measured& result) const;
   /// Updates `accelerations` and `entries`.
   void differentiate(const Instant& at, Measured& result) const;
+  /// G alone, of measures that are compiled.
+  void find_jacobian(const Instant& at, Vector& entries) const;
   void add_curvature(const Instant& at, const Vector& forces, double scale, MatrixSink& sink) const;
 
   /// Calls visit(place in the entries, DOF) for a row.
   template <typename Visit>
   void for_row(Index row, const Visit& visit) const {
-    for (int k = starts_[row]; k < starts_[row + 1]; ++k) visit(k, dofs_[k]);
+    for (int k = starts_[row]; k < starts_[row + 1]; ++k) visit(tiles_.places()[k], dofs_[k]);
   }
   void add_row(const Vector& entries, Index row, double weight, double* r) const {
     for_row(row, [&](int k, int dof) { r[dof] += entries[k] * weight; });
   }
+  const RowTiles& tiles() const { return tiles_; }
   SparseMatrix jacobian(const Vector& entries, Index first_row, Index rows, Index dofs) const;
 
  private:
   template <typename Visit>
   void for_each_group(const Visit& visit) const;
+  void write_rows(const Instant& at, double* accelerations, Vector& entries) const;
 
   std::shared_ptr<const Mechanism> mechanism_;
   std::vector<int> starts_;
   std::vector<int> dofs_;
+  RowTiles tiles_;
   Index size_ = 0;
+  Index padded_dofs_ = 0;
   bool is_compiled_ = true;
 };
 

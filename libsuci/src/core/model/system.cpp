@@ -66,7 +66,6 @@ System::System(Model model, double t_end)
       t_end_(t_end),
       threads_(source_traits(model_).threads),
       forces_(model_, dofs_),
-      measures_(model_.mechanism),
       mass_diagonal_(model_.mass.diagonal()),
       lumped_(bandwidth(model_.mass) == 0),
       mass_rows_(transpose_unless_equal(model_.mass)),
@@ -80,6 +79,7 @@ System::System(Model model, double t_end)
     if (is_prescribed_[dof]) prescribed_.push_back(dof);
   }
   if (is_mechanism()) {
+    measures_ = MeasureSet(model_.mechanism, is_prescribed_);
     add_typical_inertia();
   } else if (!lumped_ || !(mass_diagonal_.array() > 0).all())
     massless_ = null_space(model_.mass, free_dofs());
@@ -112,7 +112,7 @@ std::vector<Index> System::free_dofs() const {
 bool System::revise(Context& context) {
   if (!model_.source || !model_.source->revise(model_, context.laws.history)) return false;
   forces_ = ForceSet(model_, dofs_);
-  measures_ = MeasureSet(model_.mechanism);
+  measures_ = MeasureSet(model_.mechanism, is_prescribed_);
   collect_stops();
   context.renew(*this);
   return true;

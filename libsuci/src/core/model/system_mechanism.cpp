@@ -63,11 +63,15 @@ void System::add_typical_inertia() {
 void System::add_mechanism(const Instant& at, Measured& measured, Vector& r) const {
   for (const auto& group : inertias()) group->add_inertia(at, r.data());
   measures_.differentiate(at, measured);
-  for (Index row = 0; row < measures_.size(); ++row) {
-    const double stress = std::exchange(r[dofs_ + row], 0);
-    measured.forces[row] = row < measures_.strains() ? stress : at.motion.a[dofs_ + row];
-    measures_.add_row(measured.entries, row, measured.forces[row], r.data());
-  }
+  const Index strains = measures_.strains();
+  std::copy_n(r.data() + dofs_, strains, measured.forces.data());
+  std::copy(at.motion.a + dofs_ + strains, at.motion.a + size_, measured.forces.data() + strains);
+  std::fill(r.begin() + dofs_, r.end(), 0);
+  const RowTiles& rows = measures_.tiles();
+  std::fill(measured.pulls.begin(), measured.pulls.end(), 0);
+  rows.add_forces(measured.entries.data(), measured.forces.data(), measured.pulls.data());
+  rows.add_reactions(measured.entries.data(), measured.forces.data(), r.data());
+  r.head(dofs_) += measured.pulls.head(dofs_);
 }
 
 const std::vector<std::shared_ptr<InertiaGroup>>& System::inertias() const {

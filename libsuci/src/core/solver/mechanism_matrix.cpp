@@ -19,16 +19,17 @@ MechanismMatrix::MechanismMatrix(const System& system, Context& context, LinearS
     : system_(system),
       context_(context),
       measures_(system.measures()),
+      rows_(measures_.tiles()),
       assembly_(system, context.setting(), system.dofs()),
+      may_tile_(kind == LinearSolverKind::automatic && outside_solver() == nullptr),
       solver_(kind, system.threads()),
-      masses_(system.mass_diagonal().head(system.dofs())),
+      inverse_masses_(Vector::Zero(tiles_for(system.dofs()) * tile_width)),
       weights_(measures_.size()),
-      rows_(measures_),
       by_row_(measures_.size()),
-      head_(system.dofs()),
+      head_(inverse_masses_),
+      compliances_(inverse_masses_),
       mobilities_(Vector::Zero(measures_.size())) {
   choose_masses();
-  solver_.prefer_envelope();
 }
 
 void MechanismMatrix::choose_masses() {
@@ -36,42 +37,46 @@ void MechanismMatrix::choose_masses() {
   const auto heavy = static_cast<double>((masses_.array() > 0).count());
   masses_ = (masses_.array() > 0).select(masses_, heavy > 0 ? masses_.sum() / heavy : 1);
   masses_ = masses_.cwiseMax(context_.constraints.least_mass);
-  inverse_masses_ = masses_.cwiseInverse();
-  system_.clear_prescribed(inverse_masses_.data());
+  inverse_masses_.head(masses_.size()) = masses_.cwiseInverse();
 }
 
-// From the diagonal of what has been assembled so far.
-void MechanismMatrix::choose_penalties(double mass_weight, double penalty) {
+// From the diagonal without the constraints.
+void MechanismMatrix::weigh_dofs(double mass_weight) {
   const SparseMatrix& so_far = assembly_.finish();
+  auto own = compliances_.head(masses_.size());
   if (std::exchange(placed_entries_, so_far.nonZeros()) != so_far.nonZeros()) {
-    diagonal_places_.resize(head_.size());
-    for (Index dof = 0; dof < head_.size(); ++dof)
+    diagonal_places_.resize(own.size());
+    for (Index dof = 0; dof < own.size(); ++dof)
       diagonal_places_[dof] = find_entry(so_far, dof, dof);
   }
-  for (Index dof = 0; dof < head_.size(); ++dof) {
-    const double diagonal = so_far.valuePtr()[diagonal_places_[dof]];
-    head_[dof] = std::max(mass_weight * masses_[dof], stiffness_share * std::abs(diagonal));
-  }
+  compliances_.setZero();
+  for (Index dof = 0; dof < own.size(); ++dof) own[dof] = so_far.valuePtr()[diagonal_places_[dof]];
+  system_.clear_prescribed(own.data());
+  rows_.add_squares(left_.data(), weights_.data(), compliances_.data());
+  own = (mass_weight * masses_).cwiseMax(stiffness_share * own.cwiseAbs());
   // Only stiffness, as in statics: a DOF without any is held as firmly as the others.
   if (mass_weight == 0)
-    head_ =
-        head_.cwiseMax(std::max(head_.cwiseQuotient(masses_).maxCoeff(), vanishing_mass) * masses_);
-  head_ = head_.cwiseInverse();
-  system_.clear_prescribed(head_.data());
-  rows_.multiply_squares(head_.data(), by_row_.data(), true);
-  const auto sums = by_row_.tail(measures_.constraints()).array();
-  weights_.tail(measures_.constraints()) = (sums > 0).select(penalty / sums, 0);
+    own = own.cwiseMax(std::max(own.cwiseQuotient(masses_).maxCoeff(), vanishing_mass) * masses_);
+  own = own.cwiseInverse();
 }
 
-const SparseMatrix& MechanismMatrix::assemble(const Context& context, const MatrixWeights& weights,
-                                              const ConstMotion& motion, Terms terms,
-                                              double penalty, const Vector* fixed_penalties) {
+void MechanismMatrix::look_ahead(const Instant& ahead) {
+  if (ahead_.size() == 0) ahead_.setZero(rows_.entries());
+  measures_.find_jacobian(ahead, ahead_);
+  looks_ahead_ = std::isfinite(ahead_.sum());
+}
+
+void MechanismMatrix::assemble(const Context& context, const MatrixWeights& weights,
+                               const ConstMotion& motion, Terms terms, double penalty,
+                               const Vector* fixed_penalties) {
   const Instant at = context.instant(motion);
-  const Index strains = measures_.strains();
+  const Index constraints = measures_.constraints();
   const MatrixWeights mass_only{weights.mass, 0, 0};
   const bool is_near = std::exchange(is_near_, false);
-  rows_.update(context.measured.entries, std::exchange(ahead_, nullptr));
-  if (strains > 0 || terms != Terms::metric) {
+  has_ahead_ = std::exchange(looks_ahead_, false);
+  left_ = context.measured.entries;
+  added_rows_ = 0;
+  if (measures_.strains() > 0 || terms != Terms::metric) {
     assembly_.begin(context.setting(), weights, motion.v, motion.u);
     weights_ = assembly_.slot_diagonal();
   }
@@ -83,15 +88,28 @@ const SparseMatrix& MechanismMatrix::assemble(const Context& context, const Matr
     group->add_tangents(at, terms == Terms::all ? weights : mass_only, assembly_);
   if (terms != Terms::metric && weights.stiffness != 0 && measures_.size() > 0)
     add_curvature(at, context.measured.forces, weights.stiffness, is_near);
-  rows_.add_products(false, weights_, assembly_);
+  assembly_.finish();
 
   if (fixed_penalties != nullptr) {
-    weights_.tail(measures_.constraints()) = fixed_penalties->tail(measures_.constraints());
-  } else if (measures_.constraints() > 0) {
-    choose_penalties(weights.mass, penalty);
+    weights_.tail(constraints) = fixed_penalties->tail(constraints);
+  } else if (constraints > 0) {
+    if (!is_near) weigh_dofs(weights.mass);
+    rows_.multiply_squares(left_.data(), compliances_.data(), by_row_.data(), true);
+    const auto sums = by_row_.tail(constraints).array();
+    weights_.tail(constraints) = (sums > 0).select(penalty / sums, 0);
   }
-  rows_.add_products(true, weights_, assembly_);
-  if (!is_near) rows_.multiply_squares(inverse_masses_.data(), mobilities_.data());
+  if (!is_near)
+    rows_.multiply_squares(left_.data(), inverse_masses_.data(), mobilities_.data(), false);
+}
+
+const SparseMatrix& MechanismMatrix::matrix() {
+  const std::array bounds{Index{0}, measures_.strains(), measures_.size()};
+  for (std::size_t kind = 0; kind < products_.size(); ++kind) {
+    if (added_rows_ >= bounds[kind + 1]) continue;
+    if (!products_[kind]) products_[kind].emplace(measures_, bounds[kind], bounds[kind + 1]);
+    products_[kind]->add(factors(), assembly_);
+    added_rows_ = bounds[kind + 1];
+  }
   return assembly_.finish();
 }
 
@@ -120,38 +138,52 @@ void MechanismMatrix::add_curvature(const Instant& at, const Vector& forces, dou
 
 void MechanismMatrix::add_penalties(const Vector& penalties) {
   weights_.tail(measures_.constraints()) = penalties.tail(measures_.constraints());
-  rows_.add_products(true, weights_, assembly_);
+  added_rows_ = std::min(added_rows_, measures_.strains());
 }
 
 bool MechanismMatrix::factorize() {
-  const SparseMatrix& matrix = assembly_.isolate_prescribed();
-  return is_all_finite(matrix.coeffs()) && solver_.factorize(matrix);
+  const SparseMatrix& part = assembly_.isolate_prescribed();
+  if (may_tile_ && std::exchange(tiled_entries_, part.nonZeros()) != part.nonZeros()) {
+    tiled_.reset();
+    tiled_ = TiledMatrix::analyse(system_, part);
+    may_tile_ = tiled_.has_value();
+    tilings_ += may_tile_ ? 1 : 0;
+  }
+  is_in_tiles_ = tiled_ && tiled_->factorize(part, factors(), added_rows_);
+  if (is_in_tiles_) return true;
+  matrix();
+  const SparseMatrix& whole = assembly_.isolate_prescribed();
+  return is_all_finite(whole.coeffs()) && solver_.factorize(whole);
 }
 
 void MechanismMatrix::solve(Vector& values) {
-  const Index dofs = head_.size();
-  head_ = values.head(dofs);
+  const Index dofs = masses_.size();
+  head_.head(dofs) = values.head(dofs);
   auto slots = values.tail(measures_.size());
   by_row_ = weights_.cwiseProduct(slots);
-  rows_.add_forces(by_row_.data(), head_.data());
+  rows_.add_forces(left_.data(), by_row_.data(), head_.data());
   system_.clear_prescribed(head_.data());
-  solver_.solve(head_, roughly_);
-  values.head(dofs) = head_;
-  rows_.multiply(head_.data(), by_row_.data());
+  head_.tail(head_.size() - dofs).setZero();
+  if (is_in_tiles_) {
+    tiled_->factor().solve(head_.data());
+  } else {
+    solver_.solve(head_, roughly_);
+  }
+  values.head(dofs) = head_.head(dofs);
+  rows_.multiply(factors().right.data(), head_.data(), by_row_.data());
   slots = by_row_ - slots;
   slots.tail(measures_.constraints()).array() *= weights_.tail(measures_.constraints()).array();
 }
 
 // By the power method, on what a turn leaves of a violation.
 double MechanismMatrix::convergence_rate(const ConstMotion& motion, double penalty) {
-  const Index dofs = head_.size();
+  const Index dofs = masses_.size();
   assemble(context_, {1, 0, 0}, motion, Terms::metric, penalty);
   if (!factorize()) return NAN;
-  Vector shift = irregular_weights(dofs).cwiseQuotient(
+  head_.head(dofs) = irregular_weights(dofs).cwiseQuotient(
       masses_.cwiseMax(negligible_mass * masses_.maxCoeff()).cwiseSqrt());
-  system_.clear_prescribed(shift.data());
   Vector values = Vector::Zero(system_.size());
-  rows_.multiply(shift.data(), values.data() + dofs);
+  rows_.multiply(left_.data(), head_.data(), values.data() + dofs);
   double rate = 0;
   // Also a joint that only a negligible mass touches must show.
   const Vector weights = weights_.cwiseMax(negligible_mass * weights_.maxCoeff());
@@ -160,9 +192,8 @@ double MechanismMatrix::convergence_rate(const ConstMotion& motion, double penal
   for (int turn = 0; turn < power_turns; ++turn) {
     const Vector violation = values.tail(measures_.size());
     solve(values);
-    shift = values.head(dofs);
     values.head(dofs).setZero();
-    rows_.multiply(shift.data(), by_row_.data());
+    rows_.multiply(left_.data(), head_.data(), by_row_.data());
     values.tail(measures_.size()) = violation - by_row_;
     // With redundant constraints, rounding leaves a part that no turn removes.
     const double left = size(values.tail(measures_.size()));
@@ -195,8 +226,9 @@ double MechanismMatrix::find_penalty(const ConstMotion& motion) {
 SparseMatrix mechanism_tangent(const System& system, Context& context, const MatrixWeights& weights,
                                const State& at, double penalty) {
   system.imbalance(context, values_of(at), context.scratch);
-  return MechanismMatrix(system, context)
-      .assemble(context, weights, values_of(at), MechanismMatrix::Terms::all, penalty);
+  MechanismMatrix matrix(system, context);
+  matrix.assemble(context, weights, values_of(at), MechanismMatrix::Terms::all, penalty);
+  return matrix.matrix();
 }
 
 }  // namespace suci

@@ -2,7 +2,7 @@
 
 #include "core/linear/linear_solver.hpp"
 #include "core/solver/convergence.hpp"
-#include "core/solver/row_blocks.hpp"
+#include "core/solver/tiled_matrix.hpp"
 
 namespace suci {
 
@@ -34,14 +34,15 @@ class MechanismMatrix {
   };
   /// `System::imbalance` must just have been called for this context and motion. The penalties
   /// follow from `penalty`, unless `fixed_penalties` gives them.
-  const SparseMatrix& assemble(const Context& context, const MatrixWeights& weights,
-                               const ConstMotion& motion, Terms terms, double penalty,
-                               const Vector* fixed_penalties = nullptr);
+  void assemble(const Context& context, const MatrixWeights& weights, const ConstMotion& motion,
+                Terms terms, double penalty, const Vector* fixed_penalties = nullptr);
+  /// The whole of it. A factorization in tiles does without.
+  const SparseMatrix& matrix();
   /// Lets the next assembly take the curvature and the mobilities from the last, whose state must
   /// be near.
   void keep_curvature() { is_near_ = true; }
-  /// Gives the next assembly other entries for the second G.
-  void look_ahead(const Vector& entries) { ahead_ = &entries; }
+  /// Gives the next assembly the second G of another instant, if that is finite.
+  void look_ahead(const Instant& ahead);
   /// To a matrix that was assembled with penalties of zero.
   void add_penalties(const Vector& penalties);
   /// False if it is singular.
@@ -62,32 +63,50 @@ class MechanismMatrix {
   double mobility(Index row) const { return mobilities_[row]; }
   /// The factor by which a measure's row outweighs the mass.
   double dominance(Index row) const { return weights_[row] * mobility(row); }
+  /// Without G' W G, until `matrix` is called.
   Assembly& assembly() { return assembly_; }
-  const LinearSolver& solver() const { return solver_; }
+
+  // As a LinearSolver's.
+  double cost() const { return is_in_tiles_ ? tiled_->factor().cost() : solver_.cost(); }
+  std::string name() const { return is_in_tiles_ ? "tiled LU" : solver_.name(); }
+  bool takes_unsymmetric() const { return tiled_ || solver_.takes_unsymmetric(); }
+  int analyses() const { return tilings_ + solver_.analyses(); }
 
  private:
   void add_curvature(const Instant& at, const Vector& forces, double weight, bool is_near);
   void choose_masses();
   double convergence_rate(const ConstMotion& motion, double penalty);
-  void choose_penalties(double mass_weight, double penalty);
+  void weigh_dofs(double mass_weight);
+  RowFactors factors() const { return {left_, weights_, has_ahead_ ? ahead_ : left_}; }
 
   const System& system_;
   Context& context_;
   const MeasureSet& measures_;
+  const RowTiles& rows_;
   Assembly assembly_;
-  LinearSolver solver_;
+  std::array<std::optional<SparseProducts>, 2> products_;  // Of the strains and the constraints.
+  Index added_rows_ = 0;                                   // Those whose products the assembly has.
+  bool may_tile_;
+  std::optional<TiledMatrix> tiled_;
+  Index tiled_entries_ = -1;
+  int tilings_ = 0;
+  bool is_in_tiles_ = false;
+  LinearSolver solver_;  // For what the tiles refuse.
   SparseMatrix before_curvature_;
   Vector masses_;
-  Vector inverse_masses_;
-  Vector weights_;  // W
-  RowBlocks rows_;  // G, when the matrix was formed.
+  Vector inverse_masses_;  // In whole tiles, as are `head_` and `compliances_`.
+  Vector weights_;         // W
+  Vector left_;            // G, when the matrix was formed.
+  Vector ahead_;
   Vector by_row_;
   Vector head_;
+  Vector compliances_;  // Of the DOFs, which the penalties outweigh.
   Vector mobilities_;
   std::vector<int> diagonal_places_;
   Index placed_entries_ = -1;
-  Vector curvature_;  // Its share of each entry.
-  const Vector* ahead_ = nullptr;
+  Vector curvature_;          // Its share of each entry.
+  bool looks_ahead_ = false;  // In the next assembly.
+  bool has_ahead_ = false;
   bool is_near_ = false;
   bool roughly_ = false;
 };

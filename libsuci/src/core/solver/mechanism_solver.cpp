@@ -51,7 +51,7 @@ class MechanismSolver final : public ModelSolver {
   bool needs_guess() const override { return true; }
   bool renews_matrix() const override { return true; }
   bool is_costly() const override { return false; }
-  std::string name() const override { return text(matrix_.solver().name(), ", on a mechanism"); }
+  std::string name() const override { return text(matrix_.name(), ", on a mechanism"); }
 
   bool solve(const Stage& stage) override {
     const bool careful = effort_ == Effort::careful;
@@ -82,7 +82,8 @@ class MechanismSolver final : public ModelSolver {
       // The rate alternates where the matrix leaves out how G turns.
       const Bounds bounds{allowed, 0, std::max(allowed, now.floor)};
       if (iteration > 0 && has_converged(now.size, std::max(rate, last_rate), bounds)) return true;
-      if (iteration > 0 && looks_ahead && !is_trusted && rate > stalled_rate)
+      const double mean_rate = iteration > 1 ? std::sqrt(rate * last_rate) : rate;
+      if (iteration > 0 && looks_ahead && !is_trusted && mean_rate > stalled_rate)
         return fail(Cause::misplaced_trust, 0);
       if (iteration > 2 && std::min(rate, last_rate) > diverging_rate) break;
       // Near a singular position no matrix is fast, so each renewal waits twice as long as the
@@ -152,14 +153,12 @@ class MechanismSolver final : public ModelSolver {
  private:
   bool keeps_matrix() {
     return dofs_ > most_refreshed_dofs &&
-           matrix_.solver().cost() >
-               (measures_.constraints() > 0 ? kept_cost_with_constraints : kept_cost);
+           matrix_.cost() > (measures_.constraints() > 0 ? kept_cost_with_constraints : kept_cost);
   }
 
   bool can_look_ahead() {
     return measures_.size() > 0 && measures_.is_compiled() && !on_positions_ &&
-           matrix_.solver().analyses() > 0 && matrix_.solver().takes_unsymmetric() &&
-           !keeps_matrix();
+           matrix_.analyses() > 0 && matrix_.takes_unsymmetric() && !keeps_matrix();
   }
 
   // Redundant constraints can push against each other with no effect, and such forces would grow
@@ -183,11 +182,11 @@ class MechanismSolver final : public ModelSolver {
     matrix_.assemble(context, {1, hv, hu}, values_of(formed_),
                      all_terms_ ? Terms::all : Terms::symmetric, context_.constraints.penalty);
     matrix_.assembly().note_late_entries();
-    const int analyses = matrix_.solver().analyses();
+    const int analyses = matrix_.analyses();
     const bool regular = matrix_.factorize();
     ++statistics_.factorizations;
-    statistics_.symbolic_analyses += matrix_.solver().analyses() - analyses;
-    if (!regular) return fail(Cause::singular, weakest_row(matrix_.assembly().matrix()));
+    statistics_.symbolic_analyses += matrix_.analyses() - analyses;
+    if (!regular) return fail(Cause::singular, weakest_row(matrix_.matrix()));
     // A penalty would magnify a rough solve's error in the multipliers.
     matrix_.set_rough(measures_.constraints() == 0 && keeps_matrix());
     hv_ = hv;
@@ -204,7 +203,7 @@ class MechanismSolver final : public ModelSolver {
     formed_piece_time_ = context_.inputs.piece_time();
     formed_laws_ = context_.laws;
     // The gyroscopic terms would cost a sparse Cholesky factor its symmetry.
-    all_terms_ = effort_ == Effort::careful || matrix_.solver().takes_unsymmetric();
+    all_terms_ = effort_ == Effort::careful || matrix_.takes_unsymmetric();
     if (looks_ahead && !stage.last) look_ahead(stage);
     return form(context_, stage.hv, stage.hu);
   }
@@ -213,11 +212,9 @@ class MechanismSolver final : public ModelSolver {
   // point ahead: exactly so for quadratic measures. The last stage keeps G, for the projection.
   void look_ahead(const Stage& stage) {
     ahead_u_ = formed_.u + 2 * stage.hv * formed_.v + stage.hu * formed_.a;
-    measures_.differentiate({{ahead_u_.data(), stage.motion.v, stage.motion.a},
-                             std::min(formed_.t + 2 * stage.hv, system_.t_end()),
-                             formed_piece_time_},
-                            ahead_);
-    if (std::isfinite(ahead_.entries.sum())) matrix_.look_ahead(ahead_.entries);
+    matrix_.look_ahead({{ahead_u_.data(), stage.motion.v, stage.motion.a},
+                        std::min(formed_.t + 2 * stage.hv, system_.t_end()),
+                        formed_piece_time_});
   }
 
   void add_measure_residuals(const Stage& stage, int iteration) {
@@ -274,7 +271,6 @@ class MechanismSolver final : public ModelSolver {
   bool all_terms_ = false;
   Vector reference_;
   Vector ahead_u_;
-  Measured ahead_ = measures_.blank();
 };
 
 }  // namespace

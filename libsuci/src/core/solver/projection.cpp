@@ -27,7 +27,8 @@ double Projection::correct(const Motion& motion, double* x, const Vector& measur
   values_.tail(measures.size()) = measured;
   values_.segment(dofs, measures.strains()) -= VectorView(x + dofs, measures.strains());
   matrix_.solve(values_);
-  VectorView(x, dofs) -= length * values_.head(dofs);
+  const Index moved = dofs + measures.strains();
+  VectorView(x, moved) -= length * values_.head(moved);
   return values_.head(dofs).lpNorm<Eigen::Infinity>();
 }
 

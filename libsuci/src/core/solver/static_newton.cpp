@@ -55,7 +55,8 @@ bool StaticNewton::linearize(const State& state, const Vector& withheld) {
   }
   if (!residual_.allFinite()) return false;
   penalties_.setZero();
-  stiffness_ = matrix_.assemble(context_, {0, 0, 1}, at.motion, Terms::all, 0, &penalties_);
+  matrix_.assemble(context_, {0, 0, 1}, at.motion, Terms::all, 0, &penalties_);
+  stiffness_ = matrix_.matrix();
   const Vector diagonal = stiffness_.diagonal().cwiseAbs();
   stiffest_ = (masses_.array() > 0).select(diagonal.cwiseQuotient(masses_), 0).maxCoeff();
   Diagonal geometric;
@@ -111,7 +112,7 @@ bool StaticNewton::correction(double sigma, const Vector& pull, Vector& step) {
     penalties_[row] = mobility > 0 ? static_penalty * std::max(stiffest_, sigma) / mobility : 0;
   }
   matrix_.add_penalties(penalties_);
-  const Vector diagonal = matrix_.assembly().matrix().diagonal().cwiseAbs();
+  const Vector diagonal = matrix_.matrix().diagonal().cwiseAbs();
   for (Index dof = 0; dof < dofs; ++dof)
     matrix_.assembly().add_entry(dof, dof, sigma * masses_[dof] + entry_rounding * diagonal[dof]);
   matrix_.assembly().finish();

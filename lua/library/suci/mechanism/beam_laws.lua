@@ -55,5 +55,6 @@ end
 function laws.elongation(u, p) return chord_along(u, p.axis) - p.length end
 function laws.shear(u, p) return chord_along(u, p.normal) end
 function laws.bend(u) return u[6] - u[3] end
+function laws.chord(u, p) return { laws.elongation(u, p), laws.shear(u, p), laws.bend(u) } end
 
 return laws

@@ -42,13 +42,9 @@ local function add_chords(beam, given)
   local p = { axis = axis, normal = beam.mechanism.space.normals(axis)[1], length = length }
   -- The bending within an element counts as shear, which makes it exact under end loads.
   local shear = 1 / (length / given.GA + length ^ 3 / (12 * given.EI))
+  local stiffness = { given.EA / length, shear, given.EI / length }
   beam.mechanism:later(function(model)
-    for k = 1, count do
-      local dofs = dofs_of(beam, k, 2)
-      model:strain(dofs, laws.elongation, given.EA / length, p, nil, beam.name)
-      model:strain(dofs, laws.shear, shear, p, nil, beam.name)
-      model:strain(dofs, laws.bend, given.EI / length, p, nil, beam.name)
-    end
+    for k = 1, count do model:strain(dofs_of(beam, k, 2), laws.chord, stiffness, p, nil, beam.name) end
   end)
 end
 

@@ -1,0 +1,105 @@
+#include "core/solver/tiled_matrix.hpp"
+
+#include <numeric>
+
+namespace suci {
+
+std::optional<TiledMatrix> TiledMatrix::analyse(const System& system, const SparseMatrix& pattern) {
+  const auto is_kept = [&](Index i, Index j) {
+    return i == j || !(system.is_prescribed(i) || system.is_prescribed(j));
+  };
+  TileLu::Couplings couplings(tiles_for(pattern.rows()));
+  std::vector<Index> last_coupled(couplings.size(), -1);
+  for_each_entry(pattern, [&](Index i, Index j, double /*value*/) {
+    const Index own = j / tile_width;
+    if (is_kept(i, j) && std::exchange(last_coupled[i / tile_width], own) != own)
+      couplings[own].push_back(static_cast<int>(i / tile_width));
+  });
+  const RowTiles& rows = system.measures().tiles();
+  for (const RowTiles::Block& block : rows.blocks()) {
+    const int* tiles = rows.tiles().data() + block.first_tile;
+    for (int k = 1; k < block.tiles; ++k)
+      couplings[tiles[k]].insert(couplings[tiles[k]].end(), tiles, tiles + k);
+  }
+  std::optional<TileLu> factor = TileLu::analyse(pattern.rows(), std::move(couplings));
+  if (!factor) return {};
+  TiledMatrix tiled(rows, std::move(*factor));
+  tiled.moves_.reserve(pattern.nonZeros());
+  int from = 0;
+  for_each_entry(pattern, [&](Index i, Index j, double /*value*/) {
+    if (is_kept(i, j)) tiled.moves_.emplace_back(from, tiled.factor_.place_of(i, j));
+    ++from;
+  });
+  tiled.find_targets();
+  return tiled;
+}
+
+void TiledMatrix::find_targets() {
+  std::vector<int> order;
+  for (const RowTiles::Block& block : rows_->blocks()) {
+    const int* tiles = rows_->tiles().data() + block.first_tile;
+    order.resize(block.tiles);
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(),
+              [&](int a, int b) { return factor_.follows(tiles[b], tiles[a]); });
+    for (auto b = order.begin(); b != order.end(); ++b) {
+      offsets_.push_back(static_cast<int>(*b * tile_width));
+      for (auto a = b; a != order.end(); ++a)
+        targets_.push_back(factor_.place_of_tile(tiles[*a], tiles[*b]));
+    }
+  }
+}
+
+SUCI_VECTORIZED void TiledMatrix::add_products(const RowFactors& factors, Index first_row) {
+  // Copies, since a store of lanes may alias any member.
+  double* const values = factor_.values();
+  const double* const lefts = factors.left.data();
+  const double* const rights = factors.right.data();
+  const double* const all_weights = factors.weights.data();
+  const int* const all_offsets = offsets_.data();
+  const int* target = targets_.data();
+  for (const RowTiles::Block block : rows_->blocks()) {
+    if (block.first_row < first_row) {
+      target += block.tiles * (block.tiles + 1) / 2;
+      continue;
+    }
+    const Index width = block.tiles * tile_width;
+    const double* const weights = all_weights + block.first_row;
+    const int* const first = all_offsets + block.first_tile;
+    const int* const last = first + block.tiles;
+    for (const int* b = first; b != last; ++b) {
+      const double* const left_b = lefts + block.first_entry + *b;
+      const double* const right_b = rights + block.first_entry + *b;
+      double* const diagonal = values + *target++;
+      Tile own(diagonal);
+      for (Index k = 0; k < block.rows; ++k)
+        own.add_outer_product(weights[k] * lanes_at(left_b + k * width), right_b + k * width);
+      own.store(diagonal);
+      for (const int* a = b + 1; a != last; ++a) {
+        double* const pair = values + *target++;
+        const Index apart = *a - *b;
+        Tile below(pair);
+        Tile beside(pair + tile_size);
+        for (Index k = 0, at = 0; k < block.rows; ++k, at += width) {
+          below.add_outer_product(weights[k] * lanes_at(left_b + at + apart), right_b + at);
+          beside.add_outer_product(weights[k] * lanes_at(right_b + at + apart), left_b + at);
+        }
+        below.store(pair);
+        beside.store(pair + tile_size);
+      }
+    }
+  }
+}
+
+bool TiledMatrix::factorize(const SparseMatrix& matrix, const RowFactors& factors,
+                            Index first_row) {
+  factor_.clear();
+  double* values = factor_.values();
+  const double* given = matrix.valuePtr();
+#pragma GCC unroll 4
+  for (const auto& [from, to] : moves_) values[to] = given[from];
+  add_products(factors, first_row);
+  return factor_.factorize();
+}
+
+}  // namespace suci
