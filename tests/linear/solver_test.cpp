@@ -170,7 +170,7 @@ BOOST_AUTO_TEST_CASE(tiles_solve_as_a_dense_factor_does) {
     const Vector expected = matrix.partialPivLu().solve(x.head(size));
     tiles->solve(x.data());
     BOOST_TEST((x.head(size) - expected).norm() < 1e-13 * expected.norm());
-    matrix.row(static_cast<Index>(random() % size)) *= trial % 2 == 0 ? 0 : -1;
+    matrix.row(static_cast<Index>(random() % size)) *= trial % 2 == 0 ? 0 : NAN;
     BOOST_TEST(!factorizes());
   }
 }

@@ -1,8 +1,11 @@
 #include <cstdlib>
+#include <numeric>
 #include <random>
 
 #include "compiler/dof_list.hpp"
 #include "compiler/program.hpp"
+#include "core/model/system.hpp"
+#include "suci/internal/sparse.hpp"
 #include "support/problems.hpp"
 
 using namespace suci;
@@ -16,7 +19,7 @@ namespace {
 constexpr int inputs = 6;
 
 // Shallow, so that rounding stays small, and wide, so that the registers run out.
-std::vector<int> grow_layers(Graph& graph, std::mt19937& random, int width) {
+std::vector<int> grow_layers(Graph& graph, std::mt19937& random, int width, bool branches = true) {
   const std::array ops{Op::finite,   Op::negate,   Op::absolute, Op::sqrt,       Op::sin,
                        Op::cos,      Op::tanh,     Op::add,      Op::add,        Op::subtract,
                        Op::subtract, Op::multiply, Op::multiply, Op::multiply,   Op::multiply,
@@ -27,7 +30,7 @@ std::vector<int> grow_layers(Graph& graph, std::mt19937& random, int width) {
   for (int layer = 0; layer < 5; ++layer) {
     const std::size_t known = nodes.size();
     for (int k = 0; k < width; ++k) {
-      const Op op = ops[random() % ops.size()];
+      const Op op = ops[random() % (ops.size() - (branches ? 0 : 1))];
       std::array<int, 3> operands{};
       for (int j = 0; j < operand_count(op); ++j) operands[j] = nodes[random() % known];
       nodes.push_back(graph.make(op, operands[0], operands[1], operands[2]));
@@ -100,6 +103,80 @@ BOOST_AUTO_TEST_CASE(it_gives_the_interpreters_results,
                  "seed " << seed);
     }
   }
+}
+
+BOOST_AUTO_TEST_CASE(derivatives_are_the_same_backwards_and_forwards) {
+  int compared = 0;
+  for (unsigned seed = 0; seed < 200; ++seed) {
+    std::mt19937 random(seed);
+    Graph graph;
+    const std::vector<int> nodes = grow_layers(graph, random, 8, seed % 4 == 0);
+    const std::vector<int> by{4, 0, 1, 5};
+    const auto rows = graph.jacobian(nodes, by);
+    const std::vector<int> weights(nodes.rbegin(), nodes.rend());
+    const std::vector<int> gradient = graph.gradient(nodes, weights, by);
+    std::vector<int> pairs;
+    for (std::size_t k = 0; k < by.size(); ++k) {
+      const std::vector<int> column = graph.differentiate(nodes, by[k]);
+      int sum = Graph::zero;
+      for (std::size_t i = 0; i < nodes.size(); ++i) {
+        pairs.insert(pairs.end(), {rows[i][k], column[i]});
+        sum = graph.make(Op::add, sum, graph.make(Op::multiply, weights[i], column[i]));
+      }
+      pairs.insert(pairs.end(), {gradient[k], sum});
+    }
+    std::vector<Vector> data(inputs + 1, Vector(Workspace::line));
+    for (Vector& values : data) values.fill(std::uniform_real_distribution(0.2, 2.0)(random));
+    const std::vector<double> all = results_of(Program(graph, nodes), data, 1);
+    if (!std::isfinite(std::accumulate(all.begin(), all.end(), 0.0))) continue;
+    const std::vector<double> results = results_of(Program(graph, pairs), data, 1);
+    for (std::size_t k = 0; k < results.size(); k += 2) {
+      BOOST_TEST(agree(results[k], results[k + 1]), "seed " << seed << ", pair " << k);
+      compared += results[k] != 0 ? 1 : 0;
+    }
+  }
+  BOOST_TEST(compared > 1000);
+}
+
+BOOST_AUTO_TEST_CASE(batches_of_any_length_give_g_and_its_derivatives) {
+  for (const int count : {1, 2, 3, 5, 64, 65, 300}) {
+    // Some entries of G are inputs or parameters themselves, and the root's branch has a NaN.
+    const System system(lua_model(text("local n = ", count, R"(
+      local m = suci.model { dofs = 2 * n + 1 }
+      local function first(u, k) return { u[1] * u[2], k * u[3] + math.sin(u[1]) * math.cos(u[1]) } end
+      local function second(u) if u[1] > 0 then return math.sqrt(u[1]) * u[2] end return u[2] end
+      for k = 1, n do
+        m:strain({ 2 * k - 1, 2 * k, 2 * k + 1 }, first, { 1, 1 }, k + 0.5)
+        m:strain({ 2 * k - 1, 2 * k }, second, 1)
+      end return m)")),
+                        1);
+    State state = system.given_state();
+    const Vector& u = state.u = irregular_weights(system.size());
+    state.a = u.reverse();
+    Eigen::MatrixXd expected = Eigen::MatrixXd::Zero(Index{3} * count, system.dofs());
+    for (Index k = 0; k < count; ++k) {
+      const double x = u[2 * k];
+      const double y = u[2 * k + 1];
+      expected.block<3, 3>(3 * k, 2 * k) << y, x, 0, std::cos(2 * x), 0,
+          static_cast<double>(k) + 1.5, x > 0 ? y / 2 / std::sqrt(x) : 0, x > 0 ? std::sqrt(x) : 1,
+          0;
+    }
+    const MeasureSet& measures = system.measures();
+    Measured whole = measures.blank();
+    Measured alone = measures.blank();
+    measures.find_jacobian({values_of(state), 0, 0}, alone.entries);
+    measures.differentiate({values_of(state), 0, 0}, whole);
+    BOOST_TEST(measures.is_compiled());
+    BOOST_TEST(whole.accelerations.isApprox(expected * state.a.head(system.dofs())));
+    for (const Measured* own : {&whole, &alone}) {
+      BOOST_TEST(expected.isApprox(
+          Eigen::MatrixXd(measures.jacobian(own->entries, 0, measures.size(), system.dofs()))));
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(bodies_with_any_inertia_share_a_batch) {
+  BOOST_TEST(bundled("flyball_governor").mechanism->inertias.size() == 1U);
 }
 
 BOOST_AUTO_TEST_CASE(a_mechanism_moves_the_same_with_any_instruction_set) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <memory>
 
 #define XBYAK_NO_OP_NAMES
 #include <xbyak/xbyak.h>
@@ -48,9 +49,9 @@ std::vector<NextUses> find_next_uses(const Listing& listing) {
 // last gives way.
 class Assembler : private Xbyak::CodeGenerator {
  public:
-  Assembler(const Listing& listing, InstructionSet instruction_set,
-            std::vector<std::uint8_t>& bytes)
-      : CodeGenerator(bytes.size(), bytes.data()),
+  Assembler(const Listing& listing, InstructionSet instruction_set, std::uint8_t* bytes,
+            std::size_t capacity)
+      : CodeGenerator(capacity, bytes),
         listing_(listing),
         uses_(find_next_uses(listing)),
         has_masks_(instruction_set == InstructionSet::avx512),
@@ -225,14 +226,16 @@ class Assembler : private Xbyak::CodeGenerator {
 
 Assembled assemble(const Listing& listing, InstructionSet instruction_set) {
   Assembled code;
-  code.bytes.resize(most_bytes_an_instruction *
-                    (listing.instructions.size() + listing.stretches.size()));
-  Assembler assembler(listing, instruction_set, code.bytes);
+  const std::size_t capacity =
+      most_bytes_an_instruction * (listing.instructions.size() + listing.stretches.size());
+  // Not cleared, since most of it is never touched.
+  const std::unique_ptr<std::uint8_t[]> bytes(new std::uint8_t[capacity]);  // NOLINT(*-c-arrays)
+  Assembler assembler(listing, instruction_set, bytes.get(), capacity);
   for (const Stretch& stretch : listing.stretches) {
     code.entries.push_back(assembler.getSize());
     assembler.add_function(stretch);
   }
-  code.bytes.resize(assembler.getSize());
+  code.bytes.assign(bytes.get(), bytes.get() + assembler.getSize());
   return code;
 }
 

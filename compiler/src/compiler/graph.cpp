@@ -57,24 +57,6 @@ std::vector<bool> Graph::reachable(const std::vector<int>& from) const {
   return marked;
 }
 
-std::vector<int> Graph::differentiate(const std::vector<int>& nodes, int input) {
-  return differentiate(nodes, [input](int other) { return other == input ? one : zero; });
-}
-
-std::vector<int> Graph::differentiate(const std::vector<int>& nodes,
-                                      const std::function<int(int)>& direction) {
-  const std::vector<bool> needed = reachable(nodes);
-  std::vector<int> known(needed.size(), zero);
-  for (int node = 0; node < static_cast<int>(needed.size()); ++node) {
-    if (!needed[node]) continue;
-    if (nodes_[node].op == Op::input) known[node] = direction(nodes_[node].operands[0]);
-    if (operand_count(nodes_[node].op) > 0) known[node] = derivative(node, known);
-  }
-  std::vector<int> result(nodes.size());
-  std::transform(nodes.begin(), nodes.end(), result.begin(), [&](int node) { return known[node]; });
-  return result;
-}
-
 std::vector<int> Graph::rewrite(const std::vector<int>& nodes, const Replacement& replace) {
   const std::vector<bool> needed = reachable(nodes);
   std::vector<int> renamed(needed.size(), zero);
@@ -162,50 +144,6 @@ std::vector<int> Graph::rounding_bounds(const std::vector<int>& nodes,
   std::vector<int> result;
   for (const int node : nodes) result.push_back(bounds[node]);
   return result;
-}
-
-int Graph::derivative(int node, const std::vector<int>& known) {
-  const Op op = nodes_[node].op;
-  const auto [x, y, z] = nodes_[node].operands;
-  const int dx = known[x];
-  const int dy = known[y];
-  if (dx == zero && dy == zero && known[z] == zero) return zero;
-  const auto plus = [this](int a, int b) { return make(Op::add, a, b); };
-  const auto minus = [this](int a, int b) { return make(Op::subtract, a, b); };
-  const auto times = [this](int a, int b) { return make(Op::multiply, a, b); };
-  // A slope of 0/0 or infinity, as of a root at zero, costs its own term and not the whole sum.
-  const auto finite = [this](int a) { return make(Op::finite, a); };
-  const auto over = [&](int a, int b) { return finite(make(Op::divide, a, b)); };
-  switch (op) {
-    case Op::finite: return dx;
-    case Op::negate: return minus(zero, dx);
-    case Op::absolute: return make(Op::select, make(Op::less, x, zero), minus(zero, dx), dx);
-    case Op::sqrt: return over(dx, plus(node, node));
-    case Op::exp: return times(dx, node);
-    case Op::log: return over(dx, x);
-    case Op::sin: return times(dx, make(Op::cos, x));
-    case Op::cos: return minus(zero, times(dx, make(Op::sin, x)));
-    case Op::tan: return times(dx, plus(one, times(node, node)));
-    case Op::asin: return over(dx, make(Op::sqrt, minus(one, times(x, x))));
-    case Op::acos: return over(minus(zero, dx), make(Op::sqrt, minus(one, times(x, x))));
-    case Op::sinh: return times(dx, make(Op::cosh, x));
-    case Op::cosh: return times(dx, make(Op::sinh, x));
-    case Op::tanh: return times(dx, minus(one, times(node, node)));
-    case Op::add: return plus(dx, dy);
-    case Op::subtract: return minus(dx, dy);
-    case Op::multiply: return plus(times(dx, y), times(x, dy));
-    case Op::divide: return over(minus(dx, finite(times(node, dy))), y);
-    case Op::power:
-      if (nodes_[y].op == Op::integer)
-        return finite(times(dx, times(y, make(Op::power, x, integer(nodes_[y].operands[0] - 1)))));
-      return plus(finite(times(dx, times(y, make(Op::power, x, minus(y, one))))),
-                  finite(times(dy, times(node, make(Op::log, x)))));
-    case Op::tempered_power: return finite(times(dx, make(Op::tempered_slope, x, y)));
-    case Op::atan2: return over(minus(times(dx, y), times(x, dy)), plus(times(x, x), times(y, y)));
-    case Op::fmod: return minus(dx, times(dy, over(minus(x, node), y)));
-    case Op::select: return make(Op::select, x, dy, known[z]);
-    default: return zero;
-  }
 }
 
 }  // namespace suci::compiler

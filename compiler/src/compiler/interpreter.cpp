@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "compiler/sines.hpp"
 #include "suci/compiler/curve.hpp"
@@ -42,19 +43,27 @@ SUCI_INLINE int pool_sines(const Instruction* first, Workspace& workspace, int c
   Pool angles;
   Pool sines;
   Pool cosines;
-  std::fill_n(&angles[total], 3, 0.0);
-  for (int i = 0; i < count; ++i) {
-    for (int k = 0; k < first->sines; ++k)
-      angles[i * first->sines + k] = workspace.slots[first[k].operands[0]][i];
+  // A sine and a cosine of one angle follow each other.
+  std::array<int, most_sines_at_once> starts;
+  const int instructions = first->sines;
+  int filled = 0;
+  for (int k = 0, last_operand = -1; k < instructions; ++k) {
+    const int operand = first[k].operands[0];
+    if (std::exchange(last_operand, operand) != operand) {
+      const double* x = workspace.slots[operand];
+      for (int i = 0; i < count; ++i) angles[filled++] = x[i];
+    }
+    starts[k] = filled - count;
   }
-  sines_and_cosines((total + 3) / 4 * 4, angles.data(), [&](int i, double sine, double cosine) {
+  std::fill_n(&angles[filled], 3, 0.0);
+  sines_and_cosines((filled + 3) / 4 * 4, angles.data(), [&](int i, double sine, double cosine) {
     sines[i] = sine;
     cosines[i] = cosine;
   });
-  for (int i = 0; i < count; ++i) {
-    for (int k = 0; k < first->sines; ++k)
-      workspace.own(first[k].result)[i] =
-          (first[k].op == Op::sin ? sines : cosines)[i * first->sines + k];
+  for (int k = 0; k < instructions; ++k) {
+    const double* from = (first[k].op == Op::sin ? sines : cosines).data() + starts[k];
+    double* r = workspace.own(first[k].result);
+    for (int i = 0; i < count; ++i) r[i] = from[i];
   }
   return first->sines;
 }

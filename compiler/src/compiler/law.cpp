@@ -82,6 +82,12 @@ std::vector<int> Law::rates(const std::vector<int>& nodes) {
   });
 }
 
+std::vector<int> Law::motion_inputs(bool velocities) const {
+  std::vector<int> inputs(dofs);
+  for (int dof = 0; dof < dofs; ++dof) inputs[dof] = 2 * dof + (velocities ? 1 : 0);
+  return inputs;
+}
+
 std::vector<bool> Law::velocity_dependence() const {
   return graph.depending_on([this](int input) { return input < state_input(0) && input % 2 == 1; });
 }

@@ -41,7 +41,8 @@ std::shared_ptr<const MachineCode> MachineCode::make(const Listing& listing,
     return nullptr;
   const Assembled assembled = assemble(listing, instruction_set);
   const std::size_t size = assembled.bytes.size();
-  void* memory = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  void* memory = mmap(nullptr, size, PROT_READ | PROT_WRITE,
+                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
   if (memory == MAP_FAILED) return nullptr;
   auto code = std::make_shared<MachineCode>();
   code->memory_.reset(memory, [size](void* pages) { munmap(pages, size); });

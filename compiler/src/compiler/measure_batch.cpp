@@ -8,6 +8,26 @@ namespace {
 
 using EntryKinds = std::vector<MatrixSink::EntryKind>;
 
+// Each kind comes with the number of its output.
+void locate(EntryKinds& kinds, const std::vector<int>& offsets) {
+  for (MatrixSink::EntryKind& kind : kinds) kind.first_value = offsets[kind.first_value];
+}
+
+// Where a block's results lie, element by element, for the outputs from `first` up to `last`.
+std::vector<int> sources_of(const std::vector<int>& offsets, int first, int last, int elements) {
+  std::vector<int> sources;
+  for (int i = 0; i < elements; ++i) {
+    for (int k = first; k < last; ++k) sources.push_back(offsets[k] + i);
+  }
+  return sources;
+}
+
+void move_results(Index count, const double* results, const int* sources, const int* places,
+                  double* to) {
+#pragma GCC unroll 4
+  for (Index k = 0; k < count; ++k) to[places[k]] = results[sources[k]];
+}
+
 std::vector<int> comparisons_of_time(Law& law) {
   const Switches switches = find_switches(law.graph, law.forces, false);
   law.forces = switches.outputs;
@@ -58,14 +78,16 @@ class CompiledMeasures final : public MeasureBatch, private ElementArrays {
   bool is_compiled() const override { return true; }
   bool may_move() const override { return may_move_; }
   void measure(const Instant& at, double* values, double* rates) override;
-  void differentiate(const Instant& at, double* accelerations, const JacobianRows& G) override;
+  void differentiate(const Instant& at, double* accelerations, const int* places,
+                     double* entries) override;
   void add_curvature(const Instant& at, const double* weights, double scale,
                      MatrixSink& sink) override;
 
  private:
   int rows_;
   bool may_move_ = false;
-  std::vector<int> first_rows_;
+  std::vector<int> all_rows_;  // Element by element.
+  std::vector<int> value_sources_, rate_sources_, acceleration_sources_, entry_sources_;
   std::vector<std::vector<int>> row_dofs_;  // The local DOFs on which each row depends.
   EntryKinds curvature_kinds_;
   std::vector<double> weights_;
@@ -93,14 +115,10 @@ class CompiledInertias final : public InertiaBatch, private ElementArrays {
   Energy energy(const Instant& at) override;
 
  private:
-  struct Tangent {
-    Kernel kernel;
-    EntryKinds kinds;
-  };
-
   Kernel inertia_;
-  Kernel energy_;                    // What is stored, what is supplied, and T.
-  std::array<Tangent, 3> tangents_;  // By a, v and u.
+  Kernel energy_;  // What is stored, what is supplied, and T.
+  Kernel tangents_;
+  std::array<EntryKinds, 3> tangent_kinds_;  // By a, v and u.
 };
 
 }  // namespace
@@ -141,7 +159,7 @@ CompiledMeasures::CompiledMeasures(Law law)
 void CompiledMeasures::add_element(const std::vector<int>& dofs,
                                    const std::vector<double>& parameters, Index first_row) {
   append(dofs, parameters);
-  first_rows_.push_back(static_cast<int>(first_row));
+  for (int row = 0; row < rows_; ++row) all_rows_.push_back(static_cast<int>(first_row + row));
 }
 
 void CompiledMeasures::finish() {
@@ -157,47 +175,50 @@ void CompiledMeasures::finish() {
       law_.of_velocities ? std::vector<int>(rows_, Graph::zero) : law_.forces;
   outputs.insert(outputs.end(), rates.begin(), rates.end());
   values_ = compile(outputs);
+  value_sources_ = sources_of(values_.offsets, 0, rows_, block_size(0));
+  rate_sources_ = sources_of(values_.offsets, rows_, 2 * rows_, block_size(0));
 
-  std::vector<std::vector<int>> columns;
-  std::vector<int> pulls(law_.dofs, Graph::zero);  // G' weights
-  for (int dof = 0; dof < law_.dofs; ++dof)
-    columns.push_back(graph.differentiate(law_.forces, 2 * dof + (law_.of_velocities ? 1 : 0)));
+  const std::vector<int> inputs = law_.motion_inputs(law_.of_velocities);
   outputs = law_.rates(rates);
+  const std::vector<std::vector<int>> rows = graph.jacobian(law_.forces, inputs);
+  std::vector<int> weights;
   for (int row = 0; row < rows_; ++row) {
-    const int weight = graph.make(Op::input, law_.side_input(row));
+    weights.push_back(graph.make(Op::input, law_.side_input(row)));
     for (int dof = 0; dof < law_.dofs; ++dof) {
-      if (columns[dof][row] == Graph::zero) continue;
+      if (rows[row][dof] == Graph::zero) continue;
       row_dofs_[row].push_back(dof);
-      outputs.push_back(columns[dof][row]);
-      pulls[dof] =
-          graph.make(Op::add, pulls[dof], graph.make(Op::multiply, weight, columns[dof][row]));
+      outputs.push_back(rows[row][dof]);
     }
   }
   jacobian_ = compile(outputs);
+  acceleration_sources_ = sources_of(jacobian_.offsets, 0, rows_, block_size(0));
+  entry_sources_ =
+      sources_of(jacobian_.offsets, rows_, static_cast<int>(outputs.size()), block_size(0));
 
   outputs.clear();
+  const std::vector<int> pulls = graph.gradient(law_.forces, weights, inputs);  // G' weights
   // That of a constraint on velocities is not symmetric, and Newton does without it.
-  for (int column = 0; column < law_.dofs && !law_.of_velocities; ++column) {
-    const std::vector<int> slopes =
-        graph.differentiate({pulls.begin() + column, pulls.end()}, 2 * column);
-    for (int k = 0; k < static_cast<int>(slopes.size()); ++k) {
-      if (slopes[k] == Graph::zero) continue;
+  const auto hessian = graph.columns(pulls, law_.of_velocities ? std::vector<int>() : inputs);
+  for (int column = 0; column < static_cast<int>(hessian.size()); ++column) {
+    for (int row = column; row < law_.dofs; ++row) {
+      if (hessian[column][row] == Graph::zero) continue;
       const int* own = &dofs_[column][0];
-      const int* other = &dofs_[column + k][0];
+      const int* other = &dofs_[row][0];
       curvature_kinds_.push_back({other, own, static_cast<int>(outputs.size())});
-      if (k > 0) curvature_kinds_.push_back({own, other, static_cast<int>(outputs.size())});
-      outputs.push_back(slopes[k]);
+      if (row > column) curvature_kinds_.push_back({own, other, static_cast<int>(outputs.size())});
+      outputs.push_back(hessian[column][row]);
     }
   }
   curvature_ = compile(outputs);
-  for (auto& kind : curvature_kinds_) kind.first_value = curvature_.offsets[kind.first_value];
+  locate(curvature_kinds_, curvature_.offsets);
   weights_.resize(static_cast<std::size_t>(rows_) * count_);
 }
 
 void CompiledMeasures::visit_pattern(const std::function<void(Index, Index)>& visit) const {
   for (int element = 0; element < count_; ++element) {
     for (int row = 0; row < rows_; ++row) {
-      for (const int dof : row_dofs_[row]) visit(first_rows_[element] + row, dofs_[dof][element]);
+      for (const int dof : row_dofs_[row])
+        visit(all_rows_[element * rows_ + row], dofs_[dof][element]);
     }
   }
 }
@@ -205,34 +226,24 @@ void CompiledMeasures::visit_pattern(const std::function<void(Index, Index)>& vi
 void CompiledMeasures::measure(const Instant& at, double* values, double* rates) {
   run(values_, {at.motion, at.t, at.piece_time}, [&](int first, int size) {
     const double* results = values_.results(size);
-    const int* offsets = values_.offsets.data();
-    for (int i = 0; i < size; ++i, ++results) {
-      const int first_row = first_rows_[first + i];
-      for (int row = 0; row < rows_; ++row) {
-        values[first_row + row] = results[offsets[row]];
-        rates[first_row + row] = results[offsets[rows_ + row]];
-      }
-    }
+    const int* rows = all_rows_.data() + Index{first} * rows_;
+    move_results(Index{size} * rows_, results, value_sources_.data(), rows, values);
+    move_results(Index{size} * rows_, results, rate_sources_.data(), rows, rates);
   });
 }
 
-void CompiledMeasures::differentiate(const Instant& at, double* accelerations,
-                                     const JacobianRows& G) {
+void CompiledMeasures::differentiate(const Instant& at, double* accelerations, const int* places,
+                                     double* entries) {
   const bool wants_rates = accelerations != nullptr;
   const ConstMotion motion{at.motion.u, wants_rates || law_.of_velocities ? at.motion.v : nullptr,
                            wants_rates ? at.motion.a : nullptr};
-  const int* offsets = jacobian_.offsets.data();
-  const int count = static_cast<int>(jacobian_.offsets.size()) - rows_;
+  const Index count = static_cast<Index>(jacobian_.offsets.size()) - rows_;
   run(jacobian_, {motion, at.t, at.piece_time}, [&](int first, int size) {
     const double* results = jacobian_.results(size);
-    for (int i = 0; i < size; ++i, ++results) {
-      const int first_row = first_rows_[first + i];
-      for (int row = 0; wants_rates && row < rows_; ++row)
-        accelerations[first_row + row] = results[offsets[row]];
-      const int* places = G.places_of(first_row);
-#pragma GCC unroll 4
-      for (int k = 0; k < count; ++k) G.entries[places[k]] = results[offsets[rows_ + k]];
-    }
+    move_results(size * count, results, entry_sources_.data(), places + first * count, entries);
+    if (!wants_rates) return;
+    move_results(Index{size} * rows_, results, acceleration_sources_.data(),
+                 all_rows_.data() + Index{first} * rows_, accelerations);
   });
 }
 
@@ -241,7 +252,8 @@ void CompiledMeasures::add_curvature(const Instant& at, const double* weights, d
   if (curvature_kinds_.empty()) return;
   double* own = weights_.data();
   for (int row = 0; row < rows_; ++row) {
-    for (const int first : first_rows_) *own++ = weights[first + row];
+    for (Index element = 0; element < count_; ++element)
+      *own++ = weights[all_rows_[element * rows_ + row]];
   }
   run(curvature_, {at.motion, at.t, at.piece_time, nullptr, weights_.data()},
       [&](int first, int size) {
@@ -254,10 +266,10 @@ void CompiledInertias::finish() {
   hold_time(law_);
   fold_shared_parameters();
   Graph& graph = law_.graph;
-  std::vector<int> momenta;
+  const std::vector<int> momenta = graph.jacobian(law_.forces, law_.motion_inputs(true))[0];
+  const std::vector<int> pulls = graph.jacobian(law_.forces, law_.motion_inputs(false))[0];
   int stored = graph.make(Op::negate, law_.forces[0]);
   for (int dof = 0; dof < law_.dofs; ++dof) {
-    momenta.push_back(graph.differentiate(law_.forces, 2 * dof + 1)[0]);
     stored = graph.make(Op::add, stored,
                         graph.make(Op::multiply, graph.make(Op::input, 2 * dof + 1), momenta[dof]));
   }
@@ -266,43 +278,44 @@ void CompiledInertias::finish() {
                      law_.forces[0]});
   std::vector<int> terms = law_.rates(momenta);
   for (int dof = 0; dof < law_.dofs; ++dof)
-    terms[dof] = graph.make(Op::subtract, terms[dof], graph.differentiate(law_.forces, 2 * dof)[0]);
+    terms[dof] = graph.make(Op::subtract, terms[dof], pulls[dof]);
   inertia_ = compile(terms);
-  for (int kind = 0; kind < 3; ++kind) {
-    Tangent& tangent = tangents_[kind];
-    std::vector<int> outputs;
+  std::vector<int> outputs;
+  for (int by = 0; by < 3; ++by) {
+    const auto columns = graph.columns(by == 0 ? momenta : terms, law_.motion_inputs(by != 2));
     for (int column = 0; column < law_.dofs; ++column) {
-      const std::vector<int> slopes =
-          graph.differentiate(kind == 0 ? momenta : terms, 2 * column + (kind == 2 ? 0 : 1));
+      const std::vector<int>& slopes = columns[column];
       for (int row = 0; row < law_.dofs; ++row) {
         if (slopes[row] == Graph::zero) continue;
-        tangent.kinds.push_back({&dofs_[row][0], &dofs_[column][0], 0});
+        tangent_kinds_[by].push_back(
+            {&dofs_[row][0], &dofs_[column][0], static_cast<int>(outputs.size())});
         outputs.push_back(slopes[row]);
       }
     }
-    tangent.kernel = compile(outputs);
-    for (std::size_t k = 0; k < outputs.size(); ++k)
-      tangent.kinds[k].first_value = tangent.kernel.offsets[k];
   }
+  tangents_ = compile(outputs);
+  for (EntryKinds& kinds : tangent_kinds_) locate(kinds, tangents_.offsets);
 }
 
 void CompiledInertias::add_inertia(const Instant& at, double* r) {
   run(inertia_, {at.motion, at.t, at.piece_time}, [&](int first, int size) {
-    for (int dof = 0; dof < law_.dofs; ++dof)
-      dofs_[dof].scatter(first / longest_block, size, 1, inertia_.output(dof), r);
+    for (int dof = 0; dof < law_.dofs; ++dof) {
+      const int* own = &dofs_[dof][first];
+      const double* forces = inertia_.output(dof);
+      for (int i = 0; i < size; ++i) r[own[i]] += forces[i];
+    }
   });
 }
 
 void CompiledInertias::add_tangents(const Instant& at, const MatrixWeights& weights,
                                     MatrixSink& sink) {
   const std::array scales{weights.mass, weights.damping, weights.stiffness};
-  for (int kind = 0; kind < 3; ++kind) {
-    if (scales[kind] == 0 || tangents_[kind].kinds.empty()) continue;
-    Tangent& tangent = tangents_[kind];
-    run(tangent.kernel, {at.motion, at.t, at.piece_time}, [&](int first, int size) {
-      sink.add_entries({tangent.kinds, first, size, tangent.kernel.results(size), scales[kind]});
-    });
-  }
+  run(tangents_, {at.motion, at.t, at.piece_time}, [&](int first, int size) {
+    const double* results = tangents_.results(size);
+    for (std::size_t by = 0; by < scales.size(); ++by) {
+      if (scales[by] != 0) sink.add_entries({tangent_kinds_[by], first, size, results, scales[by]});
+    }
+  });
 }
 
 InertiaGroup::Energy CompiledInertias::energy(const Instant& at) {

@@ -58,7 +58,9 @@ std::vector<int> schedule(const std::vector<Node>& nodes, const std::vector<bool
     return std::pair{-lead[node],
                      is_sine(nodes[node].op) ? 2 * nodes[node].operands[0] + 1 : 2 * node};
   };
-  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return rank(a) < rank(b); });
+  const auto precedes = [&](int a, int b) { return rank(a) < rank(b); };
+  if (!std::is_sorted(order.begin(), order.end(), precedes))
+    std::stable_sort(order.begin(), order.end(), precedes);
   return order;
 }
 

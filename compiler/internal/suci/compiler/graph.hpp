@@ -82,6 +82,15 @@ class Graph {
   /// Their derivatives along a direction, which gives the node of each input's own derivative.
   std::vector<int> differentiate(const std::vector<int>& nodes,
                                  const std::function<int(int input)>& direction);
+  /// For each of the inputs, the derivatives of the nodes.
+  std::vector<std::vector<int>> columns(const std::vector<int>& nodes,
+                                        const std::vector<int>& inputs);
+  /// For each node, its derivatives by the inputs.
+  std::vector<std::vector<int>> jacobian(const std::vector<int>& nodes,
+                                         const std::vector<int>& inputs);
+  /// The derivatives of the nodes' weighted sum by each of the inputs.
+  std::vector<int> gradient(const std::vector<int>& nodes, const std::vector<int>& weights,
+                            const std::vector<int>& inputs);
   /// Builds the nodes again, with replacements. `replace` gets the old number, and the node with
   /// its new operands. Returns the new number of every old node that is needed.
   using Replacement = std::function<std::optional<int>(int old, const Node& node)>;
@@ -106,6 +115,16 @@ class Graph {
   int& entry_for(const Node& node);
   bool is_nonnegative(int node) const;
   bool may_leave_domain(int node) const;
+  // As `make`, in a standard form, so that equal terms of derivatives are shared. No bit changes.
+  int plus(int a, int b);
+  int minus(int a, int b) { return plus(a, make(Op::negate, b)); }
+  int times(int a, int b);
+  std::vector<int> needed_for(const std::vector<int>& nodes) const;
+  std::vector<int> push_forward(const std::vector<int>& nodes, const std::vector<int>& needed,
+                                const std::function<int(int input)>& direction);
+  bool has_branches(const std::vector<int>& nodes) const;
+  std::vector<int> pull_back(const std::vector<int>& nodes, const std::vector<int>& weights,
+                             const std::vector<int>& inputs);
   int derivative(int node, const std::vector<int>& known);
 
   std::vector<Node> nodes_;

@@ -46,6 +46,8 @@ struct Law {
   bool uses(Op op) const;
   /// The time derivatives of some nodes along the motion, with the states held still.
   std::vector<int> rates(const std::vector<int>& nodes);
+  /// The inputs that are its displacements, or its velocities.
+  std::vector<int> motion_inputs(bool velocities) const;
   /// Marks the nodes that depend on a velocity.
   std::vector<bool> velocity_dependence() const;
   /// The parameters that are added to a displacement, and so are lengths.

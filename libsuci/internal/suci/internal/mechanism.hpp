@@ -51,21 +51,12 @@ struct Instant {
   double piece_time;  ///< Decides comparisons of the time, so that a step sees one smooth piece.
 };
 
-/// Where the entries of G go: the k-th of a row to entries[places_of(row)[k]].
-struct JacobianRows {
-  const int* starts;
-  const int* places;
-  double* entries;
-
-  const int* places_of(Index row) const { return places + starts[row]; }
-};
-
 /// Some constraints, or some strains. A row is a number among all of that kind in the model, and
 /// the arrays that have one entry a row are indexed by it.
 class MeasureGroup {
  public:
   virtual ~MeasureGroup() = default;
-  /// The entries of G. Those of one row come in the order in which `differentiate` writes them.
+  /// The entries of G.
   virtual void visit_pattern(const std::function<void(Index row, Index dof)>& visit) const = 0;
   /// g, and its rate along the motion.
   virtual void measure(const Instant& at, double* values, double* rates) = 0;
@@ -78,8 +69,10 @@ class MeasureGroup {
   virtual void measure_values(const Instant& at, double* values, double* rates) {
     measure(at, values, rates);
   }
-  /// G a + gamma, and G. For a compiled group, `accelerations` may be null.
-  virtual void differentiate(const Instant& at, double* accelerations, const JacobianRows& G) = 0;
+  /// G a + gamma, and the pattern's k-th entry in entries[places[k]]. For a compiled group,
+  /// `accelerations` may be null.
+  virtual void differentiate(const Instant& at, double* accelerations, const int* places,
+                             double* entries) = 0;
   /// Adds scale * the sum of the Hessians, each times its row's weight.
   virtual void add_curvature(const Instant& at, const double* weights, double scale,
                              MatrixSink& sink) = 0;

@@ -46,9 +46,10 @@ class LinearSolver {
 
   /// False if the matrix is singular.
   bool factorize(const SparseMatrix& matrix);
-  void solve(Vector& right_side, bool roughly = false) {
-    roughly ? current_->solve_roughly(right_side.data()) : current_->solve(right_side.data());
+  void solve(double* right_side, bool roughly) {
+    roughly ? current_->solve_roughly(right_side) : current_->solve(right_side);
   }
+  void solve(Vector& right_side, bool roughly = false) { solve(right_side.data(), roughly); }
   double cost() const { return current_->cost(); }
   double rough_cost() { return current_->rough_cost(); }
   std::string name() const { return current_ != nullptr ? current_->name() : "none yet"; }

@@ -21,7 +21,8 @@ SUCI_INLINE bool factorize_tile(double* tile, const double* diagonal) {
 #pragma GCC unroll 4
   for (Index k = 0; k < tile_width; ++k) {
     const double pivot = a[k * tile_width + k];
-    is_safe = is_safe_pivot(pivot, diagonal[k], std::abs(diagonal[k] - pivot)) && is_safe;
+    // The matrix need not be definite. A small pivot shows in the growth of a later one.
+    is_safe = is_safe_pivot(std::abs(pivot), diagonal[k], std::abs(diagonal[k] - pivot)) && is_safe;
     const double inverse = tile[k * tile_width + k] = 1 / pivot;
 #pragma GCC unroll 4
     for (Index j = k + 1; j < tile_width; ++j) {
@@ -111,7 +112,7 @@ bool TileLu::choose_order(Couplings& couplings) {
       queue.emplace(couplings[other].size(), changes[other], other);
     }
   }
-  values_.resize(place);
+  values_.reset(place);
   diagonal_.resize(count * tile_width);
   return true;
 }

@@ -52,7 +52,7 @@ class TileLu {
   std::vector<int> rank_;
   std::vector<int> neighbours_;
   std::vector<int> targets_;  // The places that the elimination updates, in turn.
-  Vector values_;
+  TileVector values_;
   Vector diagonal_;  // Before the elimination.
 };
 

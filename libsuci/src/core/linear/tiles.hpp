@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <vector>
+
 #include "suci/internal/cpu.hpp"
 #include "suci/types.hpp"
 
@@ -23,6 +26,38 @@ SUCI_INLINE const Lanes& lanes_at(const double* values) {
 SUCI_INLINE double sum_of(const Lanes& lanes) {
   return (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
 }
+
+/// Starts as zeros, and on a cache line, so that no tile lies across two.
+class TileVector : public VectorView {
+ public:
+  explicit TileVector(Index size = 0) : VectorView(nullptr, 0) { reset(size); }
+  TileVector(const TileVector& other) : TileVector() { *this = other; }
+  TileVector& operator=(const TileVector& other) {
+    lines_ = other.lines_;
+    point_at_lines(other.size());
+    return *this;
+  }
+  TileVector(TileVector&&) = default;
+  ~TileVector() = default;
+
+  void reset(Index size) {
+    lines_.assign((size + Line::length - 1) / Line::length, {});
+    point_at_lines(size);
+  }
+
+ private:
+  struct alignas(64) Line {
+    static constexpr Index length = 8;
+    std::array<double, length> values;
+  };
+
+  // Eigen's way to move a map.
+  void point_at_lines(Index size) {
+    new (static_cast<VectorView*>(this)) VectorView(reinterpret_cast<double*>(lines_.data()), size);
+  }
+
+  std::vector<Line> lines_;
+};
 
 /// A square tile of a matrix, by columns, while it is in registers.
 struct Tile {

@@ -64,6 +64,23 @@ Tableau coefficients(const Method& method) {
   return method.name == "bathe" ? bathe(rho) : mssth(method.name.back() - '0', rho);
 }
 
+Tableau derive_tableau(const Method& method) {
+  require(!is_reconstruction(method), method.name,
+          " is a baseline for run, compare and spectrum alone");
+  require(has_tableau(method), method.name, " is no Runge-Kutta method, so it has no tableau");
+  const int stages = suci_stages(method);
+  Tableau tableau = coefficients(method);
+  tableau.b = tableau.A.back();
+  tableau.order = nonlinear_order(tableau.A, tableau.b);
+  tableau.linear_order = linear_order(tableau.A, tableau.b);
+  if (stages > 1) {
+    tableau.embedded = embedded_weights(tableau);
+    tableau.embedded_order = nonlinear_order(tableau.A, tableau.embedded);
+    if (tableau.embedded_order == 0) tableau.embedded.clear();
+  }
+  return tableau;
+}
+
 }  // namespace
 
 bool has_tableau(const Method& method) {
@@ -135,21 +152,18 @@ std::optional<AlphaParameters> alpha_parameters(const Method& method) {
   return p;
 }
 
+// A run asks for it several times, and tuning the nodes takes as long as a hundred small steps.
 Tableau make_tableau(const Method& method) {
-  require(!is_reconstruction(method), method.name,
-          " is a baseline for run, compare and spectrum alone");
-  require(has_tableau(method), method.name, " is no Runge-Kutta method, so it has no tableau");
-  const int stages = suci_stages(method);
-  Tableau tableau = coefficients(method);
-  tableau.b = tableau.A.back();
-  tableau.order = nonlinear_order(tableau.A, tableau.b);
-  tableau.linear_order = linear_order(tableau.A, tableau.b);
-  if (stages > 1) {
-    tableau.embedded = embedded_weights(tableau);
-    tableau.embedded_order = nonlinear_order(tableau.A, tableau.embedded);
-    if (tableau.embedded_order == 0) tableau.embedded.clear();
+  const auto key = [](const Method& own) {
+    return std::tie(own.name, own.rho, own.nodes.kind, own.nodes.values, own.beta, own.gamma);
+  };
+  constexpr std::size_t most_kept = 8;
+  thread_local std::vector<std::pair<Method, Tableau>> kept;
+  for (const auto& [own, tableau] : kept) {
+    if (key(own) == key(method)) return tableau;
   }
-  return tableau;
+  if (kept.size() == most_kept) kept.clear();
+  return kept.emplace_back(method, derive_tableau(method)).second;
 }
 
 Tableau suci_tableau(int stages, double rho, const char* nodes) {

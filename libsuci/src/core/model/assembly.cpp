@@ -86,7 +86,7 @@ void Assembly::add_linear_parts() {
   if (linear_weights_ && linear_weights_->mass == weights_.mass &&
       linear_weights_->damping == weights_.damping &&
       linear_weights_->stiffness == weights_.stiffness) {
-    matrix_.coeffs() = linear_entries_;
+    std::copy_n(linear_entries_.data(), linear_entries_.size(), matrix_.valuePtr());
     slot_diagonal_ = linear_slots_;
     return;
   }

@@ -97,12 +97,13 @@ class CallbackMeasure final : public MeasureGroup {
     own(values) = value(Local(given_.dofs, at).u, at.t);
   }
 
-  void differentiate(const Instant& at, double* accelerations, const JacobianRows& rows) override {
+  void differentiate(const Instant& at, double* accelerations, const int* places,
+                     double* entries) override {
     const Local x(given_.dofs, at);
     const Eigen::MatrixXd G = jacobian(x, x.u, x.t);
     own(accelerations) = G * x.a + gamma(x);
     for (Index row = 0; row < given_.size; ++row) {
-      for (Index k = 0; k < count_; ++k) rows.entries[rows.places_of(first_ + row)[k]] = G(row, k);
+      for (Index k = 0; k < count_; ++k) entries[*places++] = G(row, k);
     }
   }
 
@@ -202,7 +203,8 @@ class CallbackVelocities final : public MeasureGroup {
   }
 
   // h is linear in v, so a difference of any width is exact.
-  void differentiate(const Instant& at, double* accelerations, const JacobianRows& rows) override {
+  void differentiate(const Instant& at, double* accelerations, const int* places,
+                     double* entries) override {
     const Local x(given_.dofs, at);
     const double width = std::max(x.v.lpNorm<Eigen::Infinity>(), x.reach);
     const Vector here = value(x.v, x.u, x.t);
@@ -212,7 +214,7 @@ class CallbackVelocities final : public MeasureGroup {
       const Vector column = (value(x.v + width * x.unit(k), x.u, x.t) - here) / width;
       rate += column * x.a[k];
       for (Index row = 0; row < given_.size; ++row)
-        rows.entries[rows.places_of(first_ + row)[k]] = column[row];
+        entries[places[row * x.v.size() + k]] = column[row];
     }
     VectorView(accelerations + first_, given_.size) = rate;
   }

@@ -28,10 +28,15 @@ MeasureSet::MeasureSet(std::shared_ptr<const Mechanism> mechanism,
   dofs_.resize(starts_.back());
   std::vector<int> next = starts_;
   for_each_group([&](const MeasureGroup& group, Index first) {
-    group.visit_pattern(
-        [&](Index row, Index dof) { dofs_[next[first + row]++] = static_cast<int>(dof); });
+    std::vector<int>& own = places_.emplace_back();
+    group.visit_pattern([&](Index row, Index dof) {
+      dofs_[own.emplace_back(next[first + row]++)] = static_cast<int>(dof);
+    });
   });
   tiles_ = RowTiles(starts_, dofs_, strains(), is_prescribed);
+  for (std::vector<int>& own : places_) {
+    for (int& place : own) place = tiles_.places()[place];
+  }
   padded_dofs_ = tiles_for(static_cast<Index>(is_prescribed.size()) - size_) * tile_width;
 }
 
@@ -46,7 +51,7 @@ std::string MeasureSet::name(Index row) const {
 
 Measured MeasureSet::blank() const {
   const Vector zeros = Vector::Zero(size_);
-  return {zeros, zeros, zeros, Vector::Zero(tiles_.entries()), zeros, Vector(padded_dofs_)};
+  return {zeros, zeros, zeros, TileVector(tiles_.entries()), zeros, TileVector(padded_dofs_)};
 }
 
 void MeasureSet::measure(const Instant& at, Measured& result) const {
@@ -70,10 +75,11 @@ void MeasureSet::measure_moving(const Instant& at, Measured& result) const {
   }
 }
 
-void MeasureSet::write_rows(const Instant& at, double* accelerations, Vector& entries) const {
+void MeasureSet::write_rows(const Instant& at, double* accelerations, TileVector& entries) const {
+  auto places = places_.begin();
   for_each_group([&](MeasureGroup& group, Index first) {
     group.differentiate(at, accelerations != nullptr ? accelerations + first : nullptr,
-                        {starts_.data() + first, tiles_.places().data(), entries.data()});
+                        (places++)->data(), entries.data());
   });
   tiles_.merge_repeats(entries.data());
 }
@@ -82,7 +88,7 @@ void MeasureSet::differentiate(const Instant& at, Measured& result) const {
   write_rows(at, result.accelerations.data(), result.entries);
 }
 
-void MeasureSet::find_jacobian(const Instant& at, Vector& entries) const {
+void MeasureSet::find_jacobian(const Instant& at, TileVector& entries) const {
   write_rows(at, nullptr, entries);
 }
 
@@ -93,7 +99,7 @@ void MeasureSet::add_curvature(const Instant& at, const Vector& forces, double s
   });
 }
 
-SparseMatrix MeasureSet::jacobian(const Vector& entries, Index first_row, Index rows,
+SparseMatrix MeasureSet::jacobian(const TileVector& entries, Index first_row, Index rows,
                                   Index dofs) const {
   Triplets triplets;
   for (Index row = 0; row < rows; ++row)

@@ -8,9 +8,9 @@ namespace suci {
 /// The measures, as last evaluated.
 struct Measured {
   Vector values, rates, accelerations;
-  Vector entries;  ///< Of G, as `RowTiles` has them.
-  Vector forces;   ///< The stress of each strain and the multiplier of each constraint.
-  Vector pulls;    ///< G' forces at the free DOFs, in whole tiles.
+  TileVector entries;  ///< Of G, as `RowTiles` has them.
+  Vector forces;       ///< The stress of each strain and the multiplier of each constraint.
+  TileVector pulls;    ///< G' forces at the free DOFs, in whole tiles.
 };
 
 /// A model's strains, and then its constraints, as one vector g(u, t) with its Jacobian G.
@@ -37,7 +37,7 @@ class MeasureSet {
   /// Updates `accelerations` and `entries`.
   void differentiate(const Instant& at, Measured& result) const;
   /// G alone, of measures that are compiled.
-  void find_jacobian(const Instant& at, Vector& entries) const;
+  void find_jacobian(const Instant& at, TileVector& entries) const;
   void add_curvature(const Instant& at, const Vector& forces, double scale, MatrixSink& sink) const;
 
   /// Calls visit(place in the entries, DOF) for a row.
@@ -45,21 +45,22 @@ class MeasureSet {
   void for_row(Index row, const Visit& visit) const {
     for (int k = starts_[row]; k < starts_[row + 1]; ++k) visit(tiles_.places()[k], dofs_[k]);
   }
-  void add_row(const Vector& entries, Index row, double weight, double* r) const {
+  void add_row(const TileVector& entries, Index row, double weight, double* r) const {
     for_row(row, [&](int k, int dof) { r[dof] += entries[k] * weight; });
   }
   const RowTiles& tiles() const { return tiles_; }
-  SparseMatrix jacobian(const Vector& entries, Index first_row, Index rows, Index dofs) const;
+  SparseMatrix jacobian(const TileVector& entries, Index first_row, Index rows, Index dofs) const;
 
  private:
   template <typename Visit>
   void for_each_group(const Visit& visit) const;
-  void write_rows(const Instant& at, double* accelerations, Vector& entries) const;
+  void write_rows(const Instant& at, double* accelerations, TileVector& entries) const;
 
   std::shared_ptr<const Mechanism> mechanism_;
   std::vector<int> starts_;
   std::vector<int> dofs_;
   RowTiles tiles_;
+  std::vector<std::vector<int>> places_;  // Of each group's pattern, in its own order.
   Index size_ = 0;
   Index padded_dofs_ = 0;
   bool is_compiled_ = true;

@@ -69,8 +69,16 @@ struct Gather {
         sums[k] += x * (squares ? own * own : own);
       }
     }
-#pragma GCC unroll 6
-    for (int k = 0; k < rows; ++k) by_row[block.first_row + k] = sum_of(sums[k]);
+    double* own = by_row + block.first_row;
+#pragma GCC unroll 3
+    for (int k = 0; k + 1 < rows; k += 2) {
+      const Lanes& a = sums[k];
+      const Lanes& b = sums[k + 1];
+      const Lanes both = Lanes{a[0], b[0], a[2], b[2]} + Lanes{a[1], b[1], a[3], b[3]};
+      own[k] = both[0] + both[2];
+      own[k + 1] = both[1] + both[3];
+    }
+    if (rows % 2 == 1) own[rows - 1] = sum_of(sums[rows - 1]);
   }
 };
 

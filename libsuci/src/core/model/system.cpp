@@ -5,6 +5,7 @@
 
 #include "core/model/context.hpp"
 #include "core/model/validate.hpp"
+#include "core/scheme/kernels.hpp"
 #include "suci/internal/cpu.hpp"
 #include "suci/internal/moved_model.hpp"
 #include "suci/internal/sparse.hpp"
@@ -12,14 +13,6 @@
 
 namespace suci {
 namespace {
-
-SparseMatrix transpose_unless_equal(const SparseMatrix& matrix) {
-  bool equal = true;
-  for_each_entry(matrix, [&](Index i, Index j, double value) {
-    equal = equal && (i == j || value == matrix.coeff(j, i));
-  });
-  return equal ? SparseMatrix() : SparseMatrix(matrix.transpose());
-}
 
 // y += rows' * x, with four partial sums a row so that the additions overlap.
 // It takes the rows that start among the entries from `from` up to `to`.
@@ -41,6 +34,12 @@ void add_rows(const SparseMatrix& rows, Index from, Index to, const double* x, d
   }
 }
 
+// y += diagonal * x
+SUCI_VECTORIZED void add_diagonal(Index size, const double* diagonal, const double* x, double* y) {
+#pragma omp simd
+  for (Index i = 0; i < size; ++i) y[i] += diagonal[i] * x[i];
+}
+
 // result = diagonal * a - amplitude * shape, in one pass.
 SUCI_VECTORIZED void inertia_less_load(std::size_t size, const double* diagonal, const double* a,
                                        double amplitude, const double* shape, double* result) {
@@ -49,6 +48,17 @@ SUCI_VECTORIZED void inertia_less_load(std::size_t size, const double* diagonal,
 }
 
 }  // namespace
+
+System::Rows::Rows(const SparseMatrix& matrix) {
+  const int* rows = matrix.innerIndexPtr();
+  const Index count = matrix.nonZeros();
+  is_diagonal_run = count > 0 && bandwidth(matrix) == 0 && rows[count - 1] - rows[0] == count - 1;
+  bool equal = true;
+  for_each_entry(matrix, [&](Index i, Index j, double value) {
+    equal = equal && (i == j || value == matrix.coeff(j, i));
+  });
+  if (!equal) transpose = matrix.transpose();
+}
 
 Model System::prepared(Model& model) {
   validate(model);
@@ -68,9 +78,9 @@ System::System(Model model, double t_end)
       forces_(model_, dofs_),
       mass_diagonal_(model_.mass.diagonal()),
       lumped_(bandwidth(model_.mass) == 0),
-      mass_rows_(transpose_unless_equal(model_.mass)),
-      damping_rows_(transpose_unless_equal(model_.damping)),
-      stiffness_rows_(transpose_unless_equal(model_.stiffness)),
+      mass_rows_(model_.mass),
+      damping_rows_(model_.damping),
+      stiffness_rows_(model_.stiffness),
       is_prescribed_(size_) {
   if (model_.source) model_.source->begin_run();
   for (const Index dof : model_.fixed) is_prescribed_[dof] = true;
@@ -130,7 +140,7 @@ void System::remove_stiffness(SparseMatrix part, const std::vector<Index>& strai
   model_.stiffness -= part;
   for (const Index strain : strains) model_.stiffness.coeffRef(dofs_ + strain, dofs_ + strain) = 0;
   model_.stiffness.makeCompressed();
-  stiffness_rows_ = transpose_unless_equal(model_.stiffness);
+  stiffness_rows_ = Rows(model_.stiffness);
 }
 
 State System::given_state() const { return {0, model_.u0, model_.v0, Vector::Zero(size_)}; }
@@ -149,15 +159,19 @@ double System::next_kink(double t) const {
   return next == kinks_.end() ? HUGE_VAL : *next;
 }
 
-inline void System::add_product(const SparseMatrix& matrix, const SparseMatrix& transpose,
-                                const double* x, double* y) const {
+inline void System::add_product(const SparseMatrix& matrix, const Rows& rows, const double* x,
+                                double* y) const {
   if (matrix.data().size() == 0) return;
+  if (rows.is_diagonal_run) {
+    const int first = matrix.innerIndexPtr()[0];
+    return add_diagonal(matrix.nonZeros(), matrix.valuePtr(), x + first, y + first);
+  }
   constexpr Index least_entries_per_thread = 100'000;
   const Index entries = matrix.nonZeros();
   const auto threads =
       static_cast<int>(std::clamp<Index>(entries / least_entries_per_thread, 1, threads_));
   run_on_threads(threads, [&](int thread) {
-    add_rows(transpose.rows() > 0 ? transpose : matrix, entries * thread / threads,
+    add_rows(rows.transpose.rows() > 0 ? rows.transpose : matrix, entries * thread / threads,
              entries * (thread + 1) / threads, x, y);
   });
 }
@@ -173,7 +187,7 @@ void System::linear_imbalance(const Inputs& inputs, const ConstMotion& motion, V
     inertia_less_load(size_, mass_diagonal_.data(), motion.a, full.amplitude, full.shape, r.data());
     loads_added = 1;
   } else {
-    r = mass_diagonal_.cwiseProduct(ConstVectorView(motion.a, size_));
+    multiply_entries(size_, mass_diagonal_.data(), motion.a, r.data());
   }
   inputs.add_loads(-1, r.data(), loads_added);
   add_damping(motion.v, r.data());

@@ -81,12 +81,18 @@ class System {
                         const std::vector<const Force*>& forces);
 
  private:
+  // For products that run row by row.
+  struct Rows {
+    explicit Rows(const SparseMatrix& matrix);
+    bool is_diagonal_run;    // Without gaps, as the strains' stiffness is.
+    SparseMatrix transpose;  // Empty for a symmetric matrix.
+  };
+
   static Model prepared(Model& model);
   static void add_slots(Model& model);
   void add_typical_inertia();
   void collect_stops();
-  void add_product(const SparseMatrix& matrix, const SparseMatrix& transpose, const double* x,
-                   double* y) const;
+  void add_product(const SparseMatrix& matrix, const Rows& rows, const double* x, double* y) const;
   void add_mechanism(const Instant& at, Measured& measured, Vector& r) const;
 
   Index dofs_;
@@ -100,10 +106,9 @@ class System {
   Vector mass_diagonal_;
   bool lumped_;
   NullSpace massless_;
-  // Transposes, whose products run row by row. They stay empty for symmetric matrices.
-  SparseMatrix mass_rows_;
-  SparseMatrix damping_rows_;
-  SparseMatrix stiffness_rows_;
+  Rows mass_rows_;
+  Rows damping_rows_;
+  Rows stiffness_rows_;
   std::vector<Index> prescribed_;
   std::vector<bool> is_prescribed_;
   std::vector<double> breakpoints_;

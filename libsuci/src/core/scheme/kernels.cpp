@@ -1,6 +1,6 @@
 #include "core/scheme/kernels.hpp"
 
-#include "suci/internal/cpu.hpp"
+#include "core/linear/tiles.hpp"
 
 namespace suci {
 namespace {
@@ -74,6 +74,31 @@ SUCI_VECTORIZED void start_stage(std::size_t size, const StageSums& sums, const 
     case 6: return sum_stages<6>(size, sums, u0, v0, stage);
     default: return sum_stages<StageSums::capacity>(size, sums, u0, v0, stage);
   }
+}
+
+SUCI_VECTORIZED void multiply_entries(Index size, const double* x, const double* y,
+                                      double* result) {
+#pragma omp simd
+  for (Index i = 0; i < size; ++i) result[i] = x[i] * y[i];
+}
+
+SUCI_VECTORIZED double weighted_squares(Index size, const double* weights, const double* values) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(8)
+  for (Index i = 0; i < size; ++i) sum += weights[i] * values[i] * values[i];
+  return sum;
+}
+
+SUCI_VECTORIZED bool is_all_finite(Index size, const double* values) {
+  Lanes even{}, odd{};
+  Index i = 0;
+  for (; i + 2 * tile_width <= size; i += 2 * tile_width) {
+    even += 0 * lanes_at(values + i);
+    odd += 0 * lanes_at(values + i + tile_width);
+  }
+  double sum = sum_of(even + odd);
+  for (; i < size; ++i) sum += 0 * values[i];
+  return sum == 0;
 }
 
 Squares correct_stage(std::size_t size, const double* increment, double length, double hv,

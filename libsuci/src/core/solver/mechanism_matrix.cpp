@@ -1,5 +1,7 @@
 #include "core/solver/mechanism_matrix.hpp"
 
+#include "core/scheme/kernels.hpp"
+
 namespace suci {
 namespace {
 
@@ -13,6 +15,14 @@ constexpr double stiffness_share = 1e-3;
 constexpr int power_turns = 4;
 constexpr double violation_rounding = 1e-13;
 
+// Each slot comes in with what its measure lacks.
+SUCI_VECTORIZED void correct_slots(Index strains, Index size, const double* weights,
+                                   const double* changes, double* slots) {
+#pragma omp simd
+  for (Index i = 0; i < size; ++i) slots[i] = changes[i] - slots[i];
+  for (Index i = strains; i < size; ++i) slots[i] *= weights[i];
+}
+
 }  // namespace
 
 MechanismMatrix::MechanismMatrix(const System& system, Context& context, LinearSolverKind kind)
@@ -25,8 +35,9 @@ MechanismMatrix::MechanismMatrix(const System& system, Context& context, LinearS
       solver_(kind, system.threads()),
       inverse_masses_(Vector::Zero(tiles_for(system.dofs()) * tile_width)),
       weights_(measures_.size()),
+      left_(rows_.entries()),
       by_row_(measures_.size()),
-      head_(inverse_masses_),
+      head_(inverse_masses_.size()),
       compliances_(inverse_masses_),
       mobilities_(Vector::Zero(measures_.size())) {
   choose_masses();
@@ -61,9 +72,9 @@ void MechanismMatrix::weigh_dofs(double mass_weight) {
 }
 
 void MechanismMatrix::look_ahead(const Instant& ahead) {
-  if (ahead_.size() == 0) ahead_.setZero(rows_.entries());
+  if (ahead_.size() == 0) ahead_.reset(rows_.entries());
   measures_.find_jacobian(ahead, ahead_);
-  looks_ahead_ = std::isfinite(ahead_.sum());
+  looks_ahead_ = is_all_finite(ahead_.size(), ahead_.data());
 }
 
 void MechanismMatrix::assemble(const Context& context, const MatrixWeights& weights,
@@ -74,7 +85,7 @@ void MechanismMatrix::assemble(const Context& context, const MatrixWeights& weig
   const MatrixWeights mass_only{weights.mass, 0, 0};
   const bool is_near = std::exchange(is_near_, false);
   has_ahead_ = std::exchange(looks_ahead_, false);
-  left_ = context.measured.entries;
+  std::copy(context.measured.entries.begin(), context.measured.entries.end(), left_.begin());
   added_rows_ = 0;
   if (measures_.strains() > 0 || terms != Terms::metric) {
     assembly_.begin(context.setting(), weights, motion.v, motion.u);
@@ -145,7 +156,7 @@ bool MechanismMatrix::factorize() {
   const SparseMatrix& part = assembly_.isolate_prescribed();
   if (may_tile_ && std::exchange(tiled_entries_, part.nonZeros()) != part.nonZeros()) {
     tiled_.reset();
-    tiled_ = TiledMatrix::analyse(system_, part);
+    if (auto tiled = TiledMatrix::analyse(system_, part)) tiled_.emplace(std::move(*tiled));
     may_tile_ = tiled_.has_value();
     tilings_ += may_tile_ ? 1 : 0;
   }
@@ -153,26 +164,25 @@ bool MechanismMatrix::factorize() {
   if (is_in_tiles_) return true;
   matrix();
   const SparseMatrix& whole = assembly_.isolate_prescribed();
-  return is_all_finite(whole.coeffs()) && solver_.factorize(whole);
+  return is_all_finite(whole.nonZeros(), whole.valuePtr()) && solver_.factorize(whole);
 }
 
 void MechanismMatrix::solve(Vector& values) {
   const Index dofs = masses_.size();
-  head_.head(dofs) = values.head(dofs);
-  auto slots = values.tail(measures_.size());
-  by_row_ = weights_.cwiseProduct(slots);
+  std::copy_n(values.data(), dofs, head_.data());
+  double* slots = values.data() + dofs;
+  multiply_entries(by_row_.size(), weights_.data(), slots, by_row_.data());
   rows_.add_forces(left_.data(), by_row_.data(), head_.data());
   system_.clear_prescribed(head_.data());
-  head_.tail(head_.size() - dofs).setZero();
+  std::fill(head_.begin() + dofs, head_.end(), 0);
   if (is_in_tiles_) {
     tiled_->factor().solve(head_.data());
   } else {
-    solver_.solve(head_, roughly_);
+    solver_.solve(head_.data(), roughly_);
   }
-  values.head(dofs) = head_.head(dofs);
+  std::copy_n(head_.data(), dofs, values.data());
   rows_.multiply(factors().right.data(), head_.data(), by_row_.data());
-  slots = by_row_ - slots;
-  slots.tail(measures_.constraints()).array() *= weights_.tail(measures_.constraints()).array();
+  correct_slots(measures_.strains(), by_row_.size(), weights_.data(), by_row_.data(), slots);
 }
 
 // By the power method, on what a turn leaves of a violation.

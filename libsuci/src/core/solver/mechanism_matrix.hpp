@@ -9,12 +9,6 @@ namespace suci {
 /// Keeps the matrix of a model without any mass regular.
 constexpr double vanishing_mass = 1e-200;
 
-/// As allFinite, but with no branch for each entry: this runs at every stage.
-template <typename Values>
-bool is_all_finite(const Values& values) {
-  return !std::isnan((0 * values).sum());
-}
-
 /// Newton's matrix of a mechanism, of the size of its DOFs alone:
 /// S = M + h C + h^2 (K + the measures' curvature) + G' W G. For a strain, W is its law's share of
 /// that sum. For a constraint it is a penalty, which sets how fast the iteration converges but not
@@ -60,9 +54,9 @@ class MechanismMatrix {
   const Vector& masses() const { return masses_; }
   const Vector& penalties() const { return weights_; }
   /// The acceleration of a measure under a unit force along it, from the masses' diagonal.
-  double mobility(Index row) const { return mobilities_[row]; }
+  const Vector& mobilities() const { return mobilities_; }
   /// The factor by which a measure's row outweighs the mass.
-  double dominance(Index row) const { return weights_[row] * mobility(row); }
+  double dominance(Index row) const { return weights_[row] * mobilities_[row]; }
   /// Without G' W G, until `matrix` is called.
   Assembly& assembly() { return assembly_; }
 
@@ -96,10 +90,10 @@ class MechanismMatrix {
   Vector masses_;
   Vector inverse_masses_;  // In whole tiles, as are `head_` and `compliances_`.
   Vector weights_;         // W
-  Vector left_;            // G, when the matrix was formed.
-  Vector ahead_;
+  TileVector left_;        // G, when the matrix was formed.
+  TileVector ahead_;
   Vector by_row_;
-  Vector head_;
+  TileVector head_;
   Vector compliances_;  // Of the DOFs, which the penalties outweigh.
   Vector mobilities_;
   std::vector<int> diagonal_places_;

@@ -53,6 +53,11 @@ class MechanismSolver final : public ModelSolver {
   bool is_costly() const override { return false; }
   std::string name() const override { return text(matrix_.name(), ", on a mechanism"); }
 
+  void begin_step(Effort effort) override {
+    effort_ = effort;
+    length_norm_ = system_.forces().traits().reference_length * std::sqrt(weights_.sum());
+  }
+
   bool solve(const Stage& stage) override {
     const bool careful = effort_ == Effort::careful;
     // Near a singular position, an iteration that looks ahead converges on steps that are far too
@@ -68,7 +73,8 @@ class MechanismSolver final : public ModelSolver {
     for (int iteration = 0; iteration < most_mechanism_iterations; ++iteration) {
       system_.residual(context_, values_of(stage.motion), increment_);
       ++statistics_.newton_iterations;
-      if (!is_all_finite(increment_)) return fail_at_first_non_finite(increment_);
+      if (!is_all_finite(increment_.size(), increment_.data()))
+        return fail_at_first_non_finite(increment_);
       // Within a step, only G turns enough to matter.
       if (renew && iteration == 0 && stage.index > 1 && !careful && matches(stage))
         matrix_.keep_curvature();
@@ -109,11 +115,8 @@ class MechanismSolver final : public ModelSolver {
     if (context_.constraints.redundant)
       share_forces({end.a + dofs_ + measures_.strains(), measures_.constraints()});
     if (on_positions_ || measures_.size() == 0) return true;
-    if (const auto row = projection_.project_displacements(end))
-      return fail(Cause::locked, dofs_ + *row);
-    if (const auto row = projection_.project_velocities(end))
-      return fail(Cause::locked, dofs_ + *row);
-    return true;
+    const std::optional<Index> violated = projection_.project_motion(end);
+    return !violated || fail(Cause::locked, dofs_ + *violated);
   }
 
   void filter(Vector& values) override {
@@ -196,9 +199,9 @@ class MechanismSolver final : public ModelSolver {
 
   bool refresh(const Stage& stage, bool looks_ahead) {
     const Index size = system_.size();
-    formed_.u = VectorView(stage.motion.u, size);
-    formed_.v = VectorView(stage.motion.v, size);
-    formed_.a = VectorView(stage.motion.a, size);
+    std::copy_n(stage.motion.u, size, formed_.u.data());
+    std::copy_n(stage.motion.v, size, formed_.v.data());
+    std::copy_n(stage.motion.a, size, formed_.a.data());
     formed_.t = context_.inputs.time();
     formed_piece_time_ = context_.inputs.piece_time();
     formed_laws_ = context_.laws;
@@ -211,7 +214,7 @@ class MechanismSolver final : public ModelSolver {
   // A correction of a also moves v and u, so it changes g'' by G + 2 h G' + h^2 G''. That is G at a
   // point ahead: exactly so for quadratic measures. The last stage keeps G, for the projection.
   void look_ahead(const Stage& stage) {
-    ahead_u_ = formed_.u + 2 * stage.hv * formed_.v + stage.hu * formed_.a;
+    ahead_u_ = (formed_.u + 2 * stage.hv * formed_.v + stage.hu * formed_.a).head(dofs_);
     matrix_.look_ahead({{ahead_u_.data(), stage.motion.v, stage.motion.a},
                         std::min(formed_.t + 2 * stage.hv, system_.t_end()),
                         formed_piece_time_});
@@ -245,15 +248,12 @@ class MechanismSolver final : public ModelSolver {
   Progress move(const Stage& stage) {
     const Squares sums = correct_stage(system_.size(), increment_.data(), -1, stage.hv, stage.hu,
                                        weights_.data(), stage.motion);
-    const double length = system_.forces().traits().reference_length * std::sqrt(weights_.sum());
     // At rest on its constraints, a model's forces are the only measure of its accelerations.
-    double supported = 0;
-    for (Index row = 0; row < measures_.size(); ++row)
-      supported +=
-          context_.measured.forces[row] * context_.measured.forces[row] * matrix_.mobility(row);
+    const double supported = weighted_squares(measures_.size(), matrix_.mobilities().data(),
+                                              context_.measured.forces.data());
     const double scale = std::max(std::sqrt(sums.v) / std::abs(stage.hv), std::sqrt(sums.a));
     return {std::sqrt(sums.increment), scale,
-            stage_rounding * ((std::sqrt(sums.u) + length) / stage.hu + scale) +
+            stage_rounding * ((std::sqrt(sums.u) + length_norm_) / stage.hu + scale) +
                 multiplier_rounding * std::sqrt(supported)};
   }
 
@@ -269,6 +269,7 @@ class MechanismSolver final : public ModelSolver {
   LawState formed_laws_;
   double formed_piece_time_ = 0;
   bool all_terms_ = false;
+  double length_norm_ = 0;
   Vector reference_;
   Vector ahead_u_;
 };

@@ -4,7 +4,7 @@ namespace suci {
 namespace {
 
 constexpr int most_corrections = 30;
-// At this rate, what is left is rounding, or the share of soft strains.
+// At this rate, what is left is rounding.
 constexpr double hopeless_rate = 0.7;
 constexpr double position_rounding = 1e-16;
 constexpr double strain_rounding = 4e-15;
@@ -19,10 +19,24 @@ constexpr double least_velocity = 1e-6;
 
 }  // namespace
 
-double Projection::correct(const Motion& motion, double* x, const Vector& measured, double length) {
+void Projection::measure(const Motion& motion) {
+  system_.measures().measure(context_.instant(values_of(motion)), context_.measured);
+}
+
+void Projection::find_slopes() {
+  const MeasureSet& measures = system_.measures();
+  const double* entries = context_.measured.entries.data();
+  slopes_.resize(measures.size());
+  for (Index row = 0; row < measures.size(); ++row) {
+    double sum = 0;
+    measures.for_row(row, [&](int k, int) { sum += std::abs(entries[k]); });
+    slopes_[row] = sum;
+  }
+}
+
+double Projection::correct(double* x, const Vector& measured, double length) {
   const MeasureSet& measures = system_.measures();
   const Index dofs = system_.dofs();
-  measures.measure(context_.instant(values_of(motion)), context_.measured);
   values_.head(dofs).setZero();
   values_.tail(measures.size()) = measured;
   values_.segment(dofs, measures.strains()) -= VectorView(x + dofs, measures.strains());
@@ -33,59 +47,67 @@ double Projection::correct(const Motion& motion, double* x, const Vector& measur
 }
 
 double Projection::correct_displacements(const Motion& motion, double length) {
-  return correct(motion, motion.u, context_.measured.values, length);
+  measure(motion);
+  return correct(motion.u, context_.measured.values, length);
 }
 
 double Projection::violation(const Motion& motion) {
-  const MeasureSet& measures = system_.measures();
-  measures.measure(context_.instant(values_of(motion)), context_.measured);
-  const Index count = measures.constraints();
+  measure(motion);
+  const Index count = system_.measures().constraints();
   return std::sqrt(
       matrix_.penalties().tail(count).dot(context_.measured.values.tail(count).cwiseAbs2()));
 }
 
-std::optional<Index> Projection::project(const Motion& motion, double* x, const Vector& measured,
-                                         double least_size, double tolerance) {
-  const MeasureSet& measures = system_.measures();
+std::optional<Index> Projection::project(const Motion& motion, bool velocities) {
   const Index dofs = system_.dofs();
+  const Index strains = system_.measures().strains();
+  double* x = velocities ? motion.v : motion.u;
+  const Vector& measured = velocities ? context_.measured.rates : context_.measured.values;
   const double size = VectorView(x, dofs).lpNorm<Eigen::Infinity>();
   double last = HUGE_VAL;
   for (int turn = 0; turn < most_corrections; ++turn) {
-    const double change = correct(motion, x, measured, 1);
+    const double change = correct(x, measured, 1);
+    measure(motion);
     const Bounds bounds{position_rounding / 10 * size, position_rounding * size};
     if (has_converged(change, turn > 0 ? change / last : 1, bounds)) break;
     if (!(change < hopeless_rate * last)) break;
     last = change;
   }
-  measures.measure(context_.instant(values_of(motion)), context_.measured);
+  const double scale = size + (velocities ? least_velocity : least_displacement);
+  for (Index row = 0; row < strains; ++row) {
+    // Rounding in u must not reach a stiff strain, whose slot has more digits.
+    double& strain = x[dofs + row];
+    const bool is_rounding =
+        std::abs(measured[row] - strain) <= strain_rounding * slopes_[row] * scale;
+    if (!is_rounding || matrix_.dominance(row) < stiff_dominance) strain = measured[row];
+  }
+  const double tolerance = velocities ? velocity_tolerance : displacement_tolerance;
   std::optional<Index> worst;
   double largest = 1;
-  for (Index row = 0; row < measures.size(); ++row) {
-    double slope = 0;
-    measures.for_row(row, [&](int k, int) { slope += std::abs(context_.measured.entries[k]); });
-    if (row < measures.strains()) {
-      // Rounding in u must not reach a stiff strain, whose slot has more digits.
-      double& strain = x[dofs + row];
-      const bool is_rounding =
-          std::abs(measured[row] - strain) <= strain_rounding * slope * (size + least_size);
-      if (!is_rounding || matrix_.dominance(row) < stiff_dominance) strain = measured[row];
-    } else if (const double excess =
-                   std::abs(measured[row]) / (tolerance * slope * (size + least_size));
-               measured[row] != 0 && !(excess <= largest)) {
-      largest = excess;
-      worst = row;
-    }
+  for (Index row = strains; row < measured.size(); ++row) {
+    const double excess = std::abs(measured[row]) / (tolerance * slopes_[row] * scale);
+    if (measured[row] == 0 || excess <= largest) continue;
+    largest = excess;
+    worst = row;
   }
   return worst;
 }
 
 std::optional<Index> Projection::project_displacements(const Motion& motion) {
-  return project(motion, motion.u, context_.measured.values, least_displacement,
-                 displacement_tolerance);
+  find_slopes();
+  measure(motion);
+  return project(motion, false);
 }
 
 std::optional<Index> Projection::project_velocities(const Motion& motion) {
-  return project(motion, motion.v, context_.measured.rates, least_velocity, velocity_tolerance);
+  find_slopes();
+  measure(motion);
+  return project(motion, true);
+}
+
+std::optional<Index> Projection::project_motion(const Motion& motion) {
+  const std::optional<Index> violated = project_displacements(motion);
+  return violated ? violated : project(motion, true);
 }
 
 }  // namespace suci

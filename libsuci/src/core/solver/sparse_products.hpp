@@ -6,9 +6,9 @@ namespace suci {
 
 /// The two factors of G' W G. The second G may be another, of the same pattern.
 struct RowFactors {
-  const Vector& left;
+  const TileVector& left;
   const Vector& weights;
-  const Vector& right;
+  const TileVector& right;
 };
 
 /// Adds G' W G to a sparse matrix, for some rows of G. Rows that follow each other on the same DOFs

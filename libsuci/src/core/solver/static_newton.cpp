@@ -75,7 +75,7 @@ SparseMatrix StaticNewton::shifted(double sigma) const {
                                            measures.constraints(), masses_.size());
   Vector weights(G.rows());
   for (Index k = 0; k < G.rows(); ++k) {
-    const double mobility = matrix_.mobility(measures.strains() + k);
+    const double mobility = matrix_.mobilities()[measures.strains() + k];
     weights[k] = mobility > 0 ? static_penalty * std::max(stiffest_, sigma) / mobility : 0;
   }
   SparseMatrix sum = stiffness_ + SparseMatrix(G.transpose() * weights.asDiagonal() * G);
@@ -108,7 +108,7 @@ bool StaticNewton::correction(double sigma, const Vector& pull, Vector& step) {
   const Index dofs = system_.dofs();
   const Index count = measures.constraints();
   for (Index row = measures.strains(); row < measures.size(); ++row) {
-    const double mobility = matrix_.mobility(row);
+    const double mobility = matrix_.mobilities()[row];
     penalties_[row] = mobility > 0 ? static_penalty * std::max(stiffest_, sigma) / mobility : 0;
   }
   matrix_.add_penalties(penalties_);

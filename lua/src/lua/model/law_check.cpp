@@ -41,8 +41,10 @@ bool LawCheck::agrees(const Point& own, const std::vector<double>& outputs) cons
   } catch (const InputError&) {
     return true;
   }
-  const std::vector<Range> ranges = ranges_at(own);
+  std::vector<Range> ranges;
   for (Index k = 0; k < expected.size(); ++k) {
+    if (std::abs(outputs[k] - expected[k]) <= slack_for(expected[k])) continue;
+    if (ranges.empty()) ranges = ranges_at(own);
     const double slack = ranges[k].high - ranges[k].low + slack_for(expected[k]);
     if (std::isfinite(slack) && !(std::abs(outputs[k] - expected[k]) <= slack)) return false;
   }

@@ -44,7 +44,8 @@ class LawRecorder {
   LawRecorder& operator=(const LawRecorder&) = delete;
   ~LawRecorder() { lua_sethook(state_, hook_, hook_mask_, hook_count_); }
 
-  Law record() {
+  Law record(bool merges_numbers) {
+    trace_.merges_numbers = merges_numbers;
     Law& law = trace_.law;
     for (const bool grounded : signature_.grounded) {
       for (int k = 0; k < 2; ++k) {
@@ -269,7 +270,10 @@ void register_pure_functions(lua_State* state) {
 
 Law record_law(lua_State* state, int function, int parameters, const Signature& signature,
                const SideEffects& effects) {
-  return LawRecorder(state, function, parameters, signature, effects).record();
+  Law law = LawRecorder(state, function, parameters, signature, effects).record(true);
+  if (signature.kind != Signature::Kind::energy || law.paths > 1) return law;
+  // Inertia tensors differ in which of their entries are equal, but all bodies should be one batch.
+  return LawRecorder(state, function, parameters, signature, effects).record(false);
 }
 
 }  // namespace suci::lua

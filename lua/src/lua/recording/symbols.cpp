@@ -217,7 +217,7 @@ int Trace::parameter(double value) {
   std::uint64_t bits = 0;
   std::memcpy(&bits, &value, sizeof bits);
   const auto [place, is_new] = parameter_nodes_.try_emplace(bits, 0);
-  if (is_new) {
+  if (is_new || !merges_numbers) {
     place->second = make(Op::parameter, static_cast<int>(law.parameters.size()));
     law.parameters.push_back(value);
   }

@@ -36,6 +36,8 @@ class Trace {
   std::optional<int> node_at(lua_State* state, int place);
 
   Law law;
+  /// Equal numbers are one parameter, by which comparisons are known again.
+  bool merges_numbers = true;
 
  private:
   bool needs_nan_ = false;
