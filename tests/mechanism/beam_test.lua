@@ -55,6 +55,14 @@ function cases.the_flexible_four_bar()
   check_tip(history, 7, { 0.0906630, -0.0414678, -0.0028895 }, 3e-7)
 end
 
+-- A projection that puts energy into the strains throws it onto its other branch.
+function cases.the_four_bar_keeps_its_branch_through_the_snap_at_long_steps()
+  for steps = 14, 24 do
+    local history = bundled("flexible_four_bar", { order = 3 }, { dt = 2 / steps, output_dt = 2, t_end = 4 })
+    check_tip(history, 3, { -0.0229984, -0.0022691, -0.0026007 }, 1e-4)
+  end
+end
+
 -- A soft beam that tumbles freely. `turn` takes its vectors to other axes.
 local function tumbler(turn, settings, damping)
   local m = mechanism.spatial {}

@@ -4,8 +4,11 @@ namespace suci {
 namespace {
 
 constexpr int most_corrections = 30;
-// At this rate, what is left is rounding.
+// At this rate, what is left is rounding, or the share of soft strains.
 constexpr double hopeless_rate = 0.7;
+// Soft strains slow the corrections, unless their slots give way. After a rough step, that would
+// put energy into them, so they only do once the corrections are as small as this.
+constexpr double small_correction = 1e-7;
 constexpr double position_rounding = 1e-16;
 constexpr double strain_rounding = 4e-15;
 constexpr double stiff_dominance = 1e3;  // Of a strain over the mass.
@@ -41,8 +44,7 @@ double Projection::correct(double* x, const Vector& measured, double length) {
   values_.tail(measures.size()) = measured;
   values_.segment(dofs, measures.strains()) -= VectorView(x + dofs, measures.strains());
   matrix_.solve(values_);
-  const Index moved = dofs + measures.strains();
-  VectorView(x, moved) -= length * values_.head(moved);
+  VectorView(x, dofs) -= length * values_.head(dofs);
   return values_.head(dofs).lpNorm<Eigen::Infinity>();
 }
 
@@ -67,6 +69,8 @@ std::optional<Index> Projection::project(const Motion& motion, bool velocities) 
   double last = HUGE_VAL;
   for (int turn = 0; turn < most_corrections; ++turn) {
     const double change = correct(x, measured, 1);
+    if (change < small_correction * size)
+      VectorView(x + dofs, strains) -= values_.segment(dofs, strains);
     measure(motion);
     const Bounds bounds{position_rounding / 10 * size, position_rounding * size};
     if (has_converged(change, turn > 0 ? change / last : 1, bounds)) break;

@@ -5,7 +5,7 @@
 namespace suci {
 
 /// Moves u onto g = e and v onto its rate, where e is a strain's slot, or zero for a constraint. A
-/// strain's slot moves too: the softer it is, the more it gives way.
+/// soft strain gives way instead: its slot takes the value that u gives it.
 class Projection {
  public:
   Projection(const System& system, Context& context, MechanismMatrix& matrix)
