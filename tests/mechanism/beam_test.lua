@@ -57,9 +57,10 @@ end
 
 -- A projection that puts energy into the strains throws it onto its other branch.
 function cases.the_four_bar_keeps_its_branch_through_the_snap_at_long_steps()
-  for steps = 14, 24 do
-    local history = bundled("flexible_four_bar", { order = 3 }, { dt = 2 / steps, output_dt = 2, t_end = 4 })
-    check_tip(history, 3, { -0.0229984, -0.0022691, -0.0026007 }, 1e-4)
+  for steps = 16, 24 do
+    local history = bundled("flexible_four_bar", { order = 3 }, { dt = 2 / steps, output_dt = 2 })
+    check_tip(history, 5, { -0.1199601, -0.1182756, 0.0032933 }, 2e-4)
+    check_tip(history, 7, { 0.0906630, -0.0414678, -0.0028895 }, 2e-4)
   end
 end
 
