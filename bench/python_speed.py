@@ -22,7 +22,7 @@ def race(title: str, sides: dict[str, Side], error: Callable[[Any], str] = lambd
     print(f"\n### {title}\n\n| side | error | seconds | time / the first row's |\n|---|---|---|---|")
     seconds: dict[str, list[float]] = {name: [] for name in sides}
     results = {}
-    for _ in range(3):
+    for _ in range(5):
         for name, side in sides.items():
             start = time.perf_counter()
             results[name] = side()
@@ -93,8 +93,9 @@ def beside_scipy(title: str, problem: Problem, methods: Sequence[str] = ("LSODA"
     runs.update({method: partial(theirs, method) for method in methods})
     sides: dict[str, Side] = {}
     for name, run in runs.items():
-        rtol = next(rtol for rtol in 10 ** -np.arange(2, 13, 0.5) if error(run(rtol)) <= bound)
-        sides[f"{name}, rtol {rtol:.0e}"] = partial(run, rtol)
+        coarse = next(rtol for rtol in 10 ** -np.arange(2, 13, 0.5) if error(run(rtol)) <= bound)
+        rtol = next(rtol for rtol in coarse * 10 ** (np.arange(3, -1, -1) / 8) if error(run(rtol)) <= bound)
+        sides[f"{name}, rtol {rtol:.1e}"] = partial(run, rtol)
     race(f"{title}, to {bound:g}", sides, lambda u: f"{error(u):.1e}")
 
 

@@ -26,6 +26,7 @@ suci_internal_library(
   src/core/judges/step_watch.cpp
   src/core/judges/switch_locator.cpp
   src/core/judges/tolerance.cpp
+  src/core/judges/tolerance_passes.cpp
   src/core/linear/banded.cpp
   src/core/linear/dense.cpp
   src/core/linear/linear_solver.cpp

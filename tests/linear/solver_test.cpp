@@ -141,6 +141,15 @@ BOOST_AUTO_TEST_CASE(a_rough_solve_keeps_four_digits_in_any_units_and_at_any_con
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_tridiagonal_solve_takes_any_size) {
+  std::mt19937 random(5);
+  for (Index size = 1; size < 20; ++size) {
+    LinearSolver solver(Kind::tridiagonal);
+    check_solution(solver, band_matrix(size, 1, false, random));
+    BOOST_TEST(solver.name() == "tridiagonal");
+  }
+}
+
 BOOST_AUTO_TEST_CASE(tiles_solve_as_a_dense_factor_does) {
   std::mt19937 random(7);
   std::uniform_real_distribution<double> uniform(-1, 1);

@@ -118,3 +118,16 @@ def test_a_compiled_constraint():
     right = solve_ivp(lambda t, y: [y[1], -9.81 * np.sin(y[0])], (0, 2), [np.arcsin(0.6), 0], rtol=1e-12, atol=1e-12)
     result = run(suci.compile(lambda t, u: u @ u - 1))
     assert result.u[0, -1] == pytest.approx(np.sin(right.y[0, -1]), abs=1e-8) and not result.warnings
+
+
+@pytest.mark.parametrize("signal", [np.sin, lambda t: np.abs(t - 1), lambda t: np.exp(-t * t), lambda t: 9.81])
+@pytest.mark.parametrize("spacing", [1, 2, 7])
+def test_one_signal_on_many_dofs(signal, spacing):
+    shape = np.zeros(90)
+    shape[5:85:spacing] = np.random.default_rng(spacing).normal(size=len(shape[5:85:spacing]))
+    assert_same_force(lambda t, u, v: shape * signal(t) + np.diff(np.diff(u, prepend=0) ** 3, append=0), 90)
+
+
+def test_a_narrow_pulse_on_many_dofs_is_met():
+    result = suci.solve(suci.compile(lambda t, u, v: np.exp(-(50 * (t - 7)) ** 2) - u), (0, 10), np.ones(12))
+    assert result.u[:, -1] == pytest.approx(np.cos(10) + np.sqrt(np.pi) / 50 * np.exp(-1e-4) * np.sin(3), abs=1e-5)

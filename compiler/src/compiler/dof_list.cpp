@@ -22,11 +22,6 @@ SUCI_VECTORIZED void copy_run(int count, int stride, const double* from, double*
   copy_spaced<3>(count, from, to);
 }
 
-SUCI_VECTORIZED void add_run(int count, double sign, const double* values, double* r) {
-#pragma omp simd
-  for (int i = 0; i < count; ++i) r[i] += sign * values[i];
-}
-
 SUCI_VECTORIZED void add_pairs(int count, const std::array<double, 2> signs, const double* first,
                                const double* second, double* r) {
 #pragma omp simd
@@ -37,6 +32,11 @@ SUCI_VECTORIZED void add_pairs(int count, const std::array<double, 2> signs, con
 }
 
 }  // namespace
+
+SUCI_VECTORIZED void add_run(int count, double factor, const double* values, double* r) {
+#pragma omp simd
+  for (int i = 0; i < count; ++i) r[i] += factor * values[i];
+}
 
 void DofList::finish() {
   std::array<int, widest_stride + 1> votes{};

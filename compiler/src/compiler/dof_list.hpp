@@ -6,6 +6,9 @@
 
 namespace suci::compiler {
 
+/// r += factor * values
+void add_run(int count, double factor, const double* values, double* r);
+
 /// One local DOF of each element of a batch, and the moves between a model's vector and a block.
 /// In a regular mesh the DOFs come in evenly spaced runs, which need no index for each.
 class DofList {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "compiler/dof_list.hpp"
 #include "suci/compiler/batches.hpp"
 #include "suci/compiler/signals.hpp"
 #include "suci/internal/sparse.hpp"
@@ -44,6 +45,47 @@ double value_of(Op op, double a, double b, double c) {
     case Op::select: return a != 0 ? b : c;
     default: return NAN;
   }
+}
+
+// A smooth function of the time alone, on many DOFs. The batch has one element, on DOF 0.
+class SharedForce final : public Force {
+ public:
+  SharedForce(std::shared_ptr<ForceBatch> batch, const std::vector<std::pair<int, double>>& rows)
+      : batch_(std::move(batch)),
+        first_(rows.front().first),
+        shape_(Vector::Zero(rows.back().first - first_ + 1)) {
+    for (const auto& [row, factor] : rows) shape_[row - first_] = factor;
+  }
+
+  void add_force(const Point& at, VectorView r) override {
+    double value = 0;
+    batch_->add_force(at, {&value, 1});
+    add_run(static_cast<int>(shape_.size()), value, shape_.data(), r.data() + first_);
+  }
+  bool add_tangents(const Point& /*at*/, Tangents& /*tangents*/) override { return true; }
+  ForceTraits traits() const override {
+    ForceTraits traits = batch_->traits();
+    traits.support.clear();
+    return traits;
+  }
+
+ private:
+  std::shared_ptr<ForceBatch> batch_;
+  Index first_;
+  Vector shape_;
+};
+
+// False if it needs a batch's care: for a kink or a narrow peak.
+bool add_shared_force(const Law& law, const Curves& curves,
+                      const std::vector<std::pair<int, double>>& rows, Model& model) {
+  if (law.has_kinks()) return false;
+  const std::shared_ptr<ForceBatch> batch = make_force_batch(law, 1);
+  batch->keep(curves);
+  batch->add_element({0}, law.parameters, {});
+  batch->finish(false);
+  if (!batch->traits().linear || batch->switch_traits().may_peak) return false;
+  model.forces.push_back(std::make_shared<SharedForce>(batch, rows));
+  return true;
 }
 
 }  // namespace
@@ -248,12 +290,20 @@ void WholeFunction::add_forces(const std::vector<int>& f, Model& model, bool wit
     const std::vector<int> copies =
         std::exchange(law.forces, std::vector<int>(law.dofs, Graph::zero));
     for (std::size_t k = 0; k < count; ++k) {
-      for (const auto& [row, factor] : terms[k].rows) {
-        const int parameter =
-            law.graph.make(Op::parameter, static_cast<int>(law.parameters.size()));
-        law.parameters.push_back(factor);
+      const auto& own = terms[k].rows;
+      int product = Graph::zero;
+      for (const auto& [row, factor] : own) {
+        // A spring's two ends share one product.
+        if (own.size() == 2 && row == own[1].first && factor == -own[0].second) {
+          product = law.graph.make(Op::negate, product);
+        } else {
+          const int parameter =
+              law.graph.make(Op::parameter, static_cast<int>(law.parameters.size()));
+          law.parameters.push_back(factor);
+          product = law.graph.make(Op::multiply, parameter, copies[k]);
+        }
         int& force = law.forces[extractor.place_of(row)];
-        force = law.graph.make(Op::add, force, law.graph.make(Op::multiply, parameter, copies[k]));
+        force = law.graph.make(Op::add, force, product);
       }
     }
     add_element(std::move(law));
@@ -270,6 +320,10 @@ void WholeFunction::add_forces(const std::vector<int>& f, Model& model, bool wit
         linear[at[0] % 2].emplace_back(row, at[0] / 2, factor);
     } else if (term.rows.size() > most_dofs_in_one_law &&
                extractor.extract({term.node}, {}).dofs < 2) {
+      const Index span = term.rows.back().first - term.rows.front().first;
+      if (extractor.dofs.empty() && span < 4 * static_cast<Index>(term.rows.size()) &&
+          add_shared_force(extractor.extract({term.node}, {0}), curves_, term.rows, model))
+        continue;
       // Such as the weight of each of many masses: one element for all would be a huge law.
       for (const auto& entry : term.rows) others.push_back({term.node, {entry}});
     } else {

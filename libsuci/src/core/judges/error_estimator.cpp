@@ -1,5 +1,7 @@
 #include "core/judges/error_estimator.hpp"
 
+#include "core/judges/tolerance_passes.hpp"
+
 namespace suci {
 namespace {
 
@@ -68,11 +70,14 @@ double ErrorEstimator::estimate(const State& start, const State& end, const Dens
   const Vector& tolerance = tolerance_.between(start, end, !stepper_.was_nearly_linear());
   // An error in v becomes one in u over the time 1 / omega, where omega is the frequency of the
   // error's own shape. So a stiff mode counts by its displacement, however fast it moves.
-  measure_response(end, in_v, tolerance, tolerance_.horizon(end.t - start.t));
-  for (const Parts::Run& run : tolerance_.parts().runs)
-    run.in(errors_) =
-        run.in(in_u).abs().max(times_[run.part] * run.in(in_v).abs()) / run.in(tolerance);
-  double error = errors_.maxCoeff<Eigen::PropagateNaN>();
+  measure_response(end, in_v, tolerance, tolerance_.horizon(end.t - start.t),
+                   stepper_.last_forces());
+  double error = 0;
+  for (const auto& [part, first, size] : tolerance_.parts().runs) {
+    const double own = weigh_errors(size, &in_u[first], &in_v[first], times_[part],
+                                    &tolerance[first], &errors_[first]);
+    if (own > error || std::isnan(own)) error = own;
+  }
   if (context_.laws.history.size() > 0) error = std::max(error, history_error(motion, until));
   error = std::max(error, imposed_error(motion, tolerance));
   if (has_hidden_history_) error = std::max(error, reversal_error(start, end, tolerance));
@@ -115,19 +120,28 @@ const Stepper::Errors& ErrorEstimator::lasting_errors() {
 }
 
 // Each part's 1 / omega for a shape, by Rayleigh's quotient over a shift of the tolerance's size.
+// Forces that are `known` right beside the state save a call.
 void ErrorEstimator::measure_response(const State& at, const Vector& shape, const Vector& tolerance,
-                                      double longest) {
-  const double size = (shape.array().abs() / tolerance.array()).maxCoeff();
+                                      double longest, const ForceSample* known) {
+  const double size = largest_ratio(shape.size(), shape.data(), tolerance.data());
   times_.setConstant(longest);
   if (!(size > 0 && std::isfinite(size))) return;
-  shifted_ = at.u + shape / size;
-  force_.setZero();
-  system_.add_internal_force(context_.laws.at(at.t), at.v.data(), at.u.data(), force_.data());
-  force_ = -force_;
-  system_.add_internal_force(context_.laws.at(at.t), at.v.data(), shifted_.data(), force_.data());
+  const State& base = known != nullptr ? known->at : at;
+  const LawSetting setting = context_.laws.at(base.t);
+  if (known != nullptr) {
+    force_ = -known->forces;
+  } else {
+    force_.setZero();
+    system_.forces().add_force(setting, base.v.data(), base.u.data(), force_.data());
+    force_ = -force_;
+  }
+  shifted_ = shape * (1 / size);
+  system_.add_stiffness(shifted_.data(), force_.data());
+  shifted_ += base.u;
+  system_.forces().add_force(setting, base.v.data(), shifted_.data(), force_.data());
   const Vector& mass = system_.mass_diagonal();
   if (masses_.size() == 1) {
-    masses_[0] = mass.dot(shape.cwiseAbs2());
+    masses_[0] = weighted_squares(shape.size(), mass.data(), shape.data());
     times_[0] = shape.dot(force_);
   } else {
     masses_.setZero();

@@ -27,7 +27,7 @@ class ErrorEstimator {
  private:
   const Stepper::Errors& lasting_errors();
   void measure_response(const State& at, const Vector& shape, const Vector& tolerance,
-                        double longest);
+                        double longest, const ForceSample* known = nullptr);
   double reversal_error(const State& start, const State& end, const Vector& tolerance) const;
   double imposed_error(const DenseOutput& motion, const Vector& tolerance);
   double history_error(const DenseOutput& motion, double until);

@@ -1,18 +1,17 @@
 #include "core/judges/tolerance.hpp"
 
+#include "core/judges/tolerance_passes.hpp"
+
 namespace suci {
 namespace {
 
-// The root mean square of a sine.
-constexpr double share_of_range = 0.35;
 // Of the largest motion in a part: what a DOF that hardly moves is judged against.
 constexpr double floor_share = 1e-3;
 // In a flexible mechanism, most DOFs only follow others, by a small deflection.
 constexpr double floor_share_with_strains = 0.1;
 // A structure's sizes count up to this many deformations, so a rigid motion cannot swallow them.
 constexpr double most_deformations = 4;
-// Rounding, as shares of a DOF's own value and of the largest in its part.
-constexpr double own_rounding = 1e-14;
+// Rounding, as a share of the largest value in a part.
 constexpr double part_rounding = 2e-15;
 constexpr double least_deformation = 100 * own_rounding;
 constexpr double least_root_mass = 1e-100;  // Keeps its inverse finite.
@@ -137,15 +136,15 @@ void Tolerance::forget_matrix() {
 }
 
 void Tolerance::accept(const State& end, double dt) {
-  const auto u = end.u.head(system_.dofs());
-  const auto v = end.v.head(system_.dofs());
-  lowest_ = lowest_.cwiseMin(u);
-  highest_ = highest_.cwiseMax(u);
-  slowest_ = slowest_.cwiseMin(v);
-  fastest_ = fastest_.cwiseMax(v);
-  rise_ = rise_.cwiseMax(u - lowest_);
-  fall_ = fall_.cwiseMax(highest_ - u);
   horizon_ = std::max(horizon_decay * horizon_, steps_a_change_ * dt);
+  distances_.setZero();
+  for (const Parts::Run& run : parts_.runs) {
+    const Extremes own{&lowest_[run.first],  &highest_[run.first], &slowest_[run.first],
+                       &fastest_[run.first], &rise_[run.first],    &fall_[run.first]};
+    distances_[run.part] = std::max(
+        distances_[run.part], follow_extremes(run.size, &end.u[run.first], &end.v[run.first], own,
+                                              horizon_, &sizes_[run.first]));
+  }
   if (deformation_ && steps_++ >= next_measurement_) {
     // Often at first, while the motion grows, and rarely enough to cost little later on.
     next_measurement_ = steps_ + std::min(steps_ / 2, most_steps_between_deformations);
@@ -156,28 +155,17 @@ void Tolerance::accept(const State& end, double dt) {
   measure_sizes(end);
 }
 
-// A DOF that swings has its amplitude. One that drifts has only what the changes of its speed
-// amount to within the horizon.
 void Tolerance::measure_sizes(const State& state) {
-  const auto drift = (horizon_ * (fastest_ - slowest_)).cwiseMin(rise_.cwiseMax(fall_));
-  sizes_ = share_of_range * rise_.cwiseMin(fall_).cwiseMax(drift);
-  distances_.setZero();
-  for (const Parts::Run& run : parts_.runs)
-    distances_[run.part] = std::max(distances_[run.part], run.in(state.u).abs().maxCoeff());
   add_noise_of_joints();
   reached_.reset(parts_.count);
-  for (const Parts::Run& run : parts_.runs) {
-    run.in(sizes_) = run.in(sizes_).min(largest_size(run.part));
-    // A part that rests under a load has only that deflection to tell noise from motion.
-    const auto sizes = run.in(sizes_).max(run.in(state.u).abs().min(deformations_[run.part]));
-    reached_.raise(run.part, sizes.maxCoeff(), (sizes * run.in(root_masses_)).maxCoeff());
+  for (const auto& [part, first, size] : parts_.runs) {
+    const Largest reached = limit_sizes(size, &state.u[first], &root_masses_[first],
+                                        largest_size(part), deformations_[part], &sizes_[first]);
+    reached_.raise(part, reached.plain, reached.weighted);
   }
-  // A drift also counts as far as it carries the energy of the part's largest motion.
-  for (const Parts::Run& run : parts_.runs) {
-    const auto range =
-        (share_of_range * (run.in(highest_)-run.in(lowest_))).min(largest_size(run.part));
-    run.in(sizes_) =
-        run.in(sizes_).max(range.min(reached_.weighted[run.part] * run.in(lightnesses_)));
+  for (const auto& [part, first, size] : parts_.runs) {
+    raise_to_ranges(size, &lowest_[first], &highest_[first], &lightnesses_[first],
+                    largest_size(part), reached_.weighted[part], &sizes_[first]);
   }
   set_floors();
 }
@@ -222,16 +210,14 @@ void Tolerance::set_floors() {
   }
 }
 
-// Beyond that of a steady motion.
 void Tolerance::measure_way(const State& start, const State& end) {
   way_.reset(parts_.count);
   const double dt = end.t - start.t;
-  for (const Parts::Run& run : parts_.runs) {
-    auto way = run.in(values_);
-    way = (run.in(end.u) - run.in(start.u))
-              .abs()
-              .min(horizon(dt) * (run.in(end.v) - run.in(start.v)).abs());
-    way_.raise(run.part, way.maxCoeff(), (way * run.in(root_masses_)).maxCoeff());
+  for (const auto& [part, first, size] : parts_.runs) {
+    const Largest way = find_ways(size, {&start.u[first], &start.v[first], nullptr},
+                                  {&end.u[first], &end.v[first], nullptr}, horizon(dt),
+                                  &root_masses_[first], &values_[first]);
+    way_.raise(part, way.plain, way.weighted);
   }
 }
 
@@ -275,13 +261,8 @@ const Vector& Tolerance::between(const State& start, const State& end, bool is_d
     has_started = true;
   }
   if (has_started) set_floors();
-  const Index dofs = system_.dofs();
-  const auto distance = start.u.head(dofs).cwiseAbs().cwiseMax(end.u.head(dofs).cwiseAbs());
-  auto allowed = values_.head(dofs);
-  // Before there is a range, the step's own way stands in.
-  allowed = (sizes_.array() > 0).select(sizes_, allowed);
-  if (given_atol_) allowed = allowed.cwiseMin(distance);
-  allowed = floors_ + (rtol_ * allowed).cwiseMax(own_rounding * distance);
+  allow_errors(system_.dofs(), start.u.data(), end.u.data(), sizes_.data(), floors_.data(), rtol_,
+               given_atol_.has_value(), values_.data());
   return values_;
 }
 

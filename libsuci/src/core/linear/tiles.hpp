@@ -6,7 +6,7 @@
 #include "suci/internal/cpu.hpp"
 #include "suci/types.hpp"
 
-// A mechanism's linear algebra works on tiles of four DOFs in a row, each one vector of the CPU.
+// Linear algebra on tiles of four DOFs in a row, each one vector of the CPU.
 // That costs some zeros, and saves an index for every number.
 namespace suci {
 

@@ -2,46 +2,56 @@
 
 #include "core/linear/linear_solver.hpp"
 #include "core/linear/pivot.hpp"
-#include "suci/internal/cpu.hpp"
+#include "core/linear/tiles.hpp"
 #include "suci/internal/sparse.hpp"
 
 namespace suci {
 namespace {
 
+// For each lane of `own`, the entry `by` places before it. Some are in the vector of the last turn.
+template <int by>
+SUCI_INLINE void shift(const Lanes& last, const Lanes& own, Lanes& result) {
+  if constexpr (by == 1) result = Lanes{last[3], own[0], own[1], own[2]};
+  if constexpr (by == 2) result = Lanes{last[2], last[3], own[0], own[1]};
+  if constexpr (by == -1) result = Lanes{own[1], own[2], own[3], last[0]};
+  if constexpr (by == -2) result = Lanes{own[2], own[3], last[0], last[1]};
+}
+
 // x[i] = scale[i] * x[i] + factor[i] * x[i - stride]. Done plainly, every entry waits for the one
-// before it. Here four entries are first reduced among themselves, so only one in four waits.
+// before it. Here the rule is put into itself twice, so that each waits for the fourth before it.
 template <int stride, bool scaled>
 SUCI_INLINE void sweep(Index size, const double* scale, const double* factor, double* x) {
-  const auto own = [&](Index i) { return scaled ? scale[i] * x[i] : x[i]; };
-  double carried = 0;
-  Index i = 0;
-  for (Index left = size / 4; left > 0; --left, i += Index{4} * stride) {
-    const Index j = i + stride;
-    const Index k = j + stride;
-    const Index l = k + stride;
-    const double first = own(i);
-    const double third = own(k);
-    const double second = own(j) + factor[j] * first;
-    const double fourth = own(l) + factor[l] * third;
-    const double across_second = factor[i] * factor[j];
-    const double across_fourth = factor[k] * factor[l];
-    const double middle = second + across_second * carried;
-    x[i] = first + factor[i] * carried;
-    x[j] = middle;
-    x[k] = third + factor[k] * middle;
-    carried = (fourth + across_fourth * second) + (across_second * across_fourth) * carried;
-    x[l] = carried;
+  Lanes last_own{}, last_factors{}, last_sums{}, last_products{}, last{};
+  Index done = 0;
+  for (; done + tile_width <= size; done += tile_width) {
+    const Index first = stride > 0 ? done : size - tile_width - done;
+    const Lanes own = scaled ? lanes_at(scale + first) * lanes_at(x + first) : lanes_at(x + first);
+    const Lanes factors = lanes_at(factor + first);
+    Lanes earlier;
+    shift<stride>(last_own, own, earlier);
+    const Lanes sums = own + factors * earlier;
+    shift<stride>(last_factors, factors, earlier);
+    const Lanes products = factors * earlier;
+    shift<2 * stride>(last_sums, sums, earlier);
+    const Lanes whole = sums + products * earlier;
+    shift<2 * stride>(last_products, products, earlier);
+    lanes_at(x + first) = last = whole + (products * earlier) * last;
+    last_own = own;
+    last_factors = factors;
+    last_sums = sums;
+    last_products = products;
   }
-  for (Index left = size % 4; left > 0; --left, i += stride) {
-    carried = x[i] = own(i) + factor[i] * carried;
+  double carried = last[stride > 0 ? 3 : 0];
+  for (; done < size; ++done) {
+    const Index i = stride > 0 ? done : size - 1 - done;
+    carried = x[i] = (scaled ? scale[i] * x[i] : x[i]) + factor[i] * carried;
   }
 }
 
 SUCI_VECTORIZED void substitute(Index size, const double* lower, const double* inverse_pivots,
                                 const double* upper, double* x) {
   sweep<1, false>(size, nullptr, lower, x);
-  const Index last = size - 1;
-  sweep<-1, true>(size, inverse_pivots + last, upper + last, x + last);
+  sweep<-1, true>(size, inverse_pivots, upper, x);
 }
 
 class Tridiagonal final : public Factorization {
@@ -52,8 +62,9 @@ class Tridiagonal final : public Factorization {
     lower_.setZero();
     pivots_.setZero();
     upper_.setZero();
-    for_each_entry(matrix, [this](Index row, Index column, double value) {
-      (row == column ? pivots_ : (row > column ? lower_ : upper_))[row] = value;
+    const std::array diagonals{upper_.data(), pivots_.data(), lower_.data()};
+    for_each_entry(matrix, [&](Index row, Index column, double value) {
+      diagonals[1 + row - column][row] = value;
     });
     for (Index i = 0; i < size_; ++i) {
       const double change = i > 0 ? lower_[i] * upper_[i - 1] : 0;

@@ -25,6 +25,37 @@ Assembly::Assembly(const System& system, const LawSetting& setting, Index size)
   notes_late_entries_ = size == system.size();
 }
 
+inline void Assembly::add_to_place(Index row, Index column, double value) {
+  if (drops(row, column)) return;
+  if (reported_ < places_.size()) {
+    const int place = places_[reported_];
+    const int* starts = matrix_.outerIndexPtr() + column;
+    if (place >= starts[0] && place < starts[1] && matrix_.innerIndexPtr()[place] == row) {
+      ++reported_;
+      matrix_.valuePtr()[place] += value;
+      return;
+    }
+  }
+  add_to_new_place(row, column, value);
+}
+
+void Assembly::add_to_new_place(Index row, Index column, double value) {
+  if (reported_ == places_.size()) places_.push_back(-1);
+  const int place = places_[reported_++] = find_entry(matrix_, row, column);
+  if (place >= 0) {
+    matrix_.valuePtr()[place] += value;
+    return;
+  }
+  missing_.emplace_back(row, column, value);
+  // A first pattern comes in with many repeats, which would take more memory than the model.
+  if (!notes_late_entries_ && static_cast<Index>(missing_.size()) > 65536 + matrix_.nonZeros() / 4)
+    grow();
+}
+
+void Assembly::add_entry(Index row, Index column, double value) {
+  add_to_place(row, column, value);
+}
+
 void Assembly::add(Index row, Index column, double by_velocity, double by_displacement) {
   const Index size = system_.size();
   if (row < 0 || row >= size || column < 0 || column >= size) {
@@ -32,27 +63,8 @@ void Assembly::add(Index row, Index column, double by_velocity, double by_displa
     require_dof("a tangent's column", column, size);
   }
   const double value = weights_.damping * by_velocity + weights_.stiffness * by_displacement;
-  if (row < matrix_.rows()) return add_entry(row, column, value);
+  if (row < matrix_.rows()) return add_to_place(row, column, value);
   if (row == column) slot_diagonal_[row - matrix_.rows()] += value;
-}
-
-void Assembly::add_entry(Index row, Index column, double value) {
-  if (drops(row, column)) return;
-  if (reported_ == places_.size()) places_.push_back(-1);
-  int& place = places_[reported_++];
-  const int* starts = matrix_.outerIndexPtr() + column;
-  if (place < starts[0] || place >= starts[1] || matrix_.innerIndexPtr()[place] != row) {
-    place = find_entry(matrix_, row, column);
-  }
-  if (place >= 0) {
-    matrix_.valuePtr()[place] += value;
-  } else {
-    missing_.emplace_back(row, column, value);
-    // A first pattern comes in with many repeats, which would take more memory than the model.
-    if (!notes_late_entries_ &&
-        static_cast<Index>(missing_.size()) > 65536 + matrix_.nonZeros() / 4)
-      grow();
-  }
 }
 
 // False if the pattern lacks one of them.
@@ -126,19 +138,19 @@ void Assembly::grow() {
 }
 
 const SparseMatrix& Assembly::assemble(const LawSetting& setting, const MatrixWeights& weights,
-                                       const double* v, const double* u) {
-  begin(setting, weights, v, u);
+                                       const double* v, const double* u, KeptTangents* kept) {
+  begin(setting, weights, v, u, kept);
   return finish();
 }
 
 void Assembly::begin(const LawSetting& setting, const MatrixWeights& weights, const double* v,
-                     const double* u) {
+                     const double* u, KeptTangents* kept) {
   weights_ = weights;
   reported_ = reported_groups_ = 0;
   missing_.clear();
   add_linear_parts();
   if (with_forces_ && (weights.damping != 0 || weights.stiffness != 0)) {
-    system_.forces().add_tangents(setting, v, u, *this);
+    system_.forces().add_tangents(setting, v, u, *this, kept);
   }
 }
 

@@ -22,10 +22,10 @@ class Assembly final : public MatrixSink, private Tangents {
       : Assembly(system, setting, system.size()) {}
 
   const SparseMatrix& assemble(const LawSetting& setting, const MatrixWeights& weights,
-                               const double* v, const double* u);
+                               const double* v, const double* u, KeptTangents* kept = nullptr);
   /// The same in three parts, so that further entries can be added.
   void begin(const LawSetting& setting, const MatrixWeights& weights, const double* v,
-             const double* u);
+             const double* u, KeptTangents* kept = nullptr);
   void add_entry(Index row, Index column, double value) override;
   void add_entries(const Entries& entries) override;
   const SparseMatrix& finish();
@@ -63,6 +63,8 @@ class Assembly final : public MatrixSink, private Tangents {
   };
 
   void add(Index row, Index column, double by_velocity, double by_displacement) override;
+  void add_to_place(Index row, Index column, double value);
+  [[gnu::noinline]] void add_to_new_place(Index row, Index column, double value);
   void add_linear(const SparseMatrix& part, double weight);
   bool touches_prescribed(Index row, Index column) const {
     return system_.is_prescribed(row) || system_.is_prescribed(column);

@@ -6,6 +6,29 @@
 
 namespace suci {
 
+/// Tangents that have been differenced, so that a matrix with other weights needs no new calls.
+class KeptTangents final : public Tangents {
+ public:
+  void add(Index row, Index column, double by_velocity, double by_displacement) override {
+    entries_.push_back({row, column, by_velocity, by_displacement});
+  }
+  void clear() { entries_.clear(); }
+  void replay(Tangents& tangents) const {
+    for (const Entry& entry : entries_)
+      tangents.add(entry.row, entry.column, entry.by_velocity, entry.by_displacement);
+  }
+
+  /// Set while they stand for the next ones too.
+  bool is_current = false;
+
+ private:
+  struct Entry {
+    Index row, column;
+    double by_velocity, by_displacement;
+  };
+  std::vector<Entry> entries_;
+};
+
 /// The tangents of a force by forward differences. With a pattern, columns that share no row get
 /// one colour and are probed together.
 class Differences {
@@ -15,6 +38,8 @@ class Differences {
   /// A `sign` of -1 makes the differences backward ones.
   void add_tangents(Force& force, const Point& at, Tangents& tangents, double sign = 1);
   std::size_t colours() const { return groups_.size(); }
+  /// Of the force, for one set of tangents.
+  std::size_t calls() const { return 1 + colours() * (uses_velocity_ ? 2 : 1); }
 
  private:
   void colour_columns();

@@ -162,7 +162,9 @@ void ForceSet::ignore_tangents(const Force* force) {
 }
 
 void ForceSet::add_tangents(const LawSetting& setting, const double* v, const double* u,
-                            Tangents& tangents) const {
+                            Tangents& tangents, KeptTangents* kept) const {
+  const bool is_known = kept != nullptr && kept->is_current;
+  if (kept != nullptr && !is_known) kept->clear();
   const Vector leaning = setting.lean != 0 ? beside(u, setting.lean) : Vector();
   for (const Part& part : parts_) {
     if (!part.has_tangents) continue;
@@ -170,13 +172,22 @@ void ForceSet::add_tangents(const LawSetting& setting, const double* v, const do
     [[maybe_unused]] const auto mode = mode_for(part.switching);
     if (setting.sides != nullptr && part.sides > 0) {
       part.switching->add_held_tangents(at, setting.sides + part.first_side, tangents);
-    } else if (!part.force->add_tangents(at, tangents)) {
+    } else if (!part.force->add_tangents(at, tangents) && !is_known) {
       if (!part.differences)
         part.differences = std::make_unique<Differences>(part.size, part.force->traits());
-      part.differences->add_tangents(*part.force, point(part, setting, v, u), tangents,
-                                     setting.lean < 0 ? -1 : 1);
+      part.differences->add_tangents(*part.force, point(part, setting, v, u),
+                                     kept != nullptr ? *kept : tangents, setting.lean < 0 ? -1 : 1);
     }
   }
+  if (kept != nullptr) kept->replay(tangents);
+}
+
+std::size_t ForceSet::differencing_calls() const {
+  std::size_t most = 0;
+  for (const Part& part : parts_) {
+    if (part.differences) most = std::max(most, part.differences->calls());
+  }
+  return most;
 }
 
 void ForceSet::next_history(const LawSetting& setting, const double* v, const double* u,

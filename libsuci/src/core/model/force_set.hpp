@@ -56,8 +56,11 @@ class ForceSet {
     for (SteppedForce* force : stepped_) force->enter_step(from);
   }
   void add_force(const LawSetting& setting, const double* v, const double* u, double* r) const;
-  void add_tangents(const LawSetting& setting, const double* v, const double* u,
-                    Tangents& tangents) const;
+  /// Those that are differenced go through `kept`, if it is given.
+  void add_tangents(const LawSetting& setting, const double* v, const double* u, Tangents& tangents,
+                    KeptTangents* kept = nullptr) const;
+  /// The most calls that one force has needed for its tangents.
+  std::size_t differencing_calls() const;
   /// By the free law. With `only_switching`, forces without switches keep their history.
   void next_history(const LawSetting& setting, const double* v, const double* u, Vector& next,
                     bool only_switching = false) const;

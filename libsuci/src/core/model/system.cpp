@@ -191,7 +191,7 @@ void System::linear_imbalance(const Inputs& inputs, const ConstMotion& motion, V
   }
   inputs.add_loads(-1, r.data(), loads_added);
   add_damping(motion.v, r.data());
-  add_product(model_.stiffness, stiffness_rows_, motion.u, r.data());
+  add_stiffness(motion.u, r.data());
 }
 
 void System::imbalance(Context& context, const ConstMotion& motion, Vector& r) const {
@@ -220,10 +220,14 @@ void System::add_damping(const double* v, double* r) const {
     VectorView(r, dofs_) += column.dot(ConstVectorView(v, dofs_)) * column;
 }
 
+void System::add_stiffness(const double* u, double* r) const {
+  add_product(model_.stiffness, stiffness_rows_, u, r);
+}
+
 void System::add_internal_force(const LawSetting& setting, const double* v, const double* u,
                                 double* r) const {
   add_damping(v, r);
-  add_product(model_.stiffness, stiffness_rows_, u, r);
+  add_stiffness(u, r);
   forces_.add_force(setting, v, u, r);
 }
 

@@ -66,6 +66,8 @@ class System {
   void residual(Context& context, const ConstMotion& motion, Vector& r) const;
   /// r += C v.
   void add_damping(const double* v, double* r) const;
+  /// r += K u.
+  void add_stiffness(const double* u, double* r) const;
   /// r += R.
   void add_internal_force(const LawSetting& setting, const double* v, const double* u,
                           double* r) const;

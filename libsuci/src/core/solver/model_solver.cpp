@@ -67,9 +67,9 @@ void ModelSolver::weigh_parts(const State& start, double dt) {
 }
 
 bool ModelSolver::factorize(const LawSetting& setting, double hv, double hu, const double* v,
-                            const double* u) {
+                            const double* u, KeptTangents* kept) {
   hv_ = hu_ = 0;
-  assembly_.assemble(setting, {1, hv, hu}, v, u);
+  assembly_.assemble(setting, {1, hv, hu}, v, u, kept);
   const SparseMatrix& matrix = assembly_.isolate_prescribed();
   if (!matrix.coeffs().allFinite()) {
     increment_ = matrix * Vector::Zero(system_.size());

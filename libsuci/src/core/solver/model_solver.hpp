@@ -28,6 +28,14 @@ struct StageFailure {
   Index dof = 0;
 };
 
+/// The forces at one state, without the linear part.
+struct ForceSample {
+  State at;
+  Vector forces;
+  decltype(LawState::version) laws_version = 0;
+  bool is_valid = false;
+};
+
 /// A stage solver for our own models, with the parts that its kinds share.
 class ModelSolver : public StageSolver {
  public:
@@ -52,6 +60,9 @@ class ModelSolver : public StageSolver {
   /// shrinks the others by (omega h)^2.
   virtual void filter(Vector& values);
 
+  /// At the last iterate of the step's last stage, if they are worth keeping.
+  virtual const ForceSample* last_forces() const { return nullptr; }
+
   const StageFailure& failure() const { return failure_; }
 
  protected:
@@ -59,7 +70,8 @@ class ModelSolver : public StageSolver {
               Statistics& statistics);
 
   bool matches(const Stage& stage) const { return hv_ != 0 && stage.hv == hv_ && stage.hu == hu_; }
-  bool factorize(const LawSetting& setting, double hv, double hu, const double* v, const double* u);
+  bool factorize(const LawSetting& setting, double hv, double hu, const double* v, const double* u,
+                 KeptTangents* kept = nullptr);
   /// Replaces a residual by the solution for it.
   void solve_in_place(Vector& values, bool roughly = false);
   /// These record the failure, and return false.

@@ -8,6 +8,9 @@
 namespace suci {
 namespace {
 
+// A residual that would move the mass this many times further than its correction does.
+constexpr double stiff_residual = 2;
+
 // The iteration that keeps its factorization. It hands the harder efforts to the line search.
 class Newton final : public StageEquation {
  public:
@@ -16,8 +19,14 @@ class Newton final : public StageEquation {
       : StageEquation(system, context, std::move(assembly), options, statistics),
         paper_(options.newton == NewtonKind::paper),
         policy_(options, order),
+        // A law with a memory has a kink right at the start of a step.
+        spares_calls_(!system.forces().is_transparent() && context.laws.history.size() == 0 &&
+                      !source_traits(system.model()).has_hidden_history &&
+                      policy_.spare_calls(options)),
         line_search_(*this, policy_.tolerance()),
-        bracketing_(*this, system, context, policy_.tolerance()) {}
+        bracketing_(*this, system, context, policy_.tolerance()) {
+    if (spares_calls_) keep_tangents();
+  }
 
   void begin_step(Effort effort) override {
     effort_ = effort;
@@ -25,6 +34,7 @@ class Newton final : public StageEquation {
   }
 
   bool solve(const Stage& stage) override {
+    sample_.is_valid = false;
     if (effort_ == Effort::bracketing) {
       policy_.forget_rate();
       return bracketing_.solve(stage);
@@ -34,6 +44,10 @@ class Newton final : public StageEquation {
       return line_search_.solve(stage, peak_speed_);
     }
     return paper_ ? solve_as_published(*this, stage) : solve_reusing(stage);
+  }
+
+  const ForceSample* last_forces() const override {
+    return sample_.is_valid && sample_.laws_version == context_.laws.version ? &sample_ : nullptr;
   }
 
   void count_iteration() override {
@@ -56,29 +70,60 @@ class Newton final : public StageEquation {
   }
 
  private:
+  Vector& sampled_residual(const Stage& stage) {
+    const auto [u, v, a] = stage.motion;
+    sample_.at.t = context_.inputs.time();
+    sample_.at.u = VectorView(u, system_.size());
+    sample_.at.v = VectorView(v, system_.size());
+    sample_.forces.setZero(system_.size());
+    system_.forces().add_force(context_.setting(), v, u, sample_.forces.data());
+    sample_.laws_version = context_.laws.version;
+    sample_.is_valid = true;
+    system_.linear_imbalance(context_.inputs, values_of(stage.motion), increment_, true);
+    increment_ += sample_.forces;
+    system_.clear_prescribed(increment_.data());
+    return increment_;
+  }
+
+  bool keeps_matrix(const Stage& stage, bool roughly) {
+    const double calls =
+        spares_calls_ ? static_cast<double>(system_.forces().differencing_calls()) : 0;
+    if (!matches(stage) && !(calls > 0 && hv_ != 0 && has_present_sides())) return false;
+    if (policy_.has_paid_for_refresh((roughly ? solver_.rough_cost() : solver_.cost()) + calls))
+      return false;
+    if (matches(stage)) return has_present_sides() || is_costly();
+    policy_.forget_rate();
+    return reweigh(stage);
+  }
+
   bool solve_reusing(const Stage& stage) {
     // Where one solve is the answer, nothing would correct a rough one.
     const bool roughly = !system_.forces().is_linear_while_held(context_.laws);
-    bool fresh = !matches(stage) ||
-                 policy_.has_paid_for_refresh(roughly ? solver_.rough_cost() : solver_.cost()) ||
-                 (!has_present_sides() && !is_costly());
+    bool fresh = !keeps_matrix(stage, roughly);
     if (fresh && !refresh(stage)) return false;
     const bool smooth = system_.forces().is_smooth(context_.laws) && has_present_sides();
     double allowed = 0;
     double last_size = 0;
     double last_residual = 0;
     for (int iteration = 0; iteration < most_newton_iterations; ++iteration) {
-      Vector& increment = residual(stage);
+      Vector& increment = spares_calls_ && stage.last ? sampled_residual(stage) : residual(stage);
       count_iteration();
-      const double residual_size = smooth ? 0 : residual_norm(increment);
+      const double residual_size = smooth && !spares_calls_ ? 0 : residual_norm(increment);
       solve_in_place(increment, roughly);
       const Progress now = move(stage, increment, 1);
       if (!now.is_finite()) return fail_at_first_non_finite(increment);
+      // In a stiff member, a small error in the motion is a large one in the force.
+      const bool spares = spares_calls_ && residual_size <= stiff_residual * now.size;
+      const double bearable = spares ? policy_.bearable_error(now) : 0;
+      // A kink that lasts to the last stage shows there. A shorter one may as well lie between
+      // stages.
+      const bool counts_as_smooth = smooth || (spares && !stage.last && has_present_sides());
       double rate = 0;
       if (iteration == 0) {
         if (now.is_noise() || (smooth && system_.forces().is_linear_while_held(context_.laws)))
           return true;
-        if (smooth && effort_ == Effort::quick && policy_.trusts(stage, now)) return true;
+        if (counts_as_smooth && effort_ == Effort::quick && policy_.trusts(stage, now, bearable))
+          return true;
         allowed = policy_.allowance(now);
       } else {
         rate = now.size / last_size;
@@ -88,12 +133,16 @@ class Newton final : public StageEquation {
         // Past a kink, an old and too stiff matrix makes small corrections to a large residual.
         if (!smooth && !fresh) rate = std::max(rate, residual_size / last_residual);
         // A kink may lie within the last correction, so there the rate alone proves nothing.
-        const bool may_hide_kink = !smooth && now.size > policy_.unproven_tolerance() * now.scale;
-        if (has_converged(now.size, may_hide_kink ? 1 : rate, {allowed, now.floor})) {
+        const bool may_hide_kink =
+            !counts_as_smooth && now.size > policy_.unproven_tolerance() * now.scale;
+        if (has_converged(now.size, may_hide_kink ? 1 : rate,
+                          {std::max(allowed, bearable), now.floor})) {
           peak_speed_ = std::max(peak_speed_, now.speed(stage));
           return true;
         }
       }
+      if (!smooth && rate > ReusePolicy::slow_rate && policy_.has_trusted())
+        return fail(StageFailure::Cause::misplaced_trust, 0);
       last_residual = residual_size;
       if (rate >= 1 && !fresh) {
         move(stage, increment, -1);
@@ -108,8 +157,10 @@ class Newton final : public StageEquation {
 
   bool paper_;
   ReusePolicy policy_;
+  bool spares_calls_;
   LineSearch line_search_;
   BracketingSearch bracketing_;
+  ForceSample sample_;
   double peak_speed_ = 0;
 };
 

@@ -10,6 +10,10 @@ constexpr double share_of_step_error = 0.1;
 // A rate that holds from step to step shows a model that is nearly linear. There the step's own
 // error is a safe guide, up to this share of the velocities. A stiff member that turns needs more.
 constexpr double most_trusted_error = 1e-6;
+// An error in proportion to the accelerations does not grow with the number of steps, nor with a
+// steady speed.
+constexpr double share_of_rtol = 0.3;
+constexpr double loosest_rtol = 1e-5;
 // Over the allowance, in a stage that was trusted.
 constexpr double bearable_excess = 4;
 
@@ -37,12 +41,18 @@ double ReusePolicy::own_error(const Progress& first, double most) const {
   return std::min(most, std::max(share, std::numeric_limits<double>::epsilon())) * first.scale;
 }
 
+bool ReusePolicy::spare_calls(const Options& options) {
+  if (!sharpens_ || !options.rtol) return false;
+  bearable_share_ = share_of_rtol * std::min(*options.rtol, loosest_rtol);
+  return true;
+}
+
 double ReusePolicy::allowance(const Progress& first) const { return own_error(first, tolerance_); }
 
-bool ReusePolicy::trusts(const Stage& stage, const Progress& first) {
+bool ReusePolicy::trusts(const Stage& stage, const Progress& first, double bearable) {
   if (rate_ > slow_rate) return false;
   const double size = first.size;
-  const double allowed = own_error(first, most_trusted_error);
+  const double allowed = std::max(own_error(first, most_trusted_error), bearable);
   if (stage.last) {
     return exposure_ == 0 && has_converged(size, unproven_rate, {allowed}) &&
            steps_unmeasured_ < longest_unmeasured_steps;

@@ -19,10 +19,17 @@ class ReusePolicy {
   /// The error that may be left in a stage, given its first correction.
   double allowance(const Progress& first) const;
 
+  /// For forces whose calls are dear, under error control: Newton then goes no further than a small
+  /// share of the tolerance. False if the options rule that out.
+  bool spare_calls(const Options& options);
+  /// The error that may then be left, whatever the allowance.
+  double bearable_error(const Progress& now) const { return bearable_share_ * now.acceleration; }
+
   /// Whether the known rate shows one correction to be enough. The last stage tests that trust.
-  bool trusts(const Stage& stage, const Progress& first);
+  bool trusts(const Stage& stage, const Progress& first, double bearable);
   /// False if the rate disproves the trust that earlier stages of this step were given.
   bool record_rate(double rate, double size);
+  bool has_trusted() const { return exposure_ > 0; }
   void forget_rate() { rate_ = unknown_rate; }
 
   void begin_step();
@@ -41,6 +48,7 @@ class ReusePolicy {
   bool sharpens_;
   double tolerance_;
   double unproven_tolerance_;
+  double bearable_share_ = 0;  // Of the accelerations.
   int order_;
   double rate_ = unknown_rate;
   double size_at_rate_ = 0;

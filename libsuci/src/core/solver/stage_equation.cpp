@@ -25,8 +25,12 @@ bool StageEquation::refresh(const Stage& stage) {
   return form(stage.hv, stage.hu);
 }
 
-bool StageEquation::form(double hv, double hu) {
-  return factorize(formed_laws_.at(formed_.t), hv, hu, formed_.v.data(), formed_.u.data());
+bool StageEquation::reweigh(const Stage& stage) { return form(stage.hv, stage.hu, true); }
+
+bool StageEquation::form(double hv, double hu, bool has_tangents) {
+  if (tangents_) tangents_->is_current = has_tangents;
+  return factorize(formed_laws_.at(formed_.t), hv, hu, formed_.v.data(), formed_.u.data(),
+                   tangents_ ? &*tangents_ : nullptr);
 }
 
 Progress StageEquation::move(const Stage& stage, const Vector& increment, double length) {
@@ -35,7 +39,7 @@ Progress StageEquation::move(const Stage& stage, const Vector& increment, double
                                      weights_.data(), stage.motion);
   const double scale = std::sqrt(std::max(sums.v / (stage.hv * stage.hv), sums.a));
   return {std::sqrt(sums.increment), scale,
-          4 * epsilon * ((std::sqrt(sums.u) + length_norm_) / stage.hu + scale)};
+          4 * epsilon * ((std::sqrt(sums.u) + length_norm_) / stage.hu + scale), std::sqrt(sums.a)};
 }
 
 double StageEquation::norm(const Vector& increment) const {

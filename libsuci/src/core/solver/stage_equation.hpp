@@ -11,6 +11,7 @@ struct Progress {
   double size;   ///< Of the correction.
   double scale;  ///< Of the velocities.
   double floor;  ///< A correction below this is lost in rounding.
+  double acceleration = 0;
 
   bool is_finite() const { return std::isfinite(size + floor); }
   bool is_noise() const { return size <= floor; }
@@ -45,13 +46,18 @@ class StageEquation : public ModelSolver {
   /// The matrix was formed with the switches as they are now.
   bool has_present_sides() const { return formed_laws_.version == context_.laws.version; }
 
+  void keep_tangents() { tangents_.emplace(); }
+  /// For another step size, with the tangents that were kept.
+  bool reweigh(const Stage& stage);
+
  private:
-  bool form(double hv, double hu);
+  bool form(double hv, double hu, bool has_tangents = false);
 
   double length_norm_;
   // Where the matrix was formed, so that a resumed run can form the same one.
   State formed_;
   LawState formed_laws_;
+  std::optional<KeptTangents> tangents_;
 };
 
 }  // namespace suci

@@ -40,6 +40,9 @@ class Stepper final : private StageSolver, public ModeFilter {
   void filter(Vector& values) override {
     if (solvers_[0]) solvers_[0]->filter(values);
   }
+  const ForceSample* last_forces() const {
+    return solvers_[0] && !solvers_[1] ? solvers_[0]->last_forces() : nullptr;
+  }
   /// Otherwise a step that is far too long may have found a root that is no motion at all.
   bool was_nearly_linear() const;
   /// Why the last attempt failed, with the stage and the DOF.

@@ -1,0 +1,64 @@
+"""Under error control, a plain f is called sparingly. That must cost no accuracy, whatever f hides."""
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+import suci
+
+
+def by_scipy(f, end, u0, method="DOP853", **options):
+    size = len(u0)
+    return solve_ivp(lambda t, y: np.append(y[size:], f(t, y[:size], y[size:])), (0, end), np.append(u0, 0 * u0),
+                     method, np.linspace(0, end, 41), **{"rtol": 1e-11, "atol": 1e-13, **options}).y[:size]
+
+
+def run(f, end, u0, rtol):
+    return suci.solve(f, (0, end), u0, rtol=rtol, t_eval=np.linspace(0, end, 41))
+
+
+def test_a_step_takes_about_two_calls_a_stage_in_all():
+    def duffing(t, u, v):
+        return 0.5 * np.cos(1.2 * t) - 0.1 * v - u - u ** 3
+
+    result = run(duffing, 60, np.ones(1), 1e-5)
+    assert result.u == pytest.approx(by_scipy(duffing, 60, np.ones(1)), abs=2e-5)
+    assert result.nfev < 11.5 * result.stats["steps"]
+    compiled = run(suci.compile(duffing), 60, np.ones(1), 1e-5)
+    assert result.stats["steps"] == pytest.approx(compiled.stats["steps"], rel=0.02)
+
+
+def test_a_new_step_size_needs_no_new_differences():
+    def chain(t, u, v):
+        return np.diff(50 * np.diff(u, prepend=0), append=0) - 0.5 * v
+
+    start = np.sin(np.linspace(0, 1.5, 40)) ** 3
+    result = run(chain, 5, start, 1e-6)
+    assert result.u == pytest.approx(by_scipy(chain, 5, start), abs=1e-5)
+    assert result.nfev - result.stats["newton_iterations"] < 20 * 81 + 2 * result.stats["steps"]
+    assert result.stats["factorizations"] > 10
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_hidden_kinks_cost_no_accuracy(seed):
+    random = np.random.default_rng(seed)
+    gaps, stops, cubic = random.uniform(0.05, 0.6, 3), 10 ** random.uniform(0, 4, 3), random.uniform(0, seed % 2, 3)
+    start = random.uniform(-0.04, 0.04, 3).cumsum()
+
+    def f(t, u, v):
+        d = np.diff(u, prepend=0)
+        tension = 3 * d + cubic * d ** 3 + stops * np.maximum(d - gaps, 0)
+        return np.append(tension[1:], np.sin(1.1 * t)) - tension - 0.3 * v * np.abs(v) - 0.2 * v
+
+    right = by_scipy(f, 6, start)
+    assert run(f, 6, start, 1e-6).u == pytest.approx(right, abs=3e-5 * np.ptp(right))
+
+
+def test_a_stiff_member_that_turns_is_solved_as_closely_as_a_compiled_one():
+    def pendulum(t, u, v):
+        return -1e7 * u * (1 - 1 / np.sqrt(u @ u)) - np.array([0, 9.81])
+
+    angle = by_scipy(lambda t, u, v: -9.81 * np.cos(u), 4, np.zeros(1))[0]
+    errors = [np.median([np.abs(run(f, 4, [1, 0], rtol).u[0] - np.cos(angle)).max()
+                         for rtol in np.geomspace(2e-3, 5e-4, 9)]) for f in (pendulum, suci.compile(pendulum))]
+    assert errors[0] < errors[1]
