@@ -133,7 +133,8 @@ def squeezer() -> None:
                 list(range(7)))
     exact = case.ours("rtol", []).run(1e-12)[1]
     case.race(exact, [case.ours("dt", ladder(1e-3, 2e-5, 12), method="suci6"),
-                      case.ours("rtol", ladder(1e-3, 1e-10), method="suci6"), radau("squeezer"), ida("squeezer")], exact)
+                      case.ours("rtol", ladder(1e-3, 1e-10), method="suci6"),
+                      radau("squeezer"), ida("squeezer")], exact)
 
 
 if __name__ == "__main__":
