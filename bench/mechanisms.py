@@ -12,6 +12,8 @@ import numpy as np
 import suci
 
 PATIENCE = 30  # Seconds for one run.
+LONGEST_REPEATED = 2
+TURNS = 10
 SUCI6: dict[str, Any] = {"method": "suci6", "rho": 0.7}
 Run = Callable[[float], tuple[float, Any]]
 
@@ -21,6 +23,14 @@ class Side:
     name: str
     run: Run
     settings: Iterable[float]
+
+
+@dataclass
+class Trial:
+    setting: float
+    error: float
+    seconds: float
+    note: str = ""
 
 
 def ladder(first: float, last: float, per_decade: int = 3) -> list[float]:
@@ -82,22 +92,29 @@ class Case:
     def race(self, exact: Any, sides: list[Side], scale: Any = 1) -> None:
         print(f"\n### {self.title}\n\n| side | setting | error | seconds | time / the first row's |")
         print("|---" * 5 + "|")
-        first = None
-        for side in sides:
-            row, least = "| none at best | | |", np.inf
-            for setting in side.settings:
-                seconds, values = side.run(setting)
-                error = np.abs((values - exact) / scale).max() if len(values) == len(exact) else np.inf
-                if error <= self.bound:
-                    first = first or seconds
-                if error < least:
-                    least, note = error, "" if error <= self.bound else " at best"
-                    row = f"{setting:g} | {error:.1e}{note} | {seconds:.3g} | {seconds / (first or np.nan):.3g} |"
-                if seconds > PATIENCE:
-                    row = row.replace(" at best", f" at best within {PATIENCE} s")
-                if error <= self.bound or seconds > PATIENCE:
-                    break
-            print(f"| {side.name} | {row}", flush=True)
+        trials = [self.tune(side, exact, scale) for side in sides]
+        # The machine's speed drifts, so the quick sides take turns.
+        for _ in range(TURNS):
+            for side, trial in zip(sides, trials):
+                if trial.seconds < LONGEST_REPEATED:
+                    trial.seconds = min(trial.seconds, side.run(trial.setting)[0])
+        for side, trial in zip(sides, trials):
+            print(f"| {side.name} | {trial.setting:g} | {trial.error:.1e}{trial.note} | {trial.seconds:.3g} | "
+                  f"{trial.seconds / trials[0].seconds:.3g} |", flush=True)
+
+    def tune(self, side: Side, exact: Any, scale: Any) -> Trial:
+        """The first setting that meets the bound, or else the best."""
+        best = Trial(np.nan, np.inf, np.inf)
+        for setting in side.settings:
+            seconds, values = side.run(setting)
+            error = np.abs((values - exact) / scale).max() if len(values) == len(exact) else np.inf
+            if error <= self.bound:
+                return Trial(setting, error, seconds)
+            if error < best.error:
+                best = Trial(setting, error, seconds)
+            if seconds > PATIENCE:
+                return replace(best, note=f" at best within {PATIENCE} s")
+        return replace(best, note=" at best")
 
 
 def beam() -> None:

@@ -106,7 +106,7 @@ def finish(run: _core.Run, t0: float, t_eval: Optional[Array], dense: bool, has_
     names, table, spans = run.columns(), run.take_rows().T, run.take_spans()
     count = len(run.dofs)
     end = 1 + 3 * count
-    is_multiplier = [re.fullmatch(r"lambda\d+", name) is not None for name in names]
+    is_multiplier = [name.startswith("lambda") and name[6:].isdecimal() for name in names]
     status = -1 if run.failure else int(run.is_stopped)
     result = Result(
         t0 + table[0] if t_eval is None else t_eval[:table.shape[1]].copy(),

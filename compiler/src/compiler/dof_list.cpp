@@ -33,7 +33,7 @@ SUCI_VECTORIZED void add_pairs(int count, const std::array<double, 2> signs, con
 
 }  // namespace
 
-SUCI_VECTORIZED void add_run(int count, double factor, const double* values, double* r) {
+SUCI_WIDELY_VECTORIZED void add_run(int count, double factor, const double* values, double* r) {
 #pragma omp simd
   for (int i = 0; i < count; ++i) r[i] += factor * values[i];
 }

@@ -265,15 +265,19 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
   }
 
   void add_slopes(Form& form, const Inputs& inputs, Tangents& tangents) const {
+    auto* batches = dynamic_cast<BatchTangents*>(&tangents);
     run(form.tangents, inputs, [&](int first, int size) {
       std::size_t output = 0;
       for (const auto& [row, column] : form.tangent_places) {
         const double* by_v = form.tangents.output(output++);
         const double* by_u = form.tangents.output(output++);
-        const int* rows = &dofs_[row][first];
-        const int* columns = &dofs_[column][first];
-        for (int i = 0; i < size; ++i)
-          tangents.add(rows[i], columns[i], finite_or_zero(by_v[i]), finite_or_zero(by_u[i]));
+        const BatchTangents::Batch batch{size, &dofs_[row][first], &dofs_[column][first], by_v,
+                                         by_u};
+        if (batches != nullptr) {
+          batches->add_batch(batch);
+        } else {
+          batch.for_each([&](auto... entry) { tangents.add(entry...); });
+        }
       }
     });
   }

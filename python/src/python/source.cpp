@@ -12,13 +12,12 @@ bool PythonSource::forces_agree(const State& state) {
   const Index size = compiled_->dofs();
   const Vector expected = f_(state);
   const Vector none;
-  Vector scale = Vector::Zero(size);
+  Vector scale = compiled_->stiffness.cwiseAbs() * state.u.head(size).cwiseAbs() +
+                 compiled_->damping.cwiseAbs() * state.v.head(size).cwiseAbs();
   const auto force_at = [&](double stretch) {
     const Vector u = stretch * state.u.head(size);
     const Vector v = stretch * state.v.head(size);
     Vector sum = compiled_->stiffness * u + compiled_->damping * v;
-    scale += compiled_->stiffness.cwiseAbs() * u.cwiseAbs() +
-             compiled_->damping.cwiseAbs() * v.cwiseAbs();
     for (const auto& force : compiled_->forces) {
       Vector own = Vector::Zero(size);
       force->add_force({{v.data(), size}, {u.data(), size}, {none.data(), 0}, state.t},
@@ -29,6 +28,7 @@ bool PythonSource::forces_agree(const State& state) {
     return sum;
   };
   const Vector force = force_at(1);
+  if (((force + expected).array().abs() <= 1e-9 * scale.maxCoeff()).all()) return true;
   const Vector rounding =
       (force_at(1 + 1e-12) - force).cwiseAbs() + (force_at(1 - 1e-12) - force).cwiseAbs();
   return ((force + expected).array().abs() <= rounding.array() + 1e-9 * scale.maxCoeff() + 1e-290)

@@ -6,6 +6,27 @@
 // What the core knows of compiled laws, beyond the public Force.
 namespace suci {
 
+/// Also takes one entry of many elements in one call.
+class BatchTangents : public Tangents {
+ public:
+  struct Batch {
+    int count;
+    const int* rows;
+    const int* columns;
+    const double* by_velocity;
+    const double* by_displacement;
+
+    /// A slope that is not finite, as of a root at zero, counts as zero.
+    template <typename Add>
+    void for_each(const Add& add) const {
+      const auto finite = [](double value) { return std::isfinite(value) ? value : 0; };
+      for (int i = 0; i < count; ++i)
+        add(rows[i], columns[i], finite(by_velocity[i]), finite(by_displacement[i]));
+    }
+  };
+  virtual void add_batch(Batch batch) = 0;
+};
+
 class Integrator;
 
 /// How far each switch is from leaving its side, and how fast that changes. A negative value has

@@ -16,8 +16,9 @@ SUCI_INLINE double smaller(double a, double b) { return b < a ? b : a; }
 
 }  // namespace
 
-SUCI_VECTORIZED double follow_extremes(Index size, const double* u, const double* v,
-                                       const Extremes& extremes, double horizon, double* sizes) {
+SUCI_WIDELY_VECTORIZED double follow_extremes(Index size, const double* u, const double* v,
+                                              const Extremes& extremes, double horizon,
+                                              double* sizes) {
   const Extremes own = extremes;
   double distance = 0;
 #pragma omp simd reduction(max : distance)
@@ -36,8 +37,8 @@ SUCI_VECTORIZED double follow_extremes(Index size, const double* u, const double
   return distance;
 }
 
-SUCI_VECTORIZED Largest limit_sizes(Index size, const double* u, const double* root_masses,
-                                    double most, double deformation, double* sizes) {
+SUCI_WIDELY_VECTORIZED Largest limit_sizes(Index size, const double* u, const double* root_masses,
+                                           double most, double deformation, double* sizes) {
   double plain = 0;
   double weighted = 0;
 #pragma omp simd reduction(max : plain, weighted)
@@ -50,9 +51,9 @@ SUCI_VECTORIZED Largest limit_sizes(Index size, const double* u, const double* r
   return {plain, weighted};
 }
 
-SUCI_VECTORIZED void raise_to_ranges(Index size, const double* lowest, const double* highest,
-                                     const double* lightnesses, double most, double weighted,
-                                     double* sizes) {
+SUCI_WIDELY_VECTORIZED void raise_to_ranges(Index size, const double* lowest, const double* highest,
+                                            const double* lightnesses, double most, double weighted,
+                                            double* sizes) {
 #pragma omp simd
   for (Index i = 0; i < size; ++i) {
     const double range = smaller(share_of_range * (highest[i] - lowest[i]), most);
@@ -60,8 +61,9 @@ SUCI_VECTORIZED void raise_to_ranges(Index size, const double* lowest, const dou
   }
 }
 
-SUCI_VECTORIZED Largest find_ways(Index size, const ConstMotion& start, const ConstMotion& end,
-                                  double horizon, const double* root_masses, double* ways) {
+SUCI_WIDELY_VECTORIZED Largest find_ways(Index size, const ConstMotion& start,
+                                         const ConstMotion& end, double horizon,
+                                         const double* root_masses, double* ways) {
   const ConstMotion from = start;
   const ConstMotion to = end;
   double plain = 0;
@@ -76,9 +78,9 @@ SUCI_VECTORIZED Largest find_ways(Index size, const ConstMotion& start, const Co
   return {plain, weighted};
 }
 
-SUCI_VECTORIZED void allow_errors(Index size, const double* start, const double* end,
-                                  const double* sizes, const double* floors, double rtol,
-                                  bool within_distance, double* values) {
+SUCI_WIDELY_VECTORIZED void allow_errors(Index size, const double* start, const double* end,
+                                         const double* sizes, const double* floors, double rtol,
+                                         bool within_distance, double* values) {
   const double leeway = within_distance ? 0 : HUGE_VAL;
 #pragma omp simd
   for (Index i = 0; i < size; ++i) {
@@ -90,7 +92,8 @@ SUCI_VECTORIZED void allow_errors(Index size, const double* start, const double*
   }
 }
 
-SUCI_VECTORIZED double largest_ratio(Index size, const double* values, const double* tolerance) {
+SUCI_WIDELY_VECTORIZED double largest_ratio(Index size, const double* values,
+                                            const double* tolerance) {
   double largest = 0;
   double sum = 0;
 #pragma omp simd reduction(max : largest) reduction(+ : sum)
@@ -102,8 +105,8 @@ SUCI_VECTORIZED double largest_ratio(Index size, const double* values, const dou
   return std::isnan(sum) ? sum : largest;
 }
 
-SUCI_VECTORIZED double weigh_errors(Index size, const double* in_u, const double* in_v, double time,
-                                    const double* tolerance, double* errors) {
+SUCI_WIDELY_VECTORIZED double weigh_errors(Index size, const double* in_u, const double* in_v,
+                                           double time, const double* tolerance, double* errors) {
   double largest = 0;
   double sum = 0;
 #pragma omp simd reduction(max : largest) reduction(+ : sum)

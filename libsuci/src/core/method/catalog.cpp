@@ -1,3 +1,5 @@
+#include <tuple>
+
 #include "core/method/baselines.hpp"
 #include "core/method/embedding.hpp"
 #include "core/method/order.hpp"

@@ -56,15 +56,24 @@ void Assembly::add_entry(Index row, Index column, double value) {
   add_to_place(row, column, value);
 }
 
+inline void Assembly::add_slopes(Index row, Index column, double by_velocity,
+                                 double by_displacement) {
+  const double value = weights_.damping * by_velocity + weights_.stiffness * by_displacement;
+  if (row < matrix_.rows()) return add_to_place(row, column, value);
+  if (row == column) slot_diagonal_[row - matrix_.rows()] += value;
+}
+
+void Assembly::add_batch(Batch batch) {
+  batch.for_each([this](auto... entry) { add_slopes(entry...); });
+}
+
 void Assembly::add(Index row, Index column, double by_velocity, double by_displacement) {
   const Index size = system_.size();
   if (row < 0 || row >= size || column < 0 || column >= size) {
     require_dof("a tangent's row", row, size);
     require_dof("a tangent's column", column, size);
   }
-  const double value = weights_.damping * by_velocity + weights_.stiffness * by_displacement;
-  if (row < matrix_.rows()) return add_to_place(row, column, value);
-  if (row == column) slot_diagonal_[row - matrix_.rows()] += value;
+  add_slopes(row, column, by_velocity, by_displacement);
 }
 
 // False if the pattern lacks one of them.

@@ -11,7 +11,7 @@ namespace suci {
 
 /// Assembles weighted sums of a system's matrices into one pattern, which grows if a force reports
 /// a new entry. Prescribed DOFs are left as the model has them, until `isolate_prescribed`.
-class Assembly final : public MatrixSink, private Tangents {
+class Assembly final : public MatrixSink, public BatchTangents {
  public:
   /// Of the linear part alone. A smaller size than the system's leaves out the slots, whose
   /// diagonal then goes to `slot_diagonal`.
@@ -63,6 +63,8 @@ class Assembly final : public MatrixSink, private Tangents {
   };
 
   void add(Index row, Index column, double by_velocity, double by_displacement) override;
+  void add_batch(Batch batch) override;
+  void add_slopes(Index row, Index column, double by_velocity, double by_displacement);
   void add_to_place(Index row, Index column, double value);
   [[gnu::noinline]] void add_to_new_place(Index row, Index column, double value);
   void add_linear(const SparseMatrix& part, double weight);

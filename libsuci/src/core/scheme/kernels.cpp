@@ -45,9 +45,9 @@ SUCI_INLINE void correct_one(double change, double hv, double hu, double weight,
   accelerations += weight * a * a;
 }
 
-SUCI_VECTORIZED Squares correct_many(std::size_t size, const double* increment, double length,
-                                     double hv, double hu, const double* weights,
-                                     const Motion& stage) {
+SUCI_WIDELY_VECTORIZED Squares correct_many(std::size_t size, const double* increment,
+                                            double length, double hv, double hu,
+                                            const double* weights, const Motion& stage) {
   const Motion to = stage;
   double increments = 0;
   double displacements = 0;
@@ -76,13 +76,14 @@ SUCI_VECTORIZED void start_stage(std::size_t size, const StageSums& sums, const 
   }
 }
 
-SUCI_VECTORIZED void multiply_entries(Index size, const double* x, const double* y,
-                                      double* result) {
+SUCI_WIDELY_VECTORIZED void multiply_entries(Index size, const double* x, const double* y,
+                                             double* result) {
 #pragma omp simd
   for (Index i = 0; i < size; ++i) result[i] = x[i] * y[i];
 }
 
-SUCI_VECTORIZED double weighted_squares(Index size, const double* weights, const double* values) {
+SUCI_WIDELY_VECTORIZED double weighted_squares(Index size, const double* weights,
+                                               const double* values) {
   double sum = 0;
 #pragma omp simd reduction(+ : sum) simdlen(8)
   for (Index i = 0; i < size; ++i) sum += weights[i] * values[i] * values[i];
@@ -113,9 +114,9 @@ Squares correct_stage(std::size_t size, const double* increment, double length, 
   return sums;
 }
 
-SUCI_VECTORIZED void interpolate_quintic(std::size_t size, const ConstMotion& start,
-                                         const ConstMotion& end, double dt, double fraction,
-                                         const Motion& result) {
+SUCI_WIDELY_VECTORIZED void interpolate_quintic(std::size_t size, const ConstMotion& start,
+                                                const ConstMotion& end, double dt, double fraction,
+                                                const Motion& result) {
   const double t = fraction * dt;
   const double x = fraction;
   const double rate = 1 / dt;
