@@ -262,6 +262,8 @@ BOOST_AUTO_TEST_CASE(tiles_and_sparse_products_act_as_dense_matrices_do) {
       BOOST_TEST(values.head(dofs).isApprox(expected, 1e-11));
       BOOST_TEST(values.segment(dofs, measures.strains())
                      .isApprox((right * expected - lack).head(measures.strains()), 1e-10));
+      matrix.assemble(context, {NAN, 0, 0}, values_of(state), MechanismMatrix::Terms::all, 10);
+      BOOST_TEST((!matrix.factorize() && matrix.cost() > 0));
     }
   }
 }

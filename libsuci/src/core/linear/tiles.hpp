@@ -6,8 +6,8 @@
 #include "suci/internal/cpu.hpp"
 #include "suci/types.hpp"
 
-// Linear algebra on tiles of four DOFs in a row, each one vector of the CPU.
-// That costs some zeros, and saves an index for every number.
+// Linear algebra on tiles of four DOFs in a row, each one vector of the CPU. That costs some zeros,
+// and saves an index for every number.
 namespace suci {
 
 constexpr Index tile_width = 4;

@@ -167,6 +167,12 @@ bool MechanismMatrix::factorize() {
   return is_all_finite(whole.nonZeros(), whole.valuePtr()) && solver_.factorize(whole);
 }
 
+// A matrix that is not finite has reached neither.
+double MechanismMatrix::cost() const {
+  if (!is_in_tiles_ && solver_.analyses() > 0) return solver_.cost();
+  return tiled_ ? tiled_->factor().cost() : 0;
+}
+
 void MechanismMatrix::solve(Vector& values) {
   const Index dofs = masses_.size();
   std::copy_n(values.data(), dofs, head_.data());

@@ -61,7 +61,7 @@ class MechanismMatrix {
   Assembly& assembly() { return assembly_; }
 
   // As a LinearSolver's.
-  double cost() const { return is_in_tiles_ ? tiled_->factor().cost() : solver_.cost(); }
+  double cost() const;
   std::string name() const { return is_in_tiles_ ? "tiled LU" : solver_.name(); }
   bool takes_unsymmetric() const { return tiled_ || solver_.takes_unsymmetric(); }
   int analyses() const { return tilings_ + solver_.analyses(); }
