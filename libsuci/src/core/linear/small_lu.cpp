@@ -2,20 +2,16 @@
 #include <numeric>
 
 #include "core/linear/linear_solver.hpp"
-#include "suci/internal/cpu.hpp"
+#include "core/linear/tiles.hpp"
 #include "suci/internal/sparse.hpp"
 
 namespace suci {
 namespace {
 
-constexpr Index doubles_a_vector = 4;
-using Doubles =
-    double __attribute__((vector_size(sizeof(double) * doubles_a_vector), aligned(8), may_alias));
-
 // to -= factor * from, over the whole vectors that hold the entries from `first` up to `last`.
 SUCI_INLINE void subtract(Index first, Index last, double factor, const double* from, double* to) {
-  for (Index i = first / doubles_a_vector * doubles_a_vector; i < last; i += doubles_a_vector)
-    *reinterpret_cast<Doubles*>(to + i) -= factor * *reinterpret_cast<const Doubles*>(from + i);
+  for (Index i = first / tile_width * tile_width; i < last; i += tile_width)
+    lanes_at(to + i) -= factor * lanes_at(from + i);
 }
 
 // Dense LU with row exchanges, for a few bodies, where a general library's overhead is most of the
@@ -24,7 +20,7 @@ class SmallLu final : public Factorization {
  public:
   explicit SmallLu(Index size)
       : size_(size),
-        upper_((size + doubles_a_vector - 1) / doubles_a_vector * doubles_a_vector, size),
+        upper_(tiles_for(size) * tile_width, size),
         lower_(Eigen::MatrixXd::Zero(upper_.rows(), size)),
         x_(Vector::Zero(upper_.rows())),
         row_scales_(size),
