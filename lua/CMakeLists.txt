@@ -42,6 +42,7 @@ suci_internal_library(
   src/lua/recording/record.cpp
   src/lua/recording/side_effects.cpp
   src/lua/recording/symbols.cpp
+  src/lua/block_pool.cpp
   src/lua/script.cpp)
 target_include_directories(suci_lua_internal SYSTEM PUBLIC ${LUA_INCLUDE_DIR})
 target_compile_definitions(suci_lua_internal PRIVATE SUCI_VERSION="${PROJECT_VERSION}")

@@ -224,19 +224,20 @@ class Assembler : private Xbyak::CodeGenerator {
 
 }  // namespace
 
-Assembled assemble(const Listing& listing, InstructionSet instruction_set) {
-  Assembled code;
+std::vector<std::size_t> assemble(const Listing& listing, InstructionSet instruction_set,
+                                  std::vector<std::uint8_t>& code) {
+  std::vector<std::size_t> entries;
   const std::size_t capacity =
       most_bytes_an_instruction * (listing.instructions.size() + listing.stretches.size());
   // Not cleared, since most of it is never touched.
   const std::unique_ptr<std::uint8_t[]> bytes(new std::uint8_t[capacity]);  // NOLINT(*-c-arrays)
   Assembler assembler(listing, instruction_set, bytes.get(), capacity);
   for (const Stretch& stretch : listing.stretches) {
-    code.entries.push_back(assembler.getSize());
+    entries.push_back(code.size() + assembler.getSize());
     assembler.add_function(stretch);
   }
-  code.bytes.assign(bytes.get(), bytes.get() + assembler.getSize());
-  return code;
+  code.insert(code.end(), bytes.get(), bytes.get() + assembler.getSize());
+  return entries;
 }
 
 }  // namespace suci::compiler

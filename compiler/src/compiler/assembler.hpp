@@ -26,13 +26,9 @@ struct Listing {
 /// One function of this type for each stretch. It works on whole vectors until `bytes` are covered.
 using StretchFunction = void(const double* const* slots, double* own, std::size_t bytes);
 
-struct Assembled {
-  std::vector<std::uint8_t> bytes;
-  std::vector<std::size_t> entries;
-};
-
-/// Code for x86-64 that may be moved anywhere. It keeps values in registers, calls nothing and
-/// rounds as the interpreter does.
-Assembled assemble(const Listing& listing, InstructionSet instruction_set);
+/// Appends code for x86-64 that may be moved anywhere, and returns where each function starts. It
+/// keeps values in registers, calls nothing and rounds as the interpreter does.
+std::vector<std::size_t> assemble(const Listing& listing, InstructionSet instruction_set,
+                                  std::vector<std::uint8_t>& code);
 
 }  // namespace suci::compiler

@@ -8,7 +8,7 @@
 namespace suci::compiler {
 namespace {
 
-// In additions a call. Less gains too little from machine code to pay for its page.
+// In additions a call. Less gains too little from machine code to pay for making it.
 constexpr int least_work_for_machine_code = 24;
 // In a longer one, runs of DOFs pay for finding them.
 constexpr int longest_short_batch = 64;
@@ -16,7 +16,10 @@ constexpr int longest_short_batch = 64;
 }  // namespace
 
 ElementArrays::ElementArrays(Law law)
-    : law_(std::move(law)), dofs_(law_.dofs), parameters_(law_.parameters.size()) {
+    : law_(std::move(law)),
+      dofs_(law_.dofs),
+      parameters_(law_.parameters.size()),
+      code_(std::make_shared<MachineCode>(usable_instruction_set())) {
   law_.restore_powers();
   if (law_.paths > 1) law_.compact();
 }
@@ -79,22 +82,27 @@ ElementArrays::Feed ElementArrays::feed_of(const Program::Leaf& leaf) const {
 ElementArrays::Kernel ElementArrays::compile(const std::vector<int>& outputs, int threads) const {
   Kernel kernel{Program(law_.graph, outputs), {}, {}, {}, {}, {}, {}};
   Program& program = kernel.program;
-  const auto varies = [this](int parameter) { return !parameters_[parameter].empty(); };
+  const auto kind_of = [this](const Program::Leaf& leaf) {
+    if (leaf.op != Op::input && (leaf.op != Op::parameter || parameters_[leaf.number].empty()))
+      return SlotKind::uniform;
+    return feed_of(leaf).source > Feed::a || count_ > longest_short_batch ? SlotKind::lent
+                                                                          : SlotKind::own;
+  };
   if (program.cost() * (1 + Index{count_} / Workspace::line) >= least_work_for_machine_code)
-    program.translate(block_size(0), varies, usable_instruction_set());
+    program.translate(block_size(0), kind_of, code_);
   if (count_ > Workspace::line) {
     program.share_calls([&](const Program::Leaf& leaf) {
       return leaf.op == Op::input ? leaf.number == law_.time_input()
-                                  : leaf.op != Op::parameter || !varies(leaf.number);
+                                  : kind_of(leaf) == SlotKind::uniform;
     });
   }
   const int slot_length = Workspace::lines_for(block_size(0)) * Workspace::line;
   const std::vector<int>& output_slots = program.output_slots();
   for (const int slot : output_slots) kernel.offsets.push_back(slot * slot_length);
   for (const Program::Leaf& leaf : program.leaves()) {
-    if (leaf.op != Op::input && (leaf.op != Op::parameter || !varies(leaf.number))) continue;
+    if (kind_of(leaf) == SlotKind::uniform) continue;
     const Feed feed = feed_of(leaf);
-    if (feed.source > Feed::a || count_ > longest_short_batch) {
+    if (kind_of(leaf) == SlotKind::lent) {
       (feed.source > Feed::a ? kernel.other_feeds : kernel.motion_feeds).push_back(feed);
       if (std::find(output_slots.begin(), output_slots.end(), feed.slot) != output_slots.end())
         kernel.lent_outputs.push_back(feed.slot);
@@ -135,8 +143,6 @@ SUCI_VECTORIZED void ElementArrays::evaluate(Kernel& kernel, const Inputs& input
   const std::array motion{inputs.motion.u, inputs.motion.v, inputs.motion.a};
   double* own = workspace.own(0);
   // Stored at once, since a vector that is loaded from smaller stores has to wait for them.
-  using Two = double __attribute__((vector_size(16), may_alias));
-  using Four = double __attribute__((vector_size(32), may_alias));
   for (std::size_t source = 0; source < motion.size(); ++source) {
     const double* x = motion[source];
     if (x == nullptr) continue;

@@ -56,6 +56,8 @@ class ElementArrays {
   /// Folds the zeros and ones that all elements share out of the forces, and merges equal numbers.
   void fold_shared_parameters();
   Kernel compile(const std::vector<int>& outputs, int threads = 1) const;
+  /// Call once, after the last kernel. Until then, they are interpreted.
+  void finish_kernels() { code_->seal(); }
   /// A null v or a in the inputs leaves undefined the outputs that read it.
   void evaluate(Kernel& kernel, const Inputs& inputs, int block, int thread = 0) const;
 
@@ -92,6 +94,7 @@ class ElementArrays {
   // For each parameter, where a block finds its values. Equal blocks share them, which spares the
   // cache.
   std::vector<std::vector<int>> parameter_starts_;
+  std::shared_ptr<MachineCode> code_;
 };
 
 }  // namespace suci::compiler

@@ -54,6 +54,7 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
     traits_.linear = traits_.smooth && has_constant_tangents(free_);
     traits_.reference_length = largest_length();
     compile_switches(with_landmarks);
+    finish_kernels();
     finish_arrays();
     for (int k = 0; k < law_.dofs; ++k)
       starts_pair_.push_back(k + 1 < law_.dofs && dofs_[k].interleaves_with(dofs_[k + 1]));

@@ -10,6 +10,9 @@ namespace suci::compiler {
 /// The most elements that are evaluated together.
 constexpr int longest_block = 256;
 
+using Two = double __attribute__((vector_size(16), aligned(8), may_alias));
+using Four = double __attribute__((vector_size(32), aligned(8), may_alias));
+
 /// An operation on whole arrays, one entry an element. Its result and operands are slots.
 struct Instruction {
   Op op;
@@ -47,7 +50,7 @@ struct Workspace {
   std::vector<const double*> slots;
 };
 
-constexpr int most_sines_at_once = 16;
+constexpr int most_sines_at_once = 8;
 
 constexpr bool is_sine(Op op) { return op == Op::sin || op == Op::cos; }
 

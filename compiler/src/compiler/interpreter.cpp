@@ -29,57 +29,67 @@ SUCI_INLINE void each(int count, double* result, const Function& function) {
   for (int i = 0; i < count; ++i) result[i] = function(i);
 }
 
-// These two return how many instructions they have done. With few elements, the angles of several
-// instructions fill the vectors together.
-SUCI_INLINE int pool_sines(const Instruction* first, Workspace& workspace, int count) {
-  const int total = count * first->sines;
-  if (total < 4) {
+// A sine and a cosine of one angle follow each other.
+SUCI_INLINE bool starts_pair(const Instruction* first) {
+  return first->sines > 1 && first[1].operands[0] == first->operands[0];
+}
+
+// These three return how many instructions they have done. With one or two elements, the angles of
+// several instructions share a vector.
+template <int count>
+SUCI_INLINE int pool_sines(const Instruction* first, Workspace& workspace) {
+  const Instruction* const last = first + first->sines;
+  std::array<const Instruction*, 4 / count + 1> starts{first};
+  Four angles{};
+#pragma GCC unroll 4
+  for (int k = 0; k < 4 / count; ++k) {
+    starts[k + 1] = starts[k];
+    if (starts[k] == last) continue;
+    const double* x = workspace.slots[starts[k]->operands[0]];
+    for (int i = 0; i < count; ++i) angles[count * k + i] = x[i];
+    starts[k + 1] += starts[k] + 1 != last && starts_pair(starts[k]) ? 2 : 1;
+  }
+  Four sines;
+  Four cosines;
+  sines_and_cosines(angles, sines, cosines);
+#pragma GCC unroll 4
+  for (int k = 0; k < 4 / count; ++k) {
+    // As wide as the machine code loads them, or it would wait for the store.
+    const Two sine{sines[count * k], sines[count * k + count - 1]};
+    const Two cosine{cosines[count * k], cosines[count * k + count - 1]};
+    for (const Instruction* own = starts[k]; own != starts[k + 1]; ++own)
+      *reinterpret_cast<Two*>(workspace.own(own->result)) = own->op == Op::sin ? sine : cosine;
+  }
+  return static_cast<int>(starts.back() - first);
+}
+
+SUCI_INLINE int pair_sines(const Instruction* first, Workspace& workspace, int count) {
+  const bool is_pair = starts_pair(first);
+  std::array<double, longest_block> unused;
+  const double* x = workspace.slots[first->operands[0]];
+  double* sines = workspace.own(first->result);
+  double* cosines = is_pair ? workspace.own(first[1].result) : unused.data();
+  if (first->op == Op::cos) std::swap(sines, cosines);
+#pragma GCC unroll 1
+  for (int i = 0; i < count; i += 4) {
+    const Four angles = *reinterpret_cast<const Four*>(x + i);  // A result may take their place.
+    sines_and_cosines(angles, *reinterpret_cast<Four*>(sines + i),
+                      *reinterpret_cast<Four*>(cosines + i));
+  }
+  return is_pair ? 2 : 1;
+}
+
+template <int lanes>
+SUCI_INLINE int find_sines(const Instruction* first, Workspace& workspace, int count) {
+  if (count * first->sines < 2) {
     const double* x = workspace.slots[first->operands[0]];
     double* r = workspace.own(first->result);
     for (int i = 0; i < count; ++i) r[i] = first->op == Op::sin ? std::sin(x[i]) : std::cos(x[i]);
     return 1;
   }
-  using Pool = std::array<double, std::size_t{4} * most_sines_at_once>;
-  Pool angles;
-  Pool sines;
-  Pool cosines;
-  // A sine and a cosine of one angle follow each other.
-  std::array<int, most_sines_at_once> starts;
-  const int instructions = first->sines;
-  int filled = 0;
-  for (int k = 0, last_operand = -1; k < instructions; ++k) {
-    const int operand = first[k].operands[0];
-    if (std::exchange(last_operand, operand) != operand) {
-      const double* x = workspace.slots[operand];
-      for (int i = 0; i < count; ++i) angles[filled++] = x[i];
-    }
-    starts[k] = filled - count;
-  }
-  std::fill_n(&angles[filled], 3, 0.0);
-  sines_and_cosines((filled + 3) / 4 * 4, angles.data(), [&](int i, double sine, double cosine) {
-    sines[i] = sine;
-    cosines[i] = cosine;
-  });
-  for (int k = 0; k < instructions; ++k) {
-    const double* from = (first[k].op == Op::sin ? sines : cosines).data() + starts[k];
-    double* r = workspace.own(first[k].result);
-    for (int i = 0; i < count; ++i) r[i] = from[i];
-  }
-  return first->sines;
-}
-
-SUCI_INLINE int pair_sines(const Instruction* first, Workspace& workspace, int count) {
-  const bool is_pair = first->sines > 1 && first[1].operands[0] == first->operands[0];
-  std::array<double, longest_block> unused;
-  double* sines = workspace.own(first->result);
-  double* cosines = is_pair ? workspace.own(first[1].result) : unused.data();
-  if (first->op == Op::cos) std::swap(sines, cosines);
-  sines_and_cosines(count, workspace.slots[first->operands[0]],
-                    [=](int i, double sine, double cosine) {
-                      sines[i] = sine;
-                      cosines[i] = cosine;
-                    });
-  return is_pair ? 2 : 1;
+  if (lanes == 1) return pool_sines<1>(first, workspace);
+  if (lanes == 4 && count == 2) return pool_sines<2>(first, workspace);
+  return pair_sines(first, workspace, count);
 }
 
 // With `lanes`, cheap operations run on that many entries, which spares them all loop control.
@@ -108,11 +118,7 @@ SUCI_INLINE void execute(const Instruction* first, const Instruction* last, Work
       case Op::exp: each(count, r, [=](int i) { return std::exp(x[i]); }); break;
       case Op::log: each(count, r, [=](int i) { return std::log(x[i]); }); break;
       case Op::sin:
-      case Op::cos:
-        first += (count < 4 || sines == 0 ? pool_sines(first, workspace, count)
-                                          : pair_sines(first, workspace, count)) -
-                 1;
-        break;
+      case Op::cos: first += find_sines<lanes>(first, workspace, count) - 1; break;
       case Op::tan: each(count, r, [=](int i) { return std::tan(x[i]); }); break;
       case Op::asin: each(count, r, [=](int i) { return std::asin(x[i]); }); break;
       case Op::acos: each(count, r, [=](int i) { return std::acos(x[i]); }); break;

@@ -32,33 +32,30 @@ InstructionSet usable_instruction_set() {
 }
 
 #ifdef SUCI_HAS_XBYAK
-std::shared_ptr<const MachineCode> MachineCode::make(const Listing& listing,
-                                                     InstructionSet instruction_set) {
+std::vector<std::size_t> MachineCode::add(const Listing& listing) {
   // Addresses within the workspace must fit in 31 bits.
   constexpr std::size_t most_slots = 500'000;
-  if (instruction_set == InstructionSet::none || listing.stretches.empty() ||
+  if (instruction_set_ == InstructionSet::none || listing.stretches.empty() ||
       listing.slots.size() > most_slots)
-    return nullptr;
-  const Assembled assembled = assemble(listing, instruction_set);
-  const std::size_t size = assembled.bytes.size();
-  void* memory = mmap(nullptr, size, PROT_READ | PROT_WRITE,
-                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
-  if (memory == MAP_FAILED) return nullptr;
-  auto code = std::make_shared<MachineCode>();
-  code->memory_.reset(memory, [size](void* pages) { munmap(pages, size); });
-  auto* bytes = static_cast<std::uint8_t*>(memory);
-  std::copy_n(assembled.bytes.data(), size, bytes);
+    return {};
+  return assemble(listing, instruction_set_, bytes_);
+}
+
+void MachineCode::seal() {
+  const std::vector<std::uint8_t> bytes = std::move(bytes_);
+  const std::size_t size = bytes.size();
+  if (size == 0) return;
+  void* pages = mmap(nullptr, size, PROT_READ | PROT_WRITE,
+                     MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
+  if (pages == MAP_FAILED) return;
+  memory_.reset(static_cast<std::uint8_t*>(pages), [size](void* own) { munmap(own, size); });
+  std::copy_n(bytes.data(), size, memory_.get());
   // The pages are never writable and executable at once.
-  if (mprotect(memory, size, PROT_READ | PROT_EXEC) != 0) return nullptr;
-  for (const std::size_t entry : assembled.entries)
-    code->functions_.push_back(reinterpret_cast<StretchFunction*>(bytes + entry));
-  return code;
+  if (mprotect(pages, size, PROT_READ | PROT_EXEC) != 0) memory_.reset();
 }
 #else
-std::shared_ptr<const MachineCode> MachineCode::make(const Listing& /*listing*/,
-                                                     InstructionSet /*instruction_set*/) {
-  return nullptr;
-}
+std::vector<std::size_t> MachineCode::add(const Listing& /*listing*/) { return {}; }
+void MachineCode::seal() {}
 #endif
 
 }  // namespace suci::compiler

@@ -9,20 +9,28 @@ namespace suci::compiler {
 /// The widest that this build and processor have, unless SUCI_MACHINE_CODE asks for less.
 InstructionSet usable_instruction_set();
 
-/// The stretches of a listing, in executable memory.
+/// The stretches of some listings, in executable memory. They share it, since the system takes
+/// longer to provide a page than a small listing takes to assemble.
 class MachineCode {
  public:
-  /// Null if there is no instruction set, or the system refuses such memory.
-  static std::shared_ptr<const MachineCode> make(const Listing& listing,
-                                                 InstructionSet instruction_set);
+  explicit MachineCode(InstructionSet instruction_set) : instruction_set_(instruction_set) {}
 
-  void run(std::size_t stretch, Workspace& workspace, int count) const {
-    functions_[stretch](workspace.slots.data(), workspace.own(0), sizeof(double) * count);
+  /// The entry of each stretch, or none if it cannot be translated.
+  std::vector<std::size_t> add(const Listing& listing);
+  /// Call once, after the last listing.
+  void seal();
+  /// False before that, and if the system refuses such memory.
+  bool can_run() const { return memory_ != nullptr; }
+
+  void run(std::size_t entry, Workspace& workspace, int count) const {
+    reinterpret_cast<StretchFunction*>(memory_.get() + entry)(
+        workspace.slots.data(), workspace.own(0), sizeof(double) * count);
   }
 
  private:
-  std::shared_ptr<void> memory_;
-  std::vector<StretchFunction*> functions_;
+  InstructionSet instruction_set_;
+  std::vector<std::uint8_t> bytes_;
+  std::shared_ptr<std::uint8_t> memory_;
 };
 
 }  // namespace suci::compiler

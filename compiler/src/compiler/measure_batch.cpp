@@ -2,6 +2,7 @@
 #include "compiler/held_law.hpp"
 #include "suci/compiler/batches.hpp"
 #include "suci/compiler/signals.hpp"
+#include "suci/internal/cpu.hpp"
 
 namespace suci::compiler {
 namespace {
@@ -13,19 +14,30 @@ void locate(EntryKinds& kinds, const std::vector<int>& offsets) {
   for (MatrixSink::EntryKind& kind : kinds) kind.first_value = offsets[kind.first_value];
 }
 
-// Where a block's results lie, element by element, for the outputs from `first` up to `last`.
-std::vector<int> sources_of(const std::vector<int>& offsets, int first, int last, int elements) {
-  std::vector<int> sources;
-  for (int i = 0; i < elements; ++i) {
-    for (int k = first; k < last; ++k) sources.push_back(offsets[k] + i);
+// A block's results for `count` outputs, each a row of elements that starts at an offset.
+struct Results {
+  const double* values;
+  const int* offsets;
+  Index count;
+};
+
+template <int elements>
+SUCI_INLINE void move_some(const Results results, const int* places, double* to) {
+#pragma GCC unroll 2
+  for (Index k = 0; k < results.count; ++k) {
+    std::array<double, elements> own;
+    std::copy_n(results.values + results.offsets[k], elements, own.begin());
+    for (int i = 0; i < elements; ++i) to[places[i * results.count + k]] = own[i];
   }
-  return sources;
 }
 
-void move_results(Index count, const double* results, const int* sources, const int* places,
-                  double* to) {
-#pragma GCC unroll 4
-  for (Index k = 0; k < count; ++k) to[places[k]] = results[sources[k]];
+// The places come element by element.
+void move_results(Results results, int elements, const int* places, double* to) {
+  for (; elements >= 4; elements -= 4, results.values += 4, places += 4 * results.count)
+    move_some<4>(results, places, to);
+  if (elements == 3) move_some<3>(results, places, to);
+  if (elements == 2) move_some<2>(results, places, to);
+  if (elements == 1) move_some<1>(results, places, to);
 }
 
 std::vector<int> comparisons_of_time(Law& law) {
@@ -86,8 +98,7 @@ class CompiledMeasures final : public MeasureBatch, private ElementArrays {
  private:
   int rows_;
   bool may_move_ = false;
-  std::vector<int> all_rows_;  // Element by element.
-  std::vector<int> value_sources_, rate_sources_, acceleration_sources_, entry_sources_;
+  std::vector<int> all_rows_;               // Element by element.
   std::vector<std::vector<int>> row_dofs_;  // The local DOFs on which each row depends.
   EntryKinds curvature_kinds_;
   std::vector<double> weights_;
@@ -175,8 +186,6 @@ void CompiledMeasures::finish() {
       law_.of_velocities ? std::vector<int>(rows_, Graph::zero) : law_.forces;
   outputs.insert(outputs.end(), rates.begin(), rates.end());
   values_ = compile(outputs);
-  value_sources_ = sources_of(values_.offsets, 0, rows_, block_size(0));
-  rate_sources_ = sources_of(values_.offsets, rows_, 2 * rows_, block_size(0));
 
   const std::vector<int> inputs = law_.motion_inputs(law_.of_velocities);
   outputs = law_.rates(rates);
@@ -191,9 +200,6 @@ void CompiledMeasures::finish() {
     }
   }
   jacobian_ = compile(outputs);
-  acceleration_sources_ = sources_of(jacobian_.offsets, 0, rows_, block_size(0));
-  entry_sources_ =
-      sources_of(jacobian_.offsets, rows_, static_cast<int>(outputs.size()), block_size(0));
 
   outputs.clear();
   const std::vector<int> pulls = graph.gradient(law_.forces, weights, inputs);  // G' weights
@@ -210,6 +216,7 @@ void CompiledMeasures::finish() {
     }
   }
   curvature_ = compile(outputs);
+  finish_kernels();
   locate(curvature_kinds_, curvature_.offsets);
   weights_.resize(static_cast<std::size_t>(rows_) * count_);
 }
@@ -227,8 +234,8 @@ void CompiledMeasures::measure(const Instant& at, double* values, double* rates)
   run(values_, {at.motion, at.t, at.piece_time}, [&](int first, int size) {
     const double* results = values_.results(size);
     const int* rows = all_rows_.data() + Index{first} * rows_;
-    move_results(Index{size} * rows_, results, value_sources_.data(), rows, values);
-    move_results(Index{size} * rows_, results, rate_sources_.data(), rows, rates);
+    move_results({results, values_.offsets.data(), rows_}, size, rows, values);
+    move_results({results, values_.offsets.data() + rows_, rows_}, size, rows, rates);
   });
 }
 
@@ -240,10 +247,11 @@ void CompiledMeasures::differentiate(const Instant& at, double* accelerations, c
   const Index count = static_cast<Index>(jacobian_.offsets.size()) - rows_;
   run(jacobian_, {motion, at.t, at.piece_time}, [&](int first, int size) {
     const double* results = jacobian_.results(size);
-    move_results(size * count, results, entry_sources_.data(), places + first * count, entries);
+    const int* offsets = jacobian_.offsets.data();
+    move_results({results, offsets + rows_, count}, size, places + first * count, entries);
     if (!wants_rates) return;
-    move_results(Index{size} * rows_, results, acceleration_sources_.data(),
-                 all_rows_.data() + Index{first} * rows_, accelerations);
+    move_results({results, offsets, rows_}, size, all_rows_.data() + Index{first} * rows_,
+                 accelerations);
   });
 }
 
@@ -294,6 +302,7 @@ void CompiledInertias::finish() {
     }
   }
   tangents_ = compile(outputs);
+  finish_kernels();
   for (EntryKinds& kinds : tangent_kinds_) locate(kinds, tangents_.offsets);
 }
 

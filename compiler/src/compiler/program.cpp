@@ -121,21 +121,18 @@ Program::Program(const Graph& graph, const std::vector<int>& outputs) {
   for (const int node : outputs) output_slots_.push_back(slot_of[node]);
 }
 
-void Program::translate(int length, const std::function<bool(int)>& varies,
-                        InstructionSet instruction_set) {
+void Program::translate(int length, const std::function<SlotKind(const Leaf&)>& kind_of,
+                        std::shared_ptr<MachineCode> code) {
   std::vector<SlotKind> kinds(slot_count_, SlotKind::own);
-  for (const auto& [op, number, slot] : leaves_) {
-    const bool is_lent = op == Op::input || (op == Op::parameter && varies(number));
-    kinds[slot] = is_lent ? SlotKind::lent : SlotKind::uniform;
-  }
+  for (const Leaf& leaf : leaves_) kinds[leaf.slot] = kind_of(leaf);
   arithmetic_.clear();
   for (int k = 0; k < static_cast<int>(instructions_.size()); ++k) {
     if (calls_library(instructions_[k].op)) continue;
     if (arithmetic_.empty() || arithmetic_.back().last != k) arithmetic_.push_back({k, k});
     ++arithmetic_.back().last;
   }
-  code_ = MachineCode::make({instructions_, arithmetic_, kinds, output_slots_, length},
-                            instruction_set);
+  entries_ = code->add({instructions_, arithmetic_, kinds, output_slots_, length});
+  code_ = std::move(code);
 }
 
 void Program::share_calls(const std::function<bool(const Leaf&)>& is_same) {
@@ -173,10 +170,10 @@ int Program::cost() const {
 void Program::run(Workspace& workspace, int count) const {
   const Instruction* all = instructions_.data();
   int done = 0;
-  for (std::size_t k = 0; code_ && k < arithmetic_.size(); ++k) {
+  for (std::size_t k = 0, stretches = is_translated() ? entries_.size() : 0; k < stretches; ++k) {
     if (done < arithmetic_[k].first)
       interpret(all + done, all + arithmetic_[k].first, workspace, count);
-    code_->run(k, workspace, count);
+    code_->run(entries_[k], workspace, count);
     done = arithmetic_[k].last;
   }
   if (done < static_cast<int>(instructions_.size()))

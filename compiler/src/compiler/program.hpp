@@ -19,13 +19,12 @@ class Program {
   Program() = default;
   Program(const Graph& graph, const std::vector<int>& outputs);
 
-  /// Turns the arithmetic into machine code for workspaces of this length, if that can be done.
-  /// `varies` tells the parameters that differ between elements.
-  void translate(int length, const std::function<bool(int parameter)>& varies,
-                 InstructionSet instruction_set);
+  /// Adds the arithmetic to `code`, for workspaces of this length, if that can be done.
+  void translate(int length, const std::function<SlotKind(const Leaf&)>& kind_of,
+                 std::shared_ptr<MachineCode> code);
   /// Finds the calls whose leaves are all the same for every element. Only for whole lines.
   void share_calls(const std::function<bool(const Leaf&)>& is_same);
-  bool is_translated() const { return code_ != nullptr; }
+  bool is_translated() const { return !entries_.empty() && code_->can_run(); }
 
   /// Integers and parameters are filled in.
   Workspace make_workspace(int length, const std::vector<double>& parameters) const;
@@ -43,6 +42,7 @@ class Program {
   std::vector<int> output_slots_;
   int slot_count_ = 0;
   std::vector<Stretch> arithmetic_;  // What the machine code does.
+  std::vector<std::size_t> entries_;
   std::shared_ptr<const MachineCode> code_;
 };
 

@@ -1,9 +1,9 @@
 #include "suci/internal/script.hpp"
 
-#include <cstdlib>
 #include <filesystem>
 
 #include "lua/bindings/natives.hpp"
+#include "lua/block_pool.hpp"
 #include "lua/model/builder.hpp"
 #include "lua/model/mesh.hpp"
 #include "lua/model/settings.hpp"
@@ -11,22 +11,25 @@
 namespace suci::lua {
 namespace {
 
+#ifdef __SANITIZE_ADDRESS__
+constexpr std::size_t pooled_bytes = 0;  // So that it sees every block.
+#else
+constexpr std::size_t pooled_bytes = 1 << 20;
+#endif
+
 struct Budget {
   double limit;
   std::size_t used = 0;
+  BlockPool pool{pooled_bytes};
 };
 
 void* allocate(void* context, void* block, std::size_t old_size, std::size_t size) {
   Budget& budget = *static_cast<Budget*>(context);
   const std::size_t others = budget.used - (block != nullptr ? old_size : 0);
-  if (size == 0) {
-    std::free(block);
-    budget.used = others;
+  if (size > 0 && static_cast<double>(others) + static_cast<double>(size) > budget.limit)
     return nullptr;
-  }
-  if (static_cast<double>(others) + static_cast<double>(size) > budget.limit) return nullptr;
-  void* moved = std::realloc(block, size);
-  if (moved != nullptr) budget.used = others + size;
+  void* moved = budget.pool.resize(block, old_size, size);
+  if (moved != nullptr || size == 0) budget.used = others + size;
   return moved;
 }
 

@@ -77,15 +77,12 @@ void MechanismMatrix::look_ahead(const Instant& ahead) {
   looks_ahead_ = is_all_finite(ahead_.size(), ahead_.data());
 }
 
-void MechanismMatrix::assemble(const Context& context, const MatrixWeights& weights,
-                               const ConstMotion& motion, Terms terms, double penalty,
-                               const Vector* fixed_penalties) {
+void MechanismMatrix::assemble_without_products(const Context& context,
+                                                const MatrixWeights& weights,
+                                                const ConstMotion& motion, Terms terms,
+                                                bool is_near) {
   const Instant at = context.instant(motion);
-  const Index constraints = measures_.constraints();
   const MatrixWeights mass_only{weights.mass, 0, 0};
-  const bool is_near = std::exchange(is_near_, false);
-  has_ahead_ = std::exchange(looks_ahead_, false);
-  std::copy(context.measured.entries.begin(), context.measured.entries.end(), left_.begin());
   added_rows_ = 0;
   if (measures_.strains() > 0 || terms != Terms::metric) {
     assembly_.begin(context.setting(), weights, motion.v, motion.u);
@@ -100,6 +97,18 @@ void MechanismMatrix::assemble(const Context& context, const MatrixWeights& weig
   if (terms != Terms::metric && weights.stiffness != 0 && measures_.size() > 0)
     add_curvature(at, context.measured.forces, weights.stiffness, is_near);
   assembly_.finish();
+}
+
+void MechanismMatrix::assemble(const Context& context, const MatrixWeights& weights,
+                               const ConstMotion& motion, Terms terms, double penalty,
+                               const Vector* fixed_penalties) {
+  const Index constraints = measures_.constraints();
+  const bool is_near = std::exchange(is_near_, false);
+  has_ahead_ = std::exchange(looks_ahead_, false);
+  std::copy(context.measured.entries.begin(), context.measured.entries.end(), left_.begin());
+  const bool only_curvature_varies = system_.inertias().empty() && system_.forces().empty();
+  if (!(is_near && only_curvature_varies && added_rows_ == 0))
+    assemble_without_products(context, weights, motion, terms, is_near);
 
   if (fixed_penalties != nullptr) {
     weights_.tail(constraints) = fixed_penalties->tail(constraints);

@@ -32,8 +32,8 @@ class MechanismMatrix {
                 Terms terms, double penalty, const Vector* fixed_penalties = nullptr);
   /// The whole of it. A factorization in tiles does without.
   const SparseMatrix& matrix();
-  /// Lets the next assembly take the curvature and the mobilities from the last, whose state must
-  /// be near.
+  /// Lets the next assembly take the curvature and the mobilities from the last, which must have
+  /// the same weights and a near state.
   void keep_curvature() { is_near_ = true; }
   /// Gives the next assembly the second G of another instant, if that is finite.
   void look_ahead(const Instant& ahead);
@@ -67,6 +67,8 @@ class MechanismMatrix {
   int analyses() const { return tilings_ + solver_.analyses(); }
 
  private:
+  void assemble_without_products(const Context& context, const MatrixWeights& weights,
+                                 const ConstMotion& motion, Terms terms, bool is_near);
   void add_curvature(const Instant& at, const Vector& forces, double weight, bool is_near);
   void choose_masses();
   double convergence_rate(const ConstMotion& motion, double penalty);
