@@ -21,7 +21,7 @@ set_source_files_properties(src/compiler/interpreter.cpp PROPERTIES COMPILE_OPTI
 target_link_libraries(suci_compiler PUBLIC suci_core_internal)
 if(SUCI_HAS_XBYAK)
   target_sources(suci_compiler PRIVATE src/compiler/assembler.cpp)
-  set_source_files_properties(src/compiler/assembler.cpp PROPERTIES COMPILE_OPTIONS -O1)
+  set_source_files_properties(src/compiler/assembler.cpp PROPERTIES COMPILE_OPTIONS -O2)
   target_include_directories(suci_compiler SYSTEM PRIVATE ${XBYAK_INCLUDE_DIR})
   target_compile_definitions(suci_compiler PRIVATE SUCI_HAS_XBYAK)
 endif()

@@ -1,6 +1,6 @@
 #include <random>
 
-#include "compiler/sines.hpp"
+#include "compiler/program.hpp"
 #include "core/model/assembly.hpp"
 #include "support/problems.hpp"
 
@@ -231,16 +231,40 @@ BOOST_AUTO_TEST_CASE(every_way_to_write_the_chain_agrees) {
 }
 
 BOOST_AUTO_TEST_CASE(vector_sines_agree_with_the_library) {
+  using namespace compiler;
   std::vector<double> x{0, 1e-300, -1e-9};
-  for (int k = -4000; k <= 4000; ++k) x.insert(x.end(), {0.00731 * k, k * M_PI_2, 24.9173 * k});
-  std::vector<double> found(x.size());
-  for (const int quarters : {0, 1}) {
-    suci::compiler::sines_and_cosines(
-        static_cast<int>(x.size()), x.data(),
-        [&](int i, double sine, double cosine) { found[i] = quarters == 0 ? sine : cosine; });
-    for (std::size_t k = 0; k < x.size(); ++k) {
-      const double exact = quarters == 0 ? std::sin(x[k]) : std::cos(x[k]);
-      BOOST_REQUIRE_SMALL(found[k] - exact, 4.5e-16 * std::abs(exact) + 1e-305);
+  for (int k = -4000; k <= 4000; ++k)
+    x.insert(x.end(), {0.00731 * k, k * M_PI_2, 24.9173 * k, k % 9 == 0 ? NAN : 1.7e4 * k});
+  std::mt19937 random(1);
+  std::shuffle(x.begin(), x.end(), random);
+  for (std::size_t used = 0; used + 200 < x.size();) {
+    // Few elements pool the angles of several instructions, of which some come in pairs.
+    const int count = std::array{1, 2, 3, 4, 5, 11}[random() % 6];
+    Graph graph;
+    std::vector<int> outputs;
+    std::vector<std::pair<Op, const double*>> asked;
+    std::vector<const double*> angles(1 + random() % 12);
+    for (std::size_t k = 0; k < angles.size(); ++k, used += count) {
+      angles[k] = &x[used];
+      const auto skipped = random() % 3;
+      for (const Op op : {Op::sin, Op::cos}) {
+        if (skipped == (op == Op::sin ? 0U : 1U)) continue;
+        outputs.push_back(graph.make(op, graph.make(Op::input, static_cast<int>(k))));
+        asked.emplace_back(op, angles[k]);
+      }
+    }
+    const Program program(graph, outputs);
+    Workspace workspace = program.make_workspace(count, {});
+    for (const auto& leaf : program.leaves()) workspace.slots[leaf.slot] = angles[leaf.number];
+    program.run(workspace, count);
+    for (std::size_t k = 0; k < asked.size(); ++k) {
+      for (int i = 0; i < count; ++i) {
+        const double angle = asked[k].second[i];
+        const double exact = asked[k].first == Op::sin ? std::sin(angle) : std::cos(angle);
+        const double found = workspace.slots[program.output_slots()[k]][i];
+        BOOST_REQUIRE(std::isnan(found) == std::isnan(exact));
+        BOOST_REQUIRE(!(std::abs(found - exact) > 4.5e-16 * std::abs(exact) + 1e-305));
+      }
     }
   }
 }

@@ -1,4 +1,7 @@
+#include <unistd.h>
+
 #include <cstdlib>
+#include <fstream>
 #include <numeric>
 #include <random>
 
@@ -17,6 +20,12 @@ BOOST_AUTO_TEST_SUITE(machine_code)
 namespace {
 
 constexpr int inputs = 6;
+constexpr int own_inputs = 3;  // The others are lent.
+
+SlotKind kind_of(const Program::Leaf& leaf) {
+  if (leaf.op == Op::input) return leaf.number < own_inputs ? SlotKind::own : SlotKind::lent;
+  return leaf.op == Op::parameter && leaf.number == 1 ? SlotKind::lent : SlotKind::uniform;
+}
 
 // Shallow, so that rounding stays small, and wide, so that the registers run out.
 std::vector<int> grow_layers(Graph& graph, std::mt19937& random, int width, bool branches = true) {
@@ -44,7 +53,9 @@ std::vector<double> results_of(const Program& program, const std::vector<Vector>
                                int length) {
   Workspace workspace = program.make_workspace(length, {0.75, 0});
   for (const auto& [op, number, slot] : program.leaves()) {
-    if (op == Op::input) workspace.slots[slot] = data[number].data();
+    if (op == Op::input && number < own_inputs)
+      std::copy_n(data[number].data(), length, workspace.own(slot));
+    if (op == Op::input && number >= own_inputs) workspace.slots[slot] = data[number].data();
     if (op == Op::parameter && number == 1) workspace.slots[slot] = data.back().data();
   }
   program.run(workspace, length);
@@ -95,8 +106,12 @@ BOOST_AUTO_TEST_CASE(it_gives_the_interpreters_results,
     }
     const std::vector<double> expected = results_of(program, data, length);
     for (const InstructionSet set : {InstructionSet::avx2, usable_instruction_set()}) {
-      program.translate(
-          length, [](int parameter) { return parameter == 1; }, set);
+      const auto code = std::make_shared<MachineCode>();
+      Program(graph, {graph.make(Op::negate, graph.make(Op::input, 0))})
+          .translate(length, kind_of, set, code);
+      program.translate(length, kind_of, set, code);
+      BOOST_TEST(!program.is_translated());
+      code->seal();
       BOOST_TEST(program.is_translated());
       const std::vector<double> results = results_of(program, data, length);
       BOOST_TEST(std::equal(results.begin(), results.end(), expected.begin(), agree),
@@ -172,6 +187,31 @@ BOOST_AUTO_TEST_CASE(batches_of_any_length_give_g_and_its_derivatives) {
       BOOST_TEST(expected.isApprox(
           Eigen::MatrixXd(measures.jacobian(own->entries, 0, measures.size(), system.dofs()))));
     }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_batch_of_each_kind_maps_its_code_once,
+                     *boost::unit_test::precondition(has_machine_code)) {
+  const auto code_bytes = [] {
+    std::ifstream maps("/proc/self/maps");
+    std::size_t total = 0;
+    for (std::string line; std::getline(maps, line);) {
+      if (!contains(line, " r-xp ") || line.find_first_of("/[") != std::string::npos) continue;
+      total +=
+          std::stoul(line.substr(line.find('-') + 1), nullptr, 16) - std::stoul(line, nullptr, 16);
+    }
+    return total;
+  };
+  for (const char* part :
+       {"m:element({ k, k + 1 }, function(_, u) return { law(u), 0 } end)",
+        "m:strain({ k, k + 1 }, law, 1)",
+        "m:kinetic_energy({ k, k + 1 }, function(v, u) return law(u) * v[1] ^ 2 end)"}) {
+    const std::size_t before = code_bytes();
+    const Model model = lua_model(text(R"(local m = suci.model { dofs = 101 }
+      local function law(u) return 1 + (u[1] * u[2] + 1) ^ 2 end
+      for k = 1, 100 do )",
+                                       part, " end return m"));
+    BOOST_TEST(code_bytes() - before == static_cast<std::size_t>(getpagesize()), part);
   }
 }
 

@@ -268,6 +268,46 @@ BOOST_AUTO_TEST_CASE(tiles_and_sparse_products_act_as_dense_matrices_do) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_kept_assembly_solves_as_a_new_one_does) {
+  std::mt19937 random(1);
+  std::uniform_real_distribution uniform(-1.0, 1.0);
+  // The measures are quadratic, so their curvature is the same everywhere. A force's slope is not.
+  for (const char* force : {"", "m:spring(3, 0, function(x) return 1e4 * x ^ 3 end)"}) {
+    const System system(lua_model(text(R"(local m = suci.model { dofs = 12 }
+      for k = 1, 9 do m:strain({ k, k + 1, k + 3 }, function(u) return u[1] * u[2] + u[3] end, 1e3 * k) end
+      m:constraint({ 2, 7 }, function(u) return u[1] * u[2] + u[1] end)
+      m:fix(12) )",
+                                       force, " return m")),
+                        1);
+    const auto draw = [&](Index size) -> Vector {
+      return Vector::NullaryExpr(size, [&] { return uniform(random); });
+    };
+    State state = system.given_state();
+    state.u = draw(system.size());
+    state.a = draw(system.size());
+    Context context(system);
+    MechanismMatrix kept(system, context, LinearSolverKind::automatic);
+    for (int stage = 0; stage < 5; ++stage) {
+      state.u.head(system.dofs()) += 1e-3 * draw(system.dofs());
+      system.imbalance(context, values_of(state), context.scratch);
+      MechanismMatrix fresh(system, context, LinearSolverKind::automatic);
+      if (stage > 0) kept.keep_curvature();
+      const Vector load = draw(system.size());
+      const auto solved = [&](MechanismMatrix& matrix) {
+        const Vector penalties = Vector::Constant(system.measures().size(), 100);
+        matrix.assemble(context, {1, 0.01, 1e-4}, values_of(state), MechanismMatrix::Terms::all, 10,
+                        &penalties);
+        BOOST_REQUIRE(matrix.factorize());
+        Vector values = load;
+        matrix.solve(values);
+        return values;
+      };
+      BOOST_TEST(solved(kept).isApprox(solved(fresh), 1e-11), "stage " << stage << force);
+      if (stage == 2) kept.matrix();  // This adds the products to what was kept.
+    }
+  }
+}
+
 BOOST_AUTO_TEST_CASE(newton_allows_for_the_turning_of_g) {
   const Model model = lua_model(R"(local m = require "suci.mechanism".planar {}
     local bob = m:particle { mass = 1, at = { 1, 0 }, velocity = { 0, 5 } }

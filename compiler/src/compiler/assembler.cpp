@@ -57,6 +57,7 @@ class Assembler : private Xbyak::CodeGenerator {
         has_masks_(instruction_set == InstructionSet::avx512),
         lanes_(listing.length <= 2 ? 2 : (listing.length <= 4 || !has_masks_ ? 4 : 8)),
         registers_(has_masks_ ? 30 : 14),
+        empty_((1U << registers_.size()) - 1),
         register_of_(listing.slots.size(), -1) {}
 
   using CodeGenerator::getSize;
@@ -115,24 +116,22 @@ class Assembler : private Xbyak::CodeGenerator {
       vmovapd(place(content.slot), vector(number));
     register_of_[content.slot] = -1;
     content = {};
+    empty_ |= 1U << number;
   }
 
   int claim() {
-    // The furthest use wins, and then the lowest number. As one key, that needs no branch.
-    constexpr int most_registers = 32;
-    std::int64_t key = 0;
-    for (int number = 0; number < static_cast<int>(registers_.size()); ++number) {
-      const Content& content = registers_[number];
-      const std::int64_t use = std::int64_t{content.next_use} + (content.slot < 0 ? 1 : 0);
-      key = std::max(key, use * most_registers + (most_registers - 1 - number));
-    }
-    const int best = most_registers - 1 - static_cast<int>(key % most_registers);
+    if (empty_ != 0) return __builtin_ctz(empty_);
+    const auto furthest = std::max_element(
+        registers_.begin(), registers_.end(),
+        [](const Content& a, const Content& b) { return a.next_use < b.next_use; });
+    const int best = static_cast<int>(furthest - registers_.begin());
     release(best);
     return best;
   }
 
   void assign(int number, const Content& content) {
     registers_[number] = content;
+    empty_ &= ~(1U << number);
     register_of_[content.slot] = number;
   }
 
@@ -219,6 +218,7 @@ class Assembler : private Xbyak::CodeGenerator {
   int lanes_;
   int last_ = 0;
   std::vector<Content> registers_;  // All but two spare ones.
+  unsigned empty_;                  // A bit for each of them.
   std::vector<int> register_of_;
 };
 

@@ -16,10 +16,7 @@ constexpr int longest_short_batch = 64;
 }  // namespace
 
 ElementArrays::ElementArrays(Law law)
-    : law_(std::move(law)),
-      dofs_(law_.dofs),
-      parameters_(law_.parameters.size()),
-      code_(std::make_shared<MachineCode>(usable_instruction_set())) {
+    : law_(std::move(law)), dofs_(law_.dofs), parameters_(law_.parameters.size()) {
   law_.restore_powers();
   if (law_.paths > 1) law_.compact();
 }
@@ -89,7 +86,7 @@ ElementArrays::Kernel ElementArrays::compile(const std::vector<int>& outputs, in
                                                                           : SlotKind::own;
   };
   if (program.cost() * (1 + Index{count_} / Workspace::line) >= least_work_for_machine_code)
-    program.translate(block_size(0), kind_of, code_);
+    program.translate(block_size(0), kind_of, usable_instruction_set(), code_);
   if (count_ > Workspace::line) {
     program.share_calls([&](const Program::Leaf& leaf) {
       return leaf.op == Op::input ? leaf.number == law_.time_input()

@@ -94,7 +94,7 @@ class ElementArrays {
   // For each parameter, where a block finds its values. Equal blocks share them, which spares the
   // cache.
   std::vector<std::vector<int>> parameter_starts_;
-  std::shared_ptr<MachineCode> code_;
+  std::shared_ptr<MachineCode> code_ = std::make_shared<MachineCode>();
 };
 
 }  // namespace suci::compiler

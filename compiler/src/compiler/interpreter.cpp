@@ -40,15 +40,14 @@ template <int count>
 SUCI_INLINE int pool_sines(const Instruction* first, Workspace& workspace) {
   const Instruction* const last = first + first->sines;
   std::array<const Instruction*, 4 / count + 1> starts{first};
-  Four angles{};
+  std::array<const double*, 4> x{};
 #pragma GCC unroll 4
   for (int k = 0; k < 4 / count; ++k) {
-    starts[k + 1] = starts[k];
-    if (starts[k] == last) continue;
-    const double* x = workspace.slots[starts[k]->operands[0]];
-    for (int i = 0; i < count; ++i) angles[count * k + i] = x[i];
-    starts[k + 1] += starts[k] + 1 != last && starts_pair(starts[k]) ? 2 : 1;
+    const Instruction* own = starts[k] == last ? first : starts[k];
+    for (int i = 0; i < count; ++i) x[count * k + i] = workspace.slots[own->operands[0]] + i;
+    starts[k + 1] = starts[k] == last ? last : own + (own + 1 != last && starts_pair(own) ? 2 : 1);
   }
+  const Four angles{*x[0], *x[1], *x[2], *x[3]};
   Four sines;
   Four cosines;
   sines_and_cosines(angles, sines, cosines);

@@ -32,13 +32,13 @@ InstructionSet usable_instruction_set() {
 }
 
 #ifdef SUCI_HAS_XBYAK
-std::vector<std::size_t> MachineCode::add(const Listing& listing) {
+std::vector<std::size_t> MachineCode::add(const Listing& listing, InstructionSet instruction_set) {
   // Addresses within the workspace must fit in 31 bits.
   constexpr std::size_t most_slots = 500'000;
-  if (instruction_set_ == InstructionSet::none || listing.stretches.empty() ||
+  if (instruction_set == InstructionSet::none || listing.stretches.empty() ||
       listing.slots.size() > most_slots)
     return {};
-  return assemble(listing, instruction_set_, bytes_);
+  return assemble(listing, instruction_set, bytes_);
 }
 
 void MachineCode::seal() {
@@ -54,7 +54,10 @@ void MachineCode::seal() {
   if (mprotect(pages, size, PROT_READ | PROT_EXEC) != 0) memory_.reset();
 }
 #else
-std::vector<std::size_t> MachineCode::add(const Listing& /*listing*/) { return {}; }
+std::vector<std::size_t> MachineCode::add(const Listing& /*listing*/,
+                                          InstructionSet /*instruction_set*/) {
+  return {};
+}
 void MachineCode::seal() {}
 #endif
 

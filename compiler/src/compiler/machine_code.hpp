@@ -13,10 +13,8 @@ InstructionSet usable_instruction_set();
 /// longer to provide a page than a small listing takes to assemble.
 class MachineCode {
  public:
-  explicit MachineCode(InstructionSet instruction_set) : instruction_set_(instruction_set) {}
-
   /// The entry of each stretch, or none if it cannot be translated.
-  std::vector<std::size_t> add(const Listing& listing);
+  std::vector<std::size_t> add(const Listing& listing, InstructionSet instruction_set);
   /// Call once, after the last listing.
   void seal();
   /// False before that, and if the system refuses such memory.
@@ -28,7 +26,6 @@ class MachineCode {
   }
 
  private:
-  InstructionSet instruction_set_;
   std::vector<std::uint8_t> bytes_;
   std::shared_ptr<std::uint8_t> memory_;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include "compiler/interpreter.hpp"
 
@@ -52,16 +53,23 @@ std::vector<int> schedule(const std::vector<Node>& nodes, const std::vector<bool
       lead[operands[k]] = std::max(lead[operands[k]], lead[node]);
     order.push_back(node);
   }
-  std::reverse(order.begin(), order.end());
+  if (order.empty()) return order;
+  // Where each round ends. From there it is filled backwards, which keeps the nodes' order.
+  std::vector<int> ends(*std::max_element(lead.begin(), lead.end()) + 1);
+  for (const int node : order) ++ends[lead[node]];
+  std::partial_sum(ends.rbegin(), ends.rend(), ends.rbegin());
+  std::vector<int> starts = ends;
+  std::vector<int> by_rounds(order.size());
+  for (const int node : order) by_rounds[--starts[lead[node]]] = node;
   // The sine and cosine of one angle come together.
   const auto rank = [&](int node) {
-    return std::pair{-lead[node],
-                     is_sine(nodes[node].op) ? 2 * nodes[node].operands[0] + 1 : 2 * node};
+    return std::pair{is_sine(nodes[node].op) ? 2 * nodes[node].operands[0] + 1 : 2 * node, node};
   };
-  const auto precedes = [&](int a, int b) { return rank(a) < rank(b); };
-  if (!std::is_sorted(order.begin(), order.end(), precedes))
-    std::stable_sort(order.begin(), order.end(), precedes);
-  return order;
+  for (std::size_t round = 1; round < ends.size(); round += 2) {
+    std::sort(by_rounds.begin() + starts[round], by_rounds.begin() + ends[round],
+              [&](int a, int b) { return rank(a) < rank(b); });
+  }
+  return by_rounds;
 }
 
 void count_independent_sines(std::vector<Instruction>& instructions) {
@@ -98,6 +106,7 @@ Program::Program(const Graph& graph, const std::vector<int>& outputs) {
 
   std::vector<int> slot_of(count, 0);
   std::vector<int> free_slots;
+  instructions_.reserve(order.size());
   for (const int node : order) {
     const auto& [op, operands] = nodes[node];
     if (operand_count(op) == 0) {
@@ -122,7 +131,7 @@ Program::Program(const Graph& graph, const std::vector<int>& outputs) {
 }
 
 void Program::translate(int length, const std::function<SlotKind(const Leaf&)>& kind_of,
-                        std::shared_ptr<MachineCode> code) {
+                        InstructionSet instruction_set, std::shared_ptr<MachineCode> code) {
   std::vector<SlotKind> kinds(slot_count_, SlotKind::own);
   for (const Leaf& leaf : leaves_) kinds[leaf.slot] = kind_of(leaf);
   arithmetic_.clear();
@@ -131,7 +140,7 @@ void Program::translate(int length, const std::function<SlotKind(const Leaf&)>& 
     if (arithmetic_.empty() || arithmetic_.back().last != k) arithmetic_.push_back({k, k});
     ++arithmetic_.back().last;
   }
-  entries_ = code->add({instructions_, arithmetic_, kinds, output_slots_, length});
+  entries_ = code->add({instructions_, arithmetic_, kinds, output_slots_, length}, instruction_set);
   code_ = std::move(code);
 }
 

@@ -21,7 +21,7 @@ class Program {
 
   /// Adds the arithmetic to `code`, for workspaces of this length, if that can be done.
   void translate(int length, const std::function<SlotKind(const Leaf&)>& kind_of,
-                 std::shared_ptr<MachineCode> code);
+                 InstructionSet instruction_set, std::shared_ptr<MachineCode> code);
   /// Finds the calls whose leaves are all the same for every element. Only for whole lines.
   void share_calls(const std::function<bool(const Leaf&)>& is_same);
   bool is_translated() const { return !entries_.empty() && code_->can_run(); }
