@@ -56,6 +56,7 @@ suci_internal_library(
   src/core/model/model.cpp
   src/core/model/parts.cpp
   src/core/model/piecewise_signal.cpp
+  src/core/model/richardson.cpp
   src/core/model/row_tiles.cpp
   src/core/model/stage_fit.cpp
   src/core/model/system.cpp

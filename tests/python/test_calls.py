@@ -62,3 +62,19 @@ def test_a_stiff_member_that_turns_is_solved_as_closely_as_a_compiled_one():
     errors = [np.median([np.abs(run(f, 4, [1, 0], rtol).u[0] - np.cos(angle)).max()
                          for rtol in np.geomspace(2e-3, 5e-4, 9)]) for f in (pendulum, suci.compile(pendulum))]
     assert errors[0] < errors[1]
+
+
+def test_a_plain_constraint_moves_as_a_compiled_one_in_a_bounded_number_of_calls():
+    def links(t, u):
+        x, y = np.concatenate([[0], u[::2]]), np.concatenate([[0], u[1::2]])
+        return (x[1:] - x[:-1]) ** 2 + (y[1:] - y[:-1]) ** 2 - 1
+
+    def counted(t, u):
+        calls.append(t)
+        return links(t, u)
+
+    calls = []
+    plain, compiled = (suci.solve(None, (0, 2), [0.6, -0.8, 1.2, -1.6, 1.8, -2.4], loads=[([0, -9.81] * 3, 1)],
+                                  constraints=g) for g in (counted, suci.compile(links)))
+    assert np.abs(plain.u[:, -1] - compiled.u[:, -1]).max() < 1e-8
+    assert len(calls) < 32 * plain.stats["newton_iterations"]  # Central differences alone take 15.

@@ -1,52 +1,10 @@
 // Measures and kinetic energies that are given as callbacks.
+#include "core/model/richardson.hpp"
 #include "suci/internal/floating_point.hpp"
 #include "suci/internal/mechanism.hpp"
 
 namespace suci {
 namespace {
-
-// The slope and the curvature of a function at 0, by Richardson's extrapolation of central
-// differences. Steps shrink until rounding takes over, so no scale needs to be known.
-template <typename Function>
-Vector derivative(const Function& f, int order, double longest) {
-  constexpr int levels = 14;
-  // A feature far narrower than the first step looks like noise, until a step resolves it.
-  constexpr int deepest = 32;
-  constexpr double ratio = 2.5;
-  const Vector middle = order == 2 ? f(0) : Vector();
-  std::vector<Vector> row;
-  Vector best;
-  double least_error = HUGE_VAL;
-  bool is_deep = false;
-  double h = longest;
-  for (int level = 0; level < deepest; ++level, h /= ratio) {
-    Vector value = order == 1 ? Vector((f(h) - f(-h)) / (2 * h))
-                              : Vector((f(h) - 2 * middle + f(-h)) / (h * h));
-    if (!value.allFinite()) row.clear();
-    if (best.size() == 0) best = value;
-    if (!value.allFinite()) continue;
-    double factor = 1;
-    double level_error = HUGE_VAL;
-    for (Vector& coarser : row) {
-      factor *= ratio * ratio;
-      const Vector finer = value + (value - coarser) / (factor - 1);
-      const double error = (finer - coarser).norm();
-      level_error = std::min(level_error, error);
-      const bool has_resolved = error < 1e-7 * finer.norm() && least_error > 1e-3 * best.norm();
-      if ((error < least_error && (level < levels || is_deep)) || has_resolved) {
-        is_deep = is_deep || has_resolved;
-        least_error = error;
-        best = finer;
-      }
-      coarser = std::exchange(value, finer);
-    }
-    row.push_back(value);
-    const bool is_settled = least_error <= 1e-6 * best.norm() && level_error > 2 * least_error;
-    if (least_error <= 1e-13 * best.norm() || is_settled) break;
-    if (level + 1 >= levels && !is_deep && least_error <= 1e-3 * best.norm()) break;
-  }
-  return best;
-}
 
 // One element's own values.
 struct Local {
@@ -89,7 +47,8 @@ class CallbackMeasure final : public MeasureGroup {
   void measure(const Instant& at, double* values, double* rates) override {
     const Local x(given_.dofs, at);
     own(values) = value(x.u, x.t);
-    own(rates) = jacobian(x, x.u, x.t) * x.v + drift(x, x.u, 1);
+    own(rates) = drift(x, x.u, 1) + (given_.jacobian ? Vector(jacobian(x, x.u, x.t) * x.v)
+                                                     : slope_along(near(x.u, x.t), x.v, x.reach));
   }
 
   bool may_move() const override { return true; }
@@ -128,11 +87,14 @@ class CallbackMeasure final : public MeasureGroup {
     return g;
   }
 
+  ShiftedFunction near(const Vector& u, double t) const {
+    return [this, &u, t](const Vector& shift) { return value(u + shift, t); };
+  }
+
   Eigen::MatrixXd jacobian(const Local& x, const Vector& u, double t) const {
+    if (!given_.jacobian) return jacobian_of(near(u, t), count_, x.reach);
     Eigen::MatrixXd G = Eigen::MatrixXd::Zero(given_.size, count_);
-    if (given_.jacobian) given_.jacobian(u, t, {G.data(), G.rows(), G.cols()});
-    for (Index k = 0; !given_.jacobian && k < count_; ++k)
-      G.col(k) = derivative([&](double h) { return value(u + h * x.unit(k), t); }, 1, x.reach);
+    given_.jacobian(u, t, {G.data(), G.rows(), G.cols()});
     return G;
   }
 

@@ -60,6 +60,12 @@ void MeasureSet::measure(const Instant& at, Measured& result) const {
   });
 }
 
+void MeasureSet::measure_values(const Instant& at, Measured& result) const {
+  for_each_group([&](MeasureGroup& group, Index first) {
+    group.measure_values(at, result.values.data() + first, result.rates.data() + first);
+  });
+}
+
 bool MeasureSet::may_move() const {
   if (!mechanism_) return false;
   const auto& groups = mechanism_->constraints.groups;

@@ -30,6 +30,8 @@ class MeasureSet {
   Measured blank() const;
   /// Updates `values` and `rates`.
   void measure(const Instant& at, Measured& result) const;
+  /// Updates `values`, and perhaps `rates`.
+  void measure_values(const Instant& at, Measured& result) const;
   /// Whether a constraint may depend on the time itself.
   bool may_move() const;
   /// Updates the `values` of those constraints, and sets the others to zero.

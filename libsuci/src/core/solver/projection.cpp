@@ -22,8 +22,10 @@ constexpr double least_velocity = 1e-6;
 
 }  // namespace
 
-void Projection::measure(const Motion& motion) {
-  system_.measures().measure(context_.instant(values_of(motion)), context_.measured);
+void Projection::measure(const Motion& motion, bool rates) {
+  const Instant at = context_.instant(values_of(motion));
+  if (rates) return system_.measures().measure(at, context_.measured);
+  system_.measures().measure_values(at, context_.measured);
 }
 
 void Projection::find_slopes() {
@@ -49,12 +51,12 @@ double Projection::correct(double* x, const Vector& measured, double length) {
 }
 
 double Projection::correct_displacements(const Motion& motion, double length) {
-  measure(motion);
+  measure(motion, false);
   return correct(motion.u, context_.measured.values, length);
 }
 
 double Projection::violation(const Motion& motion) {
-  measure(motion);
+  measure(motion, false);
   const Index count = system_.measures().constraints();
   return std::sqrt(
       matrix_.penalties().tail(count).dot(context_.measured.values.tail(count).cwiseAbs2()));
@@ -71,7 +73,7 @@ std::optional<Index> Projection::project(const Motion& motion, bool velocities) 
     const double change = correct(x, measured, 1);
     if (change < small_correction * size)
       VectorView(x + dofs, strains) -= values_.segment(dofs, strains);
-    measure(motion);
+    measure(motion, velocities);
     const Bounds bounds{position_rounding / 10 * size, position_rounding * size};
     if (has_converged(change, turn > 0 ? change / last : 1, bounds)) break;
     if (!(change < hopeless_rate * last)) break;
@@ -99,19 +101,22 @@ std::optional<Index> Projection::project(const Motion& motion, bool velocities) 
 
 std::optional<Index> Projection::project_displacements(const Motion& motion) {
   find_slopes();
-  measure(motion);
+  measure(motion, false);
   return project(motion, false);
 }
 
 std::optional<Index> Projection::project_velocities(const Motion& motion) {
   find_slopes();
-  measure(motion);
+  measure(motion, true);
   return project(motion, true);
 }
 
 std::optional<Index> Projection::project_motion(const Motion& motion) {
   const std::optional<Index> violated = project_displacements(motion);
-  return violated ? violated : project(motion, true);
+  if (violated) return violated;
+  // Compiled measures have given their rates with their values.
+  if (!system_.measures().is_compiled()) measure(motion, true);
+  return project(motion, true);
 }
 
 }  // namespace suci

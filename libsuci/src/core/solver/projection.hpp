@@ -22,7 +22,7 @@ class Projection {
   double violation(const Motion& motion);
 
  private:
-  void measure(const Motion& motion);
+  void measure(const Motion& motion, bool rates);
   void find_slopes();
   /// `x` is the motion's u or v, and `measured` the measures' values or rates, which are up to
   /// date.
