@@ -1,13 +1,14 @@
 """Checks the equations that `solve` and `Stepper` get, and describes them for the native module."""
 
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, Callable, Iterator, Mapping, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import Array, Entries, Matrix, entries, indices, listed, real, vector
-from ._compile import Compiled
+from ._compile import Compiled, Form, Recording, compile
 from ._data import Record
 from ._errors import InputError, warn
 
@@ -37,6 +38,27 @@ def _bound(name: str, function: Any, args: tuple[Any, ...]) -> Any:
     if function is not None and not callable(function):
         raise TypeError(f"{name} must be a function, not {type(function).__name__}")
     return (lambda *given: function(*given, *args)) if function is not None and args else function
+
+
+class _Recorder:
+    """Records the compiled functions of one problem, and keeps the checks that its run makes of them."""
+
+    def __init__(self, t0: float, u0: Array, v0: Array, args: tuple[Any, ...]) -> None:
+        self.t0, self.u0, self.v0, self.args = t0, u0, v0, args
+        self.checks: list[tuple[str, Function]] = []
+
+    def record(self, name: str, function: Compiled, form: Form, size: Optional[int] = None) -> Recording:
+        recording = function.record(form, self.t0, self.u0, self.v0, self.args if form.states else ())
+        if size not in (None, recording.outputs.size):
+            raise InputError(f"{name} returned {recording.outputs.size} values, but {size} are needed")
+        self.checks.append((name, recording.agrees))
+        return recording
+
+    def either(self, name: str, function: Any, form: Form, size: Optional[int] = None) -> Any:
+        """A recording, or else the function with its args."""
+        if isinstance(function, Compiled):
+            return self.record(name, function, form, size)
+        return _bound(name, function, self.args if form.states else ())
 
 
 def _tangents(jac: Any, size: int, args: tuple[Any, ...]) -> Optional[Function]:
@@ -90,19 +112,11 @@ def _loads(name: str, load: Any, size: int, t0: float, t1: float) -> Iterator[tu
             yield column, (times - t0, row)
 
 
-def _constraint(name: str, given: Any, t0: float, u0: Array, args: tuple[Any, ...]) -> tuple[Any, ...]:
-    constraint = given if isinstance(given, Constraint) else Constraint(given)
+def _constraint(name: str, given: Any, recorder: _Recorder, args: tuple[Any, ...]) -> tuple[Any, ...]:
+    constraint, t0, u0 = given if isinstance(given, Constraint) else Constraint(given), recorder.t0, recorder.u0
     dofs = list(range(u0.size)) if constraint.dofs is None else indices(f"{name}: dofs", constraint.dofs, u0.size)
     if isinstance(constraint.g, Compiled):
-        compiled = constraint.g
-        recording = compiled.record(t0, [u0], args, dofs)
-
-        def agrees(t: float, u: Array) -> bool:
-            # On the constraint, both are no more than rounding.
-            beside = u[:u0.size] + 1e-2 * np.abs(u[:u0.size]).max() * np.sin(np.arange(u0.size) + 1)
-            return compiled.agrees(recording, t0, t, [beside], args, dofs, 1e-6)
-
-        return name, recording, agrees
+        return name, recorder.record(name, constraint.g, Form(1, tuple(dofs)))
     g, jac = _bound(name, constraint.g, args), _bound(f"{name}: jac", constraint.jac, args)
     count = vector(f"{name}: g", g(t0, u0[dofs])).size
 
@@ -116,20 +130,39 @@ def _constraint(name: str, given: Any, t0: float, u0: Array, args: tuple[Any, ..
     return name, dofs, count, g, jac and checked_jac
 
 
-def _velocity_constraint(name: str, given: Any, t0: float, u0: Array, args: tuple[Any, ...]) -> tuple[Any, ...]:
-    h = _bound(name, given, args)
-    return name, list(range(u0.size)), vector(name, h(t0, u0.copy(), np.zeros(u0.size))).size, h
+def _velocity_constraint(name: str, given: Any, recorder: _Recorder) -> tuple[Any, ...]:
+    h, u0 = recorder.either(name, given, Form(2)), recorder.u0
+    if isinstance(h, Recording):
+        return name, h
+    return name, list(range(u0.size)), vector(name, h(recorder.t0, u0.copy(), np.zeros(u0.size))).size, h
 
 
-def _event(event: Any, size: int, args: tuple[Any, ...]) -> tuple[Any, ...]:
-    action = _bound("events: action", getattr(event, "action", None), args)
+def _momenta(mass: Function, t: Any, u: Any, v: Any, *args: Any) -> Any:
+    given = mass(t, u, *args)
+    matrix = given if hasattr(given, "tocoo") else np.asarray(given)
+    return matrix @ v if matrix.ndim == 2 else matrix * v
+
+
+def _varying_mass(mass: Function, recorder: _Recorder) -> Any:
+    """Its momenta if it is compiled, and else its entries."""
+    def plain(t: float, u: Array) -> Entries:
+        return entries("mass", mass(t, u, *recorder.args), u.size, False)
+
+    if not isinstance(mass, Compiled):
+        return plain
+    plain(recorder.t0, recorder.u0.copy())  # For its shape.
+    return recorder.record("mass", mass, Form(2, through=_momenta))
+
+
+def _event(event: Any, recorder: _Recorder) -> tuple[Any, ...]:
+    action, size = _bound("events: action", getattr(event, "action", None), recorder.args), recorder.u0.size
 
     def act(t: float, u: Array, v: Array) -> tuple[Array, Array]:
         after = action(t, u, v) or (u, v)
         return vector("events: the action's u", after[0], size), vector("events: the action's v", after[1], size)
 
-    return (_bound("events", event, args), float(getattr(event, "direction", 0)), getattr(event, "terminal", 0) == 1,
-            action and act)
+    return (recorder.either("events", event, Form(2), 1), float(getattr(event, "direction", 0)),
+            getattr(event, "terminal", 0) == 1, action and act)
 
 
 def _refuse_g(name: str, signal: Any) -> None:
@@ -137,17 +170,19 @@ def _refuse_g(name: str, signal: Any) -> None:
         raise InputError(f"{name}: the record is in g; pass Record(times, 9.81 * values, 'acceleration') in its place")
 
 
-def _support(dof: int, signal: Any, t0: float) -> Any:
+def _support(dof: int, signal: Any, recorder: _Recorder) -> Any:
     """A record or a recording for the native module, or else a constraint."""
     _refuse_g("imposed", signal)
     if isinstance(signal, (list, tuple)) and len(signal) == 2:
         signal = Record(vector("imposed: the times", signal[0]), vector("imposed: the values", signal[1]))
     if isinstance(signal, Record):
-        return signal.times - t0, signal.values, signal.quantity or "displacement"
+        return signal.times - recorder.t0, signal.values, signal.quantity or "displacement"
     motion = signal if callable(signal) else lambda t: float(real("imposed", signal))
     try:
-        return Compiled(motion).record(t0, [], ())
+        return recorder.record(f"imposed[{dof}]", compile(motion), Form(0), 1)
     except InputError:
+        if isinstance(motion, Compiled):
+            raise
         return Constraint(lambda t, u: u[0] - motion(t), [dof], lambda t, u: [[1]])
 
 
@@ -198,40 +233,41 @@ def describe(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Option
     except TypeError:
         raise TypeError(f"args must be a tuple, as in args=({args!r},)") from None
     speeds = vector("v0", 0 if v0 is None else v0, size)
-    mass_of = _bound("mass", mass, extra) if callable(mass) else None
+    recorder = _Recorder(t0, start, speeds, extra)
+    mass_of = _varying_mass(mass, recorder) if callable(mass) else None
     if mass_of and ground:
         raise InputError("ground needs a constant mass")
     if isinstance(f, Compiled) and commit is not None:
         raise InputError("a compiled f cannot read what commit changes; do not compile it")
-    recorded = f.record(t0, [start, speeds], extra) if isinstance(f, Compiled) else None
-    if recorded and recorded.outputs.size != size:
-        raise InputError(f"f returned {recorded.outputs.size} values, but {size} are needed")
-    supports = {dof: _support(dof, signal, t0)
+    force = recorder.either("f", f, Form(2), size)
+    recorder.checks = [check for check in recorder.checks if check[0] != "f"]  # The run compares its very kernels.
+    supports = {dof: _support(dof, signal, recorder)
                 for dof, signal in zip(indices("imposed", list(imposed or ()), size), (imposed or {}).values())}
     masses = entries("mass", 0 if mass_of else 1 if mass is None else mass, size)
     named_loads = [(f"loads[{k}]", load) for k, load in enumerate(loads)]
     named_loads += [] if ground is None else [("ground", _ground_load(ground, masses, size))]
-    pairs = [pair for name, load in named_loads for pair in _loads(name, load, size, t0, t1)]
-    measures = [_constraint(f"constraints[{k}]", one, t0, start, extra) for k, one in enumerate(listed(constraints))]
-    measures += [_constraint(f"imposed[{dof}]", one, t0, start, ())
+    pairs = [(shape, recorder.either(name, signal, Form(0), 1) if callable(signal) else signal)
+             for name, load in named_loads for shape, signal in _loads(name, load, size, t0, t1)]
+    measures = [_constraint(f"constraints[{k}]", one, recorder, extra) for k, one in enumerate(listed(constraints))]
+    measures += [_constraint(f"imposed[{dof}]", one, recorder, ())
                  for dof, one in supports.items() if isinstance(one, Constraint)]
-    plain_f, signals = None if recorded else _bound("f", f, extra), [one for _, one in pairs if callable(one)]
+    rates = [_velocity_constraint(f"velocity_constraints[{k}]", one, recorder)
+             for k, one in enumerate(listed(velocity_constraints))]
+    watched = [_event(one, recorder) for one in listed(events)]
+    plain_f, signals = force if callable(force) else None, [one for _, one in pairs if callable(one)]
     is_probed = (may_change or commit is not None) and bool(plain_f or signals)
     return {
         "smooth": bool(smooth), "t0": t0, "t1": t1, "is_endless": end == np.inf, "u0": start, "v0": speeds,
-        "mass": masses, "varying_mass": mass_of and (lambda t, u: entries("mass", mass_of(t, u), size, False)),
+        "mass": masses, "varying_mass": mass_of, "checks": recorder.checks, "may_change": may_change,
         "damping": entries("damping", damping, size), "stiffness": entries("stiffness", stiffness, size),
-        "f": _bound("f", f, extra), "recorded_f": recorded, "jac": _tangents(jac, size, extra),
+        "f": _bound("f", f, extra), "recorded_f": None if plain_f else force, "jac": _tangents(jac, size, extra),
         "pattern": _pattern(jac_sparsity, size), "loads": pairs, "constraints": measures,
         "fixed": sorted(set(indices("fixed", fixed, size))), "commit": _bound("commit", commit, extra),
         "imposed": [(dof, one) for dof, one in supports.items() if not isinstance(one, Constraint)],
         "breakpoints": [t - t0 for t in np.unique(vector("breakpoints", breakpoints)) if t0 < t < t1],
-        "events": [_event(one, size, extra) for one in listed(events)],
-        "stops_at": [int(getattr(one, "terminal", 0) or 0) for one in listed(events)],
-        "velocity_constraints": [_velocity_constraint(f"velocity_constraints[{k}]", one, t0, start, extra)
-                                 for k, one in enumerate(listed(velocity_constraints))],
+        "events": watched, "stops_at": [int(getattr(one, "terminal", 0) or 0) for one in listed(events)],
+        "velocity_constraints": rates,
         "atols": np.zeros(0) if atol is None or np.ndim(atol) == 0 else vector("atol", atol, size),
         "probe": _probe(plain_f, signals, t0, t1) if is_probed else None,
-        "has_callbacks": bool(plain_f or signals or mass_of or commit or listed(events) or listed(velocity_constraints)
-                              or any(len(one) > 3 for one in measures)),
+        "has_callbacks": any(map(callable, chain([force, mass_of, commit], signals, *measures, *rates, *watched))),
     }

@@ -91,6 +91,7 @@ def in_python_terms(message: str, t0: float) -> str:
     message = re.sub(r"\bDOF (\d+)", lambda found: f"DOF {int(found[1]) - 1}", message)
     message = re.sub(r"\b(of|in) u(\d+)\b", lambda found: f"{found[1]} u[{int(found[2]) - 1}]", message)
     message = with_arguments(message)
+    message = message.replace("use materials.friction, from suci.materials", "smooth it, as by np.tanh(v / 1e-6)")
     return re.sub(r"\bt = (\d+\.?\d*(?:e[-+]?\d+)?)", lambda found: f"t = {t0 + float(found[1]):.10g}", message)
 
 

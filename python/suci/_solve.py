@@ -173,11 +173,13 @@ class Stepper:
                 pass
         finally:
             self._is_stepping = False
+        # Other doubts wait for the end, since later motion can clear them.
+        doubts = [one for one in ([run.lapse()] if has_stepped else run.warnings()) if one and one not in self._warned]
+        self._warned += doubts
+        if doubts:
+            warn([in_python_terms(one, self._t0) for one in doubts])
         if has_stepped:
             return self.state
-        # Only now, since later motion can clear a doubt.
-        warn([in_python_terms(one, self._t0) for one in run.warnings() if one not in self._warned])
-        self._warned = run.warnings()
         if run.failure:
             raise IntegrationError(in_python_terms(run.failure, self._t0))
         raise StopIteration

@@ -1,22 +1,16 @@
 """Compiled functions against their plain selves."""
 
 import math
+import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy import sparse
+from scipy import linalg, sparse
 from scipy.integrate import solve_ivp
 
 import suci
-
-
-def assert_same_force(f, size, seed=0):
-    """At the start, the acceleration is the force that the kernels give."""
-    random = np.random.default_rng(seed)
-    for _ in range(4):
-        t, (u, v) = random.uniform(0, 3), random.normal(size=(2, size))
-        found = suci.Stepper(suci.compile(f), (t, t + 1), u, v, dt=0.1).state.a
-        assert found == pytest.approx(np.ravel(f(t, u.copy(), v.copy())).astype(float), rel=1e-10, abs=1e-11)
+from forces import assert_same_force
 
 
 def random_function(random, size, depth):
@@ -105,7 +99,10 @@ def into_zeros(t, u, v):
 
 
 @pytest.mark.parametrize("f, remedy", [(lambda t, u, v: [math.sin(u[0])], "np.sin"), (into_zeros, "np.zeros_like"),
-                                       (lambda t, u, v: np.sort(u), "np.sort"), (lambda t, u, v: u[u > 0], "np.where")])
+                                       (lambda t, u, v: np.sort(u), "np.sort"), (lambda t, u, v: u[u > 0], "np.where"),
+                                       (lambda t, u, v: u[u > 0] + v[v > 0], "np.where"),
+                                       (lambda t, u, v: sparse.eye(1) * u, "use @"),
+                                       (lambda t, u, v: linalg.solve([[2]], u), "np.linalg.solve")])
 def test_what_cannot_be_recorded_names_its_line_and_remedy(f, remedy):
     with pytest.raises(suci.InputError, match=rf"test_compile.py:\d+: .*{remedy}"):
         suci.solve(suci.compile(f), (0, 1), [1])
@@ -131,3 +128,137 @@ def test_one_signal_on_many_dofs(signal, spacing):
 def test_a_narrow_pulse_on_many_dofs_is_met():
     result = suci.solve(suci.compile(lambda t, u, v: np.exp(-(50 * (t - 7)) ** 2) - u), (0, 10), np.ones(12))
     assert result.u[:, -1] == pytest.approx(np.cos(10) + np.sqrt(np.pi) / 50 * np.exp(-1e-4) * np.sin(3), abs=1e-5)
+
+
+def test_a_matrix_whose_diagonal_vanishes_on_the_way_is_solved():
+    def f(t, u, v):
+        turn = np.array([[1 - t, -t], [t, 1 - t]])
+        return np.linalg.solve(turn, -turn @ u)
+
+    result = suci.solve(suci.compile(f), (0, 2), [1, 2], dt=1 / 32)
+    assert result.u[:, -1] == pytest.approx(np.cos(2) * np.array([1, 2]), abs=1e-9)
+
+
+def test_numpy_is_left_as_it_was():
+    before = np.array, np.asarray, np.linalg.solve
+    with pytest.raises(suci.InputError):
+        suci.solve(suci.compile(into_zeros), (0, 1), [1])
+    assert (np.array, np.asarray, np.linalg.solve) == before
+
+
+@pytest.mark.parametrize("pack, unpack, recordings", [
+    (lambda k: [float(k), "name"], lambda p: p[0], 1),
+    (lambda k: {"k": (np.array([k * 1.0]),)}, lambda p: p["k"][0], 1),
+    (int, lambda p: p, 2), (lambda k: SimpleNamespace(k=k), lambda p: p.k, 4)])
+def test_a_sweep_records_as_rarely_as_its_args_allow(pack, unpack, recordings):
+    f = suci.compile(lambda t, u, v, p, dof: -unpack(p) * u[dof])
+    for k in (1, 4, 9, 16):
+        assert suci.solve(f, (0, 1), [1], args=(pack(k), 0)).u[0, -1] == pytest.approx(np.cos(k ** 0.5), abs=1e-6)
+    assert f.recordings == recordings
+
+
+class Stop:
+    """It acts only far from the start, so no look at the force there shows a change."""
+    stiffness = 3.0
+
+    def force(self, t, u, v):
+        return -u - self.stiffness * np.maximum(u - 0.5, 0)
+
+    compiled = suci.compile(force)
+
+
+def time_of_return(stiffness):
+    omega = np.sqrt(1 + stiffness)
+    return np.pi / 3 + 2 * np.arctan2(np.sqrt(0.75) / omega, 0.5 / omega ** 2) / omega
+
+
+@pytest.mark.parametrize("place", ["closure", "array", "attribute", "method", "argument"])
+def test_a_variable_that_changes_between_runs_is_recorded_anew(place):
+    stop, table, calls, stiffness = Stop(), np.zeros(1), [], 0
+
+    def closure(t, u, v):
+        calls.append(t)
+        return -u - stiffness * np.maximum(u - 0.5, 0)
+
+    f = {"closure": suci.compile(closure), "array": suci.compile(lambda t, u, v: -u - table * np.maximum(u - 0.5, 0)),
+         "attribute": suci.compile(lambda t, u, v: stop.force(t, u, v)), "method": stop.compiled,
+         "argument": suci.compile(lambda t, u, v, own: own.force(t, u, v))}[place]
+    for stiffness in (3.0, 3.0, 99.0):
+        stop.stiffness = table[0] = stiffness
+        stop.unrelated = len(calls)
+        result = suci.solve(f, (0, time_of_return(stiffness)), [0], [1], args=(stop,) if place == "argument" else ())
+        assert result.u[0, -1] == pytest.approx(0, abs=1e-5)
+    assert f.recordings == 2
+
+
+@pytest.mark.parametrize("end", [100, np.inf])
+@pytest.mark.parametrize("name", ["f", "imposed"])
+def test_a_stepper_warns_at_once_of_a_change_between_steps(end, name):
+    held = [0.0]
+    given = {"f": suci.compile(lambda t, u, v: held[0] - u)} if name == "f" else {
+        "f": None, "imposed": {0: lambda t: held[0] * t}}
+    stepper = suci.Stepper(t_span=(0, end), u0=[0, 1], dt=0.1, **given)
+    for _ in range(5):
+        next(stepper)
+    held[0] = 1
+    with pytest.warns(suci.SuciWarning, match=f"t = 0.55, {name}.* no longer gives"):
+        next(stepper)
+
+
+def test_two_steppers_share_a_recording_but_not_their_args():
+    g = suci.compile(lambda t, u, radius: u @ u - radius ** 2)
+    steppers = [suci.Stepper(None, (0, 1), [radius, 0], [0, radius], constraints=g, args=(radius,), dt=0.02)
+                for radius in (1.0, 2.0)]
+    first, second = list(zip(*steppers))[-1]
+    assert [first.u[0], second.u[0]] == pytest.approx([np.cos(1), 2 * np.cos(1)], abs=1e-8) and g.recordings == 1
+
+
+@pytest.mark.parametrize("size, mass", [
+    (2, lambda t, u: [[2 + u[0] ** 2, np.cos(u[1])], [0.3, 2 + abs(t - 1)]]), (2, lambda t, u: 1 + u @ u),
+    (30, lambda t, u: 2 + np.sin(u) * np.roll(u, 1)), (3, lambda t, u: np.diag([1.0, 2, 3]))])
+def test_a_compiled_mass(size, mass):
+    def rates(t, y):
+        own = np.array(mass(t, y[:size]))
+        return np.append(y[size:], np.linalg.solve(own if own.ndim == 2 else own * np.eye(size), -y[:size]))
+
+    u0 = np.cos(np.arange(size))
+    right = solve_ivp(rates, (0, 3), np.append(u0, 0 * u0), "DOP853", rtol=1e-13, atol=1e-13).y[:size, -1]
+    counted = Counted(mass)
+    result = suci.solve(None, (0, 3), u0, mass=suci.compile(counted), stiffness=1, rtol=1e-9)
+    assert result.u[:, -1] == pytest.approx(right, abs=1e-8) and counted.calls <= 20
+
+
+class Counted:
+    def __init__(self, function):
+        self.function, self.calls = function, 0
+
+    def __call__(self, *given):
+        self.calls += 1
+        return self.function(*given)
+
+
+def test_a_compiled_event_and_load():
+    event, load = Counted(lambda t, u, v: u[1] - 0.5 * v[0] - 0.1 * t), Counted(lambda t: 2 if t > 1 else 0)
+    compiled = suci.compile(event)
+    compiled.terminal, compiled.direction = True, 1
+    result = suci.solve(None, (0, np.inf), [0, -1], [1, 0], loads=[([0, 1], suci.compile(load))], events=compiled)
+    assert result.t_events[0] == pytest.approx([max(np.roots([1, -2.1, -0.5]))], abs=1e-9)
+    assert event.calls <= 10 and load.calls <= 10
+
+
+def test_a_compiled_velocity_constraint():
+    blade = Counted(lambda t, u, v: v[1] * np.cos(u[2]) - v[0] * np.sin(u[2]))
+    result = suci.solve(None, (0, 5), [0, 0, 0], [1, 0, 1], velocity_constraints=suci.compile(blade), rtol=1e-9)
+    assert result.u[:, -1] == pytest.approx([np.sin(5), 1 - np.cos(5), 5], abs=1e-8) and blade.calls <= 20
+
+
+@suci.compile
+def decorated(t, u, v):
+    """Its own text."""
+    return -u
+
+
+def test_a_compiled_function_is_pickled_and_keeps_its_name():
+    assert (decorated.__name__, decorated.__doc__) == ("decorated", "Its own text.")
+    for f in (decorated, suci.compile(Stop().force)):
+        assert suci.solve(pickle.loads(pickle.dumps(f)), (0, 1), [0.1]).u[0, -1] == pytest.approx(0.1 * np.cos(1))

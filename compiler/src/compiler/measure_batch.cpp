@@ -72,6 +72,15 @@ void hold_time(Law& law) {
   for (int& node : law.forces) node = renamed[node];
 }
 
+int add_velocities_times(Law& law, int sum, const std::vector<int>& factors) {
+  Graph& graph = law.graph;
+  for (int dof = 0; dof < law.dofs; ++dof) {
+    sum = graph.make(Op::add, sum,
+                     graph.make(Op::multiply, graph.make(Op::input, 2 * dof + 1), factors[dof]));
+  }
+  return sum;
+}
+
 class CompiledMeasures final : public MeasureBatch, private ElementArrays {
  public:
   explicit CompiledMeasures(Law law);
@@ -109,7 +118,7 @@ class CompiledMeasures final : public MeasureBatch, private ElementArrays {
 
 class CompiledInertias final : public InertiaBatch, private ElementArrays {
  public:
-  explicit CompiledInertias(Law law) : ElementArrays(std::move(law)) {}
+  CompiledInertias(Law law, bool is_mass) : ElementArrays(std::move(law)), is_mass_(is_mass) {}
 
   void keep(const Curves& curves) override { keep_curves(curves); }
   void add_element(const std::vector<int>& dofs, const std::vector<double>& parameters) override {
@@ -126,6 +135,13 @@ class CompiledInertias final : public InertiaBatch, private ElementArrays {
   Energy energy(const Instant& at) override;
 
  private:
+  struct Parts {
+    std::vector<int> momenta, terms, energies;
+  };
+  Parts parts_of_energy();
+  Parts parts_of_mass();
+
+  bool is_mass_;
   Kernel inertia_;
   Kernel energy_;  // What is stored, what is supplied, and T.
   Kernel tangents_;
@@ -139,7 +155,11 @@ std::shared_ptr<MeasureBatch> make_measure_batch(Law law) {
 }
 
 std::shared_ptr<InertiaBatch> make_inertia_batch(Law law) {
-  return std::make_shared<CompiledInertias>(std::move(law));
+  return std::make_shared<CompiledInertias>(std::move(law), false);
+}
+
+std::shared_ptr<InertiaBatch> make_mass_batch(Law law) {
+  return std::make_shared<CompiledInertias>(std::move(law), true);
 }
 
 std::vector<double> kinks_in_time(Law law, double t_end) {
@@ -269,24 +289,37 @@ void CompiledMeasures::add_curvature(const Instant& at, const double* weights, d
       });
 }
 
+CompiledInertias::Parts CompiledInertias::parts_of_energy() {
+  Graph& graph = law_.graph;
+  const std::vector<int> momenta = graph.jacobian(law_.forces, law_.motion_inputs(true))[0];
+  const std::vector<int> pulls = graph.jacobian(law_.forces, law_.motion_inputs(false))[0];
+  const int stored = add_velocities_times(law_, graph.make(Op::negate, law_.forces[0]), momenta);
+  const int supplied =
+      graph.make(Op::negate, graph.differentiate(law_.forces, law_.time_input())[0]);
+  std::vector<int> terms = law_.rates(momenta);
+  for (int dof = 0; dof < law_.dofs; ++dof)
+    terms[dof] = graph.make(Op::subtract, terms[dof], pulls[dof]);
+  return {momenta, terms, {stored, supplied, law_.forces[0]}};
+}
+
+CompiledInertias::Parts CompiledInertias::parts_of_mass() {
+  Graph& graph = law_.graph;
+  const int energy = graph.make(Op::divide, add_velocities_times(law_, Graph::zero, law_.forces),
+                                graph.integer(2));
+  const std::vector<int> terms = graph.differentiate(law_.forces, [&](int input) {
+    const bool is_velocity = input < law_.state_input(0) && input % 2 == 1;
+    return is_velocity ? graph.make(Op::input, law_.acceleration_input(input / 2)) : Graph::zero;
+  });
+  return {law_.forces, terms, {energy, Graph::zero, energy}};
+}
+
 void CompiledInertias::finish() {
   finish_arrays();
   hold_time(law_);
   fold_shared_parameters();
   Graph& graph = law_.graph;
-  const std::vector<int> momenta = graph.jacobian(law_.forces, law_.motion_inputs(true))[0];
-  const std::vector<int> pulls = graph.jacobian(law_.forces, law_.motion_inputs(false))[0];
-  int stored = graph.make(Op::negate, law_.forces[0]);
-  for (int dof = 0; dof < law_.dofs; ++dof) {
-    stored = graph.make(Op::add, stored,
-                        graph.make(Op::multiply, graph.make(Op::input, 2 * dof + 1), momenta[dof]));
-  }
-  energy_ = compile({stored,
-                     graph.make(Op::negate, graph.differentiate(law_.forces, law_.time_input())[0]),
-                     law_.forces[0]});
-  std::vector<int> terms = law_.rates(momenta);
-  for (int dof = 0; dof < law_.dofs; ++dof)
-    terms[dof] = graph.make(Op::subtract, terms[dof], pulls[dof]);
+  const auto [momenta, terms, energies] = is_mass_ ? parts_of_mass() : parts_of_energy();
+  energy_ = compile(energies);
   inertia_ = compile(terms);
   std::vector<int> outputs;
   for (int by = 0; by < 3; ++by) {

@@ -88,6 +88,21 @@ bool add_shared_force(const Law& law, const Curves& curves,
   return true;
 }
 
+// A copy that may be added to.
+std::shared_ptr<Mechanism> own_mechanism(Model& model) {
+  auto own = std::make_shared<Mechanism>(model.mechanism ? *model.mechanism : Mechanism());
+  model.mechanism = own;
+  return own;
+}
+
+void add_kinks(const Law& law, double t_end, Mechanism& mechanism) {
+  if (!law.has_kinks()) return;
+  std::vector<double>& kinks = mechanism.kinks;
+  const std::vector<double> own = kinks_in_time(law, t_end);
+  const auto first = kinks.insert(kinks.end(), own.begin(), own.end());
+  std::inplace_merge(kinks.begin(), first, kinks.end());
+}
+
 }  // namespace
 
 // A node, and its factor in each row of R.
@@ -127,7 +142,7 @@ std::vector<int> WholeFunction::interpolate(std::vector<int> x, std::vector<doub
 }
 
 std::vector<double> WholeFunction::evaluate(const std::vector<int>& nodes, const double* u,
-                                            const double* v, double t) const {
+                                            const double* v, double t, double noise) const {
   std::vector<double> values(graph_.nodes().size());
   for (std::size_t k = 0; k < values.size(); ++k) {
     const auto& [op, at] = graph_.nodes()[k];
@@ -138,6 +153,9 @@ std::vector<double> WholeFunction::evaluate(const std::vector<int>& nodes, const
       values[k] = op == Op::parameter ? parameters_[at[0]] : at[0];
     } else if (u != nullptr || (op != Op::segment && op != Op::entry)) {
       values[k] = value_of(op, values[at[0]], values[at[1]], values[at[2]]);
+      // A whole number may be an index or a truth.
+      if (noise != 0 && values[k] != std::trunc(values[k]))
+        values[k] *= 1 + noise * std::sin(static_cast<double>(k * k) + (noise > 0 ? 0 : 1));
     }
   }
   if (nodes.empty()) return values;
@@ -157,8 +175,8 @@ class WholeFunction::Splitter {
         term_of_(nodes_.size(), -1) {}
 
   // Later nodes first, so that a shared one is opened once.
-  void add_row(int row, int output) {
-    std::map<int, double, std::greater<>> open{{output, -1}};
+  void add_row(int row, int output, double sign) {
+    std::map<int, double, std::greater<>> open{{output, sign}};
     while (!open.empty()) {
       const auto [node, factor] = *open.begin();
       open.erase(open.begin());
@@ -268,18 +286,8 @@ class WholeFunction::Extractor {
   std::vector<int> copies_, places_, order_, stack_;
 };
 
-void WholeFunction::add_forces(const std::vector<int>& f, Model& model, bool with_landmarks) const {
-  std::vector<std::shared_ptr<ForceBatch>> batches;
-  std::unordered_map<std::string, ForceBatch*> batch_of_shape;
+void WholeFunction::split_into_elements(const std::vector<Term>& all, const AddElement& add) const {
   Extractor extractor(*this);
-  const auto add_element = [&](Law law) {
-    ForceBatch*& batch = batch_of_shape[law.shape()];
-    if (batch == nullptr) {
-      batch = batches.emplace_back(make_force_batch(law, 1)).get();
-      batch->keep(curves_);
-    }
-    batch->add_element(extractor.dofs, law.parameters, {});
-  };
   const auto add_terms = [&](const Term* terms, std::size_t count) {
     std::vector<int> outputs, rows;
     for (const Term* term = terms; term < terms + count; ++term) {
@@ -306,11 +314,20 @@ void WholeFunction::add_forces(const std::vector<int>& f, Model& model, bool wit
         force = law.graph.make(Op::add, force, product);
       }
     }
-    add_element(std::move(law));
+    add(std::move(law), extractor.dofs);
   };
+  std::size_t done = 0;
+  for (; dofs_ > most_dofs_in_one_law && done < all.size() &&
+         extractor.copied <= most_copies * graph_.nodes().size();
+       ++done)
+    add_terms(&all[done], 1);
+  if (done < all.size()) add_terms(&all[done], all.size() - done);
+}
 
+void WholeFunction::add_forces(const std::vector<int>& f, Model& model, bool with_landmarks) const {
+  Extractor extractor(*this);
   Splitter splitter(*this);
-  for (int row = 0; row < dofs_; ++row) splitter.add_row(row, f[row]);
+  for (int row = 0; row < dofs_; ++row) splitter.add_row(row, f[row], -1);
   std::array<Triplets, 2> linear;
   std::vector<Term> others;
   for (Term& term : splitter.terms) {
@@ -332,32 +349,64 @@ void WholeFunction::add_forces(const std::vector<int>& f, Model& model, bool wit
   }
   model.stiffness += from_triplets(dofs_, dofs_, linear[0]);
   model.damping += from_triplets(dofs_, dofs_, linear[1]);
-  std::size_t done = 0;
-  for (; dofs_ > most_dofs_in_one_law && done < others.size() &&
-         extractor.copied <= most_copies * graph_.nodes().size();
-       ++done)
-    add_terms(&others[done], 1);
-  if (done < others.size()) add_terms(&others[done], others.size() - done);
+  std::vector<std::shared_ptr<ForceBatch>> batches;
+  std::unordered_map<std::string, ForceBatch*> batch_of_shape;
+  split_into_elements(others, [&](const Law& law, const std::vector<int>& dofs) {
+    ForceBatch*& batch = batch_of_shape[law.shape()];
+    if (batch == nullptr) {
+      batch = batches.emplace_back(make_force_batch(law, 1)).get();
+      batch->keep(curves_);
+    }
+    batch->add_element(dofs, law.parameters, {});
+  });
   for (const auto& batch : batches) {
     batch->finish(with_landmarks);
     model.forces.push_back(batch);
   }
 }
 
-void WholeFunction::add_constraints(const std::vector<int>& g, const std::string& name,
-                                    double t_end, Model& model) const {
-  const auto mechanism =
-      std::make_shared<Mechanism>(model.mechanism ? *model.mechanism : Mechanism());
+void WholeFunction::add_mass(const std::vector<int>& momenta, double t_end, Model& model) const {
+  Splitter splitter(*this);
+  for (int row = 0; row < dofs_; ++row) splitter.add_row(row, momenta[row], 1);
+  Triplets constant;
+  std::vector<Term> others;
+  for (Term& term : splitter.terms) {
+    const auto& [op, at] = graph_.nodes()[term.node];
+    if (op != Op::input) {
+      others.push_back(std::move(term));
+      continue;
+    }
+    for (const auto& [row, factor] : term.rows) constant.emplace_back(row, at[0] / 2, factor);
+  }
+  model.mass += from_triplets(dofs_, dofs_, constant);
+  if (others.empty()) return;
+  const std::shared_ptr<Mechanism> mechanism = own_mechanism(model);
+  std::map<std::string, std::shared_ptr<InertiaBatch>> batches;
+  split_into_elements(others, [&](const Law& law, const std::vector<int>& dofs) {
+    add_kinks(law, t_end, *mechanism);
+    auto& batch = batches[law.shape()];
+    if (!batch) (batch = make_mass_batch(law))->keep(curves_);
+    batch->add_element(dofs, law.parameters);
+  });
+  for (const auto& [shape, batch] : batches) {
+    batch->finish();
+    mechanism->inertias.push_back(batch);
+  }
+}
+
+void WholeFunction::add_constraints(const std::vector<int>& g, bool of_velocities,
+                                    const std::string& name, double t_end, Model& model) const {
+  const std::shared_ptr<Mechanism> mechanism = own_mechanism(model);
+  if (of_velocities && !mechanism->velocity_constraint) mechanism->velocity_constraint = name;
   Mechanism::Measures& measures = mechanism->constraints;
   measures.names[measures.rows] = name;
   std::map<std::string, std::shared_ptr<MeasureBatch>> batches;
   Extractor extractor(*this);
   for (const int node : g) {
-    const Law law = extractor.extract({node}, {});
-    require(law.dofs > 0, name, ": a function does not depend on u");
-    if (law.has_kinks()) {
-      for (const double t : kinks_in_time(law, t_end)) mechanism->kinks.push_back(t);
-    }
+    Law law = extractor.extract({node}, {});
+    law.of_velocities = of_velocities;
+    require(law.dofs > 0, name, ": a function does not depend on the motion");
+    add_kinks(law, t_end, *mechanism);
     auto& batch = batches[law.shape() + std::to_string(law.dofs)];
     if (!batch) (batch = make_measure_batch(law))->keep(curves_);
     batch->add_element(extractor.dofs, law.parameters, measures.rows++);
@@ -366,8 +415,13 @@ void WholeFunction::add_constraints(const std::vector<int>& g, const std::string
     batch->finish();
     measures.groups.push_back(batch);
   }
-  std::sort(mechanism->kinks.begin(), mechanism->kinks.end());
-  model.mechanism = mechanism;
+}
+
+StateFunction WholeFunction::value(int node) const {
+  Extractor extractor(*this);
+  Law law = extractor.extract({node}, {});
+  law.curves = curves_;
+  return compile_value(law, extractor.dofs);
 }
 
 // With no DOF, a law's time is its input 0.

@@ -82,6 +82,10 @@ std::unique_ptr<Run> run_of_problem(const py::dict& problem, const py::dict& giv
     run = checked_run(std::move(model), settings, verify);
   }
   run->stops_at = problem["stops_at"].cast<std::vector<int>>();
+  if (!problem["recorded_f"].is_none() || py::len(problem["checks"]) > 0) {
+    if (problem["is_endless"].cast<bool>()) run->further_audits = Run::Audits::ever_rarer;
+    if (problem["may_change"].cast<bool>()) run->further_audits = Run::Audits::each_step;
+  }
   if (const auto commit = option<py::object>(problem, "commit")) {
     run->commit = [function = Callback(*commit), t0 = problem["t0"].cast<double>()](
                       const State& at) { function(t0 + at.t, to_array(at.u), to_array(at.v)); };
@@ -133,6 +137,11 @@ py::dict counters_of(const Run& run) {
   return counters;
 }
 
+// Null for a Lua model.
+const PythonSource* source_of(const Run& run) {
+  return dynamic_cast<const PythonSource*>(run.integrator.model().source.get());
+}
+
 void bind_run(py::module_& module) {
   py::class_<Run>(module, "Run")
       .def(py::init(&run_of_problem))
@@ -166,12 +175,11 @@ void bind_run(py::module_& module) {
       .def("notices", [](const Run& run) { return decoded(run.integrator.statistics().notices); })
       .def_readonly("dofs", &Run::dofs)
       .def_property_readonly("failure", [](const Run& run) { return decoded(run.failure); })
-      .def("calls_of_f",
-           [](const Run& run) {
-             const auto* source =
-                 dynamic_cast<const PythonSource*>(run.integrator.model().source.get());
-             return source != nullptr ? source->calls_of_f : 0;
-           })
+      .def(
+          "calls_of_f",
+          [](const Run& run) { return source_of(run) != nullptr ? source_of(run)->calls_of_f : 0; })
+      .def("lapse",
+           [](const Run& run) { return source_of(run) != nullptr ? source_of(run)->lapse() : ""; })
       .def_readonly("is_stopped", &Run::is_stopped)
       .def_readonly("is_partial", &Run::is_partial);
 }

@@ -27,6 +27,16 @@ struct Piece {
   double end = 0;
 };
 
+bool is_recording(const py::handle& given) { return py::hasattr(given, "graph"); }
+
+const compiler::WholeFunction& graph_of(const py::handle& recording) {
+  return recording.attr("graph").cast<const compiler::WholeFunction&>();
+}
+
+std::vector<int> outputs_of(const py::handle& recording) {
+  return to_nodes(recording.attr("outputs"));
+}
+
 // R = -f. Some stages lie beyond the step, so past a breakpoint or the end f is continued in time.
 class FunctionForce final : public SteppedForce {
  public:
@@ -108,7 +118,9 @@ Load jump_marker(const Model& model) {
   return {SparseVector(model.dofs()), {count, model.breakpoints, true}};
 }
 
-Signal to_signal(const py::object& given, Clock clock) {
+Signal to_signal(const py::object& given, Clock clock, bool is_adaptive) {
+  if (is_recording(given))
+    return graph_of(given).motion(outputs_of(given)[0], clock.t1 - clock.t0, is_adaptive).u;
   if (py::isinstance<py::float_>(given))
     return {[value = given.cast<double>()](double) { return value; }, {}, true};
   if (py::isinstance<py::tuple>(given)) {
@@ -122,15 +134,19 @@ Signal to_signal(const py::object& given, Clock clock) {
   return {value, {}, false};
 }
 
-Event to_event(const py::tuple& given, Clock clock) {
-  Event event;
-  event.function = [function = Callback(given[0].ptr()), clock](double t, const Vector& u,
-                                                                const Vector& v) {
+decltype(Event::function) to_event_function(const py::object& given, Clock clock) {
+  if (is_recording(given)) return graph_of(given).value(outputs_of(given)[0]);
+  return [function = Callback(given), clock](double t, const Vector& u, const Vector& v) {
     return passing_exceptions([&] {
       return *returned(function(clock(t), to_array(u), to_array(v)), 1, "events: a function")
                   .data();
     });
   };
+}
+
+Event to_event(const py::tuple& given, Clock clock) {
+  Event event;
+  event.function = to_event_function(given[0], clock);
   const auto direction = given[1].cast<double>();
   if (direction != 0)
     event.direction = direction > 0 ? Event::Direction::rising : Event::Direction::falling;
@@ -212,15 +228,11 @@ class VaryingMass final : public InertiaGroup {
   Index size_;
 };
 
-const compiler::WholeFunction& graph_of(const py::tuple& recording) {
-  return recording[0].cast<const compiler::WholeFunction&>();
-}
-
 void add_compiled_forces(const py::dict& given, Clock clock, bool is_adaptive, PythonSource& source,
                          Model& model) {
-  const py::tuple recording = given["recorded_f"];
+  const py::object recording = given["recorded_f"];
   Model own(model.dofs());
-  graph_of(recording).add_forces(to_nodes(recording[1]), own, is_adaptive);
+  graph_of(recording).add_forces(outputs_of(recording), own, is_adaptive);
   model.stiffness += own.stiffness;
   model.damping += own.damping;
   model.forces = own.forces;
@@ -238,8 +250,8 @@ void add_compiled_forces(const py::dict& given, Clock clock, bool is_adaptive, P
 void add_imposed(const py::tuple& given, double t_end, bool is_adaptive, Model& model) {
   const auto dof = given[0].cast<Index>();
   const py::tuple motion = given[1];
-  if (motion.size() == 2) {
-    model.imposed.push_back(graph_of(motion).motion(to_nodes(motion[1])[0], t_end, is_adaptive));
+  if (is_recording(motion)) {
+    model.imposed.push_back(graph_of(motion).motion(outputs_of(motion)[0], t_end, is_adaptive));
     model.imposed.back().dof = dof;
     return;
   }
@@ -257,7 +269,8 @@ Model to_model(const py::dict& given, bool is_adaptive) {
   const Index size = model.dofs();
   const auto source = std::make_shared<PythonSource>(
       ModelSource::Traits{1, given["has_callbacks"].cast<bool>(), !given["commit"].is_none(),
-                          to_vector(given["atols"])});
+                          to_vector(given["atols"])},
+      size);
   model.source = source;
   model.u0 = to_vector(given["u0"]);
   model.v0 = to_vector(given["v0"]);
@@ -268,7 +281,7 @@ Model to_model(const py::dict& given, bool is_adaptive) {
   model.breakpoints = to_list(given["breakpoints"]);
   for (const py::handle load : given["loads"]) {
     const auto [shape, signal] = load.cast<std::pair<py::object, py::object>>();
-    model.loads.push_back({to_vector(shape).sparseView(), to_signal(signal, clock)});
+    model.loads.push_back({to_vector(shape).sparseView(), to_signal(signal, clock, is_adaptive)});
   }
   if (!given["recorded_f"].is_none()) {
     add_compiled_forces(given, clock, is_adaptive, *source, model);
@@ -277,29 +290,35 @@ Model to_model(const py::dict& given, bool is_adaptive) {
         std::make_shared<FunctionForce>(given, clock, size, model.breakpoints, source->calls_of_f));
     if (!model.breakpoints.empty()) model.loads.push_back(jump_marker(model));
   }
-  if (!given["varying_mass"].is_none()) {
+  const py::object mass = given["varying_mass"];
+  if (is_recording(mass)) {
+    graph_of(mass).add_mass(outputs_of(mass), t_end, model);
+  } else if (!mass.is_none()) {
     const auto mechanism = std::make_shared<Mechanism>();
-    mechanism->inertias.push_back(
-        std::make_shared<VaryingMass>(given["varying_mass"].ptr(), clock, size));
+    mechanism->inertias.push_back(std::make_shared<VaryingMass>(mass, clock, size));
     model.mechanism = mechanism;
   }
   for (const py::handle imposed : given["imposed"])
     add_imposed(imposed.cast<py::tuple>(), t_end, is_adaptive, model);
   for (const py::handle event : given["events"])
     model.events.push_back(to_event(event.cast<py::tuple>(), clock));
-  for (const py::handle item : given["constraints"]) {
-    const auto constraint = item.cast<py::tuple>();
-    if (constraint.size() > 3) {
-      model.add_constraint(to_measure(constraint, clock));
-      continue;
+  for (const bool of_velocities : {false, true}) {
+    for (const py::handle item : given[of_velocities ? "velocity_constraints" : "constraints"]) {
+      const auto own = item.cast<py::tuple>();
+      if (is_recording(own[1])) {
+        graph_of(own[1]).add_constraints(outputs_of(own[1]), of_velocities,
+                                         own[0].cast<std::string>(), t_end, model);
+      } else if (of_velocities) {
+        model.add_velocity_constraint(to_velocity_constraint(own, clock));
+      } else {
+        model.add_constraint(to_measure(own, clock));
+      }
     }
-    const py::tuple recording = constraint[1];
-    graph_of(recording).add_constraints(to_nodes(recording[1]), constraint[0].cast<std::string>(),
-                                        t_end, model);
-    source->add_check(constraint[2].ptr());
   }
-  for (const py::handle constraint : given["velocity_constraints"])
-    model.add_velocity_constraint(to_velocity_constraint(constraint.cast<py::tuple>(), clock));
+  for (const py::handle item : given["checks"]) {
+    const auto check = item.cast<py::tuple>();
+    source->add_check(check[0].cast<std::string>(), check[1].ptr());
+  }
   return model;
 }
 

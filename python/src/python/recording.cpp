@@ -103,8 +103,8 @@ void bind_recording(py::module_& module) {
              return NodeArray(x.size(), nodes.data());
            })
       .def("evaluate", [](const WholeFunction& whole, const NodeArray& nodes, double t,
-                          const Array& u, const Array& v) {
-        return to_array(whole.evaluate(to_nodes(nodes), u.data(), v.data(), t));
+                          const Array& u, const Array& v, double noise) {
+        return to_array(whole.evaluate(to_nodes(nodes), u.data(), v.data(), t, noise));
       });
 }
 

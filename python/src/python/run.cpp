@@ -33,6 +33,16 @@ void Run::keep_span(double from) {
   }
 }
 
+// In the middle of the step, since a function may jump at its ends.
+void Run::audit(double from) {
+  ++steps_;
+  const bool is_power_of_two = (steps_ & (steps_ - 1)) == 0;
+  if (further_audits == Audits::none || (further_audits == Audits::ever_rarer && !is_power_of_two))
+    return;
+  integrator.interpolate((from + integrator.state().t) / 2, sample_);
+  integrator.model().source->audit(sample_, {}, nullptr);
+}
+
 bool Run::step() {
   if (is_over()) return false;
   const double from = integrator.state().t;
@@ -48,6 +58,7 @@ bool Run::step() {
   is_partial = result.partial = result.partial && !is_stopped;
   if (result && records_) recorder.after_step(result);
   if (result && is_dense_) keep_span(from);
+  if (result) audit(from);
   if (result && probe) probed = probe(state);
   if (result && commit) commit(state);
   if (is_over() && records_) recorder.finish();

@@ -34,6 +34,10 @@ class Run {
   /// If set, it gives the forces and loads at a state, which the user may change between steps.
   std::function<Vector(const State&)> probe;
   Vector probed;  ///< At the end of the last step.
+  /// The integrator audits compiled functions at even shares of the span. That says little of a run
+  /// without end, and nothing of the user's code between two steps.
+  enum class Audits { none, ever_rarer, each_step };
+  Audits further_audits = Audits::none;
 
   std::optional<Verdict> verdict;
   std::vector<double> rows;
@@ -47,9 +51,11 @@ class Run {
 
  private:
   void keep_span(double from);
+  void audit(double from);
 
   bool records_ = false;
   bool is_dense_ = false;
+  std::int64_t steps_ = 0;
   State sample_;
 };
 

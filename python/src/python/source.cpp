@@ -38,15 +38,20 @@ bool PythonSource::forces_agree(const State& state) {
 void PythonSource::audit(const State& state, const Vector& /*history*/, const double* /*sides*/) {
   if (!warning_.empty() || (!compiled_ && checks_.empty())) return;
   const Locked locked;
-  bool agrees = !compiled_ || forces_agree(state);
-  for (const Callback& check : checks_) {
-    agrees = agrees &&
-             passing_exceptions([&] { return check(state.t, to_array(state.u)).cast<bool>(); });
+  const auto note_lapse = [&](const std::string& name) {
+    warning_ =
+        text("at t = ", state.t, ", ", name,
+             " no longer gives what it did when it was compiled, so the result is wrong; what ",
+             "changes during a run needs a plain f, load or constraint");
+  };
+  if (compiled_ && !forces_agree(state)) return note_lapse("f");
+  for (const auto& check : checks_) {
+    const bool agrees = passing_exceptions([&] {
+      return check.second(state.t, to_array(state.u.data(), dofs_), to_array(state.v.data(), dofs_))
+          .cast<bool>();
+    });
+    if (!agrees) return note_lapse(check.first);
   }
-  if (agrees) return;
-  warning_ = text("at t = ", state.t,
-                  ", a compiled function no longer gives what its Python function does, so the ",
-                  "result is wrong; pass what changes in args, or do not compile it");
 }
 
 void PythonSource::add_warnings(std::vector<std::string>& warnings) const {

@@ -8,12 +8,16 @@ namespace suci::python {
 /// What the core must know of a model whose functions are Python's.
 class PythonSource final : public ModelSource {
  public:
-  explicit PythonSource(Traits traits) : traits_(std::move(traits)) {}
+  PythonSource(Traits traits, Index dofs) : traits_(std::move(traits)), dofs_(dofs) {}
 
   /// From now on, audits compare `compiled`, a model of nothing but those forces, with f(t, u, v).
   void compare_forces(Model compiled, std::function<Vector(const State&)> f);
-  /// `check` takes t and u, and tells whether a compiled constraint agrees with its function.
-  void add_check(py::handle check) { checks_.emplace_back(check); }
+  /// `check` takes t, u and v, and tells whether another recording agrees with its function.
+  void add_check(std::string name, py::handle check) {
+    checks_.emplace_back(std::move(name), check);
+  }
+  /// The warning that one does not, or nothing.
+  const std::string& lapse() const { return warning_; }
 
   Traits traits() const override { return traits_; }
   void audit(const State& state, const Vector& history, const double* sides) override;
@@ -25,9 +29,10 @@ class PythonSource final : public ModelSource {
   bool forces_agree(const State& state);
 
   Traits traits_;
+  Index dofs_;
   std::optional<Model> compiled_;
   std::function<Vector(const State&)> f_;
-  std::vector<Callback> checks_;
+  std::vector<std::pair<std::string, Callback>> checks_;
   std::string warning_;
 };
 

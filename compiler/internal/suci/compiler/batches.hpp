@@ -35,7 +35,7 @@ class MeasureBatch : public Batch, public MeasureGroup {
   virtual void finish() = 0;
 };
 
-/// Kinetic energies.
+/// Kinetic energies, or masses.
 class InertiaBatch : public Batch, public InertiaGroup {
  public:
   virtual void add_element(const std::vector<int>& dofs, const std::vector<double>& parameters) = 0;
@@ -45,6 +45,8 @@ class InertiaBatch : public Batch, public InertiaGroup {
 std::shared_ptr<ForceBatch> make_force_batch(Law law, int threads);
 std::shared_ptr<MeasureBatch> make_measure_batch(Law law);
 std::shared_ptr<InertiaBatch> make_inertia_batch(Law law);
+/// For M(t, u) a alone, without the terms that an energy would add. The law's "forces" are M v.
+std::shared_ptr<InertiaBatch> make_mass_batch(Law law);
 
 /// The times at which a choice by the time alone changes, in a measure or a kinetic energy.
 std::vector<double> kinks_in_time(Law law, double t_end);

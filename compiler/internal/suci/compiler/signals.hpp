@@ -13,4 +13,8 @@ std::vector<double> find_kinks(Law law, double t_end, bool with_landmarks);
 /// With its exact derivatives, and its kinks.
 ImposedMotion compile_motion(Law law, double t_end, bool with_landmarks);
 
+using StateFunction = std::function<double(double t, const Vector& u, const Vector& v)>;
+/// A law's first force, for one that also reads some DOFs, and so has its own input for the time.
+StateFunction compile_value(const Law& law, std::vector<int> dofs);
+
 }  // namespace suci::compiler

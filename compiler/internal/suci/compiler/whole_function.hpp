@@ -2,8 +2,7 @@
 
 #include <unordered_map>
 
-#include "suci/compiler/law.hpp"
-#include "suci/model.hpp"
+#include "suci/compiler/signals.hpp"
 
 namespace suci::compiler {
 
@@ -25,13 +24,16 @@ class WholeFunction {
   std::vector<int> interpolate(std::vector<int> x, std::vector<double> xs,
                                const std::vector<double>& ys);
 
-  /// By the standard library, node by node.
+  /// By the standard library, node by node. Each result is spoilt by up to the share `noise`.
   std::vector<double> evaluate(const std::vector<int>& nodes, const double* u, const double* v,
-                               double t) const;
+                               double t, double noise = 0) const;
   /// Adds R = -f to a model: its linear terms to K and C, and the rest as forces.
   void add_forces(const std::vector<int>& f, Model& model, bool with_landmarks) const;
-  void add_constraints(const std::vector<int>& g, const std::string& name, double t_end,
-                       Model& model) const;
+  /// Adds M(t, u) a, from the momenta M v. The terms with a constant factor go to the model's M.
+  void add_mass(const std::vector<int>& momenta, double t_end, Model& model) const;
+  void add_constraints(const std::vector<int>& g, bool of_velocities, const std::string& name,
+                       double t_end, Model& model) const;
+  StateFunction value(int node) const;
   /// For a function of the time alone.
   ImposedMotion motion(int u, double t_end, bool with_landmarks) const;
 
@@ -39,6 +41,9 @@ class WholeFunction {
   struct Term;
   class Splitter;
   class Extractor;
+  using AddElement = std::function<void(Law law, const std::vector<int>& dofs)>;
+
+  void split_into_elements(const std::vector<Term>& terms, const AddElement& add) const;
 
   int dofs_;
   Graph graph_;
