@@ -58,6 +58,7 @@ suci_internal_library(
   src/core/model/piecewise_signal.cpp
   src/core/model/richardson.cpp
   src/core/model/row_tiles.cpp
+  src/core/model/smooth_window.cpp
   src/core/model/stage_fit.cpp
   src/core/model/system.cpp
   src/core/model/system_mechanism.cpp

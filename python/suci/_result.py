@@ -115,8 +115,8 @@ def finish(run: _core.Run, t0: float, t_eval: Optional[Array], dense: bool, has_
         ["The run reached its final time.", "A terminal event occurred.", reword(run.failure)][status],
         table[is_multiplier], {name: table[k] for k, name in enumerate(names) if k >= end and not is_multiplier[k]},
         DenseOutput(spans, t0) if len(spans) else None,
-        stats=run.counters(), warnings=[reword(one) for one in run.warnings()], notices=run.notices(),
-        estimated_error=run.estimated_error(), nfev=run.calls_of_f())
+        stats=run.counters(), warnings=[reword(one) for one in run.warnings()],
+        notices=[reword(one) for one in run.notices()], estimated_error=run.estimated_error(), nfev=run.calls_of_f())
     if run.missed_accuracy() and result.success:
         result.status, result.message = -1, result.warnings[0]
     if events := run.events():

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy import cos, pi, sin
+from scipy.integrate import solve_ivp
 
 import suci
 
@@ -181,3 +182,41 @@ assert len(list(stepper)) > 1 and libm.fedisableexcept(13) == 13""",
 @pytest.mark.parametrize("name", HOSTS)
 def test_the_host_is_left_as_it_was(name):
     subprocess.run([sys.executable, "-c", HOSTS[name]], check=True, timeout=100)
+
+
+@pytest.mark.parametrize("declared", [False, True])
+@pytest.mark.parametrize("seed", range(2))
+def test_a_road_from_a_table_in_a_plain_constraint(seed, declared):
+    times, heights = np.linspace(1, 1 + 10.0 ** -seed, 8), np.random.default_rng(seed).normal(size=8) * np.arange(8)
+    result = suci.solve(None, (0, 3), [0, 0], stiffness=[[4, -4], [-4, 4]], breakpoints=times if declared else (),
+                        constraints=lambda t, u: u[0] - np.interp(t, times, heights))
+    bends = np.diff(np.diff(heights) / np.diff(times), prepend=0, append=0)
+    right = heights[-1] - bends @ np.sin(2 * (3 - times)) / 2
+    assert result.success and result.u[1, -1] == pytest.approx(right, abs=1e-5)
+    assert not declared or result.stats["rejected_steps"] < 30
+
+
+@pytest.mark.parametrize("has_jac", [False, True])
+def test_a_pendulum_on_a_pivot_that_bounces(has_jac):
+    def rod(t, u):
+        return u - [0.2 * abs(np.sin(3 * t)), 0]
+
+    def rates(t, y):
+        return [y[1], 1.8 * abs(np.sin(3 * t)) * np.cos(y[0]) - 9.81 * np.sin(y[0])]
+
+    # At each bounce, the pivot's speed jumps by 1.2.
+    y = [0, -0.6]
+    for span in ((0, np.pi / 3), (np.pi / 3, 2 * np.pi / 3), (2 * np.pi / 3, 2.5)):
+        angle, rate = solve_ivp(rates, span, y, "DOP853", rtol=1e-12, atol=1e-12).y[:, -1]
+        y = [angle, rate - 1.2 * np.cos(angle)]
+    g = suci.Constraint(lambda t, u: rod(t, u) @ rod(t, u) - 1, jac=(lambda t, u: 2 * rod(t, u)) if has_jac else None)
+    result = suci.solve(None, (0, 2.5), [0, -1], loads=[([0, -9.81], 1)], constraints=g)
+    assert result.success and rod(2.5, result.u[:, -1])[0] == pytest.approx(np.sin(angle), abs=1e-5)
+
+
+def test_a_plain_constraint_at_a_late_time():
+    start = 1e5
+    result = suci.solve(None, (start, start + 3), [0, 0], stiffness=[[4, -4], [-4, 4]],
+                        constraints=lambda t, u: u[0] - sin(t - start))
+    assert result.u[1, -1] == pytest.approx(4 / 3 * (sin(3) - sin(6) / 2), abs=1e-5)
+    assert result.notices[0].endswith("at DOF 0")

@@ -1,5 +1,6 @@
 // Measures and kinetic energies that are given as callbacks.
 #include "core/model/richardson.hpp"
+#include "core/model/smooth_window.hpp"
 #include "suci/internal/floating_point.hpp"
 #include "suci/internal/mechanism.hpp"
 
@@ -47,8 +48,9 @@ class CallbackMeasure final : public MeasureGroup {
   void measure(const Instant& at, double* values, double* rates) override {
     const Local x(given_.dofs, at);
     own(values) = value(x.u, x.t);
-    own(rates) = drift(x, x.u, 1) + (given_.jacobian ? Vector(jacobian(x, x.u, x.t) * x.v)
-                                                     : slope_along(near(x.u, x.t), x.v, x.reach));
+    find_window(x, at.piece_time);
+    own(rates) = drift(x, 1) + (given_.jacobian ? Vector(jacobian(x, x.u, x.t) * x.v)
+                                                : slope_along(near(x.u, x.t), x.v, x.reach));
   }
 
   bool may_move() const override { return true; }
@@ -60,6 +62,7 @@ class CallbackMeasure final : public MeasureGroup {
                      double* entries) override {
     const Local x(given_.dofs, at);
     const Eigen::MatrixXd G = jacobian(x, x.u, x.t);
+    if (!given_.gamma) find_window(x, at.piece_time);
     own(accelerations) = G * x.a + gamma(x);
     for (Index row = 0; row < given_.size; ++row) {
       for (Index k = 0; k < count_; ++k) entries[*places++] = G(row, k);
@@ -122,9 +125,34 @@ class CallbackMeasure final : public MeasureGroup {
     return sum;
   }
 
-  // A derivative by the time alone.
-  Vector drift(const Local& x, const Vector& u, int order) const {
-    return derivative([&](double h) { return value(u, x.t + h); }, order, x.time);
+  // A step that starts or ends on a kink in time must see its own side.
+  void find_window(const Local& x, double piece_time) {
+    if (std::exchange(window_times_, {x.t, piece_time}) == window_times_) return;
+    const auto rounding = [&]() -> Vector {
+      const Vector change =
+          value(x.u + 1e-6 * x.u.cwiseProduct(irregular_weights(count_)), x.t) - value(x.u, x.t);
+      return 1e-8 * change.cwiseAbs();
+    };
+    window_ = SmoothWindow::find([&](double h) { return value(x.u, x.t + h); },
+                                 std::copysign(x.time, piece_time - x.t), rounding);
+  }
+
+  // A derivative by the time alone. Its shifts do not follow v, lest a projection chase its noise.
+  Vector drift(const Local& x, int order) const {
+    if (window_.kind == SmoothWindow::Kind::still) return Vector::Zero(given_.size);
+    return window_.derivative([&](double h) { return value(x.u, x.t + h); }, order);
+  }
+
+  // That of f(a shift along v, a shift of the time), where both grow together.
+  template <typename Function>
+  Vector along_motion(const Local& x, int order, double pace, const Function& f) const {
+    if (window_.kind == SmoothWindow::Kind::centred)
+      return derivative([&](double h) { return f(h, pace * h); }, order,
+                        std::min(x.time, window_.reach / pace));
+    const Vector at_one_time = derivative([&](double h) { return f(h, 0); }, order, x.time);
+    if (window_.kind == SmoothWindow::Kind::still) return at_one_time;
+    const auto rest = [&](double h) -> Vector { return f(h / pace, h) - f(h / pace, 0); };
+    return at_one_time + std::pow(pace, order) * window_.derivative(rest, order, x.time);
   }
 
   Vector gamma(const Local& x) const {
@@ -134,17 +162,19 @@ class CallbackMeasure final : public MeasureGroup {
       return result;
     }
     if (!given_.jacobian)
-      return derivative([&](double h) { return value(x.u + h * x.v, x.t + h); }, 2, x.time);
+      return along_motion(x, 2, 1,
+                          [&](double h, double dt) { return value(x.u + h * x.v, x.t + dt); });
     // A first difference of G loses fewer digits. The time runs twice as fast, for 2 (dG/dt) v.
-    return derivative(
-               [&](double h) -> Vector { return jacobian(x, x.u + h * x.v, x.t + 2 * h) * x.v; }, 1,
-               x.time) +
-           drift(x, x.u, 2);
+    return drift(x, 2) + along_motion(x, 1, 2, [&](double h, double dt) -> Vector {
+             return jacobian(x, x.u + h * x.v, x.t + dt) * x.v;
+           });
   }
 
   Measure given_;
   Index first_;
   Index count_;
+  SmoothWindow window_;
+  std::pair<double, double> window_times_{NAN, NAN};  // Its time, and the step's piece.
 };
 
 class CallbackVelocities final : public MeasureGroup {

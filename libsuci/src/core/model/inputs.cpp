@@ -36,12 +36,15 @@ void Inputs::fit_stages(const StageFit& fit) {
 }
 
 bool Inputs::step_starts_with_jump() {
-  if (const auto& mechanism = system_->model().mechanism) {
-    const std::vector<double>& kinks = mechanism->kinks;
+  const auto starts_on = [this](const std::vector<double>& times) {
     const double slack = 2 * time_tolerance(step_start_, step_length_);
-    const auto next = std::lower_bound(kinks.begin(), kinks.end(), step_start_ - slack);
-    if (step_start_ > 0 && next != kinks.end() && *next <= step_start_ + slack) return true;
-  }
+    const auto next = std::lower_bound(times.begin(), times.end(), step_start_ - slack);
+    return step_start_ > 0 && next != times.end() && *next <= step_start_ + slack;
+  };
+  const Model& model = system_->model();
+  if (model.mechanism && starts_on(model.mechanism->kinks)) return true;
+  // Only its user knows the kinks of a callback.
+  if (!system_->measures().is_compiled() && starts_on(model.breakpoints)) return true;
   for (ActiveLoad& load : loads_) {
     // Without mass, a kink in the load is a jump in the velocity.
     if (load.on_massless_dofs ? load.signal.starts_piece() : load.signal.jumps()) return true;
