@@ -78,3 +78,24 @@ def test_a_plain_constraint_moves_as_a_compiled_one_in_a_bounded_number_of_calls
                                   constraints=g) for g in (counted, suci.compile(links)))
     assert np.abs(plain.u[:, -1] - compiled.u[:, -1]).max() < 1e-8
     assert len(calls) < 32 * plain.stats["newton_iterations"]  # Central differences alone take 15.
+
+
+def test_the_set_up_of_a_short_run_differences_f_once():
+    size = 100
+    result = suci.solve(lambda t, u, v: 100 * np.diff(np.sin(np.diff(u, prepend=0)), append=0), (0, 0.01),
+                        np.sin(np.arange(size) / 30))
+    assert result.success and result.nfev < 3 * (2 * size + 1)  # Newton needs one set of tangents too.
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_stiffness_that_sets_in_late_keeps_the_tolerance_on_the_deformation(seed):
+    """Two masses fly on together, on a spring that has no stiffness at first."""
+    play, stiffness, speed = np.random.default_rng(seed).uniform(1, 2, 3) * [1e-3, 1e6, 100]
+
+    def f(t, u, v):
+        return stiffness * (u[1] - u[0]) ** 3 / play ** 2 * np.array([1, -1])
+
+    right = solve_ivp(lambda t, y: [y[1], -2 * stiffness * y[0] ** 3 / play ** 2], (0, 0.05), [0, 1], "DOP853",
+                      rtol=1e-12, atol=1e-15).y[0, -1]
+    u = suci.solve(f, (0, 0.05), [0, 0], [speed, speed + 1]).u[:, -1]
+    assert u[1] - u[0] == pytest.approx(right, abs=1e-3 * play)

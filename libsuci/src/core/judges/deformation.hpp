@@ -15,15 +15,20 @@ class Deformation {
   const SparseMatrix& pattern() const { return assembly_.matrix(); }
   /// Raises each part's entry of `largest` to its deformation at this state.
   void measure(const State& state, const Parts& parts, Vector& largest);
-  void forget_matrix() { has_constant_matrix_ = false; }
+  void forget_matrix() { has_matrix_ = false; }
 
  private:
+  /// False if no force deforms it.
+  bool solve(const State& state);
+  bool is_confirmed(const State& state, const Parts& parts);
+
   const System& system_;
   Context& context_;
   double span_;
   Assembly assembly_;
   LinearSolver solver_;
-  bool has_constant_matrix_ = false;
+  bool has_matrix_ = false;
+  Vector force_;
   Vector values_;
 };
 

@@ -55,6 +55,21 @@ void Differences::colour_columns() {
 }
 
 void Differences::add_tangents(Force& force, const Point& at, Tangents& tangents, double sign) {
+  if (!first_) return difference(force, at, tangents, sign);
+  Vector point(2 + at.u.size() + at.v.size() + at.history.size());
+  point << at.t, sign, at.u, at.v, at.history;
+  if (first_->point.size() == 0) {
+    first_->tangents.clear();
+    difference(force, at, first_->tangents, sign);
+    first_->point = point;
+  } else if (point != first_->point) {
+    first_.reset();
+    return difference(force, at, tangents, sign);
+  }
+  first_->tangents.replay(tangents);
+}
+
+void Differences::difference(Force& force, const Point& at, Tangents& tangents, double sign) {
   base_.setZero();
   force.add_force(at, {base_.data(), base_.size()});
   probe(force, at, false, sign, tangents);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "suci/model.hpp"
@@ -42,7 +43,13 @@ class Differences {
   std::size_t calls() const { return 1 + colours() * (uses_velocity_ ? 2 : 1); }
 
  private:
+  struct First {
+    Vector point;
+    KeptTangents tangents;
+  };
+
   void colour_columns();
+  void difference(Force& force, const Point& at, Tangents& tangents, double sign);
   void probe(Force& force, const Point& at, bool by_velocity, double sign, Tangents& tangents);
 
   bool uses_velocity_;
@@ -52,6 +59,8 @@ class Differences {
   Vector base_;
   Vector shifted_;
   Vector change_;
+  // A run's set-up asks several times at its start. Dropped at the first other point.
+  std::optional<First> first_{First()};
 };
 
 }  // namespace suci
