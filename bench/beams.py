@@ -33,8 +33,7 @@ PROBLEMS = {
         [Settings(48, 0.0025, "ms, 0.99", 1e-2), Settings(48, 0.1, tolerance=1e-2, module="rho, 0.4")]),
     "flexible_four_bar": Problem(
         np.array([2, 4, 8, 12]), ["x", "y", "z"], 1e-6, "--set order=6 --dt 0.0125",
-        ["--method suci3 --set order=3 --dt 0.04", "--method suci3 --set order=3 --rtol 1e-2 --dt-max 0.04",
-         "--set order=3 --rtol 1e-2", "--rtol 5e-4"],
+        ["--method suci3 --set order=3 --dt 0.04", "--method suci3 --set order=3 --rtol 1e-2 --dt-max 0.04"],
         [Settings(2, 0.004, "ms, 0.6", 1e-3), Settings(2, 0.02, tolerance=1e-3, module="method, suci3")]),
     "blade": Problem(
         np.arange(1, 16) / 5, ["flap", "lag"], 8e-4, "--set elements=3 --set order=5 --dt 0.0025",
@@ -91,6 +90,20 @@ def race(name: str) -> None:
         print(f"| {title} | {abs(values - exact).max():.1e} | {seconds:.3g} | {seconds / sides[0][1][1]:.3g} |")
 
 
+def snap() -> None:
+    """The four-bar's true motion rings, which the long steps of the race damp out on both sides."""
+    def run(flags: str) -> tuple[Any, int, float]:
+        rows, statistics, seconds = run_suci("flexible_four_bar", f"--t-end 3 {flags}", 0.001)
+        return np.array([rows[column] for column in "xyz"]), statistics["steps"], seconds
+
+    exact = run("--dt 1e-4")[0]
+    print("\n### The four-bar through its snap\n\n| side | steps | error | seconds |\n|---|---|---|---|")
+    for rtol, dt in ((1e-2, 1.6e-3), (1e-3, 1e-3), (1e-4, 6.25e-4), (1e-5, 4e-4), (1e-6, 2.3e-4)):
+        for flags in (f"--rtol {rtol:g}", f"--dt {dt:g}"):
+            values, steps, seconds = min((run(flags) for _ in range(2)), key=lambda one: one[2])
+            print(f"| `{flags}` | {steps} | {abs(values - exact).max():.1e} | {seconds:.3g} |")
+
+
 def size() -> None:
     print("\n### The blade's size\n")
     print("| elements | set-up (s) | microseconds an element and solve | MB |\n|---|---|---|---|")
@@ -102,5 +115,5 @@ def size() -> None:
 
 
 if __name__ == "__main__":
-    for case in sys.argv[1:] or [*PROBLEMS, "size"]:
-        size() if case == "size" else race(case)
+    for case in sys.argv[1:] or [*PROBLEMS, "snap", "size"]:
+        race(case) if case in PROBLEMS else {"snap": snap, "size": size}[case]()

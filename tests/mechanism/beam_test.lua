@@ -55,6 +55,15 @@ function cases.the_flexible_four_bar()
   check_tip(history, 7, { 0.0906630, -0.0414678, -0.0028895 }, 3e-7)
 end
 
+-- By MBDyn, with 8 elements a bar and 150,000 steps. Long steps miss these values by 2e-4.
+function cases.a_tolerance_follows_the_ringing_after_the_snap()
+  local history = bundled("flexible_four_bar", {}, { rtol = 1e-4, t_end = 2.82, output_dt = 0.002 })
+  check_tip(history, 1401, { 0.11881249, -0.10399304, -0.00420910 }, 1e-6)
+  check_tip(history, 1403, { 0.11874126, -0.10354752, -0.00428200 }, 1e-6)
+  check_tip(history, 1406, { 0.11847494, -0.10166358, -0.00420695 }, 1e-6)
+  check_tip(history, 1408, { 0.11839749, -0.10123936, -0.00428787 }, 1e-6)
+end
+
 -- A projection that puts energy into the strains throws it onto its other branch.
 function cases.the_four_bar_keeps_its_branch_through_the_snap_at_long_steps()
   for steps = 16, 24 do
@@ -135,6 +144,16 @@ function cases.a_distributed_load_gives_its_sag_and_section_forces()
   check.near(history.sag[1] / (q * 16 / 8 / 500 + q * 4 / 2 / 2e4), 1, 1e-8)
   check.near(history.shear[1], 1.4 * q, 1e-10)
   check.near(history.bend[1], -2 * q, 1e-10)
+end
+
+function cases.a_tower_needs_no_up()
+  local m, top, load = mechanism.spatial {}, { 0, 0, 2 }, 1e-3
+  local tower = m:beam { from = m.origin, to = top, stiffness = { 1e6, 1e5, 2e4, 300, 500, 900 },
+    inertia = { 1, 2e-3, 1e-3, 1e-3 } }
+  m:fixed(m.ground, tower[1], m.origin)
+  m:force(tower[#tower], top, { 0, load, 0 })
+  m:output("y", tower[#tower]:position(2))
+  check.near(m:model { t_end = 1e-3, dt = 1e-3, static = true }:run {}.y[1] / load, 8 / 3 / 500 + 2 / 2e4, 1e-10)
 end
 
 function cases.stations_taper_a_section()

@@ -111,18 +111,20 @@ local function add_offset(mechanism, node, moment)
   for k = 1, 3 do mechanism.weights[node.dofs[k]] = 0 end
 end
 
+local function lies_along(axis, x) return vector.length(vector.cross(x, axis)) < 1e-6 * vector.length(x) end
+
 local function spatial_form(beam, given)
   if (given.curve ~= nil) == (given.from ~= nil) or (given.from ~= nil) ~= (given.to ~= nil) then
     checks.fail "beam: give either from and to, or a curve"
   end
-  local curve, up = given.curve or straight(given), given.up or { 0, 0, 1 }
+  local curve, up = given.curve or straight(given), given.up
   local stiffness, inertia, twist = sections.of(given)
   local form = { law = laws.spatial, stiffness = stiffness }
   function form.curve(s) return checks.value("beam: a point of the curve", curve(s), "point", 3) end
   function form.axes(x, s)
-    local y, angle = vector.cross(up, x), twist(s)
-    if vector.length(y) < 1e-6 * vector.length(up) then checks.fail "beam: up must not lie along the beam" end
-    y = vector.unit(y)
+    up = up or (lies_along(x, { 0, 0, 1 }) and { 0, 1, 0 } or { 0, 0, 1 })
+    if lies_along(x, up) then checks.fail "beam: up must not lie along the beam; give another direction" end
+    local y, angle = vector.unit(vector.cross(up, x)), twist(s)
     y = add(scale(y, math.cos(angle)), vector.cross(x, y), math.sin(angle))
     return { x, y, vector.cross(x, y) }
   end
