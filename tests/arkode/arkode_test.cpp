@@ -311,6 +311,22 @@ BOOST_FIXTURE_TEST_CASE(the_example_hosts_give_the_exact_answers, Folder) {
     BOOST_CHECK_SMALL(number_after(outcome.out, label) - damped_oscillator_solution(2)[0], 1e-6);
 }
 
+// The spare lanes of a vector hold zeros, on which a quotient is NaN.
+BOOST_FIXTURE_TEST_CASE(a_c_host_may_trap_floating_point_exceptions, Folder) {
+  const std::string model = write("chain.lua", R"(local suci = require "suci"
+    local n = suci.param("n", 1)
+    local m = suci.model { dofs = n, u0 = 0.1, t_end = 1, dt = 0.1 }
+    for i = 1, n do m:spring(i - 1, i, function(d) return 10 * d / (2 + d * d) end) end
+    return m)");
+  for (const char* size : {"n=3", "n=4", "n=8"}) {
+    const Outcome trapping =
+        run(*this, {binary_path("bin/suci_trapping_host"), model, "0.5", size});
+    BOOST_TEST(trapping.status == 0, trapping.err);
+    BOOST_TEST(trapping.out ==
+               run(*this, {binary_path("bin/example_arkode_lua"), model, "0.5", size}).out);
+  }
+}
+
 BOOST_FIXTURE_TEST_CASE(a_c_host_carries_breakpoints_and_history, Folder) {
   // A C host does not locate switches, so compare with the laws as plain Lua.
   Options options = fixed("suci5", 0, 0.005, 5);
