@@ -66,13 +66,16 @@ class Tridiagonal final : public Factorization {
     for_each_entry(matrix, [&](Index row, Index column, double value) {
       diagonals[1 + row - column][row] = value;
     });
+    // Each pivot waits for the last, so what it needs of that stays in registers.
+    double inverse = 0;
+    double above = 0;
     for (Index i = 0; i < size_; ++i) {
-      const double change = i > 0 ? lower_[i] * upper_[i - 1] : 0;
+      const double change = lower_[i] * above;
       const double pivot = pivots_[i] + change;
       if (!is_safe_pivot(pivot, pivots_[i], std::abs(change))) return false;
-      if (i > 0) lower_[i] *= -pivots_[i - 1];
-      pivots_[i] = 1 / pivot;
-      upper_[i] *= -pivots_[i];
+      upper_[i] = above = -upper_[i] / pivot;
+      lower_[i] *= -inverse;
+      pivots_[i] = inverse = 1 / pivot;
     }
     return true;
   }

@@ -7,27 +7,6 @@ namespace {
 
 using Block = RowTiles::Block;
 
-// So many rows are worked together, in registers: the strains of a beam's section.
-constexpr int most_block_rows = 6;
-
-// Calls `work` for each block, with its number of rows as a constant.
-template <typename Work>
-SUCI_INLINE void for_blocks(const Block* block, const Block* last, const int* tiles,
-                            const double* entries, const Work& work) {
-  for (; block != last; ++block) {
-    const int* own = tiles + block->first_tile;
-    const double* first = entries + block->first_entry;
-    switch (block->rows) {
-      case 1: work.template run<1>(*block, own, first); break;
-      case 2: work.template run<2>(*block, own, first); break;
-      case 3: work.template run<3>(*block, own, first); break;
-      case 4: work.template run<4>(*block, own, first); break;
-      case 5: work.template run<5>(*block, own, first); break;
-      default: work.template run<most_block_rows>(*block, own, first);
-    }
-  }
-}
-
 template <bool squares>
 struct Scatter {
   const double* by_row;

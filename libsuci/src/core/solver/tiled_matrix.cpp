@@ -3,6 +3,45 @@
 #include <numeric>
 
 namespace suci {
+namespace {
+
+struct BlockProducts {
+  const double* rights;
+  const double* all_weights;
+  double* values;
+  mutable const int* target;
+
+  template <int rows>
+  SUCI_INLINE void run(const RowTiles::Block block, const int* offsets, const double* left) const {
+    const Index width = block.tiles * tile_width;
+    const double* const right = rights + block.first_entry;
+    const double* const weights = all_weights + block.first_row;
+    const int* const last = offsets + block.tiles;
+    for (const int* b = offsets; b != last; ++b) {
+      double* const diagonal = values + *target++;
+      Tile own(diagonal);
+#pragma GCC unroll 6
+      for (Index k = 0; k < rows; ++k)
+        own.add_outer_product(weights[k] * lanes_at(left + *b + k * width), right + *b + k * width);
+      own.store(diagonal);
+      for (const int* a = b + 1; a != last; ++a) {
+        double* const pair = values + *target++;
+        Tile below(pair);
+        Tile beside(pair + tile_size);
+#pragma GCC unroll 6
+        for (Index k = 0; k < rows; ++k) {
+          const Index at = k * width;
+          below.add_outer_product(weights[k] * lanes_at(left + *a + at), right + *b + at);
+          beside.add_outer_product(weights[k] * lanes_at(right + *a + at), left + *b + at);
+        }
+        below.store(pair);
+        beside.store(pair + tile_size);
+      }
+    }
+  }
+};
+
+}  // namespace
 
 std::optional<TiledMatrix> TiledMatrix::analyse(const System& system, const SparseMatrix& pattern) {
   const auto is_kept = [&](Index i, Index j) {
@@ -51,44 +90,14 @@ void TiledMatrix::find_targets() {
 }
 
 SUCI_VECTORIZED void TiledMatrix::add_products(const RowFactors& factors, Index first_row) {
-  // Copies, since a store of lanes may alias any member.
-  double* const values = factor_.values();
-  const double* const lefts = factors.left.data();
-  const double* const rights = factors.right.data();
-  const double* const all_weights = factors.weights.data();
-  const int* const all_offsets = offsets_.data();
+  const std::vector<RowTiles::Block>& blocks = rows_->blocks();
   const int* target = targets_.data();
-  for (const RowTiles::Block block : rows_->blocks()) {
-    if (block.first_row < first_row) {
-      target += block.tiles * (block.tiles + 1) / 2;
-      continue;
-    }
-    const Index width = block.tiles * tile_width;
-    const double* const weights = all_weights + block.first_row;
-    const int* const first = all_offsets + block.first_tile;
-    const int* const last = first + block.tiles;
-    for (const int* b = first; b != last; ++b) {
-      const double* const left_b = lefts + block.first_entry + *b;
-      const double* const right_b = rights + block.first_entry + *b;
-      double* const diagonal = values + *target++;
-      Tile own(diagonal);
-      for (Index k = 0; k < block.rows; ++k)
-        own.add_outer_product(weights[k] * lanes_at(left_b + k * width), right_b + k * width);
-      own.store(diagonal);
-      for (const int* a = b + 1; a != last; ++a) {
-        double* const pair = values + *target++;
-        const Index apart = *a - *b;
-        Tile below(pair);
-        Tile beside(pair + tile_size);
-        for (Index k = 0, at = 0; k < block.rows; ++k, at += width) {
-          below.add_outer_product(weights[k] * lanes_at(left_b + at + apart), right_b + at);
-          beside.add_outer_product(weights[k] * lanes_at(right_b + at + apart), left_b + at);
-        }
-        below.store(pair);
-        beside.store(pair + tile_size);
-      }
-    }
-  }
+  const RowTiles::Block* first = blocks.data();
+  const RowTiles::Block* last = first + blocks.size();
+  for (; first != last && first->first_row < first_row; ++first)
+    target += first->tiles * (first->tiles + 1) / 2;
+  for_blocks(first, last, offsets_.data(), factors.left.data(),
+             BlockProducts{factors.right.data(), factors.weights.data(), factor_.values(), target});
 }
 
 bool TiledMatrix::factorize(const SparseMatrix& matrix, const RowFactors& factors,
