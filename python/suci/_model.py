@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._arguments import Nodes, Path, indices, number, output_times, step_options
-from ._errors import IntegrationError
+from ._errors import InputError, IntegrationError
 from ._result import Result, failed_at_start, finish, with_arguments
 
 
@@ -27,16 +27,22 @@ class Model:
         self._path = os.path.abspath(path)
         self._parameters = {name: _as_text(name, value) for name, value in parameters.items()}
         # A run changes its interpreter, so each takes one of its own. The first takes this one.
-        self._unused = [_core.Script(self._path, self._parameters)]
+        self._unused = [self._script()]
         self.dofs = self._unused[0].dofs()
         """The number of DOFs."""
+
+    def _script(self) -> _core.Script:
+        try:
+            return _core.Script(self._path, self._parameters)
+        except InputError as error:
+            raise InputError(with_arguments(str(error))) from None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self._path, self._parameters)
 
     def complex_modes(self) -> NDArray[np.complex128]:
         """The eigenvalues about the starting motion, with damping and spin, by rising size. One of each pair."""
-        return np.array(_core.Script(self._path, self._parameters).complex_modes(), np.complex128)
+        return np.array(self._script().complex_modes(), np.complex128)
 
     def run(self, *, t_end: Optional[float] = None, dt: Optional[float] = None, rtol: Optional[float] = None,
             atol: Optional[float] = None, first_step: Optional[float] = None, max_step: Optional[float] = None,
@@ -57,11 +63,11 @@ class Model:
         try:
             script = self._unused.pop()
         except IndexError:
-            script = _core.Script(self._path, self._parameters)
+            script = self._script()
         try:
             run = _core.Run.of_script(script, options)
         except IntegrationError as error:
-            return failed_at_start(str(error), kept or [])
+            return failed_at_start(with_arguments(str(error)), kept or [])
         return finish(run, 0.0, times, bool(dense_output), False, with_arguments)
 
 

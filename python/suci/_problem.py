@@ -197,11 +197,16 @@ def _ground_load(ground: Any, mass: Entries, size: int) -> tuple[Array, Any]:
     return -np.asarray(np.bincount(mass[0], mass[2] * influence[mass[1]], size), np.float64), signal
 
 
-def _probe(f: Optional[Function], signals: list[Function], t0: float, t1: float) -> Function:
-    def probe(t: float, u: Array, v: Array) -> Array:
-        t = min(t0 + t, t1)
-        return np.concatenate([np.ravel(f(t, u, v)) if f else [], *(np.ravel(signal(t)) for signal in signals)])
-    return probe
+def _probe(f: Any, mass: Any, signals: list[Function], measures: list[tuple[Any, ...]], rates: list[tuple[Any, ...]],
+           t0: float, t1: float) -> Optional[Function]:
+    """Of the plain functions. A support's new speed shows only a little later."""
+    parts: list[Function] = [f] if callable(f) else []
+    parts += [lambda t, u, v: mass(t, u)[2]] if callable(mass) else []
+    parts += [lambda t, u, v, signal=signal: signal(t) for signal in signals]
+    ahead = 1e-6 * min(t1 - t0, 1)
+    parts += [lambda t, u, v, one=one: one[3](t + ahead, u[one[1]]) for one in measures if len(one) > 2]
+    parts += [one[3] for one in rates if len(one) > 2]
+    return (lambda t, u, v: [np.ravel(part(min(t0 + t, t1), u, v)) for part in parts]) if parts else None
 
 
 def time_span(t_span: ArrayLike) -> tuple[float, float]:
@@ -254,13 +259,12 @@ def describe(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Option
     rates = [_velocity_constraint(f"velocity_constraints[{k}]", one, recorder)
              for k, one in enumerate(listed(velocity_constraints))]
     watched = [_event(one, recorder) for one in listed(events)]
-    plain_f, signals = force if callable(force) else None, [one for _, one in pairs if callable(one)]
-    is_probed = (may_change or commit is not None) and bool(plain_f or signals)
+    signals = [one for _, one in pairs if callable(one)]
     return {
         "smooth": bool(smooth), "t0": t0, "t1": t1, "is_endless": end == np.inf, "u0": start, "v0": speeds,
         "mass": masses, "varying_mass": mass_of, "checks": recorder.checks, "may_change": may_change,
         "damping": entries("damping", damping, size), "stiffness": entries("stiffness", stiffness, size),
-        "f": _bound("f", f, extra), "recorded_f": None if plain_f else force, "jac": _tangents(jac, size, extra),
+        "f": _bound("f", f, extra), "recorded_f": None if callable(force) else force, "jac": _tangents(jac, size, extra),
         "pattern": _pattern(jac_sparsity, size), "loads": pairs, "constraints": measures,
         "fixed": sorted(set(indices("fixed", fixed, size))), "commit": _bound("commit", commit, extra),
         "imposed": [(dof, one) for dof, one in supports.items() if not isinstance(one, Constraint)],
@@ -268,6 +272,6 @@ def describe(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Option
         "events": watched, "stops_at": [int(getattr(one, "terminal", 0) or 0) for one in listed(events)],
         "velocity_constraints": rates,
         "atols": np.zeros(0) if atol is None or np.ndim(atol) == 0 else vector("atol", atol, size),
-        "probe": _probe(plain_f, signals, t0, t1) if is_probed else None,
+        "probe": _probe(force, mass_of, signals, measures, rates, t0, t1) if may_change or commit else None,
         "has_callbacks": any(map(callable, chain([force, mass_of, commit], signals, *measures, *rates, *watched))),
     }

@@ -81,6 +81,8 @@ class Result:
 def with_arguments(message: str) -> str:
     """The native messages name the program's flags."""
     message = message.replace(", or allow shorter steps (--dt-min, --no-subdivide)", "")
+    message = re.sub(r"--set (?=\w)", "the argument ", message)
+    message = re.sub(r"--(trusted|lua-memory|solver)", r"`suci run`'s --\1", message)
     message = re.sub(r"(\d) --atol", r"\1, --atol", message)
     message = re.sub(r"--(dt|rtol|atol|accuracy|rho) (\d)", r"\1=\2", message)
     return message.replace("--dt-max", "max_step").replace("--dt", "dt")

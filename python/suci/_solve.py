@@ -125,7 +125,8 @@ class Stepper:
 
     It takes the arguments of `solve`, except those that shape the result. A failure raises `IntegrationError`, and
     leaves `state` at the last good step. With a fixed `dt`, the steps that end between its multiples, as at events,
-    are not yielded, but `commit` sees them too. What f or a load reads may be changed between steps, as in control.
+    are not yielded, but `commit` sees them too. What a plain f, load, mass or constraint reads may be changed between
+    steps, as in control.
     """
 
     def __init__(self, f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[ArrayLike] = None, *,

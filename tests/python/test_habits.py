@@ -68,6 +68,47 @@ def test_a_force_that_a_controller_holds():
     assert state.u[0] == pytest.approx(x, abs=1e-10)
 
 
+@pytest.mark.parametrize("kind", ["constraints", "velocity_constraints"])
+def test_a_support_whose_speed_a_controller_holds(kind):
+    place = speed = time = 0.0
+    support = {"constraints": lambda t, u: u[0] - place - speed * (t - time),
+               "velocity_constraints": lambda t, u, v: v[0] - speed}[kind]
+    for state in suci.Stepper(None, (0, 5), [0, 0], stiffness=[[4, -4], [-4, 4]], dt=0.1, **{kind: support}):
+        place, speed, time = state.u[0], float(0.95 < state.t < 1.95), state.t
+    assert state.u[1] == pytest.approx(1 - (sin(8) - sin(6)) / 2, abs=1e-5)
+
+
+def test_a_mass_that_changes_between_steps():
+    mass = 1
+    for state in suci.Stepper(None, (0, 2), [0], loads=[([1], 1)], mass=lambda t, u: mass, dt=0.1):
+        mass = 4 if state.t > 0.95 else 1
+    assert state.u[0] == pytest.approx(0.5 + 1 + 0.125, abs=1e-12)
+
+
+@pytest.mark.parametrize("wrap", [lambda h: h, suci.compile])
+@pytest.mark.parametrize("speed, way, gain", [
+    (lambda t: np.interp(t, [2.9, 3, 3.1], [0, 1, 0]), 0.1, (sin(0.1) / 0.1) ** 2),
+    (lambda t: np.exp(-400 * (t - 3) ** 2), np.sqrt(pi) / 20, np.exp(-1 / 400))])
+def test_a_pulse_in_a_velocity_constraint_is_met(wrap, speed, way, gain):
+    result = suci.solve(None, (0, 10), [0, 0], stiffness=[[4, -4], [-4, 4]],
+                        velocity_constraints=wrap(lambda t, u, v: v[0] - speed(t)))
+    assert result.u[:, -1] / way == pytest.approx([1, 1 - gain * cos(14)], abs=1e-4)
+
+
+@pytest.mark.parametrize("support, right", [
+    ({"velocity_constraints": lambda t, u, v: v[0] - (1 < t < 2)}, 1 - (sin(8) - sin(6)) / 2),
+    ({"constraints": lambda t, u: u[0] - (1 < t < 2)}, cos(6) - cos(8))])
+def test_a_plain_constraint_may_jump_at_a_breakpoint(support, right):
+    result = suci.solve(None, (0, 5), [0, 0], stiffness=[[4, -4], [-4, 4]], breakpoints=[1, 2], **support)
+    assert result.u[1, -1] == pytest.approx(right, abs=1e-5)
+
+
+def test_a_models_messages_name_arguments(tmp_path):
+    (tmp_path / "model.lua").write_text('require "suci".param "k"')
+    with pytest.raises(suci.InputError, match="set it: the argument k=VALUE"):
+        suci.load(tmp_path / "model.lua")
+
+
 def test_spans():
     def stop(t, u, v):
         return u[0]

@@ -98,6 +98,7 @@ class CompiledMeasures final : public MeasureBatch, private ElementArrays {
   void visit_pattern(const std::function<void(Index, Index)>& visit) const override;
   bool is_compiled() const override { return true; }
   bool may_move() const override { return may_move_; }
+  bool is_on_velocities() const override { return law_.of_velocities; }
   void measure(const Instant& at, double* values, double* rates) override;
   void differentiate(const Instant& at, double* accelerations, const int* places,
                      double* entries) override;
@@ -200,7 +201,7 @@ void CompiledMeasures::finish() {
   Graph& graph = law_.graph;
   const std::vector<bool> moves =
       graph.depending_on([this](int input) { return input == law_.time_input(); });
-  for (const int node : law_.forces) may_move_ = may_move_ || (moves[node] && !law_.of_velocities);
+  for (const int node : law_.forces) may_move_ = may_move_ || moves[node];
   const std::vector<int> rates = law_.of_velocities ? law_.forces : law_.rates(law_.forces);
   std::vector<int> outputs =
       law_.of_velocities ? std::vector<int>(rows_, Graph::zero) : law_.forces;

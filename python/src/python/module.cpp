@@ -92,7 +92,10 @@ std::unique_ptr<Run> run_of_problem(const py::dict& problem, const py::dict& giv
   }
   if (const auto probe = option<py::object>(problem, "probe")) {
     run->probe = [function = Callback(*probe)](const State& at) {
-      return to_vector(function(at.t, to_array(at.u), to_array(at.v)));
+      std::vector<Vector> parts;
+      for (const py::handle part : function(at.t, to_array(at.u), to_array(at.v)))
+        parts.push_back(to_vector(part));
+      return parts;
     };
     run->probed = run->probe(run->integrator.state());
   }

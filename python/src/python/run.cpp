@@ -6,6 +6,16 @@
 #include "suci/internal/laws.hpp"
 
 namespace suci::python {
+namespace {
+
+bool are_alike(const std::vector<Vector>& first, const std::vector<Vector>& second) {
+  return std::equal(first.begin(), first.end(), second.begin(), second.end(),
+                    [](const Vector& a, const Vector& b) {
+                      return a.size() == b.size() && a.isApprox(b, 1e-12);
+                    });
+}
+
+}  // namespace
 
 Run::Run(Model model, const Options& options, OutputOptions output)
     : integrator(std::move(model), options),
@@ -46,7 +56,7 @@ void Run::audit(double from) {
 bool Run::step() {
   if (is_over()) return false;
   const double from = integrator.state().t;
-  if (probe && !probe(integrator.state()).isApprox(probed, 1e-12)) note_changed_forces(integrator);
+  if (probe && !are_alike(probe(integrator.state()), probed)) note_changed_forces(integrator);
   StepResult result = integrator.step();
   failure = result.failure;
   const State& state = integrator.state();

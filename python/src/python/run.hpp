@@ -31,9 +31,9 @@ class Run {
   /// For each event, at which of its occurrences the run stops; 0 or missing for none.
   std::vector<int> stops_at;
   std::function<void(const State&)> commit;
-  /// If set, it gives the forces and loads at a state, which the user may change between steps.
-  std::function<Vector(const State&)> probe;
-  Vector probed;  ///< At the end of the last step.
+  /// If set, it gives the values at a state of what the user may change between steps.
+  std::function<std::vector<Vector>(const State&)> probe;
+  std::vector<Vector> probed;  ///< At the end of the last step.
   /// The integrator audits compiled functions at even shares of the span. That says little of a run
   /// without end, and nothing of the user's code between two steps.
   enum class Audits { none, ever_rarer, each_step };

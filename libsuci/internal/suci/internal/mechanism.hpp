@@ -62,6 +62,7 @@ class MeasureGroup {
   virtual void measure(const Instant& at, double* values, double* rates) = 0;
   /// Whether g may depend on the time itself.
   virtual bool may_move() const { return false; }
+  virtual bool is_on_velocities() const { return false; }
   /// Then it may be evaluated anywhere. A user's own function may raise an error away from the
   /// motion.
   virtual bool is_compiled() const { return false; }

@@ -107,7 +107,7 @@ double InputSurvey::constraint_error(const DenseOutput& motion, const Vector& to
   double worst = 0;
   for (int probe = 0; probe < probes; ++probe) {
     motion.at(motion.from() + dt * (probe + 0.5) / probes, probe_);
-    measures.measure_moving({values_of(probe_), probe_.t, probe_.t}, context_.measured);
+    measures.measure_moving({values_of(probe_), probe_.t, probe_.t}, dt, context_.measured);
     for (Index row = measures.strains(); row < measures.size(); ++row) {
       double allowed = 0;
       measures.for_row(row, [&](int k, int dof) {

@@ -1,15 +1,22 @@
 // Measures and kinetic energies that are given as callbacks.
 #include "core/model/richardson.hpp"
 #include "core/model/smooth_window.hpp"
+#include "suci/internal/continuation.hpp"
 #include "suci/internal/floating_point.hpp"
 #include "suci/internal/mechanism.hpp"
 
 namespace suci {
 namespace {
 
+// Right on a jump, a callback must give the value of the step's own side.
+double within_piece(const Instant& at) {
+  const double margin = breakpoint_margin(at.t, 0);
+  return std::clamp(at.piece_time, at.t - margin, at.t + margin);
+}
+
 // One element's own values.
 struct Local {
-  Local(const std::vector<Index>& dofs, const Instant& at) : t(at.t) {
+  Local(const std::vector<Index>& dofs, const Instant& at) : t(within_piece(at)) {
     for (const auto& [own, all] :
          {std::pair{&u, at.motion.u}, {&v, at.motion.v}, {&a, at.motion.a}}) {
       own->resize(static_cast<Index>(dofs.size()));
@@ -24,6 +31,26 @@ struct Local {
   double t;
   double reach;  // The first shift of a displacement,
   double time;   // and of the time.
+};
+
+// One serves all the iterations at an instant.
+class KeptWindow : public SmoothWindow {
+ public:
+  /// Of value(motion, t). A step that starts or ends on a kink must see its own side.
+  template <typename Value>
+  void find(const Local& x, const Instant& at, const Vector& motion, const Value& value) {
+    if (std::exchange(times_, {at.t, at.piece_time}) == times_) return;
+    const auto rounding = [&]() -> Vector {
+      const Vector shift = 1e-6 * motion.cwiseProduct(irregular_weights(motion.size()));
+      return 1e-8 * (value(motion + shift, x.t) - value(motion, x.t)).cwiseAbs();
+    };
+    SmoothWindow::operator=(SmoothWindow::find([&](double h) { return value(motion, x.t + h); },
+                                               std::copysign(x.time, at.piece_time - at.t),
+                                               rounding));
+  }
+
+ private:
+  std::pair<double, double> times_{NAN, NAN};
 };
 
 void add_block(const std::vector<Index>& dofs, const Eigen::MatrixXd& block, MatrixSink& sink) {
@@ -48,21 +75,22 @@ class CallbackMeasure final : public MeasureGroup {
   void measure(const Instant& at, double* values, double* rates) override {
     const Local x(given_.dofs, at);
     own(values) = value(x.u, x.t);
-    find_window(x, at.piece_time);
+    find_window(x, at);
     own(rates) = drift(x, 1) + (given_.jacobian ? Vector(jacobian(x, x.u, x.t) * x.v)
                                                 : slope_along(near(x.u, x.t), x.v, x.reach));
   }
 
   bool may_move() const override { return true; }
   void measure_values(const Instant& at, double* values, double* /*rates*/) override {
-    own(values) = value(Local(given_.dofs, at).u, at.t);
+    const Local x(given_.dofs, at);
+    own(values) = value(x.u, x.t);
   }
 
   void differentiate(const Instant& at, double* accelerations, const int* places,
                      double* entries) override {
     const Local x(given_.dofs, at);
     const Eigen::MatrixXd G = jacobian(x, x.u, x.t);
-    if (!given_.gamma) find_window(x, at.piece_time);
+    if (!given_.gamma) find_window(x, at);
     own(accelerations) = G * x.a + gamma(x);
     for (Index row = 0; row < given_.size; ++row) {
       for (Index k = 0; k < count_; ++k) entries[*places++] = G(row, k);
@@ -125,16 +153,8 @@ class CallbackMeasure final : public MeasureGroup {
     return sum;
   }
 
-  // A step that starts or ends on a kink in time must see its own side.
-  void find_window(const Local& x, double piece_time) {
-    if (std::exchange(window_times_, {x.t, piece_time}) == window_times_) return;
-    const auto rounding = [&]() -> Vector {
-      const Vector change =
-          value(x.u + 1e-6 * x.u.cwiseProduct(irregular_weights(count_)), x.t) - value(x.u, x.t);
-      return 1e-8 * change.cwiseAbs();
-    };
-    window_ = SmoothWindow::find([&](double h) { return value(x.u, x.t + h); },
-                                 std::copysign(x.time, piece_time - x.t), rounding);
+  void find_window(const Local& x, const Instant& at) {
+    window_.find(x, at, x.u, [this](const Vector& u, double t) { return value(u, t); });
   }
 
   // A derivative by the time alone. Its shifts do not follow v, lest a projection chase its noise.
@@ -143,38 +163,27 @@ class CallbackMeasure final : public MeasureGroup {
     return window_.derivative([&](double h) { return value(x.u, x.t + h); }, order);
   }
 
-  // That of f(a shift along v, a shift of the time), where both grow together.
-  template <typename Function>
-  Vector along_motion(const Local& x, int order, double pace, const Function& f) const {
-    if (window_.kind == SmoothWindow::Kind::centred)
-      return derivative([&](double h) { return f(h, pace * h); }, order,
-                        std::min(x.time, window_.reach / pace));
-    const Vector at_one_time = derivative([&](double h) { return f(h, 0); }, order, x.time);
-    if (window_.kind == SmoothWindow::Kind::still) return at_one_time;
-    const auto rest = [&](double h) -> Vector { return f(h / pace, h) - f(h / pace, 0); };
-    return at_one_time + std::pow(pace, order) * window_.derivative(rest, order, x.time);
-  }
-
   Vector gamma(const Local& x) const {
     Vector result = Vector::Zero(given_.size);
     if (given_.gamma) {
       given_.gamma(x.v, x.u, x.t, {result.data(), result.size()});
       return result;
     }
-    if (!given_.jacobian)
-      return along_motion(x, 2, 1,
-                          [&](double h, double dt) { return value(x.u + h * x.v, x.t + dt); });
+    if (!given_.jacobian) {
+      const auto moved = [&](double h, double dt) { return value(x.u + h * x.v, x.t + dt); };
+      return window_.derivative_along_motion(moved, 2, 1, x.time);
+    }
     // A first difference of G loses fewer digits. The time runs twice as fast, for 2 (dG/dt) v.
-    return drift(x, 2) + along_motion(x, 1, 2, [&](double h, double dt) -> Vector {
-             return jacobian(x, x.u + h * x.v, x.t + dt) * x.v;
-           });
+    const auto rate = [&](double h, double dt) -> Vector {
+      return jacobian(x, x.u + h * x.v, x.t + dt) * x.v;
+    };
+    return window_.derivative_along_motion(rate, 1, 2, x.time) + drift(x, 2);
   }
 
   Measure given_;
   Index first_;
   Index count_;
-  SmoothWindow window_;
-  std::pair<double, double> window_times_{NAN, NAN};  // Its time, and the step's piece.
+  KeptWindow window_;
 };
 
 class CallbackVelocities final : public MeasureGroup {
@@ -194,14 +203,18 @@ class CallbackVelocities final : public MeasureGroup {
     VectorView(rates + first_, given_.size) = value(x.v, x.u, x.t);
   }
 
+  bool may_move() const override { return true; }
+  bool is_on_velocities() const override { return true; }
+
   // h is linear in v, so a difference of any width is exact.
   void differentiate(const Instant& at, double* accelerations, const int* places,
                      double* entries) override {
     const Local x(given_.dofs, at);
     const double width = std::max(x.v.lpNorm<Eigen::Infinity>(), x.reach);
     const Vector here = value(x.v, x.u, x.t);
-    Vector rate =
-        derivative([&](double h) { return value(x.v, x.u + h * x.v, x.t + h); }, 1, x.time);
+    window_.find(x, at, x.v, [&](const Vector& v, double t) { return value(v, x.u, t); });
+    Vector rate = window_.derivative_along_motion(
+        [&](double h, double dt) { return value(x.v, x.u + h * x.v, x.t + dt); }, 1, 1, x.time);
     for (Index k = 0; k < x.v.size(); ++k) {
       const Vector column = (value(x.v + width * x.unit(k), x.u, x.t) - here) / width;
       rate += column * x.a[k];
@@ -222,6 +235,7 @@ class CallbackVelocities final : public MeasureGroup {
 
   VelocityConstraint given_;
   Index first_;
+  KeptWindow window_;
 };
 
 class CallbackInertia final : public InertiaGroup {

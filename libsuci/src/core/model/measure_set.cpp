@@ -73,12 +73,17 @@ bool MeasureSet::may_move() const {
                      [](const auto& group) { return group->may_move(); });
 }
 
-void MeasureSet::measure_moving(const Instant& at, Measured& result) const {
+void MeasureSet::measure_moving(const Instant& at, double dt, Measured& result) const {
   result.values.setZero();
-  for (const auto& group : mechanism_->constraints.groups) {
-    if (group->may_move())
-      group->measure_values(at, result.values.data() + strains(), result.rates.data() + strains());
+  for (const bool on_velocities : {false, true}) {
+    result.rates.setZero();
+    for (const auto& group : mechanism_->constraints.groups) {
+      if (group->may_move() && group->is_on_velocities() == on_velocities)
+        group->measure_values(at, result.values.data() + strains(),
+                              result.rates.data() + strains());
+    }
   }
+  result.values += dt * result.rates;
 }
 
 void MeasureSet::write_rows(const Instant& at, double* accelerations, TileVector& entries) const {

@@ -67,4 +67,15 @@ Vector SmoothWindow::derivative(const Curve& f, int order, double longest) const
   return combine(samples_of(f, fit), fit.weights(0, order));
 }
 
+Vector SmoothWindow::derivative_along_motion(const std::function<Vector(double, double)>& f,
+                                             int order, double pace, double longest) const {
+  if (kind == Kind::centred)
+    return suci::derivative([&](double h) { return f(h, pace * h); }, order,
+                            std::min(longest, reach / pace));
+  Vector sum = suci::derivative([&](double h) { return f(h, 0); }, order, longest);
+  const auto rest = [&](double h) -> Vector { return f(h / pace, h) - f(h / pace, 0); };
+  if (kind == Kind::one_sided) sum += std::pow(pace, order) * derivative(rest, order, longest);
+  return sum;
+}
+
 }  // namespace suci

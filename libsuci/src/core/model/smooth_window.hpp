@@ -15,8 +15,11 @@ struct SmoothWindow {
   using Curve = std::function<Vector(double shift)>;
   /// Right on a kink, it lies to the side of `longest`. `rounding` is asked for that of f's rows.
   static SmoothWindow find(const Curve& f, double longest, const std::function<Vector()>& rounding);
-  /// The first or second derivative at zero, of f or another curve with its kinks.
+  /// The first or second derivative by the time alone, of f or another curve with its kinks.
   Vector derivative(const Curve& f, int order, double longest = HUGE_VAL) const;
+  /// That of f(a shift along the motion, a shift of the time), where the second runs at `pace`.
+  Vector derivative_along_motion(const std::function<Vector(double, double)>& f, int order,
+                                 double pace, double longest) const;
 };
 
 }  // namespace suci
