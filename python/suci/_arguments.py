@@ -80,6 +80,12 @@ def indices(name: str, given: ArrayLike, size: int) -> list[int]:
     return [int(index) % size for index in array]
 
 
+def bound(name: str, function: Any, args: tuple[Any, ...]) -> Any:
+    if function is not None and not callable(function):
+        raise TypeError(f"{name} must be a function, not {type(function).__name__}")
+    return (lambda *given: function(*given, *args)) if function is not None and args else function
+
+
 def listed(given: Any) -> list[Any]:
     return [] if given is None else list(given) if isinstance(given, (list, tuple)) else [given]
 

@@ -3,13 +3,14 @@
 import sys
 import threading
 from functools import update_wrapper
-from typing import Any, Callable, Iterator, NamedTuple, Optional, Sequence
+from typing import Any, Callable, NamedTuple, Optional, Sequence
 
 import numpy as np
 
 from . import _core
-from ._arguments import Array
+from ._arguments import Array, bound
 from ._errors import InputError
+from ._parameters import choices_of_parameters, leaves_of, numbers_of, shapes_of, with_leaves
 from ._symbols import Nodes, Point, Trace
 from ._tracing import outputs_of
 from ._variables import Snapshot, snapshot
@@ -51,46 +52,11 @@ class Recording(NamedTuple):
             return False
         with np.errstate(all="ignore"):
             gaps = np.where(np.isnan(found) & np.isnan(expected), 0, np.abs(found - expected))
-            return bool((gaps <= ROUNDING * np.abs(found)).all() or (gaps <= sum(
-                np.abs(self.graph.evaluate(self.outputs, t, u, v, noise) - found) for noise in (ROUNDING, -ROUNDING)
-            ) + ROUNDING * np.abs(found).max()).all())
-
-
-def _is_nest(value: Any) -> bool:
-    return type(value) in (list, tuple, dict) or (isinstance(value, tuple) and hasattr(value, "_make"))
-
-
-def _leaves(value: Any) -> list[Any]:
-    if not _is_nest(value):
-        return [value]
-    return [leaf for item in (value.values() if isinstance(value, dict) else value) for leaf in _leaves(item)]
-
-
-def _with_leaves(value: Any, leaves: Iterator[Any]) -> Any:
-    if not _is_nest(value):
-        return next(leaves)
-    if isinstance(value, dict):
-        return {key: _with_leaves(item, leaves) for key, item in value.items()}
-    return getattr(value, "_make", type(value))([_with_leaves(item, leaves) for item in value])
-
-
-def _kind(leaf: Any) -> str:
-    """NumPy's letter for a number or a plain array."""
-    return np.asarray(leaf).dtype.kind if isinstance(leaf, (int, float, np.number)) or type(leaf) is np.ndarray else "O"
-
-
-def _numbers(leaves: Sequence[Any], varying: Sequence[bool]) -> Array:
-    return np.concatenate([np.ravel(leaf) for leaf, varies in zip(leaves, varying) if varies], dtype=float)
-
-
-def _choices_of_parameters(leaves: Sequence[Any], last: Optional["_Kept"]) -> list[tuple[bool, ...]]:
-    """From the most to the fewest. An integer may be an index or a size, so it is tried only once it has changed."""
-    floats = tuple(_kind(leaf) == "f" for leaf in leaves)
-    most = floats if last is None else tuple(
-        is_float or (_kind(new) in "iu" and np.ndim(new) == 0 and (varied or new != old))
-        for is_float, new, old, varied in zip(floats, leaves, last.leaves, last.varying))
-    scalars = tuple(is_float and np.ndim(leaf) == 0 for is_float, leaf in zip(floats, leaves))
-    return list(dict.fromkeys([most, floats, scalars, (True,) + (False,) * (len(leaves) - 1)]))
+            slack = ROUNDING * np.abs(np.nan_to_num(found)).max(initial=0)
+            for noise in (ROUNDING, -ROUNDING):
+                if not (gaps <= slack).all():
+                    slack = slack + np.abs(self.graph.evaluate(self.outputs, t, u, v, noise) - found)
+            return bool((gaps <= slack).all())
 
 
 class _Kept(NamedTuple):
@@ -118,9 +84,9 @@ class Compiled:
     def __get__(self, instance: Any, owner: Optional[type] = None) -> "Compiled":
         if instance is None or not hasattr(self.function, "__get__"):
             return self
-        bound, method = object.__new__(Compiled), self.function.__get__(instance, owner)
-        vars(bound).update(vars(self), function=method, __wrapped__=method)
-        return bound
+        twin, method = object.__new__(Compiled), self.function.__get__(instance, owner)
+        vars(twin).update(vars(self), function=method, __wrapped__=method)
+        return twin
 
     def __reduce__(self) -> Any:
         name = getattr(self, "__qualname__", "")
@@ -138,17 +104,16 @@ class Compiled:
             own = [one.copy() if form.dofs is None else one[list(form.dofs)] for one in (u, v)[:form.states]]
             return form.call(self.function, t0 + t, *own, *args)
 
-        leaves = [float(t0), *_leaves(args)]
-        shapes = repr(_with_leaves(args, (np.shape(leaf) if _kind(leaf) in "fiu" else None for leaf in leaves[1:])))
+        leaves = [float(t0), *leaves_of(args)]
         # A graph holds the numbers of its latest run, so threads cannot share one.
-        key = (threading.get_ident(), form, u0.size, shapes)
+        key = (threading.get_ident(), form, u0.size, shapes_of(args))
         samples = [(0.0, u0, v0), (0.37, _beside(u0, 1), _beside(v0, 2))]
         kept = self._kept.get(key)
         if kept and self._variables(leaves, kept.varying, kept.own_changes) == kept.variables:
-            recording = kept.recording._replace(values=_numbers(leaves, kept.varying), plain=plain)
+            recording = kept.recording._replace(values=numbers_of(leaves, kept.varying), plain=plain)
             if _holds_at(recording, samples[1]):
                 return recording
-        *hopeful, last = _choices_of_parameters(leaves, kept)
+        *hopeful, last = choices_of_parameters(leaves, (kept.leaves, kept.varying) if kept else None)
         for varying in (*hopeful, last):
             before = self._variables(leaves, varying, ())
             try:
@@ -178,11 +143,11 @@ class Compiled:
         def call() -> Any:
             given = [leaf if nodes is None else trace.wrap(nodes.copy()) for leaf, nodes in zip(leaves, parameters)]
             return form.call(self.function, t, *(trace.wrap(nodes.copy()) for nodes in motion),
-                             *_with_leaves(args, iter(given[1:])))
+                             *with_leaves(args, iter(given[1:])))
 
         self.recordings += 1
         return (graph, outputs_of(trace, call), np.concatenate([one.ravel() for one in parameters if one is not None]),
-                _numbers(leaves, varying))
+                numbers_of(leaves, varying))
 
 
 def _holds_at(recording: Recording, point: Point) -> bool:
@@ -191,6 +156,27 @@ def _holds_at(recording: Recording, point: Point) -> bool:
             return recording.agrees(*point)
     except (ArithmeticError, ValueError):
         return False
+
+
+class Recorder:
+    """Records the compiled functions of one problem, and keeps the checks that its run makes of them."""
+
+    def __init__(self, t0: float, u0: Array, v0: Array, args: tuple[Any, ...]) -> None:
+        self.t0, self.u0, self.v0, self.args = t0, u0, v0, args
+        self.checks: dict[str, Callable[..., bool]] = {}
+
+    def record(self, name: str, function: Compiled, form: Form, size: Optional[int] = None) -> Recording:
+        recording = function.record(form, self.t0, self.u0, self.v0, self.args if form.states else ())
+        if size not in (None, recording.outputs.size):
+            raise InputError(f"{name} returned {recording.outputs.size} values, but {size} are needed")
+        self.checks[name] = recording.agrees
+        return recording
+
+    def either(self, name: str, function: Any, form: Form, size: Optional[int] = None) -> Any:
+        """A recording, or else the function with its args."""
+        if isinstance(function, Compiled):
+            return self.record(name, function, form, size)
+        return bound(name, function, self.args if form.states else ())
 
 
 def compile(function: Callable[..., Any]) -> Compiled:

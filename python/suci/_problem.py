@@ -7,8 +7,8 @@ from typing import Any, Callable, Iterator, Mapping, Optional, Sequence, Union
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Array, Entries, Matrix, entries, indices, listed, real, vector
-from ._compile import Compiled, Form, Recording, compile
+from ._arguments import Array, Entries, Matrix, bound, entries, indices, listed, real, vector
+from ._compile import Compiled, Form, Recorder, Recording, compile
 from ._data import Record
 from ._errors import InputError, warn
 
@@ -32,33 +32,6 @@ class Constraint:
 
 
 Constraints = Union[Function, Constraint, Sequence[Union[Function, Constraint]]]
-
-
-def _bound(name: str, function: Any, args: tuple[Any, ...]) -> Any:
-    if function is not None and not callable(function):
-        raise TypeError(f"{name} must be a function, not {type(function).__name__}")
-    return (lambda *given: function(*given, *args)) if function is not None and args else function
-
-
-class _Recorder:
-    """Records the compiled functions of one problem, and keeps the checks that its run makes of them."""
-
-    def __init__(self, t0: float, u0: Array, v0: Array, args: tuple[Any, ...]) -> None:
-        self.t0, self.u0, self.v0, self.args = t0, u0, v0, args
-        self.checks: list[tuple[str, Function]] = []
-
-    def record(self, name: str, function: Compiled, form: Form, size: Optional[int] = None) -> Recording:
-        recording = function.record(form, self.t0, self.u0, self.v0, self.args if form.states else ())
-        if size not in (None, recording.outputs.size):
-            raise InputError(f"{name} returned {recording.outputs.size} values, but {size} are needed")
-        self.checks.append((name, recording.agrees))
-        return recording
-
-    def either(self, name: str, function: Any, form: Form, size: Optional[int] = None) -> Any:
-        """A recording, or else the function with its args."""
-        if isinstance(function, Compiled):
-            return self.record(name, function, form, size)
-        return _bound(name, function, self.args if form.states else ())
 
 
 def _tangents(jac: Any, size: int, args: tuple[Any, ...]) -> Optional[Function]:
@@ -112,12 +85,12 @@ def _loads(name: str, load: Any, size: int, t0: float, t1: float) -> Iterator[tu
             yield column, (times - t0, row)
 
 
-def _constraint(name: str, given: Any, recorder: _Recorder, args: tuple[Any, ...]) -> tuple[Any, ...]:
+def _constraint(name: str, given: Any, recorder: Recorder, args: tuple[Any, ...]) -> tuple[Any, ...]:
     constraint, t0, u0 = given if isinstance(given, Constraint) else Constraint(given), recorder.t0, recorder.u0
     dofs = list(range(u0.size)) if constraint.dofs is None else indices(f"{name}: dofs", constraint.dofs, u0.size)
     if isinstance(constraint.g, Compiled):
         return name, recorder.record(name, constraint.g, Form(1, tuple(dofs)))
-    g, jac = _bound(name, constraint.g, args), _bound(f"{name}: jac", constraint.jac, args)
+    g, jac = bound(name, constraint.g, args), bound(f"{name}: jac", constraint.jac, args)
     count = vector(f"{name}: g", g(t0, u0[dofs])).size
 
     def checked_jac(t: float, u: Array) -> Array:
@@ -130,7 +103,7 @@ def _constraint(name: str, given: Any, recorder: _Recorder, args: tuple[Any, ...
     return name, dofs, count, g, jac and checked_jac
 
 
-def _velocity_constraint(name: str, given: Any, recorder: _Recorder) -> tuple[Any, ...]:
+def _velocity_constraint(name: str, given: Any, recorder: Recorder) -> tuple[Any, ...]:
     h, u0 = recorder.either(name, given, Form(2)), recorder.u0
     if isinstance(h, Recording):
         return name, h
@@ -143,7 +116,7 @@ def _momenta(mass: Function, t: Any, u: Any, v: Any, *args: Any) -> Any:
     return matrix @ v if matrix.ndim == 2 else matrix * v
 
 
-def _varying_mass(mass: Function, recorder: _Recorder) -> Any:
+def _varying_mass(mass: Function, recorder: Recorder) -> Any:
     """Its momenta if it is compiled, and else its entries."""
     def plain(t: float, u: Array) -> Entries:
         return entries("mass", mass(t, u, *recorder.args), u.size, False)
@@ -154,14 +127,14 @@ def _varying_mass(mass: Function, recorder: _Recorder) -> Any:
     return recorder.record("mass", mass, Form(2, through=_momenta))
 
 
-def _event(event: Any, recorder: _Recorder) -> tuple[Any, ...]:
-    action, size = _bound("events: action", getattr(event, "action", None), recorder.args), recorder.u0.size
+def _event(name: str, event: Any, recorder: Recorder) -> tuple[Any, ...]:
+    action, size = bound("events: action", getattr(event, "action", None), recorder.args), recorder.u0.size
 
     def act(t: float, u: Array, v: Array) -> tuple[Array, Array]:
         after = action(t, u, v) or (u, v)
         return vector("events: the action's u", after[0], size), vector("events: the action's v", after[1], size)
 
-    return (recorder.either("events", event, Form(2), 1), float(getattr(event, "direction", 0)),
+    return (recorder.either(name, event, Form(2), 1), float(getattr(event, "direction", 0)),
             getattr(event, "terminal", 0) == 1, action and act)
 
 
@@ -170,7 +143,7 @@ def _refuse_g(name: str, signal: Any) -> None:
         raise InputError(f"{name}: the record is in g; pass Record(times, 9.81 * values, 'acceleration') in its place")
 
 
-def _support(dof: int, signal: Any, recorder: _Recorder) -> Any:
+def _support(dof: int, signal: Any, recorder: Recorder) -> Any:
     """A record or a recording for the native module, or else a constraint."""
     _refuse_g("imposed", signal)
     if isinstance(signal, (list, tuple)) and len(signal) == 2:
@@ -238,14 +211,14 @@ def describe(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Option
     except TypeError:
         raise TypeError(f"args must be a tuple, as in args=({args!r},)") from None
     speeds = vector("v0", 0 if v0 is None else v0, size)
-    recorder = _Recorder(t0, start, speeds, extra)
+    recorder = Recorder(t0, start, speeds, extra)
     mass_of = _varying_mass(mass, recorder) if callable(mass) else None
     if mass_of and ground:
         raise InputError("ground needs a constant mass")
     if isinstance(f, Compiled) and commit is not None:
         raise InputError("a compiled f cannot read what commit changes; do not compile it")
     force = recorder.either("f", f, Form(2), size)
-    recorder.checks = [check for check in recorder.checks if check[0] != "f"]  # The run compares its very kernels.
+    recorder.checks.pop("f", None)  # The run compares its very kernels.
     supports = {dof: _support(dof, signal, recorder)
                 for dof, signal in zip(indices("imposed", list(imposed or ()), size), (imposed or {}).values())}
     masses = entries("mass", 0 if mass_of else 1 if mass is None else mass, size)
@@ -258,15 +231,16 @@ def describe(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Option
                  for dof, one in supports.items() if isinstance(one, Constraint)]
     rates = [_velocity_constraint(f"velocity_constraints[{k}]", one, recorder)
              for k, one in enumerate(listed(velocity_constraints))]
-    watched = [_event(one, recorder) for one in listed(events)]
+    watched = [_event(f"events[{k}]", one, recorder) for k, one in enumerate(listed(events))]
     signals = [one for _, one in pairs if callable(one)]
     return {
         "smooth": bool(smooth), "t0": t0, "t1": t1, "is_endless": end == np.inf, "u0": start, "v0": speeds,
-        "mass": masses, "varying_mass": mass_of, "checks": recorder.checks, "may_change": may_change,
+        "mass": masses, "varying_mass": mass_of, "checks": list(recorder.checks.items()), "may_change": may_change,
         "damping": entries("damping", damping, size), "stiffness": entries("stiffness", stiffness, size),
-        "f": _bound("f", f, extra), "recorded_f": None if callable(force) else force, "jac": _tangents(jac, size, extra),
+        "f": bound("f", f, extra), "recorded_f": None if callable(force) else force,
+        "jac": _tangents(jac, size, extra),
         "pattern": _pattern(jac_sparsity, size), "loads": pairs, "constraints": measures,
-        "fixed": sorted(set(indices("fixed", fixed, size))), "commit": _bound("commit", commit, extra),
+        "fixed": sorted(set(indices("fixed", fixed, size))), "commit": bound("commit", commit, extra),
         "imposed": [(dof, one) for dof, one in supports.items() if not isinstance(one, Constraint)],
         "breakpoints": [t - t0 for t in np.unique(vector("breakpoints", breakpoints)) if t0 < t < t1],
         "events": watched, "stops_at": [int(getattr(one, "terminal", 0) or 0) for one in listed(events)],

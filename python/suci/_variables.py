@@ -1,14 +1,16 @@
 """What a function can read beside its arguments, so that a recording is made anew once that has changed."""
 
+import os
+import sys
 from functools import partial
 from numbers import Number
-from types import CodeType, FunctionType, MethodType
+from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any, Container, Iterable, Iterator
 
 import numpy as np
 
 Snapshot = dict[Any, Any]
-_CONSTANT_PACKAGES = ("builtins", "numpy", "scipy", "sympy", "math", "suci", "sys", "os")
+_LIBRARIES = tuple(os.path.dirname(file) + os.sep for file in (os.__file__, __file__))
 
 
 def _names_in(code: CodeType) -> Iterator[str]:
@@ -18,9 +20,11 @@ def _names_in(code: CodeType) -> Iterator[str]:
             yield from _names_in(constant)
 
 
-def _is_constant(value: Any) -> bool:
-    """Of a function, class or module."""
-    return (getattr(value, "__module__", None) or value.__name__).partition(".")[0] in _CONSTANT_PACKAGES
+def _is_installed(value: Any) -> bool:
+    """Of a function, class or module. Such code is far too much to walk, and users do not change it."""
+    name = value.__name__ if isinstance(value, ModuleType) else value.__module__
+    file = getattr(sys.modules.get(name), "__file__", None) or ""
+    return name in sys.builtin_module_names or file.startswith(_LIBRARIES) or "-packages" + os.sep in file
 
 
 class _Walk:
@@ -39,7 +43,7 @@ class _Walk:
             self.snapshot[key] = [self.token(value) for value in values]
 
     def token(self, value: Any) -> Any:
-        if value is None or isinstance(value, (Number, str, bytes, np.generic, CodeType)):
+        if value is None or isinstance(value, (float, Number, str, bytes, np.generic, CodeType)):
             return value
         if isinstance(value, np.ndarray) and value.dtype != object:
             return value.shape, hash(value.tobytes())
@@ -63,7 +67,7 @@ class _Walk:
             self.note((id(function.__globals__), name), [function.__globals__[name]])
 
     def open(self, value: Any) -> None:
-        if isinstance(value, (FunctionType, type, type(np))) and _is_constant(value):
+        if isinstance(value, (FunctionType, type, ModuleType)) and _is_installed(value):
             return
         if isinstance(value, FunctionType):
             self.open_function(value)

@@ -38,6 +38,40 @@ def test_a_random_function(seed):
     assert_same_force(random_function(random, size, 3), size, seed)
 
 
+def masked(x, y):
+    z = x.copy()
+    z[y > 0] += y[y > 0] ** 1.5
+    return z
+
+
+def random_continuous_function(random, size, depth):
+    if depth == 0:
+        return random_function(random, size, 0)
+    a, b = (random_continuous_function(random, size, depth - 1) for _ in range(2))
+    dense = random.normal(size=(size, size)) / 9
+    join = random.choice([
+        np.add, np.multiply, np.maximum, np.logaddexp, masked, lambda x, y: np.arcsinh(3 * x) - abs(y),
+        lambda x, y: np.clip(x, -0.5, 0.7) * np.sinc(y), lambda x, y: x - y.max(), lambda x, y: x * np.linalg.norm(y),
+        lambda x, y: np.interp(x, [-1, 0, 2], [3, 1, 2]) * np.log1p(y * y), lambda x, y: np.gradient(x) + np.cumsum(y),
+        lambda x, y: np.linalg.solve(dense + np.diag(3 + np.sin(x))[::-1], y), lambda x, y: x + max(y[0], 0)])
+    return lambda t, u, v: join(a(t, u, v), b(t, u, v))
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_a_run_of_a_random_function_with_kinks(seed):
+    random = np.random.default_rng(seed)
+    size = random.choice([2, 5, 9])
+    force, (u0, v0) = random_continuous_function(random, size, 2), random.normal(size=(2, size))
+
+    def f(t, u, v):
+        return np.tanh(force(t, u, v)) - u
+
+    right = solve_ivp(lambda t, y: np.append(y[size:], f(t, y[:size], y[size:])), (0, 2), np.append(u0, v0), "DOP853",
+                      rtol=1e-12, atol=1e-13).y[:size, -1]
+    result = suci.solve(suci.compile(f), (0, 2), u0, v0, rtol=1e-9)
+    assert result.u[:, -1] == pytest.approx(right, abs=2e-8) and not result.warnings
+
+
 def filled(t, u, v):
     force, pairs = np.zeros_like(u), np.array([[0, 1], [1, 2], [0, 2]])
     tension = np.linalg.norm(u.reshape(-1, 2)[pairs[:, 1]] - u.reshape(-1, 2)[pairs[:, 0]], axis=1) - 1
