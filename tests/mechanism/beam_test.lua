@@ -64,6 +64,16 @@ function cases.a_tolerance_follows_the_ringing_after_the_snap()
   check_tip(history, 1408, { 0.11839749, -0.10123936, -0.00428787 }, 1e-6)
 end
 
+-- The drive decides the whole motion, so the projection makes even the end of a far too long step right.
+function cases.a_tolerance_holds_between_the_steps_of_a_driven_mechanism()
+  local function y(settings)
+    settings.t_end, settings.output_dt = 3, 0.1
+    return { table.unpack(bundled("flexible_four_bar", {}, settings).y, 1, 26) }
+  end
+  local fine = y { dt = 0.02 }
+  for k, value in ipairs(y { rtol = 1e-3 }) do check.near(value, fine[k], 1e-3 * 0.12) end
+end
+
 -- A projection that puts energy into the strains throws it onto its other branch.
 function cases.the_four_bar_keeps_its_branch_through_the_snap_at_long_steps()
   for steps = 16, 24 do

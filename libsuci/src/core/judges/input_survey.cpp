@@ -101,13 +101,15 @@ int InputSurvey::probes_for(double dt, double rate, double error) const {
 double InputSurvey::constraint_error(const DenseOutput& motion, const Vector& tolerance,
                                      double error) {
   const MeasureSet& measures = system_.measures();
-  if (!measures.may_move()) return 0;
+  if (measures.constraints() == 0) return 0;
   const double dt = motion.to() - motion.from();
-  const int probes = std::max(probes_for(dt, force_probes_, error), 1);
+  // An odd number, since all are probed in the middle.
+  const int probes = (measures.may_move() ? probes_for(dt, force_probes_, error) : 0) | 1;
   double worst = 0;
   for (int probe = 0; probe < probes; ++probe) {
     motion.at(motion.from() + dt * (probe + 0.5) / probes, probe_);
-    measures.measure_moving({values_of(probe_), probe_.t, probe_.t}, dt, context_.measured);
+    measures.measure_constraints({values_of(probe_), probe_.t, probe_.t}, dt, probe != probes / 2,
+                                 context_.measured);
     for (Index row = measures.strains(); row < measures.size(); ++row) {
       double allowed = 0;
       measures.for_row(row, [&](int k, int dof) {

@@ -20,7 +20,7 @@ class InputSurvey {
   /// Whether the step entered passes over a pulse in a signal, or a bump along the motion.
   /// `error` is its estimate, where 1 is the tolerance.
   bool finds_missed_input(const DenseOutput& motion, const Vector& tolerance, double error);
-  /// How far the motion within the step strays from the constraints that move, in tolerances.
+  /// How far the motion within the step strays from the constraints, in tolerances.
   double constraint_error(const DenseOutput& motion, const Vector& tolerance, double error);
 
  private:

@@ -73,12 +73,13 @@ bool MeasureSet::may_move() const {
                      [](const auto& group) { return group->may_move(); });
 }
 
-void MeasureSet::measure_moving(const Instant& at, double dt, Measured& result) const {
+void MeasureSet::measure_constraints(const Instant& at, double dt, bool only_moving,
+                                     Measured& result) const {
   result.values.setZero();
   for (const bool on_velocities : {false, true}) {
     result.rates.setZero();
     for (const auto& group : mechanism_->constraints.groups) {
-      if (group->may_move() && group->is_on_velocities() == on_velocities)
+      if ((!only_moving || group->may_move()) && group->is_on_velocities() == on_velocities)
         group->measure_values(at, result.values.data() + strains(),
                               result.rates.data() + strains());
     }

@@ -34,9 +34,9 @@ class MeasureSet {
   void measure_values(const Instant& at, Measured& result) const;
   /// Whether a constraint may depend on the time itself.
   bool may_move() const;
-  /// Updates the `values` of those constraints, and sets the others to zero. One on velocities gets
-  /// the way that it would slip in `dt`.
-  void measure_moving(const Instant& at, double dt, Measured& result) const;
+  /// Updates the `values` of all constraints or of those, and sets the others to zero. One on
+  /// velocities gets the way that it would slip in `dt`.
+  void measure_constraints(const Instant& at, double dt, bool only_moving, Measured& result) const;
   /// Updates `accelerations` and `entries`.
   void differentiate(const Instant& at, Measured& result) const;
   /// G alone, of measures that are compiled.
