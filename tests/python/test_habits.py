@@ -103,6 +103,12 @@ def test_a_plain_constraint_may_jump_at_a_breakpoint(support, right):
     assert result.u[1, -1] == pytest.approx(right, abs=1e-5)
 
 
+def test_a_bead_that_starts_on_the_axis_of_a_turning_rod():
+    result = suci.solve(None, (0, 1), [0, 0], [1, 0], constraints=lambda t, u: u[1] * cos(t) - u[0] * sin(t), dt=0.02)
+    assert result.a[:, 0] == pytest.approx([0, 2], abs=1e-7)
+    assert result.u[:, -1] == pytest.approx(np.sinh(1) * np.array([cos(1), sin(1)]), abs=1e-7)
+
+
 def test_a_models_messages_name_arguments(tmp_path):
     (tmp_path / "model.lua").write_text('require "suci".param "k"')
     with pytest.raises(suci.InputError, match="set it: the argument k=VALUE"):

@@ -43,7 +43,7 @@ class WholeFunction {
   class Extractor;
   using AddElement = std::function<void(Law law, const std::vector<int>& dofs)>;
 
-  void split_into_elements(const std::vector<Term>& terms, const AddElement& add) const;
+  void split_into_elements(const std::vector<Term>& all, const AddElement& add) const;
 
   int dofs_;
   Graph graph_;

@@ -40,13 +40,19 @@ class KeptWindow : public SmoothWindow {
   template <typename Value>
   void find(const Local& x, const Instant& at, const Vector& motion, const Value& value) {
     if (std::exchange(times_, {at.t, at.piece_time}) == times_) return;
-    const auto rounding = [&]() -> Vector {
-      const Vector shift = 1e-6 * motion.cwiseProduct(irregular_weights(motion.size()));
-      return 1e-8 * (value(motion + shift, x.t) - value(motion, x.t)).cwiseAbs();
+    const Vector weights = irregular_weights(motion.size());
+    const auto window_at = [&](const Vector& own) {
+      const auto rounding = [&]() -> Vector {
+        return 1e-8 *
+               (value(own + 1e-6 * own.cwiseProduct(weights), x.t) - value(own, x.t)).cwiseAbs();
+      };
+      return SmoothWindow::find([&](double h) { return value(own, x.t + h); },
+                                std::copysign(x.time, at.piece_time - at.t), rounding);
     };
-    SmoothWindow::operator=(SmoothWindow::find([&](double h) { return value(motion, x.t + h); },
-                                               std::copysign(x.time, at.piece_time - at.t),
-                                               rounding));
+    SmoothWindow& found = *this;
+    found = window_at(motion);
+    // A guide that turns stands still on its axis, but not beside it.
+    if (kind == Kind::still) found = window_at(motion + 1e-3 * x.reach * weights);
   }
 
  private:
