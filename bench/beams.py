@@ -98,7 +98,7 @@ def snap() -> None:
 
     exact = run("--dt 1e-4")[0]
     print("\n### The four-bar through its snap\n\n| side | steps | error | seconds |\n|---|---|---|---|")
-    for rtol, dt in ((1e-2, 1.6e-3), (1e-3, 1e-3), (1e-4, 6.25e-4), (1e-5, 4e-4), (1e-6, 2.3e-4)):
+    for rtol, dt in ((1e-2, 5e-2), (1e-3, 1e-3), (1e-4, 6.25e-4), (1e-5, 4e-4), (1e-6, 2.3e-4)):
         for flags in (f"--rtol {rtol:g}", f"--dt {dt:g}"):
             values, steps, seconds = min((run(flags) for _ in range(2)), key=lambda one: one[2])
             print(f"| `{flags}` | {steps} | {abs(values - exact).max():.1e} | {seconds:.3g} |")
