@@ -56,7 +56,7 @@ class KeptWindow : public SmoothWindow {
   }
 
  private:
-  std::pair<double, double> times_{NAN, NAN};
+  std::array<double, 2> times_{NAN, NAN};
 };
 
 void add_block(const std::vector<Index>& dofs, const Eigen::MatrixXd& block, MatrixSink& sink) {
