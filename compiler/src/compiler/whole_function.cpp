@@ -88,13 +88,6 @@ bool add_shared_force(const Law& law, const Curves& curves,
   return true;
 }
 
-// A copy that may be added to.
-std::shared_ptr<Mechanism> own_mechanism(Model& model) {
-  auto own = std::make_shared<Mechanism>(model.mechanism ? *model.mechanism : Mechanism());
-  model.mechanism = own;
-  return own;
-}
-
 void add_kinks(const Law& law, double t_end, Mechanism& mechanism) {
   if (!law.has_kinks()) return;
   std::vector<double>& kinks = mechanism.kinks;
@@ -380,25 +373,25 @@ void WholeFunction::add_mass(const std::vector<int>& momenta, double t_end, Mode
   }
   model.mass += from_triplets(dofs_, dofs_, constant);
   if (others.empty()) return;
-  const std::shared_ptr<Mechanism> mechanism = own_mechanism(model);
+  Mechanism& mechanism = own_mechanism(model);
   std::map<std::string, std::shared_ptr<InertiaBatch>> batches;
   split_into_elements(others, [&](const Law& law, const std::vector<int>& dofs) {
-    add_kinks(law, t_end, *mechanism);
+    add_kinks(law, t_end, mechanism);
     auto& batch = batches[law.shape()];
     if (!batch) (batch = make_mass_batch(law))->keep(curves_);
     batch->add_element(dofs, law.parameters);
   });
   for (const auto& [shape, batch] : batches) {
     batch->finish();
-    mechanism->inertias.push_back(batch);
+    mechanism.inertias.push_back(batch);
   }
 }
 
 void WholeFunction::add_constraints(const std::vector<int>& g, bool of_velocities,
                                     const std::string& name, double t_end, Model& model) const {
-  const std::shared_ptr<Mechanism> mechanism = own_mechanism(model);
-  if (of_velocities && !mechanism->velocity_constraint) mechanism->velocity_constraint = name;
-  Mechanism::Measures& measures = mechanism->constraints;
+  Mechanism& mechanism = own_mechanism(model);
+  if (of_velocities && !mechanism.velocity_constraint) mechanism.velocity_constraint = name;
+  Mechanism::Measures& measures = mechanism.constraints;
   measures.names[measures.rows] = name;
   std::map<std::string, std::shared_ptr<MeasureBatch>> batches;
   Extractor extractor(*this);
@@ -406,7 +399,7 @@ void WholeFunction::add_constraints(const std::vector<int>& g, bool of_velocitie
     Law law = extractor.extract({node}, {});
     law.of_velocities = of_velocities;
     require(law.dofs > 0, name, ": a function does not depend on the motion");
-    add_kinks(law, t_end, *mechanism);
+    add_kinks(law, t_end, mechanism);
     auto& batch = batches[law.shape() + std::to_string(law.dofs)];
     if (!batch) (batch = make_measure_batch(law))->keep(curves_);
     batch->add_element(extractor.dofs, law.parameters, measures.rows++);

@@ -294,9 +294,7 @@ Model to_model(const py::dict& given, bool is_adaptive) {
   if (is_recording(mass)) {
     graph_of(mass).add_mass(outputs_of(mass), t_end, model);
   } else if (!mass.is_none()) {
-    const auto mechanism = std::make_shared<Mechanism>();
-    mechanism->inertias.push_back(std::make_shared<VaryingMass>(mass, clock, size));
-    model.mechanism = mechanism;
+    own_mechanism(model).inertias.push_back(std::make_shared<VaryingMass>(mass, clock, size));
   }
   for (const py::handle imposed : given["imposed"])
     add_imposed(imposed.cast<py::tuple>(), t_end, is_adaptive, model);

@@ -112,6 +112,9 @@ struct Mechanism {
   std::vector<double> kinks;  ///< Times at which a measure is not smooth.
 };
 
+/// To add to. Copies of a model share their mechanism until one of them changes it.
+Mechanism& own_mechanism(Model& model);
+
 /// Groups for callbacks, whose missing derivatives are differenced.
 std::shared_ptr<MeasureGroup> make_measure_group(Measure measure, Index first_row);
 std::shared_ptr<MeasureGroup> make_velocity_group(VelocityConstraint constraint, Index first_row);

@@ -42,13 +42,6 @@ class StrainLaw final : public Force, private Tangents {
   Tangents* target_ = nullptr;
 };
 
-// Copies of a model share their mechanism until one of them changes it.
-Mechanism& own_mechanism(Model& model) {
-  if (model.mechanism.use_count() != 1)
-    model.mechanism = std::make_shared<Mechanism>(model.mechanism ? *model.mechanism : Mechanism());
-  return const_cast<Mechanism&>(*model.mechanism);
-}
-
 void validate_part(const char* owner, bool has_function, const std::vector<Index>& dofs,
                    Index size) {
   require(has_function && !dofs.empty(), owner, ": it needs a function and a list of DOFs");
@@ -62,6 +55,12 @@ void add_measure(Mechanism::Measures& measures, Measure measure) {
 }
 
 }  // namespace
+
+Mechanism& own_mechanism(Model& model) {
+  if (model.mechanism.use_count() != 1)
+    model.mechanism = std::make_shared<Mechanism>(model.mechanism ? *model.mechanism : Mechanism());
+  return const_cast<Mechanism&>(*model.mechanism);
+}
 
 void Model::add_constraint(Measure g) {
   validate_part("add_constraint", static_cast<bool>(g.value), g.dofs, dofs());
