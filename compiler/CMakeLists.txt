@@ -8,6 +8,7 @@ suci_internal_library(
   src/compiler/graph.cpp
   src/compiler/held_law.cpp
   src/compiler/interpreter.cpp
+  src/compiler/jumps.cpp
   src/compiler/kink_search.cpp
   src/compiler/law.cpp
   src/compiler/machine_code.cpp

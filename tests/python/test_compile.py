@@ -110,6 +110,49 @@ def test_a_kink_keeps_the_order():
     assert result.u[0, -1] == pytest.approx(right, abs=1e-7) and result.nfev <= 20
 
 
+def wrapped(x):
+    return (x + np.pi) % (2 * np.pi) - np.pi
+
+
+WRAPS = [lambda x: np.arctan2(np.sin(x), np.cos(x)), lambda x: 2 * np.arctan(np.tan(x / 2))]
+
+
+def by_scipy(f, u0, v0, times):
+    size = len(u0)
+    return solve_ivp(lambda t, y: np.append(y[size:], f(t, y[:size], y[size:])), (0, times[-1]), np.append(u0, v0),
+                     "DOP853", times, rtol=1e-11, atol=1e-12, max_step=0.02).y[:size]
+
+
+@pytest.mark.parametrize("size", [1, 300])
+@pytest.mark.parametrize("law, twin", [
+    *((wrap, wrapped) for wrap in WRAPS), (lambda x: x / np.sqrt(x * x), np.sign),
+    (lambda x: x * (x * x) ** -0.5, np.sign), (lambda x: x / np.hypot(x, 1e-7), np.sign)])
+def test_a_jump_with_no_comparison_is_met_at_a_fixed_step(law, twin, size):
+    """Only the last of the oscillators meets it."""
+    times, u0, v0 = np.linspace(0, 20, 41), np.full(size, 0.7), np.zeros(size)
+    v0[-1] = 5
+    rest = np.where(np.arange(size) < size - 1, law(0.7), 0)
+    r = suci.solve(suci.compile(lambda t, u, v: rest - law(u) - 0.1 * v), (0, 20), u0, v0, dt=0.1, t_eval=times)
+    exact = by_scipy(lambda t, u, v: -twin(u) - 0.1 * v, [0.7], [5], times)[0]
+    assert abs(r.u[-1] - exact).max() < 5e-4 * abs(exact).max()
+
+
+def test_a_divisor_that_stays_large_costs_no_steps():
+    """The cube root is rough at zero, but does not jump."""
+    f = suci.compile(lambda t, u, v: -np.cbrt(u) / (20 + np.sin(u)))
+    same = suci.compile(lambda t, u, v: -np.cbrt(u) * np.exp(-np.log(20 + np.sin(u))))
+    assert suci.solve(f, (0, 90), [1], dt=0.5).stats["steps"] == suci.solve(same, (0, 90), [1], dt=0.5).stats["steps"]
+
+
+@pytest.mark.parametrize("wrap", WRAPS)
+def test_a_step_ends_where_the_angle_in_a_load_wraps(wrap):
+    times = np.linspace(0, 20, 41)
+    r = suci.solve(None, (0, 20), [0], stiffness=1, loads=[([1], suci.compile(lambda t: wrap(2.6 * t)))], dt=0.1,
+                   t_eval=times)
+    exact = by_scipy(lambda t, u, v: wrapped(2.6 * t) - u, [0], [0], times)
+    assert abs(r.u - exact).max() < 1e-6 * abs(exact).max()
+
+
 def test_args_stay_parameters_and_a_changed_variable_is_noticed():
     scale = [1.0]
     f = suci.compile(lambda t, u, v, k: -scale[0] * k * u)

@@ -5,6 +5,7 @@
 
 #include "compiler/element_arrays.hpp"
 #include "compiler/held_law.hpp"
+#include "compiler/jumps.hpp"
 #include "compiler/steep_law.hpp"
 #include "suci/compiler/batches.hpp"
 #include "suci/internal/threads.hpp"
@@ -54,6 +55,8 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
     traits_.linear = traits_.smooth && has_constant_tangents(free_);
     traits_.reference_length = largest_length();
     compile_switches(with_landmarks);
+    jump_gaps_ = jump_gaps(law_, least);
+    switch_traits_.may_jump = !jump_gaps_.empty();
     finish_kernels();
     finish_arrays();
     for (int k = 0; k < law_.dofs; ++k)
@@ -120,6 +123,22 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
     std::transform(bounds, bounds + switch_traits_.kinds.size() * count_, bounds, [](double bound) {
       return finite_or_zero(std::numeric_limits<double>::epsilon() * bound);
     });
+  }
+
+  bool nears_jump(const Point& at, const double* a, double span) override {
+    // Most runs never ask.
+    if (!closing_) {
+      closing_ = compile({any_closes(law_, jump_gaps_)});
+      finish_kernels();
+    }
+    Inputs inputs = inputs_at(at);
+    inputs.motion.a = a;
+    inputs.step = span;
+    for (int block = 0; block < blocks(); ++block) {
+      evaluate(*closing_, inputs, block);
+      if (ConstVectorView(closing_->output(0), block_size(block)).any()) return true;
+    }
+    return false;
   }
 
   std::vector<double> outputs_of(Index element, const State& at, const double* history,
@@ -294,6 +313,8 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
   Kernel sides_;
   Kernel margins_;
   Kernel rounding_;
+  std::vector<int> jump_gaps_;
+  std::optional<Kernel> closing_;
   std::vector<double> thread_results_;
 };
 

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "compiler/held_law.hpp"
+#include "compiler/jumps.hpp"
 #include "suci/compiler/ranges.hpp"
 #include "suci/compiler/signals.hpp"
 
@@ -18,7 +19,10 @@ class KinkSearch {
   KinkSearch(Law law, double t_end, bool with_landmarks)
       : law_(std::move(law)),
         t_end_(t_end),
-        switches_(find_switches(law_.graph, law_.forces, with_landmarks)) {}
+        switches_(find_switches(law_.graph, law_.forces, with_landmarks)) {
+    for (const auto& cut : find_cuts(law_.graph, switches_.outputs))
+      switches_.landmarks.push_back(cut);
+  }
 
   std::vector<double> run() {
     search(0, t_end_);

@@ -75,7 +75,7 @@ class SharedForce final : public Force {
   Vector shape_;
 };
 
-// False if it needs a batch's care: for a kink or a narrow peak.
+// False if it needs a batch's care: for a kink, a jump or a narrow peak.
 bool add_shared_force(const Law& law, const Curves& curves,
                       const std::vector<std::pair<int, double>>& rows, Model& model) {
   if (law.has_kinks()) return false;
@@ -83,7 +83,8 @@ bool add_shared_force(const Law& law, const Curves& curves,
   batch->keep(curves);
   batch->add_element({0}, law.parameters, {});
   batch->finish(false);
-  if (!batch->traits().linear || batch->switch_traits().may_peak) return false;
+  const SwitchTraits& traits = batch->switch_traits();
+  if (!batch->traits().linear || traits.may_peak || traits.may_jump) return false;
   model.forces.push_back(std::make_shared<SharedForce>(batch, rows));
   return true;
 }

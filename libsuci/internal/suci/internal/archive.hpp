@@ -28,6 +28,9 @@ class Archive {
     return next != source_->end() && next->first.rfind(prefix_ + name, 0) == 0;
   }
 
+  /// Whether the loaded snapshot has that vector, but with no values.
+  bool lacks(const std::string& name) const { return is_loading() && find(name).empty(); }
+
   template <typename Number>
   void number(const std::string& name, Number& value) const {
     auto wide = static_cast<double>(value);

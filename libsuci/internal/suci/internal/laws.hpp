@@ -51,6 +51,7 @@ struct SwitchTraits {
   bool linear = true;     ///< While they are held, the tangents are constant.
   bool steep = false;     ///< Its slope grows almost without bound as a rate goes to zero.
   bool may_peak = false;  ///< It has an operation that can make a narrow, smooth bump.
+  bool may_jump = false;  ///< It has one that can jump with no switch, as atan2 does.
 };
 
 /// A force whose comparisons can be held on a side, so that all stages of a step see one smooth
@@ -67,6 +68,8 @@ class SwitchingForce : public Force {
                             const Margins& result) = 0;
   /// How much of each margin may be rounding error.
   virtual void find_rounding(const Point& at, const double* sides, double* bounds) = 0;
+  /// Whether such a jump may lie within `span` of this time.
+  virtual bool nears_jump(const Point& at, const double* a, double span) = 0;
 };
 
 /// A force that is told of each step before its stages, as one that is continued in time must be.

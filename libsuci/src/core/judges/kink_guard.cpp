@@ -24,6 +24,8 @@ constexpr double closer_share = 0.6;
 // In steps: the looks reach a little beyond both ends, since a kink right at one would not show.
 constexpr double earliest_look = -0.3;
 constexpr double latest_look = 1.5;
+// In steps, to either side of the end: beyond the looks, since a rate foresees only roughly.
+constexpr double reach_of_jumps = 2;
 
 // A smooth force may fit no polynomial over a long step, but only a kink fits none close up.
 template <typename Function>
@@ -39,7 +41,7 @@ bool stays_rough(const Function& function, double from, double to, int looks) {
 KinkGuard::KinkGuard(const System& system, Context& context, Stepper& stepper, bool is_adaptive)
     : system_(system), context_(context), stepper_(stepper), is_adaptive_(is_adaptive) {
   const ForceTraits& traits = system.forces().traits();
-  if (traits.smooth) return;
+  if (traits.smooth && !system.forces().may_jump()) return;
   watched_.setConstant(system.size(), traits.support.empty() ? 1 : 0);
   for (const Index dof : traits.support) watched_[dof] = 1;
   // A force on a massless DOF shows in its neighbours.
@@ -49,6 +51,10 @@ KinkGuard::KinkGuard(const System& system, Context& context, Stepper& stepper, b
   probe_ = system.given_state();
   highest_ = lowest_ = probe_.v;
   weights_ = irregular_weights(system.size());
+}
+
+bool KinkGuard::is_watching() const {
+  return system_.forces().has_unseen_kinks(context_.laws) || system_.forces().may_jump();
 }
 
 // Looks at the force on one DOF, along the line on which the step sets out. The step's end would
@@ -78,8 +84,12 @@ bool KinkGuard::meets_kink(const State& start, double dt, Index dof) {
 }
 
 double KinkGuard::resolution_error(const State& start, const State& end, bool lenient) {
-  if (!system_.forces().has_unseen_kinks(context_.laws)) return 0;
+  if (!is_watching()) return 0;
   note_trial(end);
+  const ForceSet& forces = system_.forces();
+  if (steps_left_ == 0 && !forces.has_unseen_kinks(context_.laws) &&
+      !forces.nears_jump(context_.laws, end, reach_of_jumps * (end.t - start.t)))
+    return 0;
   stepper_.estimate_scatter(scatter_);
   scatter_.array() *= watched_.array();
   const auto highest = highest_.cwiseMax(start.v).cwiseMax(end.v).cwiseProduct(watched_);
@@ -115,14 +125,14 @@ double KinkGuard::resolution_error(const State& start, const State& end, bool le
 
 // The first stir from rest looks alike at any step, so its first trial sets the scale.
 void KinkGuard::note_trial(const State& end) {
-  if (!system_.forces().has_unseen_kinks(context_.laws)) return;
+  if (!is_watching()) return;
   const double before = std::max({highest_.maxCoeff(), -lowest_.minCoeff(), foreseen_speed_});
   const double speed = end.v.cwiseProduct(watched_).lpNorm<Eigen::Infinity>();
   if (speed > sudden_speed * before) foreseen_speed_ = speed;
 }
 
 void KinkGuard::accept(const State& end, bool refined) {
-  if (system_.forces().has_unseen_kinks(context_.laws)) {
+  if (is_watching()) {
     highest_ = highest_.cwiseMax(end.v);
     lowest_ = lowest_.cwiseMin(end.v);
   }
@@ -132,8 +142,11 @@ void KinkGuard::accept(const State& end, bool refined) {
 }
 
 void KinkGuard::archive(const Archive& archive) {
-  archive.vector("highest", highest_);
-  archive.vector("lowest", lowest_);
+  // Format 2 has no speeds for a law that is compiled and has no switch.
+  if (!archive.lacks("highest")) {
+    archive.vector("highest", highest_);
+    archive.vector("lowest", lowest_);
+  }
   if (archive.has("foreseen_speed")) archive.number("foreseen_speed", foreseen_speed_);
   if (archive.has("smooth_share")) {
     archive.number("smooth_share", smooth_share_);

@@ -4,9 +4,9 @@
 
 namespace suci {
 
-/// Guards forces whose switches cannot be read. A step that straddles a kink has stages that
-/// disagree, which can make energy. Once a step with a large error shows one, the error in the
-/// velocities chooses the steps until it is quiet again.
+/// Guards forces whose switches cannot be read, and compiled laws where they jump with none. A step
+/// that straddles a kink has stages that disagree, which can make energy. Once a step with a large
+/// error shows one, the error in the velocities chooses the steps until it is quiet again.
 class KinkGuard {
  public:
   KinkGuard(const System& system, Context& context, Stepper& stepper, bool is_adaptive);
@@ -18,6 +18,7 @@ class KinkGuard {
   void archive(const Archive& archive);
 
  private:
+  bool is_watching() const;
   bool meets_kink(const State& start, double dt, Index dof);
 
   const System& system_;

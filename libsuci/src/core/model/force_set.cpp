@@ -88,6 +88,7 @@ void ForceSet::add_switches(Part& part, const ForceTraits& own) {
   held_.linear = held_.linear && traits.linear;
   held_.steep = held_.steep || traits.steep;
   held_.may_peak = held_.may_peak || traits.may_peak;
+  held_.may_jump = held_.may_jump || traits.may_jump;
   transparent_ = transparent_ && (part.switching != nullptr || own.linear);
   has_opaque_kinks_ = has_opaque_kinks_ || (!smooth && part.switching == nullptr);
   has_kinks_ = has_kinks_ || has_opaque_kinks_ || (!smooth && traits.sides > 0);
@@ -114,6 +115,13 @@ void ForceSet::find_rounding(const LawState& laws, const State& at, Vector& boun
                                   laws.sides.data() + part.first_side,
                                   bounds.data() + part.first_switch);
   }
+}
+
+bool ForceSet::nears_jump(const LawState& laws, const State& at, double span) const {
+  return std::any_of(parts_.begin(), parts_.end(), [&](const Part& part) {
+    return part.switching != nullptr && part.switching->switch_traits().may_jump &&
+           part.switching->nears_jump(point(part, laws.history, at), at.a.data(), span);
+  });
 }
 
 void ForceSet::find_sides(const Vector& history, const State& at, Vector& sides) const {

@@ -37,6 +37,9 @@ class ForceSet {
     return laws.held ? has_opaque_kinks_ : has_kinks_;
   }
   bool may_peak() const { return held_.may_peak || !transparent_; }
+  /// A compiled law has an operation that can jump with no switch.
+  bool may_jump() const { return held_.may_jump; }
+  bool nears_jump(const LawState& laws, const State& at, double span) const;
   bool is_steep() const { return held_.steep; }
   /// Every force is linear, or compiled.
   bool is_transparent() const { return transparent_; }
