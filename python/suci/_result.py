@@ -89,10 +89,13 @@ def with_arguments(message: str) -> str:
 
 
 def in_python_terms(message: str, t0: float) -> str:
-    """The native messages count DOFs from 1, and time from the start."""
+    """The native messages count DOFs and constraints from 1, and time from the start."""
     message = re.sub(r"\bDOF (\d+)", lambda found: f"DOF {int(found[1]) - 1}", message)
     message = re.sub(r"\b(of|in) u(\d+)\b", lambda found: f"{found[1]} u[{int(found[2]) - 1}]", message)
-    message = with_arguments(message)
+    message = re.sub(r"\bconstraint (\d+) \((.*?)\)", lambda found: f"{found[2]} (multiplier {int(found[1]) - 1})",
+                     message)
+    message = re.sub(r"the event '(.*?)'", r"\1", message)
+    message = re.sub(r" \((dt_min|max_steps)\)", "", with_arguments(message))
     message = message.replace("use materials.friction, from suci.materials", "smooth it, as by np.tanh(v / 1e-6)")
     return re.sub(r"\bt = (\d+\.?\d*(?:e[-+]?\d+)?)", lambda found: f"t = {t0 + float(found[1]):.10g}", message)
 

@@ -109,6 +109,20 @@ def test_a_bead_that_starts_on_the_axis_of_a_turning_rod():
     assert result.u[:, -1] == pytest.approx(np.sinh(1) * np.array([cos(1), sin(1)]), abs=1e-7)
 
 
+def test_a_failure_names_the_argument_behind_it():
+    def floor(t, u, v):
+        return u[0]
+
+    floor.direction, floor.action = -1, lambda t, u, v: (u, -0.5 * v)
+    bounces = suci.solve(lambda t, u, v: [-9.81], (0, 9), [1], events=[lambda t, u, v: 1, floor])
+    assert ", events[1] repeats ever faster" in bounces.message
+    guides = [suci.compile(lambda t, u: u[:2]), suci.compile(lambda t, u: np.sin(u[2]) - t)]
+    assert "constraints[1] (multiplier 2)" in suci.solve(None, (0, 2), np.zeros(3), [0, 0, 1], constraints=guides,
+                                                         dt=0.01).message
+    escapes = suci.solve(lambda t, u, v: 2 * u ** 3, (0, 2), [1], [1])
+    assert "needs a step below" in escapes.message and "dt_min" not in escapes.message
+
+
 def test_a_models_messages_name_arguments(tmp_path):
     (tmp_path / "model.lua").write_text('require "suci".param "k"')
     with pytest.raises(suci.InputError, match="set it: the argument k=VALUE"):

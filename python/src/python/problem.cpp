@@ -298,8 +298,10 @@ Model to_model(const py::dict& given, bool is_adaptive) {
   }
   for (const py::handle imposed : given["imposed"])
     add_imposed(imposed.cast<py::tuple>(), t_end, is_adaptive, model);
-  for (const py::handle event : given["events"])
+  for (const py::handle event : given["events"]) {
     model.events.push_back(to_event(event.cast<py::tuple>(), clock));
+    model.events.back().name = text("events[", model.events.size() - 1, "]");
+  }
   for (const bool of_velocities : {false, true}) {
     for (const py::handle item : given[of_velocities ? "velocity_constraints" : "constraints"]) {
       const auto own = item.cast<py::tuple>();
