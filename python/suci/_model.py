@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._arguments import Nodes, Path, indices, number, output_times, step_options
-from ._errors import InputError, IntegrationError
-from ._result import Result, failed_at_start, finish, with_arguments
+from ._errors import IntegrationError
+from ._messages import rewording, with_arguments
+from ._result import Result, failed_at_start, finish
 
 
 def _as_text(name: str, value: Any) -> str:
@@ -32,10 +33,8 @@ class Model:
         """The number of DOFs."""
 
     def _script(self) -> _core.Script:
-        try:
+        with rewording(with_arguments):
             return _core.Script(self._path, self._parameters)
-        except InputError as error:
-            raise InputError(with_arguments(str(error))) from None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self._path, self._parameters)
@@ -65,9 +64,10 @@ class Model:
         except IndexError:
             script = self._script()
         try:
-            run = _core.Run.of_script(script, options)
+            with rewording(with_arguments):
+                run = _core.Run.of_script(script, options)
         except IntegrationError as error:
-            return failed_at_start(with_arguments(str(error)), kept or [])
+            return failed_at_start(str(error), kept or [])
         return finish(run, 0.0, times, bool(dense_output), False, with_arguments)
 
 

@@ -73,7 +73,7 @@ def _loads(name: str, load: Any, size: int, t0: float, t1: float) -> Iterator[tu
     if values.ndim not in (1, 2) or values.shape[-1] != times.size or times.size < 2 or (np.diff(times) <= 0).any():
         raise InputError(f"{name}: the times must rise, and be as many as the values, whose shape is {values.shape}")
     if times[0] >= t1 or times[-1] <= t0:
-        warn([f"{name}: its times, from {times[0]} to {times[-1]}, lie outside t_span"])
+        warn([f"{name}: its times all lie outside t_span"])
     if values.ndim == 1:
         yield vector(f"{name}: the shape", shape, size), (times - t0, values)
         return
@@ -121,10 +121,11 @@ def _varying_mass(mass: Function, recorder: Recorder) -> Any:
     def plain(t: float, u: Array) -> Entries:
         return entries("mass", mass(t, u, *recorder.args), u.size, False)
 
-    if not isinstance(mass, Compiled):
-        return plain
-    plain(recorder.t0, recorder.u0.copy())  # For its shape.
-    return recorder.record("mass", mass, Form(2, through=_momenta))
+    rows, columns, values = plain(recorder.t0, recorder.u0.copy())
+    diagonal = np.bincount(rows, values * (rows == columns), recorder.u0.size)
+    if diagonal.min() < 0:
+        raise InputError(f"the mass of DOF {diagonal.argmin()} is negative: {diagonal.min():g}")
+    return recorder.record("mass", mass, Form(2, through=_momenta)) if isinstance(mass, Compiled) else plain
 
 
 def _event(name: str, event: Any, recorder: Recorder) -> tuple[Any, ...]:

@@ -1,6 +1,5 @@
 """What a run gives back."""
 
-import re
 from dataclasses import dataclass, field
 from typing import Callable, Optional
 
@@ -76,28 +75,6 @@ class Result:
     @property
     def success(self) -> bool:
         return self.status >= 0
-
-
-def with_arguments(message: str) -> str:
-    """The native messages name the program's flags."""
-    message = message.replace(", or allow shorter steps (--dt-min, --no-subdivide)", "")
-    message = re.sub(r"--set (?=\w)", "the argument ", message)
-    message = re.sub(r"--(trusted|lua-memory|solver)", r"`suci run`'s --\1", message)
-    message = re.sub(r"(\d) --atol", r"\1, --atol", message)
-    message = re.sub(r"--(dt|rtol|atol|accuracy|rho) (\d)", r"\1=\2", message)
-    return message.replace("--dt-max", "max_step").replace("--dt", "dt")
-
-
-def in_python_terms(message: str, t0: float) -> str:
-    """The native messages count DOFs and constraints from 1, and time from the start."""
-    message = re.sub(r"\bDOF (\d+)", lambda found: f"DOF {int(found[1]) - 1}", message)
-    message = re.sub(r"\b(of|in) u(\d+)\b", lambda found: f"{found[1]} u[{int(found[2]) - 1}]", message)
-    message = re.sub(r"\bconstraint (\d+) \((.*?)\)", lambda found: f"{found[2]} (multiplier {int(found[1]) - 1})",
-                     message)
-    message = re.sub(r"the event '(.*?)'", r"\1", message)
-    message = re.sub(r" \((dt_min|max_steps)\)", "", with_arguments(message))
-    message = message.replace("use materials.friction, from suci.materials", "smooth it, as by np.tanh(v / 1e-6)")
-    return re.sub(r"\bt = (\d+\.?\d*(?:e[-+]?\d+)?)", lambda found: f"t = {t0 + float(found[1]):.10g}", message)
 
 
 def failed_at_start(message: str, dofs: list[int]) -> Result:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from inspect import signature
 from typing import Any, Iterator, Mapping, NamedTuple, Optional, Sequence, Union
 
 import numpy as np
@@ -11,8 +12,9 @@ from . import _core
 from ._arguments import Array, Matrix, Nodes, indices, number, output_times, step_options
 from ._backward import mirror_problem, mirror_result
 from ._errors import InputError, IntegrationError, warn
+from ._messages import in_python_terms, rewording
 from ._problem import Constraints, Function, Signal, describe, time_span
-from ._result import Result, failed_at_start, finish, in_python_terms
+from ._result import Result, failed_at_start, finish
 
 
 def _options(problem: dict[str, Any], dt: Optional[float], rtol: Optional[float], atol: Any,
@@ -83,27 +85,32 @@ def solve(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[
     given = dict(locals())
     begin, end = time_span(t_span)
     if end < begin:
-        return mirror_result(solve(**mirror_problem(given)))
+        return mirror_result(_solve_forwards(-1, **mirror_problem(given)))
     if end == begin:
         moment = {"t_span": (begin, begin + 1e-9 * max(abs(begin), 1)), "t_eval": [begin], "commit": None}
-        return replace(solve(**{**given, **moment}), status=0)
-    problem = describe(f, t_span, u0, v0, mass=mass, damping=damping, stiffness=stiffness, loads=loads, events=events,
-                       args=args, jac=jac, jac_sparsity=jac_sparsity, breakpoints=breakpoints, fixed=fixed,
-                       constraints=constraints, commit=commit, smooth=smooth, imposed=imposed, ground=ground,
-                       velocity_constraints=velocity_constraints, atol=atol)
+        return replace(_solve_forwards(1, **{**given, **moment}), status=0)
+    return _solve_forwards(1, **given)
+
+
+def _solve_forwards(sense: int, *, dt: Optional[float], rtol: Optional[float], first_step: Optional[float],
+                    max_step: Optional[float], method: str, rho: Optional[float], nodes: Optional[Nodes],
+                    t_eval: Optional[ArrayLike], dense_output: bool, dofs: Optional[ArrayLike], static: bool,
+                    energy: bool, verify: bool, accuracy: Optional[float], **equations: Any) -> Result:
+    problem = describe(**equations)
     t0, t1, size = problem["t0"], problem["t1"], problem["u0"].size
     times = output_times(t_eval, t0, t1)
     kept = list(range(size)) if dofs is None else indices("dofs", dofs, size)
-    options = _options(problem, dt, rtol, atol, first_step, max_step, method, rho, nodes)
+    options = _options(problem, dt, rtol, equations["atol"], first_step, max_step, method, rho, nodes)
     options.update(t_eval=None if times is None else times - t0, dofs=kept, static=bool(static),
                    energy=bool(energy), verify=bool(verify), accuracy=number("accuracy", accuracy))
-    if (verify or accuracy is not None) and (commit is not None or max(problem["stops_at"], default=0) > 1):
+    if (verify or accuracy is not None) and (problem["commit"] or max(problem["stops_at"], default=0) > 1):
         raise InputError("verify and accuracy repeat the run, which `commit` or an event that counts would not survive")
-    reword = partial(in_python_terms, t0=t0)
+    reword = partial(in_python_terms, t0=t0, sense=sense)
     try:
-        run = _core.Run(problem, options)
+        with rewording(reword):
+            run = _core.Run(problem, options)
     except IntegrationError as error:
-        return failed_at_start(reword(str(error)), kept)
+        return failed_at_start(str(error), kept)
     result = finish(run, t0, times, bool(dense_output), problem["has_callbacks"], reword)
     if times is None and result.status == 0:
         result.t[-1] = t1
@@ -134,13 +141,16 @@ class Stepper:
                  first_step: Optional[float] = None, max_step: Optional[float] = None, method: str = "suci5",
                  rho: Optional[float] = None, nodes: Optional[Nodes] = None, static: bool = False,
                  **equations: Any) -> None:
+        for name in equations.keys() - signature(describe).parameters.keys():
+            raise TypeError(f"a Stepper takes no argument {name!r}")
         problem = self._problem = describe(f, t_span, u0, v0, atol=atol, may_change=True, **equations)
         self._t0: float = problem["t0"]
         self._has_callbacks: bool = problem["has_callbacks"]
         self._is_stepping = False
         self._warned: list[str] = []
         options = _options(problem, dt, rtol, atol, first_step, max_step, method, rho, nodes)
-        self._run = _core.Run(problem, {**options, "static": bool(static)})
+        with rewording(partial(in_python_terms, t0=self._t0)):
+            self._run = _core.Run(problem, {**options, "static": bool(static)})
 
     def _idle_run(self) -> _core.Run:
         if self._is_stepping:

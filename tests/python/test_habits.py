@@ -123,6 +123,35 @@ def test_a_failure_names_the_argument_behind_it():
     assert "needs a step below" in escapes.message and "dt_min" not in escapes.message
 
 
+@pytest.mark.parametrize("start", [suci.solve, suci.Stepper])
+@pytest.mark.parametrize("arguments, message", [
+    ({"mass": [1, -1]}, "the mass of DOF 1 is negative"),
+    ({"mass": lambda t, u: [1, -1]}, "the mass of DOF 1 is negative"),
+    ({"fixed": [1], "imposed": {1: np.sin}}, "DOF 1 is fixed"), ({"max_step": -1}, "max_step = -1"),
+    ({"constraints": lambda t, u: u[1] ** 2 + 1}, r"constraints\[0\] \(multiplier 0\) stays"),
+    ({"dt": 1e-12}, "^t_span takes .* of 10000000000$")])
+def test_a_refusal_counts_from_zero_and_names_arguments(start, arguments, message):
+    with pytest.raises(suci.InputError, match=message):
+        start(None, (5, 6), [0, 0], **arguments)
+
+
+def test_a_message_has_the_users_time():
+    with pytest.raises(suci.IntegrationError, match="at t = 5, .* DOF 1;"):
+        suci.Stepper(None, (5, 6), [0, 0], mass=[1, 0])
+    escapes = suci.solve(lambda t, u, v: 2 * u ** 3, (5, 0), [1], [-1])  # u = 1 / (t - 4).
+    assert escapes.message.startswith("at t = 4.0000")
+
+
+def test_an_error_from_a_nested_solve_is_reworded_once():
+    with pytest.raises(suci.InputError, match="DOF 2 is negative"):
+        suci.solve(lambda t, u, v: suci.solve(None, (0, 1), [0, 0, 0], mass=[1, 1, -1]), (0, 1), [0])
+
+
+def test_a_stepper_names_an_argument_that_only_solve_takes():
+    with pytest.raises(TypeError, match="a Stepper takes no argument 't_eval'"):
+        suci.Stepper(None, (0, 1), [0], t_eval=[1])
+
+
 def test_a_models_messages_name_arguments(tmp_path):
     (tmp_path / "model.lua").write_text('require "suci".param "k"')
     with pytest.raises(suci.InputError, match="set it: the argument k=VALUE"):
