@@ -1,5 +1,7 @@
 """Under error control, a plain f is called sparingly. That must cost no accuracy, whatever f hides."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -99,3 +101,16 @@ def test_stiffness_that_sets_in_late_keeps_the_tolerance_on_the_deformation(seed
                       rtol=1e-12, atol=1e-15).y[0, -1]
     u = suci.solve(f, (0, 0.05), [0, 0], [speed, speed + 1]).u[:, -1]
     assert u[1] - u[0] == pytest.approx(right, abs=1e-3 * play)
+
+
+@pytest.mark.parametrize("rounded", [lambda x: x.astype(np.float32), lambda x: np.round(x, 8)])
+@pytest.mark.parametrize("rtol", [1e-4, 1e-6])
+@pytest.mark.parametrize("size", [1, 20])
+def test_rounding_in_f_is_not_taken_for_a_missed_pulse(rounded, rtol, size):
+    def chain(t, u, v):
+        return np.diff(50 * np.diff(u, prepend=0), append=0) + np.cos(t) * (np.arange(size) == size - 1)
+
+    exact = run(chain, 3, np.zeros(size), rtol)
+    stepper = suci.Stepper(lambda *state: rounded(chain(*state)), (0, 3), np.zeros(size), rtol=rtol)
+    *_, last = islice(stepper, 2 * exact.stats["steps"])
+    assert last.t == 3 and last.u == pytest.approx(by_scipy(chain, 3, np.zeros(size))[:, -1], abs=rtol)

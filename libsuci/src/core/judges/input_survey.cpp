@@ -73,23 +73,29 @@ InputSurvey::InputSurvey(const System& system, Context& context, double t_end)
 
 bool InputSurvey::forces_follow_polynomial(const DenseOutput& motion, const Vector& tolerance,
                                            int probes) {
-  double largest = 0;
   Vector& force = context_.scratch;
+  const auto masses = system_.mass_diagonal().array();
+  accelerations_.clear();
   const auto along_motion = [&](double t) {
     motion.at(t, probe_);
     force.setZero();
     system_.forces().add_force(context_.laws.at(t), probe_.v.data(), probe_.u.data(), force.data());
-    largest = std::max(
-        largest,
-        (force.array().abs() / (system_.mass_diagonal().array() * tolerance.array())).maxCoeff());
+    accelerations_.push_back(
+        (weights_.array() * force.array() / (masses * tolerance.array())).sum());
     return weights_.dot(force);
   };
   if (polynomial_misfit(along_motion, motion.from(), motion.to(), probes)
           .is_within(noticeable_share))
     return true;
-  // A high power of the time fits at no step, but at a short one it cannot move anything.
-  return system_.mass_diagonal().minCoeff() > 0 &&
-         largest * std::pow(motion.to() - motion.from(), 2) < idle_error;
+  // Noise or a high power of the time fits at no step, but its misfit may be unable to move
+  // anything.
+  if (!ConstVectorView(accelerations_.data(), static_cast<Index>(accelerations_.size()))
+           .allFinite())
+    return false;
+  auto next = accelerations_.begin();
+  const Misfit in_tolerances =
+      polynomial_misfit([&](double) { return *next++; }, motion.from(), motion.to(), probes);
+  return in_tolerances.distance * std::pow(motion.to() - motion.from(), 2) < idle_error;
 }
 
 int InputSurvey::probes_for(double dt, double rate, double error) const {

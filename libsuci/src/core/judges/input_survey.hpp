@@ -35,6 +35,7 @@ class InputSurvey {
   std::vector<Peak> peaks_;
   Vector weights_;
   State probe_;
+  std::vector<double> accelerations_;  // A weighted sum at each probe, in tolerances.
 };
 
 }  // namespace suci
