@@ -100,9 +100,9 @@ def output_times(t_eval: Optional[ArrayLike], t0: float, t1: float) -> Optional[
     if t_eval is None:
         return None
     times = vector("t_eval", t_eval)
-    if (np.diff(times) <= 0).any():
-        raise InputError("t_eval must rise")
-    if ((times < t0) | (times > t1)).any():
+    if (np.diff(times if t1 >= t0 else -times) <= 0).any():
+        raise InputError("t_eval must rise" if t1 >= t0 else "t_eval must fall, as t_span does")
+    if ((times < min(t0, t1)) | (times > max(t0, t1))).any():
         raise InputError(f"t_eval must lie within t_span, from {t0} to {t1}")
     return times
 

@@ -6,20 +6,21 @@ from typing import Any, Callable, Optional
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Array, listed
+from ._arguments import Array, listed, output_times
 from ._compile import Compiled
 from ._data import Record
 from ._errors import InputError
-from ._problem import Constraint
+from ._problem import Constraint, time_span
 from ._result import DenseOutput, Result
 
 
-def _mirrored(function: Any, velocity: bool = True) -> Any:
+def _mirrored(function: Any, velocity: bool = True, is_rate: bool = False) -> Any:
     if not callable(function):
         return function
 
     def of_state(s: float, u: Any, w: Any, *args: Any) -> Any:
-        return function(-s, u, -w, *args)
+        value = function(-s, u, -w, *args)
+        return -np.asarray(value) if is_rate else value
 
     mirror: Callable[..., Any] = of_state if velocity else lambda s, *rest: function(-s, *rest)
     return Compiled(mirror) if isinstance(function, Compiled) else mirror
@@ -51,6 +52,7 @@ def mirror_problem(given: dict[str, Any]) -> dict[str, Any]:
     for name in ("imposed", "ground", "commit"):
         if given[name]:
             raise InputError(f"{name} cannot run backwards in time")
+    output_times(given["t_eval"], *time_span(given["t_span"]))  # Errors must show the user's own times.
 
     def negated(values: Any) -> Any:
         return None if values is None else -(values if hasattr(values, "tocoo") else np.asarray(values))
@@ -60,7 +62,7 @@ def mirror_problem(given: dict[str, Any]) -> dict[str, Any]:
             "loads": [(shape, _signal(signal)) for shape, signal in given["loads"]],
             "events": [_event(one) for one in listed(given["events"])],
             "constraints": [_constraint(one) for one in listed(given["constraints"])],
-            "velocity_constraints": [_mirrored(one) for one in listed(given["velocity_constraints"])]}
+            "velocity_constraints": [_mirrored(one, is_rate=True) for one in listed(given["velocity_constraints"])]}
 
 
 class _MirroredOutput(DenseOutput):

@@ -59,6 +59,8 @@ class Trace:
         array = asarray(given)
         if array.dtype.kind == "c":
             raise Unrecordable("it uses complex numbers; write their two parts")
+        if array.dtype.kind == "O" and None in array.ravel().tolist():
+            raise Unrecordable("it gives None where a number is needed; a return may be missing")
         return self.graph.numbers(array.astype(float).ravel(), False).reshape(array.shape)
 
     def symbols(self, given: Any) -> Any:

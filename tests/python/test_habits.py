@@ -142,6 +142,30 @@ def test_a_message_has_the_users_time():
     assert escapes.message.startswith("at t = 4.0000")
 
 
+@pytest.mark.parametrize("wrap", [lambda h: h, suci.compile])
+def test_a_velocity_constraint_has_the_same_force_backwards(wrap):
+    """v = sin t, so the multiplier is -cos t."""
+    result = suci.solve(None, (2, 0), [0], [sin(2)], velocity_constraints=wrap(lambda t, u, v: [v[0] - np.sin(t)]))
+    assert result.multipliers[0] == pytest.approx(-np.cos(result.t), abs=1e-6)
+
+
+@pytest.mark.parametrize("times, message", [([1, 2], "must fall"), ([2, -1], "from 3.0 to 0.0")])
+def test_the_output_times_of_a_backward_run_are_checked_as_given(times, message):
+    with pytest.raises(suci.InputError, match=message):
+        suci.solve(None, (3, 0), [1], t_eval=times)
+
+
+@pytest.mark.parametrize("wrap", [lambda f: f, suci.compile])
+def test_f_may_return_a_row(wrap):
+    result = suci.solve(wrap(lambda t, u, v: -u[None]), (0, 1), [1, 2])
+    assert result.u[:, -1] == pytest.approx([cos(1), 2 * cos(1)])
+
+
+def test_a_compiled_f_without_a_return_is_refused():
+    with pytest.raises(suci.InputError, match="a return may be missing"):
+        suci.solve(suci.compile(lambda t, u, v: None), (0, 1), [1])
+
+
 def test_an_error_from_a_nested_solve_is_reworded_once():
     with pytest.raises(suci.InputError, match="DOF 2 is negative"):
         suci.solve(lambda t, u, v: suci.solve(None, (0, 1), [0, 0, 0], mass=[1, 1, -1]), (0, 1), [0])

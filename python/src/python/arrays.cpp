@@ -84,8 +84,8 @@ Array returned(const py::handle& value, Index size, const char* name) {
     raise(PyExc_TypeError,
           text(name, " must return real numbers, not ", std::string(py::str(kind))));
   }
-  const bool is_column = given.ndim() == 2 && given.shape(1) == 1;
-  if (given.size() != size || (given.ndim() > 1 && !is_column)) {
+  const bool is_line = given.ndim() == 2 && (given.shape(0) == 1 || given.shape(1) == 1);
+  if (given.size() != size || (given.ndim() > 1 && !is_line)) {
     raise(PyExc_ValueError,
           text(name, " returned the shape ", std::string(py::str(given.attr("shape"))), ", but (",
                size, ",) is needed"));
