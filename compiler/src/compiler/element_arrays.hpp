@@ -1,7 +1,5 @@
 #pragma once
 
-#include <utility>
-
 #include "compiler/dof_list.hpp"
 #include "compiler/program.hpp"
 #include "suci/compiler/law.hpp"
@@ -58,8 +56,8 @@ class ElementArrays {
   /// Folds the zeros and ones that all elements share out of the forces, and merges equal numbers.
   void fold_shared_parameters();
   Kernel compile(const std::vector<int>& outputs, int threads = 1) const;
-  /// Until this call, the kernels so far are interpreted.
-  void finish_kernels() { std::exchange(code_, std::make_shared<MachineCode>())->seal(); }
+  /// Call once, after the last kernel. Until then, they are interpreted.
+  void finish_kernels() { code_->seal(); }
   /// A null v or a in the inputs leaves undefined the outputs that read it.
   void evaluate(Kernel& kernel, const Inputs& inputs, int block, int thread = 0) const;
 

@@ -55,8 +55,9 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
     traits_.linear = traits_.smooth && has_constant_tangents(free_);
     traits_.reference_length = largest_length();
     compile_switches(with_landmarks);
-    jump_gaps_ = jump_gaps(law_, least);
-    switch_traits_.may_jump = !jump_gaps_.empty();
+    const std::vector<int> gaps = jump_gaps(law_, least);
+    switch_traits_.may_jump = !gaps.empty();
+    if (switch_traits_.may_jump) closing_ = compile({any_closes(law_, gaps)});
     finish_kernels();
     finish_arrays();
     for (int k = 0; k < law_.dofs; ++k)
@@ -126,17 +127,12 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
   }
 
   bool nears_jump(const Point& at, const double* a, double span) override {
-    // Most runs never ask.
-    if (!closing_) {
-      closing_ = compile({any_closes(law_, jump_gaps_)});
-      finish_kernels();
-    }
     Inputs inputs = inputs_at(at);
     inputs.motion.a = a;
     inputs.step = span;
     for (int block = 0; block < blocks(); ++block) {
-      evaluate(*closing_, inputs, block);
-      if (ConstVectorView(closing_->output(0), block_size(block)).any()) return true;
+      evaluate(closing_, inputs, block);
+      if (ConstVectorView(closing_.output(0), block_size(block)).any()) return true;
     }
     return false;
   }
@@ -313,8 +309,7 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
   Kernel sides_;
   Kernel margins_;
   Kernel rounding_;
-  std::vector<int> jump_gaps_;
-  std::optional<Kernel> closing_;
+  Kernel closing_;
   std::vector<double> thread_results_;
 };
 
