@@ -16,6 +16,8 @@ from ._messages import in_python_terms, rewording
 from ._problem import Constraints, Function, Signal, describe, time_span
 from ._result import Result, failed_at_start, finish
 
+_EQUATIONS = frozenset(signature(describe).parameters)
+
 
 def _options(problem: dict[str, Any], dt: Optional[float], rtol: Optional[float], atol: Any,
              first_step: Optional[float], *others: Any) -> dict[str, Any]:
@@ -103,7 +105,7 @@ def _solve_forwards(sense: int, *, dt: Optional[float], rtol: Optional[float], f
     options = _options(problem, dt, rtol, equations["atol"], first_step, max_step, method, rho, nodes)
     options.update(t_eval=None if times is None else times - t0, dofs=kept, static=bool(static),
                    energy=bool(energy), verify=bool(verify), accuracy=number("accuracy", accuracy))
-    if (verify or accuracy is not None) and (problem["commit"] or max(problem["stops_at"], default=0) > 1):
+    if (verify or accuracy is not None) and (problem["commit"] is not None or max(problem["stops_at"], default=0) > 1):
         raise InputError("verify and accuracy repeat the run, which `commit` or an event that counts would not survive")
     reword = partial(in_python_terms, t0=t0, sense=sense)
     try:
@@ -141,8 +143,8 @@ class Stepper:
                  first_step: Optional[float] = None, max_step: Optional[float] = None, method: str = "suci5",
                  rho: Optional[float] = None, nodes: Optional[Nodes] = None, static: bool = False,
                  **equations: Any) -> None:
-        for name in equations.keys() - signature(describe).parameters.keys():
-            raise TypeError(f"a Stepper takes no argument {name!r}")
+        if unknown := equations.keys() - _EQUATIONS:
+            raise TypeError(f"a Stepper takes no argument {min(unknown)!r}")
         problem = self._problem = describe(f, t_span, u0, v0, atol=atol, may_change=True, **equations)
         self._t0: float = problem["t0"]
         self._has_callbacks: bool = problem["has_callbacks"]

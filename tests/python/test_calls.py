@@ -7,12 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import suci
-
-
-def by_scipy(f, end, u0, method="DOP853", **options):
-    size = len(u0)
-    return solve_ivp(lambda t, y: np.append(y[size:], f(t, y[:size], y[size:])), (0, end), np.append(u0, 0 * u0),
-                     method, np.linspace(0, end, 41), **{"rtol": 1e-11, "atol": 1e-13, **options}).y[:size]
+from forces import by_scipy
 
 
 def run(f, end, u0, rtol):

@@ -10,7 +10,7 @@ from scipy import linalg, sparse
 from scipy.integrate import solve_ivp
 
 import suci
-from forces import assert_same_force
+from forces import assert_same_force, by_scipy
 
 
 def random_function(random, size, depth):
@@ -117,12 +117,6 @@ def wrapped(x):
 WRAPS = [lambda x: np.arctan2(np.sin(x), np.cos(x)), lambda x: 2 * np.arctan(np.tan(x / 2))]
 
 
-def by_scipy(f, u0, v0, times):
-    size = len(u0)
-    return solve_ivp(lambda t, y: np.append(y[size:], f(t, y[:size], y[size:])), (0, times[-1]), np.append(u0, v0),
-                     "DOP853", times, rtol=1e-11, atol=1e-12, max_step=0.02).y[:size]
-
-
 @pytest.mark.parametrize("size", [1, 300])
 @pytest.mark.parametrize("law, twin", [
     *((wrap, wrapped) for wrap in WRAPS), (lambda x: x / np.sqrt(x * x), np.sign),
@@ -133,7 +127,7 @@ def test_a_jump_with_no_comparison_is_met_at_a_fixed_step(law, twin, size):
     v0[-1] = 5
     rest = np.where(np.arange(size) < size - 1, law(0.7), 0)
     r = suci.solve(suci.compile(lambda t, u, v: rest - law(u) - 0.1 * v), (0, 20), u0, v0, dt=0.1, t_eval=times)
-    exact = by_scipy(lambda t, u, v: -twin(u) - 0.1 * v, [0.7], [5], times)[0]
+    exact = by_scipy(lambda t, u, v: -twin(u) - 0.1 * v, 20, [0.7], [5], atol=1e-12, max_step=0.02)[0]
     assert abs(r.u[-1] - exact).max() < 5e-4 * abs(exact).max()
 
 
@@ -149,7 +143,7 @@ def test_a_step_ends_where_the_angle_in_a_load_wraps(wrap):
     times = np.linspace(0, 20, 41)
     r = suci.solve(None, (0, 20), [0], stiffness=1, loads=[([1], suci.compile(lambda t: wrap(2.6 * t)))], dt=0.1,
                    t_eval=times)
-    exact = by_scipy(lambda t, u, v: wrapped(2.6 * t) - u, [0], [0], times)
+    exact = by_scipy(lambda t, u, v: wrapped(2.6 * t) - u, 20, [0], atol=1e-12, max_step=0.02)
     assert abs(r.u - exact).max() < 1e-6 * abs(exact).max()
 
 

@@ -1,5 +1,6 @@
 #include "core/judges/input_survey.hpp"
 
+#include "core/scheme/kernels.hpp"
 #include "suci/internal/sparse.hpp"
 
 namespace suci {
@@ -89,8 +90,7 @@ bool InputSurvey::forces_follow_polynomial(const DenseOutput& motion, const Vect
     return true;
   // Noise or a high power of the time fits at no step, but its misfit may be unable to move
   // anything.
-  if (!ConstVectorView(accelerations_.data(), static_cast<Index>(accelerations_.size()))
-           .allFinite())
+  if (!is_all_finite(static_cast<Index>(accelerations_.size()), accelerations_.data()))
     return false;
   auto next = accelerations_.begin();
   const Misfit in_tolerances =
