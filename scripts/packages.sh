@@ -41,6 +41,20 @@ need_packages() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
 }
 
+# Makes a folder with these packages from conda-forge, unless it has been made with the same ones.
+need_conda_packages() {
+  local prefix=$1
+  shift
+  [[ ! -f $prefix/wanted || $(<"$prefix/wanted") != "$*" ]] || return 0
+  if ! command -v micromamba >/dev/null; then
+    echo "suci: this needs micromamba, to install from conda-forge: $*" >&2
+    return 1
+  fi
+  rm -rf "$prefix"
+  quietly micromamba create -y -p "$prefix" -c conda-forge "$@"
+  echo "$*" >"$prefix/wanted"
+}
+
 # Runs a command, and shows its output only if it fails.
 quietly() {
   local output

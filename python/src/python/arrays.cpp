@@ -58,7 +58,7 @@ py::list decoded(const std::vector<std::string>& lines) {
 }
 
 Array to_array(const double* values, Index size) {
-  Array array(size);
+  Array array = make_vector<double>(size);
   std::copy_n(values, size, array.mutable_data());
   return array;
 }

@@ -12,6 +12,14 @@ namespace py = pybind11;
 
 using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
+/// Always make a vector through this. Before 2.12, pybind11 finds the stride for a bare size in
+/// NumPy 1's layout of a dtype, and so gets 0 under NumPy 2.
+template <typename Value>
+auto make_vector(py::ssize_t size, const Value* values = nullptr) {
+  return py::array_t<Value, py::array::c_style | py::array::forcecast>(
+      std::vector{size}, std::vector<py::ssize_t>{sizeof(Value)}, values);
+}
+
 /// A copy, which Python may keep.
 Array to_array(const double* values, Index size);
 template <typename Values>

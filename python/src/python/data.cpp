@@ -43,8 +43,8 @@ py::tuple matrix(const std::string& path, std::optional<bool> symmetric, const s
   for (const NodeDof& dof : file.dofs) dofs.emplace_back(dof.node, dof.direction);
   const py::tuple compressed =
       py::make_tuple(to_array(read.valuePtr(), read.nonZeros()),
-                     py::array_t<int>(read.nonZeros(), read.innerIndexPtr()),
-                     py::array_t<int>(read.cols() + 1, read.outerIndexPtr()));
+                     make_vector(read.nonZeros(), read.innerIndexPtr()),
+                     make_vector(read.cols() + 1, read.outerIndexPtr()));
   return py::make_tuple(compressed, py::make_tuple(read.rows(), read.cols()), dofs,
                         decoded(file.warnings));
 }

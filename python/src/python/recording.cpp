@@ -30,7 +30,7 @@ using NodeArray = py::array_t<int, py::array::c_style | py::array::forcecast>;
 
 template <typename Make>
 NodeArray each_of(py::ssize_t size, const Make& make) {
-  NodeArray nodes(size);
+  NodeArray nodes = make_vector<int>(size);
   int* made = nodes.mutable_data();
   for (py::ssize_t k = 0; k < size; ++k) made[k] = make(k);
   return nodes;
@@ -100,7 +100,7 @@ void bind_recording(py::module_& module) {
            [](WholeFunction& whole, const NodeArray& x, const Array& xs, const Array& ys) {
              const std::vector<int> nodes =
                  whole.interpolate(to_nodes(x), to_list(xs), to_list(ys));
-             return NodeArray(x.size(), nodes.data());
+             return make_vector(x.size(), nodes.data());
            })
       .def("evaluate", [](const WholeFunction& whole, const NodeArray& nodes, double t,
                           const Array& u, const Array& v, double noise) {
