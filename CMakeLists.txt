@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(
   suci
-  VERSION 1.2.0
+  VERSION 1.3.0
   DESCRIPTION "High-order implicit time integration for structural and multibody dynamics"
   LANGUAGES C CXX)
 

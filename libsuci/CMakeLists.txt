@@ -11,6 +11,7 @@ suci_internal_library(
   src/core/driver/diagnosis.cpp
   src/core/driver/driver.cpp
   src/core/driver/integrator.cpp
+  src/core/driver/migration.cpp
   src/core/driver/settings.cpp
   src/core/driver/step_planner.cpp
   src/core/judges/contact_guard.cpp

@@ -97,6 +97,10 @@ add_executable(suci_released_cpp_1_1 release/1.1/cpp_user.cpp)
 target_compile_options(suci_released_cpp_1_1 PRIVATE -O0)
 target_link_libraries(suci_released_cpp_1_1 PRIVATE suci::io)
 add_test(NAME released_cpp_1_1 COMMAND suci_released_cpp_1_1 ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/seeds)
+add_executable(suci_released_cpp_1_2 release/1.2/cpp_user.cpp)
+target_compile_options(suci_released_cpp_1_2 PRIVATE -O0)
+target_link_libraries(suci_released_cpp_1_2 PRIVATE suci::core)
+add_test(NAME released_cpp_1_2 COMMAND suci_released_cpp_1_2)
 add_library(suci_reaches_in OBJECT EXCLUDE_FROM_ALL release/reaches_in.cpp)
 target_link_libraries(suci_reaches_in PRIVATE suci_cli_internal)
 add_test(NAME private_headers COMMAND ${CMAKE_CXX_COMPILER} -E -DSUCI_REACH_IN
@@ -146,7 +150,8 @@ endif()
 if(SUCI_HAS_PYTHON)
   add_test(NAME python COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
   add_test(NAME released_python COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/release/1.1/python_user.py)
-  set_tests_properties(python released_python PROPERTIES ENVIRONMENT
+  add_test(NAME released_python_1_2 COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/release/1.2/python_user.py)
+  set_tests_properties(python released_python released_python_1_2 PROPERTIES ENVIRONMENT
                        "PYTHONPATH=${PROJECT_BINARY_DIR}/python;SUCI_PROGRAM=$<TARGET_FILE:suci_program>;OPENBLAS_NUM_THREADS=1")
 endif()
 

@@ -29,7 +29,7 @@ Arguments words(const std::string& line, char separator = ' ') {
 // Of every release that has the file.
 Arguments lines(const std::string& name) {
   Arguments all;
-  for (const char* version : {"1.0", "1.1"}) {
+  for (const char* version : {"1.0", "1.1", "1.2"}) {
     if (std::filesystem::exists(released(name, version)))
       all = all + words(read_bytes(released(name, version)), '\n');
   }
@@ -55,7 +55,7 @@ BOOST_FIXTURE_TEST_CASE(every_lua_call_works, Folder) {
       test::suci(*this, {"converge", released("every_call.lua"), "--levels", "2", "-o", "-"});
   BOOST_REQUIRE_MESSAGE(model.status == 0, model.err);
   BOOST_TEST(parse_csv(model.out).at("error_u")[0] < 1e-9);
-  for (const char* version : {"1.0", "1.1"}) {
+  for (const char* version : {"1.0", "1.1", "1.2"}) {
     const Outcome script = stock_lua(*this, {released("stock_calls.lua", version)});
     BOOST_TEST(contains(script.out + script.err, "all calls work"));
   }
@@ -74,8 +74,11 @@ BOOST_FIXTURE_TEST_CASE(the_results_that_were_right_remain, Folder) {
   }
 }
 
-BOOST_FIXTURE_TEST_CASE(format_2_checkpoints_resume, Folder) {
-  std::filesystem::copy(released("", "1.1"), path());
+BOOST_FIXTURE_TEST_CASE(checkpoints_of_formats_2_and_3_resume, Folder) {
+  for (const char* version : {"1.1", "1.2"})
+    std::filesystem::copy(released("", version), path(),
+                          std::filesystem::copy_options::skip_existing |
+                              std::filesystem::copy_options::recursive);
   const Arguments results = lines("results.txt");
   for (const std::string& line : lines("checkpoints.txt")) {
     const Arguments run = words(line);
@@ -93,6 +96,16 @@ BOOST_FIXTURE_TEST_CASE(format_2_checkpoints_resume, Folder) {
       check_last_row(read(run[0] + ".csv"), expected, 2e-3);
     }
   }
+}
+
+BOOST_FIXTURE_TEST_CASE(a_stored_sweep_goes_on, Folder) {
+  std::filesystem::copy(released("", "1.2"), path());
+  const Outcome outcome =
+      test::suci(*this, {"sweep", "swept.lua", "--vary", "k=4,9,16", "-o", "swept.csv"});
+  BOOST_REQUIRE_MESSAGE(outcome.status == 0, outcome.err);
+  // Only a case that is not run again keeps every digit.
+  BOOST_TEST(contains(read("swept.csv"), ",9.894150324443284e-13,"));
+  BOOST_TEST(contains(read("swept.csv"), ",-0.65364362"));  // cos 4
 }
 
 BOOST_FIXTURE_TEST_CASE(every_flag_remains, Folder) {

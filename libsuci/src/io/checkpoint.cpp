@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <system_error>
 
+#include "suci/internal/archive.hpp"
 #include "suci/internal/files.hpp"
 #include "suci/internal/text.hpp"
 
@@ -14,7 +15,7 @@ namespace {
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "checkpoints are little-endian");
 
 constexpr std::string_view magic = "SUCICKPT";
-constexpr std::uint64_t format_version = 3;
+constexpr std::uint64_t format_version = checkpoint_format;
 constexpr std::size_t word_size = sizeof(std::uint64_t);
 
 void put(std::string& bytes, std::uint64_t value) {

@@ -9,16 +9,28 @@
 
 namespace suci {
 
+/// The number of the checkpoint format. It rises whenever a saved value changes its meaning.
+constexpr int checkpoint_format = 4;
+
 /// Moves named values into or out of a snapshot, so that one list of fields serves both ways.
 /// The names are part of the checkpoint format.
 class Archive {
  public:
-  static Archive saving(Snapshot& target) { return {&target, nullptr, ""}; }
-  static Archive loading(const Snapshot& source) { return {nullptr, &source, ""}; }
+  static Archive saving(Snapshot& target) { return {&target, nullptr}; }
+  static Archive loading(const Snapshot& source) { return {nullptr, &source}; }
 
   bool is_loading() const { return source_ != nullptr; }
   Archive section(const std::string& name) const {
-    return {target_, source_, prefix_ + name + "."};
+    Archive inner = *this;
+    inner.prefix_ += name + ".";
+    return inner;
+  }
+  /// For what only steers the steps, and can be learnt again. A value that the loaded snapshot lacks
+  /// stays as it is, so such values can come and go without a new format.
+  Archive memory() const {
+    Archive lenient = *this;
+    lenient.is_memory_ = true;
+    return lenient;
   }
 
   /// False for a value or section that the loaded snapshot's format did not have yet.
@@ -27,9 +39,6 @@ class Archive {
     const auto next = source_->lower_bound(prefix_ + name);
     return next != source_->end() && next->first.rfind(prefix_ + name, 0) == 0;
   }
-
-  /// Whether the loaded snapshot has that vector, but with no values.
-  bool lacks(const std::string& name) const { return is_loading() && find(name).empty(); }
 
   template <typename Number>
   void number(const std::string& name, Number& value) const {
@@ -66,11 +75,12 @@ class Archive {
   }
 
  private:
-  Archive(Snapshot* target, const Snapshot* source, std::string prefix)
-      : target_(target), source_(source), prefix_(std::move(prefix)) {}
+  Archive(Snapshot* target, const Snapshot* source) : target_(target), source_(source) {}
 
   const std::vector<double>& find(const std::string& name) const {
+    static const std::vector<double> nothing;
     const auto found = source_->find(prefix_ + name);
+    if (found == source_->end() && is_memory_) return nothing;
     require(found != source_->end(), "the saved state lacks '", prefix_, name, "'");
     return found->second;
   }
@@ -81,6 +91,7 @@ class Archive {
       return;
     }
     const auto& saved = find(name);
+    if (saved.empty() && is_memory_) return;
     require(saved.size() == size, "the saved '", prefix_, name, "' has ", saved.size(),
             " values, but this model needs ", size);
     std::copy(saved.begin(), saved.end(), values);
@@ -89,6 +100,7 @@ class Archive {
   Snapshot* target_;
   const Snapshot* source_;
   std::string prefix_;
+  bool is_memory_ = false;
 };
 
 }  // namespace suci

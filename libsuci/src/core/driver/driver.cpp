@@ -265,6 +265,8 @@ const Statistics& Driver::statistics() {
 }
 
 void Driver::archive(const Archive& archive) {
+  int format = checkpoint_format;
+  archive.number("format", format);
   const auto& source = system_.model().source;
   if (source) source->archive(archive.section("source"));
   if (archive.is_loading() && revise()) adopt_forces(current_);
@@ -279,22 +281,20 @@ void Driver::archive(const Archive& archive) {
   archive.number("stopped", stopped_);
   archive.number("after_event", after_jump_);
   archive.number("has_previous", has_previous_);
-  if (format_of(archive) >= 2) archive.number("after_switch", after_cut_);
+  archive.memory().number("after_switch", after_cut_);
   stepper_.archive(archive);
   planner_.archive(archive.section("planner"));
   if (energy_) energy_->archive(archive.section("energy"));
-  for (Judge* judge : judges_) judge->archive(archive);
-  if (format_of(archive) < 3) {
+  for (Judge* judge : judges_) judge->archive(archive.memory());
+  if (format < 3) {
     if (errors_) errors_->tolerance().accept(current_, usual_dt());
     if (source) source->migrate(context_.laws.history);
     context_.laws.held = false;
     restart_switches(current_);
   }
   // Last, so that the factorization just restored is not counted.
-  const Archive counts = archive.section("statistics");
-  for (const auto& [name, member] : statistics_fields) {
-    if (counts.has(name)) counts.number(name, statistics_.*member);
-  }
+  const Archive counts = archive.memory().section("statistics");
+  for (const auto& [name, member] : statistics_fields) counts.number(name, statistics_.*member);
   if (!archive.is_loading()) return;
   last_motion_.span(previous_, current_);
   if (previous_.t < current_.t) context_.inputs.enter_step(previous_.t, current_.t);

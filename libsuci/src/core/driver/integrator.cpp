@@ -4,6 +4,7 @@
 
 #include "core/driver/diagnosis.hpp"
 #include "core/driver/driver.hpp"
+#include "core/driver/migration.hpp"
 #include "suci/internal/floating_point.hpp"
 #include "suci/internal/moved_model.hpp"
 
@@ -140,7 +141,7 @@ void Integrator::restore(const Snapshot& snapshot) {
   const FlushSubnormals flush;
   const Snapshot before = this->snapshot();
   try {
-    implementation_->archive(Archive::loading(snapshot));
+    implementation_->archive(Archive::loading(migrated(snapshot)));
     implementation_->show_state();
     require(state().t >= 0 && state().t <= implementation_->options().t_end, "the saved time ",
             state().t, " lies outside this run, which ends at ", implementation_->options().t_end);

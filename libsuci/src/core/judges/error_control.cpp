@@ -84,7 +84,7 @@ void ErrorControl::archive(const Archive& archive) {
   archive.number("planner.last_error", controller_.last_error);
   archive.number("planner.after_rejection", controller_.after_rejection);
   require_positive("the saved dt", dt_);
-  if (format_of(archive) >= 3) estimator_.archive(archive.section("estimator"));
+  estimator_.archive(archive.section("estimator"));
 }
 
 }  // namespace suci

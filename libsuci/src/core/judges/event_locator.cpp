@@ -141,7 +141,7 @@ void EventLocator::move_to(const State& end) {
 void EventLocator::archive(const Archive& archive) {
   archive.vector("events.values", values_);
   archive.vector("events.last_times", last_times_);
-  if (archive.has("events.far_sides")) archive.vector("events.far_sides", far_sides_);
+  archive.vector("events.far_sides", far_sides_);
 }
 
 }  // namespace suci

@@ -67,16 +67,11 @@ class Judge {
   /// The judges may be told in any order.
   virtual void accept(const Trial& /*trial*/, const Landing& /*landing*/) {}
   virtual void add_doubts(std::vector<std::string>& /*warnings*/) const {}
-  /// Gets the whole checkpoint, whose names are older than the judges.
+  /// Gets the whole checkpoint, as a memory: any value may be absent.
   virtual void archive(const Archive& /*archive*/) {}
 
  protected:
   ~Judge() = default;
 };
-
-/// A snapshot has no number, but shows its format by its sections.
-inline int format_of(const Archive& archive) {
-  return archive.has("contacts") ? 3 : (archive.has("switches") ? 2 : 1);
-}
 
 }  // namespace suci

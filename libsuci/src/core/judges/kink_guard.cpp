@@ -142,16 +142,11 @@ void KinkGuard::accept(const State& end, bool refined) {
 }
 
 void KinkGuard::archive(const Archive& archive) {
-  // Format 2 has no speeds for a law that is compiled and has no switch.
-  if (!archive.lacks("highest")) {
-    archive.vector("highest", highest_);
-    archive.vector("lowest", lowest_);
-  }
-  if (archive.has("foreseen_speed")) archive.number("foreseen_speed", foreseen_speed_);
-  if (archive.has("smooth_share")) {
-    archive.number("smooth_share", smooth_share_);
-    archive.number("smooth_own_share", smooth_own_share_);
-  }
+  archive.vector("highest", highest_);
+  archive.vector("lowest", lowest_);
+  archive.number("foreseen_speed", foreseen_speed_);
+  archive.number("smooth_share", smooth_share_);
+  archive.number("smooth_own_share", smooth_own_share_);
   archive.number("steps_left", steps_left_);
   archive.number("alert_dof", alert_dof_);
   require(alert_dof_ < system_.size(), "the saved 'alert_dof' is out of range");

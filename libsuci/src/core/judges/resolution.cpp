@@ -89,12 +89,11 @@ void Resolution::add_doubts(std::vector<std::string>& warnings) const {
 }
 
 void Resolution::archive(const Archive& archive) {
-  if (format_of(archive) < 2) return;
   archive.number("planner.limit", limit_);
   archive.number("watch.unresolved.t", unresolved_t_);
   archive.number("watch.unresolved.dt", unresolved_dt_);
   kinks_->archive(archive.section("guard"));
-  if (format_of(archive) >= 3) contacts_->archive(archive.section("contacts"));
+  contacts_->archive(archive.section("contacts"));
 }
 
 }  // namespace suci

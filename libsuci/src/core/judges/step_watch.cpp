@@ -104,7 +104,6 @@ void StepWatch::add_doubts(std::vector<std::string>& warnings) const {
 }
 
 void StepWatch::archive(const Archive& whole) {
-  if (format_of(whole) < 2) return;
   const Archive archive = whole.section("watch");
   loads_.archive(archive.section("loads"));
   archive.number("seen", seen_);

@@ -338,10 +338,8 @@ void SwitchLocator::spend(bool on_switch, bool is_short, double progress) {
 }
 
 void SwitchLocator::archive(const Archive& whole) {
-  if (format_of(whole) < 2) return;
   whole.number("marked_time", marked_time_);
   whole.number("marked_switches", marked_switches_);
-  if (format_of(whole) < 3) return;
   const Archive archive = whole.section("switches");
   laws_.archive_sides(archive);
   archive.number("start", start_.t);
