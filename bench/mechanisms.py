@@ -83,7 +83,7 @@ class Case:
             while sum(seconds) < 0.2:
                 start = time.perf_counter()
                 result = suci.load(f"models/{self.model}.lua", **self.parameters).run(
-                    t_eval=self.times, dofs=self.dofs, **given)
+                    t_eval=self.times, dofs=self.dofs, verify=False, **given)
                 seconds.append(time.perf_counter() - start)
             return min(seconds), self.observe(result) if result.success and not result.warnings else []
         words = [self.model, *(f"{name} {value}" for name, value in options.items()), key]

@@ -51,7 +51,7 @@ for _, nodes in ipairs(node_sets) do
   for _, measure in ipairs(measures) do
     by_stages({ nodes, measure[1] }, 2, function(method, s)
       local history = suci.load("../models/stiff_soft.lua")
-        :run { method = method, nodes = nodes, dt = 0.07 * s, accelerations = measure[2] }
+        :run { method = method, nodes = nodes, dt = 0.07 * s, accelerations = measure[2], verify = false }
       local worst = 0
       for k, t in ipairs(history.t) do
         if t > 2 and t < 9 then worst = math.max(worst, math.abs(measure[3](history, k))) end
@@ -67,7 +67,7 @@ heading("Pendulum: worst error at t = 1, 2, ..., 34, with dt = 0.02 and ρ∞ = 
 for _, nodes in ipairs(node_sets) do
   by_stages({ nodes }, 2, function(method)
     local history = suci.load("../models/pendulum.lua")
-      :run { method = method, nodes = nodes, t_end = 34, output_dt = 1 }
+      :run { method = method, nodes = nodes, t_end = 34, output_dt = 1, verify = false }
     local worst = 0
     for k, t in ipairs(history.t) do worst = math.max(worst, math.abs(history.u[1][k] - tools.pendulum_angle(t))) end
     return ("%.1e"):format(worst)

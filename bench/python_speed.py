@@ -125,7 +125,7 @@ def linear_form() -> None:
 
 def threads() -> None:
     def run(record: int) -> None:
-        suci.load("bench/shaken_chain.lua", record=record).run()
+        suci.load("bench/shaken_chain.lua", record=record).run(verify=False)
 
     def on(count: int) -> None:
         with ThreadPoolExecutor(count) as pool:

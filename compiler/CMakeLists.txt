@@ -1,6 +1,7 @@
 suci_internal_library(
   suci_compiler
   src/compiler/curve.cpp
+  src/compiler/curved_margins.cpp
   src/compiler/derivatives.cpp
   src/compiler/dof_list.cpp
   src/compiler/element_arrays.cpp

@@ -23,11 +23,12 @@ suci_internal_library(
   src/core/judges/input_survey.cpp
   src/core/judges/kink_guard.cpp
   src/core/judges/load_watch.cpp
+  src/core/judges/looks.cpp
   src/core/judges/resolution.cpp
+  src/core/judges/rounding.cpp
   src/core/judges/step_watch.cpp
   src/core/judges/switch_locator.cpp
   src/core/judges/tolerance.cpp
-  src/core/judges/tolerance_passes.cpp
   src/core/linear/banded.cpp
   src/core/linear/dense.cpp
   src/core/linear/linear_solver.cpp
@@ -52,6 +53,7 @@ suci_internal_library(
   src/core/model/differences.cpp
   src/core/model/force_set.cpp
   src/core/model/inputs.cpp
+  src/core/model/jump_search.cpp
   src/core/model/measure_set.cpp
   src/core/model/mechanism.cpp
   src/core/model/model.cpp
@@ -99,7 +101,8 @@ suci_internal_library(
   src/core/support/threads.cpp
   src/core/verification/comparison.cpp
   src/core/verification/halved_run.cpp
-  src/core/verification/refinement.cpp)
+  src/core/verification/refinement.cpp
+  src/core/verification/run_error.cpp)
 target_include_directories(suci_core_internal PUBLIC include)
 target_link_libraries(suci_core_internal PUBLIC Eigen3::Eigen)
 set(solver_libraries)

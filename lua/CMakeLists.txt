@@ -30,6 +30,7 @@ suci_internal_library(
   src/lua/bindings/stack.cpp
   src/lua/model/builder.cpp
   src/lua/model/callbacks.cpp
+  src/lua/model/checked_model.cpp
   src/lua/model/damping.cpp
   src/lua/model/elements.cpp
   src/lua/model/law_check.cpp

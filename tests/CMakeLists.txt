@@ -55,6 +55,7 @@ suci_suite(baselines method/baseline_test.cpp)
 suci_suite(order driver/order_test.cpp)
 suci_suite(newton driver/newton_test.cpp)
 suci_suite(error_control driver/adaptive_test.cpp)
+suci_suite(generated generated/generated_test.cpp)
 suci_suite(discontinuities driver/discontinuity_test.cpp)
 suci_suite(switches driver/switch_test.cpp)
 suci_suite(inputs driver/input_test.cpp)
@@ -151,7 +152,8 @@ if(SUCI_HAS_PYTHON)
   add_test(NAME python COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
   add_test(NAME released_python COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/release/1.1/python_user.py)
   add_test(NAME released_python_1_2 COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/release/1.2/python_user.py)
-  set_tests_properties(python released_python released_python_1_2 PROPERTIES ENVIRONMENT
+  add_test(NAME generated_runs COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/generated/judge.py 60)
+  set_tests_properties(python released_python released_python_1_2 generated_runs PROPERTIES ENVIRONMENT
                        "PYTHONPATH=${PROJECT_BINARY_DIR}/python;SUCI_PROGRAM=$<TARGET_FILE:suci_program>;OPENBLAS_NUM_THREADS=1")
 endif()
 

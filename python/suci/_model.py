@@ -47,9 +47,12 @@ class Model:
             atol: Optional[float] = None, first_step: Optional[float] = None, max_step: Optional[float] = None,
             method: Optional[str] = None, rho: Optional[float] = None, nodes: Optional[Nodes] = None,
             t_eval: Optional[ArrayLike] = None, dense_output: bool = False, dofs: Optional[ArrayLike] = None,
-            static: Optional[bool] = None, energy: Optional[bool] = None, verify: bool = False,
+            static: Optional[bool] = None, energy: Optional[bool] = None, verify: Optional[bool] = None,
             accuracy: Optional[float] = None) -> Result:
         """Runs it from t = 0, without the GIL. The arguments are those of `solve`, and win over the model's own.
+
+        As in the program, a run that is cheap is checked, unless `verify` is False, and a model with neither dt nor rtol
+        runs to an accuracy of 1e-4.
 
         The result has a row for each of the model's output DOFs. `dofs` and `Result.dofs` count from 0; the names of
         columns and the messages count from 1, as the model does.
@@ -58,7 +61,7 @@ class Model:
         kept = None if dofs is None else indices("dofs", dofs, self.dofs)
         options = step_options(dt, rtol, atol, first_step, max_step, method, rho, nodes)
         options.update(t_end=number("t_end", t_end), t_eval=times, dofs=kept, static=static, energy=energy,
-                       verify=bool(verify), accuracy=number("accuracy", accuracy))
+                       verify=None if verify is None else bool(verify), accuracy=number("accuracy", accuracy))
         try:
             script = self._unused.pop()
         except IndexError:

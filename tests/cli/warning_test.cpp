@@ -18,7 +18,7 @@ BOOST_FIXTURE_TEST_CASE(a_motion_that_runs_away_warns_and_strict_fails, Folder) 
   BOOST_TEST(contains(read("work.json"), "--accuracy"));
   BOOST_TEST(test::suci(*this, {"run", "away.lua", "--strict"}).status == 3);
   write("script.lua", R"(local m = require "suci".load "away.lua"
-    print(#select(2, m:run {}).warnings, pcall(m.run, m, { strict = true })))");
+    print(#select(2, m:run { verify = false }).warnings, pcall(m.run, m, { strict = true })))");
   const Outcome script = stock_lua(*this, {"script.lua"});
   BOOST_TEST(contains(script.out, "1\tfalse"));
   BOOST_TEST(contains(script.err, "warning: "));

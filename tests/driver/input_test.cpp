@@ -40,6 +40,7 @@ BOOST_AUTO_TEST_CASE(the_fit_does_not_magnify_an_undeclared_kink) {
       model.add_load(0, load);
       Options longer = options;
       longer.t_end = 2;
+      longer.subdivide = false;
       double sampled = 0;
       for (int i = 0; i <= s; ++i) sampled += tableau.b[i] * load(tableau.c[i]);
       BOOST_CHECK_SMALL(solve(model, longer).states[1].v[0] - sampled, 1e-12);

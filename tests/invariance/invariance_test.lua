@@ -115,7 +115,9 @@ for subject, make in pairs(subjects) do
           if not other then return end
           check.near(first, right, 1e-3, "the plain result")
           check.near(other, right, math.max(4 * math.abs(first - right), 1e-5), "the result")
-          check.that(other_steps <= 2 * first_steps and 2 * other_steps >= first_steps, "%g steps stand against %g",
+          -- Far from the origin, the first stir from rest is lost in rounding, and so costs no steps.
+          local fewest = first_steps / (steps.rtol and (changes.origin or changes.turns) and 4 or 2)
+          check.that(other_steps <= 2 * first_steps and other_steps >= fewest, "%g steps stand against %g",
             other_steps, first_steps)
         end
       end

@@ -55,7 +55,7 @@ function cases.a_mass_leaves_a_very_stiff_support_beside_a_fast_one()
   m:spring(0, 2, 100)
   m:spring(1, 2, 1e-12)
   m:load(1, function(t) return t - 1 end)
-  check.near(check.last(m:run {}.u[1]), 8 / 6, 0.05, "the height")
+  check.near(check.last(m:run { verify = false }.u[1]), 8 / 6, 0.05, "the height")
 end
 
 return cases

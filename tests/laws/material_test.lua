@@ -101,13 +101,14 @@ end
 
 function cases.friction_sticks_and_slides_in_an_earthquake()
   local record = check.el_centro()
-  for _, settings in ipairs(record and { { dt = 0.01 }, { rtol = 1e-6 } } or {}) do
+  -- Until it first slips, its only motion is a ringing within `stick`, which a bare tolerance follows.
+  for _, settings in ipairs(record and { { dt = 0.01 }, { rtol = 1e-6, atol = 1e-11 }, { rtol = 1e-6 } } or {}) do
     local m = suci.model { dofs = 1, t_end = 20 }
     m:spring(0, 1, materials.friction { limit = 0.2 * 9.81, stick = 1e-9 })
     m:ground_motion(record, { scale = 9.81 })
     local history, statistics = m:run(settings)
     near(last(history.u[1]), 0.002988, 3e-6) -- From stick and slip by RK4.
-    check.that(statistics.steps < 30000, "it takes %d steps", statistics.steps)
+    check.that(statistics.steps < ((settings.dt or settings.atol) and 3e4 or 1e6), "it takes %d steps", statistics.steps)
   end
 end
 

@@ -7,6 +7,7 @@ function shaker.run(record, t_end, settings, law, state)
   m:damping(shaker.damping)
   m:spring(0, 1, law, state)
   m:ground_motion(record, { scale = 9.81 })
+  settings.verify = false -- The reference below is the check.
   local history, statistics = m:run(settings)
   check.that(#statistics.warnings == 0, "%s", statistics.warnings[1] or "")
   return history.u[1], statistics.steps

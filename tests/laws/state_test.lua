@@ -65,7 +65,7 @@ function cases.random_laws_follow_their_functions()
     m:prescribe(1, path)
     m:output("part", m:element({ 1, 2 }, function(v, u, _, s, t) return { 0, -law(u[1], v[1], s, t) } end, nil, state))
     m:output(2)
-    local history = m:run(seed % 2 == 0 and { dt = 0.02 } or { rtol = 1e-7 })
+    local history = m:run(seed % 2 == 0 and { dt = 0.02, verify = false } or { rtol = 1e-7, verify = false })
     local own, impulse, h = check.copy(state), 0, 3 / 60000
     for k = 1, 60000 do
       local t = (k - 0.5) * h

@@ -128,21 +128,7 @@ BOOST_AUTO_TEST_CASE(a_change_that_nothing_else_sees_gives_a_warning) {
   BOOST_TEST(contains(run.statistics.warnings.at(0), "model.lua:2"));
 }
 
-BOOST_AUTO_TEST_CASE(the_guard_sees_a_wrong_side_and_a_wrong_measure) {
-  const std::string source = R"(local m = suci.model { dofs = 1, u0 = 1 }
-    m:spring(0, 1, function(d, _, s) s.top = math.max(s.top, d) return d > 0 and d or 3 * d end, { top = 2 })
-    return m)";
-  const auto warnings_at = [&](double u, const std::array<double, 2>& sides) {
-    const Model model = lua_model(source);
-    model.source->audit({0, Vector::Constant(1, u), Vector::Zero(1), Vector::Zero(1)},
-                        Vector::Constant(1, 2), sides.data());
-    std::vector<std::string> warnings;
-    model.source->add_warnings(warnings);
-    return warnings.size();
-  };
-  BOOST_TEST(warnings_at(1, {1, 1}) == 0U);
-  BOOST_TEST(warnings_at(-1, {0, 0}) == 0U);
-  BOOST_TEST(warnings_at(-1, {1, 1}) == 1U);
+BOOST_AUTO_TEST_CASE(the_guard_sees_a_wrong_measure) {
   // A constraint's function that changes behind suci's back.
   const Run run = solve(lua_model(R"(local m, p = suci.model { dofs = 2, v0 = 1 }, { k = 1 }
     m:constraint({ 1, 2 }, function(u) return u[2] - p.k * math.sin(u[1]) end)

@@ -22,7 +22,7 @@ def test_a_motion_that_sets_out_from_rest(name):
     load = SHAPES[name]
     result = suci.solve(lambda t, u, v: load(t) - u, (0, 10), [0])
     right = quad(lambda t: load(t) * sin(10 - t), 0, 10, points=[3])[0]
-    assert result.success and not result.warnings and result.stats["steps"] < 500
+    assert result.success and not result.warnings and result.stats["steps"] < 1500
     assert result.u[0, -1] == pytest.approx(right, abs=1e-6 * np.ptp(result.u))
 
 

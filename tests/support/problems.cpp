@@ -131,6 +131,15 @@ Model lua_model(const std::string& source) {
   return script(source).build(fixed("suci5", 0, 0.01, 100)).model;
 }
 
+std::string generated_text(int seed) {
+  const Outcome outcome = run(
+      Folder(), {"/usr/bin/python3", "-B", source_path("tests/generated/models.py"), text(seed)});
+  BOOST_REQUIRE_MESSAGE(outcome.status == 0, outcome.err);
+  return outcome.out;
+}
+
+lua::Script generated_model(int seed) { return script(generated_text(seed)); }
+
 Model bundled(const std::string& name, const Arguments& parameters) {
   lua::ScriptOptions options;
   for (const std::string& parameter : parameters) options.set(parameter);

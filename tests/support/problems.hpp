@@ -48,6 +48,9 @@ double difference(const Run& first, const Run& second);
 /// A model from Lua source, in which `suci` is at hand.
 lua::Script script(const std::string& source);
 Model lua_model(const std::string& source);
+/// From tests/generated/models.py.
+std::string generated_text(int seed);
+lua::Script generated_model(int seed);
 Model bundled(const std::string& name, const Arguments& parameters = {});
 
 }  // namespace suci::test

@@ -3,35 +3,11 @@
 #include <system_error>
 
 #include "cli/progress.hpp"
-#include "suci/internal/mechanism.hpp"
-#include "suci/internal/settings.hpp"
 
 namespace suci::cli {
 namespace {
 
-// The halved run takes twice as long.
-constexpr double longest_run_checked_unasked = 0.6;
-constexpr double longest_advice_run = 1.5;
 constexpr std::size_t numbers_a_message = 4096;
-
-// Rough times on a desktop processor. They turn counts into a cost that is the same everywhere.
-double seconds_a_solve(const lua::BuiltModel& built) {
-  const Model& model = built.model;
-  const auto dofs = static_cast<double>(model.dofs());
-  const auto entries = static_cast<double>(model.mass.nonZeros() + model.stiffness.nonZeros());
-  // A factor fills in as the rows grow longer.
-  double nanoseconds = 100 + 5 * dofs + entries * (1 + std::min(entries / dofs, 50.0) / 5);
-  for (const lua::LawUse& use : built.laws)
-    nanoseconds += static_cast<double>(use.elements) * (use.refusal.empty() ? 5 : 300);
-  nanoseconds += 300 * dofs * static_cast<double>(built.hand_written.size());
-  if (model.mechanism) nanoseconds += 500 + dofs * (100 + std::min(5 * dofs, 500.0));
-  return 1e-9 * nanoseconds;
-}
-
-double seconds_a_step(const lua::BuiltModel& built, const OutputOptions& output) {
-  const auto calls = 4 * output.named.size() + 8 * built.model.events.size();
-  return 3e-7 * static_cast<double>(calls) + 6e-8 * static_cast<double>(output.dofs.size());
-}
 
 template <typename Result>
 void send_result(const Channel& channel, Result result) {
@@ -65,8 +41,10 @@ RunError measure_in_pair(const Model& model, const Options& options, const Outpu
   });
   RunError error;
   try {
-    const auto drain = [&](std::vector<double>& numbers) {
+    const auto drain = [&](std::vector<double>& numbers, const Statistics& counts) {
+      error.steps = counts.steps;
       if (numbers.size() >= numbers_a_message) halved.channel().send(std::exchange(numbers, {}));
+      return true;
     };
     halved.channel().send(log_run(model, options, output, drain));
     halved.channel().send(std::vector<double>());
@@ -96,12 +74,9 @@ ErrorCheck::ErrorCheck(const lua::BuiltModel& built, const lua::Settings& settin
     : options_(settings.options),
       is_asked_(is_asked),
       is_resumed_(is_resumed),
-      seconds_a_solve_(seconds_a_solve(built)),
-      seconds_a_step_(seconds_a_step(built, settings.output)) {
-  Statistics least;
-  least.steps =
-      chooses_own_steps(options_) ? 20 : static_cast<std::int64_t>(options_.t_end / *options_.dt);
-  if (!is_asked && seconds_of(least) > longest_run_checked_unasked) return;
+      cost_(built.cost(settings.output)),
+      is_wanted_(is_asked || cost_.may_be_cheap(options_)) {
+  if (!is_wanted_) return;
   const auto check = [&](const Channel& parent) {
     const Measurement measure = in_children(built.model, settings.output);
     RunError error;
@@ -120,13 +95,8 @@ ErrorCheck::ErrorCheck(const lua::BuiltModel& built, const lua::Settings& settin
     child_.emplace(check);
   } catch (const std::system_error&) {
     if (is_asked) throw;
+    is_wanted_ = false;
   }
-}
-
-double ErrorCheck::seconds_of(const Statistics& counts) const {
-  const auto solves = counts.steps + counts.linear_solves + 3 * counts.factorizations;
-  return seconds_a_solve_ * static_cast<double>(solves) +
-         seconds_a_step_ * static_cast<double>(counts.steps);
 }
 
 void ErrorCheck::watch(const Integrator& integrator, Recorder& recorder) {
@@ -142,9 +112,8 @@ void ErrorCheck::after_step(const StepResult& step) {
 
 void ErrorCheck::flush() {
   const Stopwatch waiting;
-  const bool is_wanted =
-      is_asked_ || seconds_of(integrator_->statistics()) <= longest_run_checked_unasked;
-  if (is_wanted && child_->channel().send(log_->numbers)) {
+  is_wanted_ = is_asked_ || cost_.is_cheap(integrator_->statistics());
+  if (is_wanted_ && child_->channel().send(log_->numbers)) {
     log_->numbers.clear();
   } else {
     log_->detach();
@@ -160,14 +129,16 @@ std::optional<Verdict> ErrorCheck::finish() {
     flush();
   }
   const Statistics& counts = integrator_->statistics();
-  const double seconds = seconds_of(counts);
-  if (!child_ || (!is_asked_ && seconds > longest_run_checked_unasked)) return {};
-  const Channel& channel = child_->channel();
-  if (log_) channel.send(std::vector<double>());
-  const double longest = std::max(longest_advice_run, is_asked_ ? 4 * seconds : 0);
-  channel.send(std::vector<double>{static_cast<double>(counts.steps) * longest / seconds});
+  if (!is_wanted_ || !(is_asked_ || cost_.is_cheap(counts))) return {};
   Verdict verdict{options_, {}, ""};
-  if (!receive_result(channel, verdict)) return {};
+  if (child_) {
+    const Channel& channel = child_->channel();
+    if (log_) channel.send(std::vector<double>());
+    channel.send(std::vector<double>{cost_.steps_for_advice(counts, is_asked_)});
+    if (receive_result(channel, verdict)) return verdict;
+  }
+  verdict.error.failure = "the process that checks the run has died";
+  verdict.warning = "the error was not measured: " + verdict.error.failure;
   return verdict;
 }
 

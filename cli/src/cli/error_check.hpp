@@ -18,20 +18,19 @@ class ErrorCheck {
   /// Before the recorder starts.
   void watch(const Integrator& integrator, Recorder& recorder);
   void after_step(const StepResult& step);
-  /// Empty if the check was given up.
+  /// Empty if the check was given up for its cost. If it died, the verdict warns of that.
   std::optional<Verdict> finish();
   /// How long the run has been held up.
   double seconds_waited() const { return seconds_waited_; }
 
  private:
-  double seconds_of(const Statistics& counts) const;
   void flush();
 
   Options options_;
   bool is_asked_;
   bool is_resumed_;
-  double seconds_a_solve_;
-  double seconds_a_step_;
+  RunCost cost_;
+  bool is_wanted_;
   double seconds_waited_ = 0;
   const Integrator* integrator_ = nullptr;
   std::optional<Child> child_;

@@ -51,6 +51,8 @@ void RunArguments::declare(Command& command) {
   command.option("--field-every", "N", field_every, "A field at every Nth step (default 1)");
   command.option("--field-dt", "H", field_dt, "Or a field at this interval");
   command.option("--mesh", "DECK", mesh, "The CalculiX or Abaqus deck with the mesh");
+  command.option("--trace", "FILE", trace,
+                 "Write each trial step as CSV, with who refused or cut it");
   command.option("--stats", "FILE", stats, "Write the work done as JSON");
   command.flag("--strict", strict, "Fail, with status 3, if there is a warning");
   command.flag("-q,--quiet", quiet, "No summary and no progress bar");
@@ -89,9 +91,7 @@ lua::Settings RunArguments::settings(const lua::Script& script) const {
   require(!no_verify || !(verify || accuracy),
           "--no-verify goes with neither --verify nor --accuracy");
   if (accuracy || no_verify) result.accuracy = accuracy;
-  result.prepare_for_accuracy();
-  require(has_step(options), model.path,
-          ": no step is set: give dt or rtol in suci.model, or --accuracy, --dt or --rtol");
+  result.prepare_for_accuracy(is_checked());
   validate(options);
   if (const auto interval = result.output.interval) {
     require_positive("--output-dt", *interval);
@@ -118,7 +118,7 @@ lua::Settings RunArguments::settings(const lua::Script& script) const {
   } else if (plot) {
     check_plot_name(*plot);
   }
-  check_outputs({output, events, field, plot, stats, checkpoint}, script.files());
+  check_outputs({output, events, field, plot, stats, trace, checkpoint}, script.files());
   return result;
 }
 

@@ -10,7 +10,7 @@ struct RunArguments {
   std::optional<double> dt, rtol, atol, dt_first, dt_min, dt_max, max_steps, newton_tolerance,
       output_dt;
   std::optional<double> checkpoint_every;
-  std::optional<std::string> newton, accelerations, output, events, plot, plot_kind, stats,
+  std::optional<std::string> newton, accelerations, output, events, plot, plot_kind, stats, trace,
       checkpoint;
   bool no_subdivide = false;
   bool energy = false;

@@ -26,7 +26,8 @@ std::string kind_of(const std::string& column) {
 Table peak_table(const Recorder& recorder, const std::optional<Verdict>& verdict) {
   const std::vector<std::string> names = recorder.columns();
   const Recorder::Row& peaks = recorder.peaks().values();
-  const bool has_errors = verdict && verdict->error.worst;
+  const bool has_errors = verdict && verdict->error.failure.empty();
+  const std::string worst = has_errors ? verdict->error.worst()->column : "";
   std::vector<std::string> headings{"column", "peak", "at_t"};
   if (has_errors) headings.emplace_back("error_/_range");
   Table table(headings);
@@ -39,8 +40,7 @@ Table peak_table(const Recorder& recorder, const std::optional<Verdict>& verdict
                      [&](auto a, auto b) { return std::abs(peaks[a]) > std::abs(peaks[b]); });
     for (std::size_t rank = 0; rank < columns.size(); ++rank) {
       const std::size_t k = columns[rank];
-      if (rank >= most_peaks_of_a_kind && !(has_errors && names[k] == verdict->error.worst_column))
-        continue;
+      if (rank >= most_peaks_of_a_kind && names[k] != worst) continue;
       std::vector<Table::Cell> row{
           names[k], {peaks[k], "{:.6g}"}, {recorder.peaks().times()[k], "{:.6g}"}};
       if (has_errors) row.emplace_back(verdict->error.of_columns[k], "{:.1e}");
@@ -48,6 +48,18 @@ Table peak_table(const Recorder& recorder, const std::optional<Verdict>& verdict
     }
   }
   return table;
+}
+
+std::string divergence(const std::optional<Verdict>& verdict) {
+  std::vector<std::string> names =
+      verdict ? verdict->error.diverging_columns() : std::vector<std::string>();
+  if (names.empty()) return {};
+  if (const std::size_t count = names.size(); count > most_peaks_of_a_kind + 1) {
+    names.resize(most_peaks_of_a_kind);
+    names.push_back(fmt::format("and {} more", count - most_peaks_of_a_kind));
+  }
+  return fmt::format("these columns do not converge with shorter steps, and are not judged: {}\n",
+                     fmt::join(names, ", "));
 }
 
 }  // namespace
@@ -63,7 +75,7 @@ std::string summary(const Integrator& integrator, const Options& options, const 
              counts.newton_iterations, counts.linear_solves, counts.factorizations,
              counts.events > 0 ? fmt::format("; events: {}", counts.events) : "",
              counts.switches > 0 ? fmt::format("; switches: {}", counts.switches) : "") +
-         peak_table(recorder, verdict).aligned();
+         peak_table(recorder, verdict).aligned() + divergence(verdict);
 }
 
 std::string statistics_json(const Integrator& integrator, const Options& options,
@@ -82,7 +94,7 @@ std::string statistics_json(const Integrator& integrator, const Options& options
   json["method"] = describe(options.method);
   json["solver"] = integrator.solver_name();
   json["estimated_error"] = nullptr;
-  if (verdict && verdict->error.worst) json["estimated_error"] = *verdict->error.worst;
+  if (verdict && verdict->error.estimate()) json["estimated_error"] = *verdict->error.estimate();
   json["warnings"] = warnings_of(integrator, verdict);
   return json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
 }

@@ -3,6 +3,7 @@
 #include <limits>
 #include <utility>
 
+#include "compiler/curved_margins.hpp"
 #include "compiler/element_arrays.hpp"
 #include "compiler/held_law.hpp"
 #include "compiler/jumps.hpp"
@@ -17,9 +18,6 @@ namespace {
 constexpr int least_elements_per_thread = 4096;
 // A cheaper law is evaluated faster than its values travel between cores.
 constexpr int least_cost_for_threads = 80;
-// A DOF that has hardly moved has this share of the rounding of the batch's largest displacement,
-// through the solves.
-constexpr double shared_rounding = 1e-3;
 
 double finite_or_zero(double value) { return std::isfinite(value) ? value : 0; }
 
@@ -116,10 +114,35 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
     }
   }
 
-  void find_rounding(const Point& at, const double* sides, double* bounds) override {
+  bool may_hide_switch(const MotionBox& box, const double* history, const double* sides,
+                       const double* roundings) override {
+    for (int element = 0; curved_ && element < count_; ++element) {
+      auto input = curved_->inputs.begin();
+      for (const DofList& dofs : dofs_) {
+        *input++ = {box.low.u[dofs[element]], box.high.u[dofs[element]]};
+        *input++ = {box.low.v[dofs[element]], box.high.v[dofs[element]]};
+      }
+      const auto add_points = [&](const double* values, Index count) {
+        for (Index k = 0; k < count; ++k)
+          *input++ = {values[k * count_ + element], values[k * count_ + element]};
+      };
+      add_points(history, static_cast<Index>(initial_states_.size()));
+      *input = {box.low.t, box.high.t};
+      input = curved_->inputs.begin() + law_.side_input(0);
+      add_points(sides, switch_traits_.sides);
+      for (std::size_t k = 0; k < parameters_.size(); ++k) {
+        if (!parameters_[k].empty()) curved_->parameters()[k] = parameters_[k][element];
+      }
+      if (curved_->may_hide_zero(roundings + element, count_)) return true;
+    }
+    return false;
+  }
+
+  void find_rounding(const Point& at, const double* sides, const double* of_u, double dt,
+                     double* bounds) override {
     Inputs inputs = inputs_at(at, sides);
-    for (int element = 0; element < count_; ++element)
-      inputs.step = std::max(inputs.step, shared_rounding * std::abs(at.u[dofs_.back()[element]]));
+    inputs.motion.a = of_u;
+    inputs.step = dt;
     fill(rounding_, inputs, bounds);
     std::transform(bounds, bounds + switch_traits_.kinds.size() * count_, bounds, [](double bound) {
       return finite_or_zero(std::numeric_limits<double>::epsilon() * bound);
@@ -137,12 +160,10 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
     return false;
   }
 
-  std::vector<double> outputs_of(Index element, const State& at, const double* history,
-                                 const double* sides) override {
-    const Inputs inputs{values_of(at), at.t, 0, history, sides};
-    Form& form = sides != nullptr && switch_traits_.sides > 0 ? held_ : free_;
-    std::vector<double> values = probe(form.forces, inputs, element, 0, form.signs.size());
-    for (std::size_t k = 0; k < values.size(); ++k) values[k] *= form.signs[k];
+  std::vector<double> outputs_of(Index element, const State& at, const double* history) override {
+    const Inputs inputs{values_of(at), at.t, 0, history};
+    std::vector<double> values = probe(free_.forces, inputs, element, 0, free_.signs.size());
+    for (std::size_t k = 0; k < values.size(); ++k) values[k] *= free_.signs[k];
     for (const double state : probe(history_, inputs, element, 0, initial_states_.size()))
       values.push_back(state);
     return values;
@@ -228,6 +249,8 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
     sides_ = compile(held.sides);
     margins_ = compile(held.margins);
     rounding_ = compile(held.rounding);
+    traits.curves = !held.curved.empty();
+    if (traits.curves) curved_.emplace(law_, held.curved, traits.sides);
     traits.linear = traits.smooth && has_constant_tangents(held_);
   }
 
@@ -310,6 +333,7 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
   Kernel margins_;
   Kernel rounding_;
   Kernel closing_;
+  std::optional<CurvedMargins> curved_;
   std::vector<double> thread_results_;
 };
 

@@ -157,6 +157,25 @@ class Holder {
     add(minus(minus(Graph::one, is_negative), rest), Graph::one);
   }
 
+  // For each node: 0 if it is constant within a step, 1 if it is linear in u, v and t, and else 2.
+  std::vector<int> degrees_in_motion() const {
+    std::vector<int> degrees;
+    for (const auto& [op, at] : graph_.nodes()) {
+      std::array<int, 3> of{};
+      for (int k = 0; k < operand_count(op); ++k) of[k] = degrees[at[k]];
+      int degree = std::max({of[0], of[1], of[2]});
+      const bool keeps_degree = op == Op::add || op == Op::subtract || op == Op::negate ||
+                                (op == Op::select && of[0] == 0) ||
+                                (op == Op::divide && of[1] == 0) ||
+                                (op == Op::multiply && of[0] * of[1] == 0);
+      if (degree > 0 && !keeps_degree) degree = 2;
+      if (op == Op::input)
+        degree = at[0] < law_.state_input(0) || at[0] == law_.time_input() ? 1 : 0;
+      degrees.push_back(degree);
+    }
+    return degrees;
+  }
+
   void add_margins() {
     const std::vector<int> rates = law_.rates(gaps_);
     const std::vector<bool> reads_state =
@@ -164,11 +183,19 @@ class Holder {
     result_.rounding = graph_.rounding_bounds(gaps_, [this](int node) {
       const int input = graph_.nodes()[node].operands[0];
       const int size = graph_.make(Op::absolute, node);
-      if (input >= law_.state_input(0) || input % 2 == 1) return size;
-      return graph_.make(Op::add, size, graph_.make(Op::input, law_.step_input()));
+      if (input >= law_.state_input(0)) return size;
+      int given = graph_.make(Op::input, law_.acceleration_input(input / 2));
+      if (input % 2 == 1)
+        given = graph_.make(Op::divide, given, graph_.make(Op::input, law_.step_input()));
+      // Over 8 epsilons, since SwitchLocator takes that many times these bounds.
+      const int scale = graph_.make(Op::multiply, graph_.integer(1 << 24), graph_.integer(1 << 25));
+      return graph_.make(Op::add, size, graph_.make(Op::multiply, scale, given));
     });
+    const std::vector<int> degrees = degrees_in_motion();
     for (std::size_t k = 0; k < gaps_.size(); ++k) {
       result_.kinds[k].reads_state = reads_state[gaps_[k]];
+      if (degrees[gaps_[k]] > 1 && !reads_state[gaps_[k]])
+        result_.curved.emplace_back(k, graph_.make(Op::multiply, signs_[k], gaps_[k]));
       int gap = gaps_[k];
       // A comparison with NaN is false.
       if (graph_.may_be_undefined({gap})) gap = select(is_number(gap), gap, graph_.integer(-1));

@@ -24,8 +24,11 @@ struct HeldLaw {
   std::vector<int> sides;  ///< As the free law chooses them.
   std::vector<SwitchKind> kinds;
   std::vector<int> margins;  ///< One for each kind, and then the rate of each.
-  /// Bounds on the margins' rounding, in epsilons. The step's input is the least of a displacement.
+  /// Bounds on the margins' rounding, in epsilons. The accelerations' inputs are the rounding of
+  /// the displacements, and that over the step's input is the rounding of the velocities.
   std::vector<int> rounding;
+  /// The margins that read no state and are not linear in the motion and the time, by their kind.
+  std::vector<std::pair<int, int>> curved;
   bool falls_back = false;  ///< Where a held branch is undefined, the free law takes over.
 };
 

@@ -89,8 +89,8 @@ class CompiledMeasures final : public MeasureBatch, private ElementArrays {
   void add_element(const std::vector<int>& dofs, const std::vector<double>& parameters,
                    Index first_row) override;
   void finish() override;
-  std::vector<double> outputs_of(Index element, const State& at, const double* /*history*/,
-                                 const double* /*sides*/) override {
+  std::vector<double> outputs_of(Index element, const State& at,
+                                 const double* /*history*/) override {
     return probe(values_, {values_of(at), at.t, at.t}, element, law_.of_velocities ? rows_ : 0,
                  rows_);
   }
@@ -126,8 +126,8 @@ class CompiledInertias final : public InertiaBatch, private ElementArrays {
     append(dofs, parameters);
   }
   void finish() override;
-  std::vector<double> outputs_of(Index element, const State& at, const double* /*history*/,
-                                 const double* /*sides*/) override {
+  std::vector<double> outputs_of(Index element, const State& at,
+                                 const double* /*history*/) override {
     return probe(energy_, {values_of(at), at.t, at.t}, element, 2, 1);
   }
 

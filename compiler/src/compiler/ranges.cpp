@@ -62,6 +62,8 @@ Range apply(Op op, Range x, Range y, Range z, bool same_operands) {
       return same_operands ? with_least_at_zero(x, hull({x.low * x.low, x.high * x.high}), 0)
                            : corners(x, y, std::multiplies<>());
     case Op::divide: return quotient(x, y);
+    case Op::finite: return x;
+    case Op::tempered_power:
     case Op::power:
       return x.low < 0 && x.high > 0
                  ? everything

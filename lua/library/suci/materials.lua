@@ -2,7 +2,7 @@
 --   m:spring(0, 1, materials.bilinear { stiffness = 100, yield = 2, hardening = 0.05 })
 -- A law gives the right force for any deformation that has moved one way since its state was committed.
 local checks = require "suci.checks"
-local abs, exp, log, max, min, sqrt = math.abs, math.exp, math.log, math.max, math.min, math.sqrt
+local abs, exp, log, max, min, sqrt, tanh = math.abs, math.exp, math.log, math.max, math.min, math.sqrt, math.tanh
 
 local materials = {}
 
@@ -55,15 +55,16 @@ function materials.menegotto_pinto(given)
     least = -at_yield }
 end
 
+-- The change of y over this length. It is summed apart from y, so that a small one keeps its digits.
 local function runge_kutta(slope, y, length, steps)
-  local h = length / steps
+  local h, change = length / steps, 0
   for _ = 1, steps do
-    local k1 = slope(y)
-    local k2 = slope(y + h / 2 * k1)
-    local k3 = slope(y + h / 2 * k2)
-    y = y + h / 6 * (k1 + 2 * (k2 + k3) + slope(y + h * k3))
+    local k1 = slope(y + change)
+    local k2 = slope(y + change + h / 2 * k1)
+    local k3 = slope(y + change + h / 2 * k2)
+    change = change + h / 6 * (k1 + 2 * (k2 + k3) + slope(y + change + h * k3))
   end
-  return y
+  return change
 end
 
 -- Wen (1976): z' = (1 - |z|^n (beta sign(d' z) + gamma)) d' stiffness / yield.
@@ -88,8 +89,10 @@ function materials.bouc_wen(given)
       to_zero = to_zero - part * (inverse_slope(part * (i - 3 ^ -0.5)) + inverse_slope(part * (i + 3 ^ -0.5)))
     end
     local unloaded = min(length, to_zero)
-    local q = runge_kutta(loading_slope, -log(max(1 - max(y, 0), 1e-16)), length - unloaded, 2)
-    return runge_kutta(unloading_slope, below, unloaded, 2) + 1 - exp(-q)
+    local rest = max(1 - max(y, 0), 1e-16)
+    -- 1 - exp(-2 x) = 2 tanh x / (1 + tanh x), which does not cancel where x is small.
+    local half = tanh(runge_kutta(loading_slope, -log(rest), length - unloaded, 2) / 2)
+    return y + runge_kutta(unloading_slope, below, unloaded, 2) + rest * 2 * half / (1 + half)
   end
   return function(d, _, state)
     local sign = d < state.d and -1 or 1

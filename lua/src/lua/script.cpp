@@ -4,7 +4,7 @@
 
 #include "lua/bindings/natives.hpp"
 #include "lua/block_pool.hpp"
-#include "lua/model/builder.hpp"
+#include "lua/model/checked_model.hpp"
 #include "lua/model/mesh.hpp"
 #include "lua/model/settings.hpp"
 
@@ -117,6 +117,11 @@ Mesh Script::mesh(const std::optional<std::string>& deck) const {
 BuiltModel Script::build(const Options& options, const BuildOptions& build) const {
   const StackGuard guard(interpreter_.get());
   return build_model(interpreter_, description_->push(), options, build);
+}
+
+CheckedModel Script::build_checked(Settings& settings, std::optional<bool> verify) const {
+  const StackGuard guard(interpreter_.get());
+  return build_checked_model(interpreter_, description_->push(), settings, verify);
 }
 
 void Script::release_description() {

@@ -24,15 +24,15 @@ std::optional<Value> option(const py::dict& given, const char* name) {
   return given[name].cast<Value>();
 }
 
-void apply(const py::dict& given, Index size, lua::Settings& settings) {
+// `may_repeat` lets a model without a step or tolerance have the default accuracy.
+void apply(const py::dict& given, Index size, bool may_repeat, lua::Settings& settings) {
   Options& options = settings.options;
   options.t_end = option<double>(given, "t_end").value_or(options.t_end);
   settings.choose_method(option<std::string>(given, "method"), option<double>(given, "dt"),
                          option<double>(given, "rtol"), option<double>(given, "atol"));
   if (const auto accuracy = option<double>(given, "accuracy")) settings.accuracy = accuracy;
   if (given.contains("t_eval") && !given["t_eval"].is_none()) settings.output.times.emplace();
-  settings.prepare_for_accuracy();
-  if (!has_step(options)) options.rtol = 1e-6;
+  settings.prepare_for_accuracy(may_repeat);
   const auto first = option<double>(given, "first_step");
   const auto longest = option<double>(given, "max_step");
   require((is_adaptive(options) || !first) && (chooses_own_steps(options) || !longest),
@@ -58,28 +58,23 @@ void apply(const py::dict& given, Index size, lua::Settings& settings) {
   }
 }
 
-std::unique_ptr<Run> checked_run(Model model, lua::Settings settings, bool verify) {
-  std::optional<Verdict> verdict;
-  if (verify || settings.accuracy) {
-    verdict = verify_run(model, settings.options, settings.output, settings.accuracy);
-    settings.options = verdict->options;
-  }
-  auto run = std::make_unique<Run>(std::move(model), settings.options, settings.output);
-  run->verdict = std::move(verdict);
-  return run;
-}
-
 std::unique_ptr<Run> run_of_problem(const py::dict& problem, const py::dict& given) {
   lua::Settings settings;
-  apply(given, static_cast<Index>(py::len(problem["u0"])), settings);
-  Model model = to_model(problem, is_adaptive(settings.options));
+  apply(given, static_cast<Index>(py::len(problem["u0"])), false, settings);
+  Model model = to_model(problem, is_adaptive(settings.options),
+                         settings.output.times.value_or(std::vector<double>()));
   settings.output.multipliers.resize(model.mechanism ? model.mechanism->constraints.rows : 0);
   std::iota(settings.output.multipliers.begin(), settings.output.multipliers.end(), 0);
   const bool verify = option<bool>(given, "verify").value_or(false);
   std::unique_ptr<Run> run;
   {
     const Unlocked unlocked(!problem["has_callbacks"].cast<bool>());
-    run = checked_run(std::move(model), settings, verify);
+    std::optional<Verdict> verdict;
+    if (verify || settings.accuracy)
+      verdict = verify_run(model, settings.options, settings.output, settings.accuracy);
+    run = std::make_unique<Run>(std::move(model), verdict ? verdict->options : settings.options,
+                                settings.output);
+    run->verdict = std::move(verdict);
   }
   run->stops_at = problem["stops_at"].cast<std::vector<int>>();
   if (!problem["recorded_f"].is_none() || py::len(problem["checks"]) > 0) {
@@ -104,10 +99,14 @@ std::unique_ptr<Run> run_of_problem(const py::dict& problem, const py::dict& giv
 
 std::unique_ptr<Run> run_of_script(const lua::Script& script, const py::dict& given) {
   lua::Settings settings = script.settings();
-  apply(given, script.dofs(), settings);
-  const bool verify = option<bool>(given, "verify").value_or(false);
+  const auto verify = option<bool>(given, "verify");
+  apply(given, script.dofs(), verify.value_or(true), settings);
   const Unlocked unlocked;
-  return checked_run(script.build(settings.options).model, settings, verify);
+  lua::CheckedModel checked = script.build_checked(settings, verify);
+  auto run =
+      std::make_unique<Run>(std::move(checked.built.model), settings.options, settings.output);
+  run->verdict = std::move(checked.verdict);
+  return run;
 }
 
 void run_to_end(Run& run, bool dense, bool has_callbacks) {
@@ -171,8 +170,9 @@ void bind_run(py::module_& module) {
       .def("counters", counters_of)
       .def("warnings",
            [](const Run& run) { return decoded(warnings_of(run.integrator, run.verdict)); })
-      .def("estimated_error",
-           [](const Run& run) { return run.verdict ? run.verdict->error.worst : std::nullopt; })
+      .def(
+          "estimated_error",
+          [](const Run& run) { return run.verdict ? run.verdict->error.estimate() : std::nullopt; })
       .def("missed_accuracy",
            [](const Run& run) { return run.verdict && run.verdict->missed_goal; })
       .def("notices", [](const Run& run) { return decoded(run.integrator.statistics().notices); })

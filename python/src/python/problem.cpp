@@ -262,14 +262,15 @@ void add_imposed(const py::tuple& given, double t_end, bool is_adaptive, Model& 
 
 }  // namespace
 
-Model to_model(const py::dict& given, bool is_adaptive) {
+Model to_model(const py::dict& given, bool is_adaptive, std::vector<double> output_times) {
   const Clock clock{given["t0"].cast<double>(), given["t1"].cast<double>()};
   const double t_end = clock.t1 - clock.t0;
   Model model(static_cast<Index>(py::len(given["u0"])));
   const Index size = model.dofs();
   const auto source = std::make_shared<PythonSource>(
       ModelSource::Traits{1, given["has_callbacks"].cast<bool>(), !given["commit"].is_none(),
-                          to_vector(given["atols"])},
+                          to_vector(given["atols"]), given["may_change"].cast<bool>(),
+                          std::move(output_times), clock.t0},
       size);
   model.source = source;
   model.u0 = to_vector(given["u0"]);
@@ -281,6 +282,7 @@ Model to_model(const py::dict& given, bool is_adaptive) {
   model.breakpoints = to_list(given["breakpoints"]);
   for (const py::handle load : given["loads"]) {
     const auto [shape, signal] = load.cast<std::pair<py::object, py::object>>();
+    if (is_recording(signal)) source->recorded_loads.insert(model.loads.size());
     model.loads.push_back({to_vector(shape).sparseView(), to_signal(signal, clock, is_adaptive)});
   }
   if (!given["recorded_f"].is_none()) {

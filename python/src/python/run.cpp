@@ -50,7 +50,7 @@ void Run::audit(double from) {
   if (further_audits == Audits::none || (further_audits == Audits::ever_rarer && !is_power_of_two))
     return;
   integrator.interpolate((from + integrator.state().t) / 2, sample_);
-  integrator.model().source->audit(sample_, {}, nullptr);
+  integrator.model().source->audit(sample_, {});
 }
 
 bool Run::step() {

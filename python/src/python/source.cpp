@@ -35,7 +35,7 @@ bool PythonSource::forces_agree(const State& state) {
       .all();
 }
 
-void PythonSource::audit(const State& state, const Vector& /*history*/, const double* /*sides*/) {
+void PythonSource::audit(const State& state, const Vector& /*history*/) {
   if (!warning_.empty() || (!compiled_ && checks_.empty())) return;
   const Locked locked;
   const auto note_lapse = [&](const std::string& name) {

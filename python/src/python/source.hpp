@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "python/arrays.hpp"
 #include "suci/internal/laws.hpp"
 
@@ -20,10 +22,12 @@ class PythonSource final : public ModelSource {
   const std::string& lapse() const { return warning_; }
 
   Traits traits() const override { return traits_; }
-  void audit(const State& state, const Vector& history, const double* sides) override;
+  void audit(const State& state, const Vector& history) override;
+  bool is_recorded(std::size_t load) const override { return recorded_loads.count(load) > 0; }
   void add_warnings(std::vector<std::string>& warnings) const override;
 
   std::int64_t calls_of_f = 0;
+  std::set<std::size_t> recorded_loads;
 
  private:
   bool forces_agree(const State& state);

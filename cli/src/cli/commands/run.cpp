@@ -15,6 +15,7 @@
 #include "cli/summary.hpp"
 #include "suci/internal/methods.hpp"
 #include "suci/internal/moved_model.hpp"
+#include "suci/internal/trace.hpp"
 
 namespace suci::cli {
 namespace {
@@ -61,12 +62,13 @@ class Run {
     const int signal = StopSignals::received();
     // A resumed run will write the row that differencing holds back.
     if (integrator_.done() || !arguments_.checkpoint) recorder_.finish();
-    for (auto* file : {&history_, &events_}) {
+    for (auto* file : {&history_, &events_, &trace_}) {
       if (*file) (*file)->keep(integrator_.done());
     }
     times_.total = own_seconds();
     if (!integrator_.done()) verdict_.reset();
     if (integrator_.done() && check_) verdict_ = check_->finish();
+    if (verdict_ && settings_.accuracy && arguments_.resume) hold_to_accuracy(*verdict_);
     const std::vector<std::string> warnings = warnings_of(integrator_, verdict_);
     report(warnings);
     if (signal != 0 && !integrator_.done()) {
@@ -97,7 +99,11 @@ class Run {
         is_checked || settings_.accuracy || !arguments_.quiet || arguments_.checkpoint;
     // A process that uses MPI must not fork, so there the further runs come first.
     const bool may_fork = !arguments_.model.uses_petsc();
-    if (settings_.accuracy || (arguments_.verify && !may_fork)) {
+    if (settings_.accuracy && arguments_.resume) {
+      // The steps were chosen when the run began, and the whole is measured again at its end.
+      adopt_steps(*arguments_.checkpoint, settings_.options);
+      if (may_fork) check_.emplace(built, settings_, true, true);
+    } else if (settings_.accuracy || (arguments_.verify && !may_fork)) {
       const Stopwatch searching;
       verdict_ = may_fork ? search_accuracy(built.model, settings_, *settings_.accuracy)
                           : verify_run(built.model, settings_.options, settings_.output,
@@ -108,6 +114,14 @@ class Run {
       check_.emplace(built, settings_, arguments_.verify, arguments_.resume);
     }
     return {moved(built.model), settings_.options};
+  }
+
+  void hold_to_accuracy(Verdict& verdict) const {
+    verdict.missed_goal = !(verdict.error.estimate().value_or(HUGE_VAL) <= *settings_.accuracy);
+    if (!verdict.missed_goal || !verdict.warning.empty()) return;
+    verdict.warning =
+        text("with the steps that were chosen for the first final time, the estimated error is ",
+             *verdict.error.estimate(), "; start the run again to have them chosen anew");
   }
 
   double own_seconds() const {
@@ -122,6 +136,14 @@ class Run {
   void open_files(OutputFile::Mode mode) {
     if (arguments_.output) history_.emplace(*arguments_.output, mode);
     if (arguments_.events) events_.emplace(*arguments_.events, mode);
+    if (!arguments_.trace) return;
+    // It is no part of the checkpoint, so that a run can be resumed just to trace it.
+    trace_.emplace(*arguments_.trace).write("t,dt,error,verdict,by\n");
+    trace_trials(integrator_, [this](const TrialReport& trial) {
+      trace_->write(fmt::format("{},{},{},{},{}\n", trial.t, trial.dt,
+                                std::isnan(trial.error) ? "" : fmt::format("{:.3g}", trial.error),
+                                trial.verdict, trial.by));
+    });
   }
 
   void start() {
@@ -256,6 +278,7 @@ class Run {
   std::optional<Animation> animation_;
   std::optional<OutputFile> history_;
   std::optional<OutputFile> events_;
+  std::optional<OutputFile> trace_;
   RunTimes times_;
   std::int64_t events_seen_ = 0;
 };

@@ -71,6 +71,14 @@ Checkpoint read_matching_checkpoint(const std::string& path, const Identity& ide
   return checkpoint;
 }
 
+void adopt_steps(const std::string& path, Options& options) {
+  Identity saved = decode_checkpoint(read_bytes(path), path).identity;
+  options.dt = parse_number(saved["dt"]);
+  options.rtol = parse_number(saved["rtol"]);
+  options.atol = parse_number(saved["atol"]);
+  options.dt_max = parse_number(saved["dt_max"]);
+}
+
 void refuse_to_overwrite(const std::string& path) {
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(path, ignored) || std::filesystem::is_empty(path, ignored))

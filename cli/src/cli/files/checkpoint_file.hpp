@@ -20,4 +20,7 @@ Checkpoint read_matching_checkpoint(const std::string& path, const Identity& ide
 /// Throws InputError if a new run would replace something of value at this path.
 void refuse_to_overwrite(const std::string& path);
 
+/// Takes the step or tolerance of the run in a checkpoint.
+void adopt_steps(const std::string& path, Options& options);
+
 }  // namespace suci::cli

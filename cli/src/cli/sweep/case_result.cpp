@@ -54,7 +54,7 @@ void integrate_case(const RunArguments& arguments, double peaks_from, CaseResult
   if (history) history->keep();
   if (!integrator.done()) verdict.reset();
   if (integrator.done() && check) verdict = check->finish();
-  if (verdict) result.estimated_error = verdict->error.worst.value_or(NAN);
+  if (verdict) result.estimated_error = verdict->error.estimate().value_or(NAN);
   if (integrator.state().t >= peaks_from) result.peaks = recorder.peaks().values();
   result.steps = static_cast<double>(integrator.statistics().steps);
   result.history = arguments.output.value_or("");

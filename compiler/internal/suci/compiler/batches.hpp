@@ -14,9 +14,8 @@ class Batch {
   /// Those that an element's parameters refer to.
   virtual void keep(const Curves& curves) = 0;
   /// What the kernels give for one element: its law's outputs. It serves the check against the
-  /// user's function. `history` and `sides` are the whole batch's.
-  virtual std::vector<double> outputs_of(Index element, const State& at, const double* history,
-                                         const double* sides) = 0;
+  /// user's function. `history` is the whole batch's.
+  virtual std::vector<double> outputs_of(Index element, const State& at, const double* history) = 0;
 };
 
 class ForceBatch : public Batch, public SwitchingForce {

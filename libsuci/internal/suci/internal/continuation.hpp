@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <vector>
 
 namespace suci {
 
@@ -30,6 +31,10 @@ class Continuation {
   double sample_time(int i) const { return from_ + span_ * nodes_[i]; }
   /// The weights of the samples in the value at t, or in its first or second derivative.
   Values weights(double t, int derivative = 0) const;
+  /// Newton's form of the polynomial, which is cheaper where it is evaluated at many times.
+  Values divided_differences(Values samples) const;
+  /// Its value at t, less the first sample.
+  double rise(const Values& differences, double t) const;
 
  private:
   double from_ = 0;
@@ -44,26 +49,45 @@ struct Misfit {
   double variation;  ///< Of the function itself.
   double size;
 
-  bool is_within(double share) const { return distance <= share * variation + 1e-10 * size; }
+  /// Near underflow, the tail of a pulse is a staircase.
+  bool is_within(double share) const {
+    return distance <= share * variation + 1e-10 * size + 1e-200;
+  }
 };
+
+/// At the times `time_of(0)` to `time_of(count - 1)`.
+template <typename Function, typename Times>
+Misfit polynomial_misfit(const Function& function, double from, double to, int count,
+                         const Times& time_of) {
+  const Continuation fit(from, to, Continuation::highest_degree);
+  Continuation::Values samples{};
+  for (int i = 0; i < fit.samples(); ++i) samples[i] = function(fit.sample_time(i));
+  const Continuation::Values differences = fit.divided_differences(samples);
+  double misfit = 0;
+  double variation = 0;
+  for (int probe = 0; probe < count; ++probe) {
+    const double t = time_of(probe);
+    const double rise = function(t) - samples[0];
+    variation = std::fmax(variation, std::abs(rise));
+    misfit = std::fmax(misfit, std::abs(rise - fit.rise(differences, t)));
+  }
+  for (const double sample : samples)
+    variation = std::fmax(variation, std::abs(sample - samples[0]));
+  return {misfit, variation, std::abs(samples[0])};
+}
 
 /// At `probes` + 1 even places from one end of an interval to the other.
 template <typename Function>
 Misfit polynomial_misfit(const Function& function, double from, double to, int probes) {
-  const Continuation fit(from, to, Continuation::highest_degree);
-  Continuation::Values samples{};
-  for (int i = 0; i < fit.samples(); ++i) samples[i] = function(fit.sample_time(i));
-  double misfit = 0;
-  double variation = 0;
-  for (int probe = 0; probe <= probes; ++probe) {
-    const double t = from + (to - from) * probe / probes;
-    const auto weights = fit.weights(t);
-    double rise = function(t) - samples[0];
-    variation = std::fmax(variation, std::abs(rise));
-    for (int i = 1; i < fit.samples(); ++i) rise -= weights[i] * (samples[i] - samples[0]);
-    misfit = std::fmax(misfit, std::abs(rise));
-  }
-  return {misfit, variation, std::abs(samples[0])};
+  return polynomial_misfit(function, from, to, probes + 1,
+                           [&](int probe) { return from + (to - from) * probe / probes; });
+}
+
+template <typename Function>
+Misfit polynomial_misfit(const Function& function, double from, double to,
+                         const std::vector<double>& times) {
+  return polynomial_misfit(function, from, to, static_cast<int>(times.size()),
+                           [&](int probe) { return times[probe]; });
 }
 
 }  // namespace suci

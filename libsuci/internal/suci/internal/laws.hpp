@@ -36,6 +36,12 @@ struct Margins {
   double* rates;
 };
 
+/// Bounds on t, u and v over a stretch of time.
+struct MotionBox {
+  State low;
+  State high;
+};
+
 /// A comparison of a law, or one end of the interval of a remainder or of a curve's segment.
 struct SwitchKind {
   int side;          ///< The one that it bounds.
@@ -52,6 +58,7 @@ struct SwitchTraits {
   bool steep = false;     ///< Its slope grows almost without bound as a rate goes to zero.
   bool may_peak = false;  ///< It has an operation that can make a narrow, smooth bump.
   bool may_jump = false;  ///< It has one that can jump with no switch, as atan2 does.
+  bool curves = false;    ///< A margin is not linear in the motion and the time.
 };
 
 /// A force whose comparisons can be held on a side, so that all stages of a step see one smooth
@@ -66,8 +73,13 @@ class SwitchingForce : public Force {
   /// `a` is the acceleration.
   virtual void find_margins(const Point& at, const double* a, const double* sides,
                             const Margins& result) = 0;
-  /// How much of each margin may be rounding error.
-  virtual void find_rounding(const Point& at, const double* sides, double* bounds) = 0;
+  /// How much of each margin may be rounding error. Each u has that of `of_u`, and each v that over
+  /// `dt`.
+  virtual void find_rounding(const Point& at, const double* sides, const double* of_u, double dt,
+                             double* bounds) = 0;
+  /// Whether a margin may reach zero in the box, and is far from linear there.
+  virtual bool may_hide_switch(const MotionBox& box, const double* history, const double* sides,
+                               const double* roundings) = 0;
   /// Whether such a jump may lie within `span` of this time.
   virtual bool nears_jump(const Point& at, const double* a, double span) = 0;
 };
@@ -89,6 +101,10 @@ class ModelSource {
     /// Its forces remember the path, by means that the integrator can neither see nor undo.
     bool has_hidden_history = false;
     Vector atols{};  ///< If there is one for each DOF.
+    /// The user takes each step, and may change the functions in between.
+    bool is_stepped_by_user = false;
+    std::vector<double> output_times{};
+    double start_time = 0;  ///< What its functions add to the run's time, which rounds that.
   };
 
   virtual ~ModelSource() = default;
@@ -98,8 +114,9 @@ class ModelSource {
   /// If the variables have changed, replaces the forces and signals, and sorts the history to suit.
   virtual bool revise(Model& /*model*/, Vector& /*history*/) { return false; }
   /// Compares the running kernels with the source's own functions, at a state within a step.
-  /// `sides` is null if none are held.
-  virtual void audit(const State& state, const Vector& history, const double* sides) = 0;
+  virtual void audit(const State& state, const Vector& history) = 0;
+  /// Whether that load's function was recorded, so that all its jumps are known.
+  virtual bool is_recorded(std::size_t /*load*/) const { return false; }
   /// Where a state, counted in the order of declaration, lies in the history.
   virtual Index history_place(Index state) const { return state; }
   /// Sorts a history from a checkpoint of format 1 or 2.

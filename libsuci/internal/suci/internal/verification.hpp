@@ -14,23 +14,55 @@ namespace suci {
 /// A larger error gets a warning.
 constexpr double alarming_run_error = 0.01;
 
+/// For a model that gives neither a step nor a tolerance.
+constexpr double default_accuracy = 1e-4;
+
 struct RunError {
+  std::vector<std::string> names;  ///< Of the columns.
   /// For each column, as a share of its range. NaN where it is not measured.
   std::vector<double> of_columns;
-  /// The worst among the u and the named outputs. Unset if either run failed.
-  std::optional<double> worst;
-  std::string worst_column;
-  /// Up to this time, and over this many steps, those columns are within 1 %.
+  /// 1 for an acceleration or a reaction whose error shorter steps have not reduced, as where a
+  /// jump sets ever higher modes ringing. Such a column is not judged.
+  std::vector<double> diverges;
+  /// Up to this time, and over this many steps, all but the accelerations are within 1 %.
   double holds_until = 0;
   std::int64_t steps_held = 0;
   std::int64_t steps = 0;
   double t_end = 0;
   /// A mode far too fast for the steps was removed, and the few steps that took are left out.
   bool skipped_a_mode = false;
+  /// Why there is no measurement.
   std::string failure;
 
-  bool is_within(double goal) const { return worst && *worst <= goal; }
+  struct Worst {
+    double error = 0;
+    std::string column;
+  };
+  /// Among the u, the reactions and the named outputs, and perhaps the accelerations. Unset if
+  /// either run failed.
+  std::optional<Worst> worst(bool with_accelerations = true) const;
+  /// What users are told as `estimated_error`: the worst without the accelerations.
+  std::optional<double> estimate() const;
+  bool is_within(double goal) const { return failure.empty() && worst()->error <= goal; }
+  std::vector<std::string> diverging_columns() const;
   void archive(const Archive& archive);
+};
+
+enum class ColumnKind { motion, reaction, acceleration, other };
+/// A named output counts as motion, and a multiplier as a reaction.
+ColumnKind kind_of_column(const std::string& name);
+
+/// Rough seconds on a desktop processor. They turn counts into a cost that is the same everywhere.
+struct RunCost {
+  double of_solve = 0;
+  double of_step = 0;
+
+  double seconds(const Statistics& counts) const;
+  /// Whether a run is checked without being asked to be.
+  bool is_cheap(const Statistics& counts) const;
+  bool may_be_cheap(const Options& options) const;
+  /// The most steps of all the runs that only test advice.
+  double steps_for_advice(const Statistics& counts, bool is_asked) const;
 };
 
 /// Writes down a run's steps and rows as plain numbers, so that another process can follow them.
@@ -56,10 +88,11 @@ class RunLog {
   std::int64_t switches_ = 0;
 };
 
-/// Runs a model and logs it. `drain` may take the numbers away after each step; the rest are
-/// returned. Throws IntegrationError.
-std::vector<double> log_run(const Model& model, const Options& options, const OutputOptions& output,
-                            const std::function<void(std::vector<double>&)>& drain = {});
+/// Runs a model and logs it. After each step, `goes_on` may take the numbers away, or end the run.
+/// The rest are returned. Throws IntegrationError.
+std::vector<double> log_run(
+    const Model& model, const Options& options, const OutputOptions& output,
+    const std::function<bool(std::vector<double>&, const Statistics&)>& goes_on = {});
 
 /// Follows a logged run in steps half as long as those it really took, and compares their rows.
 class HalvedRun {
@@ -92,7 +125,7 @@ using Measurement = std::function<RunError(const Options&)>;
 /// Gives options with no step a tolerance or a step to start from.
 void prepare_refinement(Options& options, double goal);
 /// Refines a measured run until its error is within the goal, no longer falls, or would need more
-/// than `most_steps`.
+/// than `most_steps` in all.
 Refinement refine(Refinement start, double goal, double most_steps, const Measurement& measure);
 
 /// Such as "--dt 0.01".
@@ -116,6 +149,11 @@ Verdict reach_accuracy(const Options& options, double goal, const Measurement& m
 /// Either of the two, in this process, and so without the outputs that have side effects.
 Verdict verify_run(const Model& model, const Options& options, const OutputOptions& output,
                    std::optional<double> goal);
+
+/// The same for a run that nobody has asked to check. Unset if that is not cheap, or if the run
+/// fails.
+std::optional<Verdict> verify_if_cheap(const Model& model, const Options& options,
+                                       const OutputOptions& output, const RunCost& cost);
 
 /// A run's warnings, with the measured error in place of the guess from single steps.
 std::vector<std::string> warnings_of(const Integrator& integrator,

@@ -1,5 +1,6 @@
 #include "core/driver/diagnosis.hpp"
 
+#include "core/judges/judge.hpp"
 #include "suci/internal/sparse.hpp"
 
 namespace suci {
@@ -54,11 +55,9 @@ std::string with_names(const ModelSource* source, std::string message) {
 
 std::string diagnose_friction(const System& system, const Context& context, const State& state,
                               double dt) {
-  try {
-    if (!jumps_with_velocity(system, context, state, dt)) return {};
-  } catch (const std::exception&) {
-    return {};  // The probe has left the law's range.
-  }
+  bool jumps = false;
+  if (!stays_in_range([&] { jumps = jumps_with_velocity(system, context, state, dt); }) || !jumps)
+    return {};
   return ". A force jumps with a velocity here, as ideal Coulomb friction does, which has no "
          "solution while it sticks; use materials.friction, from suci.materials";
 }

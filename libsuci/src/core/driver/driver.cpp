@@ -13,6 +13,9 @@ namespace {
 // Of the run. Before a step is known, this one picks the first piece of the signals.
 constexpr double typical_step = 1e-3;
 
+// In steps. The tuned stages reach 1.35 steps ahead, and must not see a jump there.
+constexpr double reach_of_stages = 1.4;
+
 // Central differences choose their own.
 Options with_step(Options options, const System& system, Context& context, const State& start) {
   if (is_explicit(options.method)) options.dt = explicit_step(system, context, start, options);
@@ -35,23 +38,26 @@ Driver::Driver(Model model, const Options& options)
                                 options.static_start, &statistics_.notices)),
       stepper_(system_, context_, options, statistics_),
       options_(with_step(options, system_, context_, current_)),
-      planner_(system_, options_),
+      planner_(system_, context_.inputs, options_),
       previous_(current_),
       trial_(current_),
       trial_motion_(system_.dofs()),
       last_motion_(system_.dofs()),
-      resolution_(system_, context_, stepper_, options_),
-      events_(system_.model().events, stepper_, current_),
+      rounding_(system_, context_),
+      resolution_(system_, context_, stepper_, rounding_, options_),
+      events_(system_, stepper_, current_),
       audit_(system_, context_.laws, stepper_) {
   for (std::string& notice : statistics_.notices)
     notice = with_names(system_.model().source.get(), notice);
   if (is_adaptive(options)) {
     require(stepper_.embedded_order() > 0, options.method.name,
             " has no error estimate: give it a fixed dt, or use suci2 to suci6");
-    errors_.emplace(system_, context_, stepper_, resolution_, options, current_);
+    errors_.emplace(system_, context_, stepper_, rounding_, resolution_, options, current_);
   } else {
     watch_.emplace(system_, context_, stepper_, current_, options);
   }
+  survey_.emplace(system_, context_, rounding_, errors_ ? &*errors_ : nullptr, options, current_);
+  rounding_.dt = usual_dt();
   if (options.energy) energy_.emplace(system_, context_, current_);
   adopt_forces(current_);
   last_motion_.span(previous_, current_);
@@ -69,27 +75,43 @@ StepResult Driver::step() {
 StepResult Driver::take_step() {
   if (statistics_.steps >= options_.max_steps)
     throw StepFailure(text("the limit of ", options_.max_steps, " steps (max_steps) is reached"));
+  rounding_.dt = usual_dt();
   PlannedStep plan = next_plan();
   if (!(plan.end > current_.t)) throw StepFailure("the step is too short to advance the time");
   State& start = starting_state(plan);
   for (Judge* judge : judges_) judge->prepare(start, plan);
   for (;;) {
     Trial trial{start, trial_, trial_motion_, plan, usual_dt()};
-    if (!solve(start, plan) || !passes(trial)) {
+    if (!solve(trial) || !passes(trial)) {
       ++statistics_.rejected_steps;
       plan = next_plan();
     } else if (const auto retake = planner_.retake(trial, stepper_.keeps_size())) {
+      report(trial, "retaken", trial.cut_by);
       plan = *retake;
     } else {
+      report(trial, trial.on_event || trial.on_switch ? "cut" : "accepted", trial.cut_by);
       return accept(trial, start);
     }
   }
 }
 
-PlannedStep Driver::next_plan() const {
+// A jump that is found in a load ends the step, and another may lie before it.
+PlannedStep Driver::next_plan() {
   double longest = HUGE_VAL;
   for (const Judge* judge : judges_) longest = std::min(longest, judge->longest_step());
-  return planner_.plan(current_.t, longest, switches_->is_holding() && stepper_.keeps_size());
+  const double t = current_.t;
+  for (;;) {
+    const PlannedStep plan =
+        planner_.plan(t, longest, switches_->is_holding() && stepper_.keeps_size());
+    if (!(errors_ || options_.subdivide) ||
+        !context_.inputs.find_jump(t, t + reach_of_stages * plan.dt))
+      return plan;
+  }
+}
+
+void Driver::report(const Trial& trial, const char* verdict, const char* by) const {
+  if (on_trial)
+    on_trial({trial.start.t, trial.plan.dt, has_error_ ? errors_->error() : NAN, verdict, by});
 }
 
 State& Driver::starting_state(const PlannedStep& plan) {
@@ -108,7 +130,10 @@ State& Driver::starting_state(const PlannedStep& plan) {
 }
 
 // After a failure, the next plan is shorter.
-bool Driver::solve(const State& start, const PlannedStep& plan) {
+bool Driver::solve(const Trial& trial) {
+  const State& start = trial.start;
+  const PlannedStep& plan = trial.plan;
+  has_error_ = false;
   const bool joined = has_previous_ && &start == &current_ && !after_cut_;
   trial_.t = plan.end + plan.overrun;
   if (stepper_.attempt(joined ? &previous_ : nullptr, start, plan.dt, trial_,
@@ -116,15 +141,20 @@ bool Driver::solve(const State& start, const PlannedStep& plan) {
     trial_motion_.span(start, trial_);
     return true;
   }
+  report(trial, "refused", "newton");
   if (stepper_.is_direct() || !(errors_ ? errors_->retreat(plan) : planner_.subdivide(plan)))
     throw StepFailure(stepper_.failure());
   return false;
 }
 
 bool Driver::passes(Trial& trial) {
+  has_error_ = errors_.has_value();
   for (Judge* judge : judges_) {
     const Ruling ruling = judge->judge(trial);
-    if (ruling.kind == Ruling::Kind::shorten) return false;
+    if (ruling.kind == Ruling::Kind::shorten) {
+      report(trial, "refused", ruling.by);
+      return false;
+    }
     if (ruling.kind != Ruling::Kind::accept) trial.cut(ruling);
   }
   return true;
@@ -224,10 +254,10 @@ bool Driver::revise() {
 }
 
 void Driver::adopt_forces(const State& state) {
-  resolution_.adopt_forces(switches_.emplace(system_, context_, stepper_, statistics_));
+  resolution_.adopt_forces(switches_.emplace(system_, context_, stepper_, rounding_, statistics_));
   // Switches come first, since nothing beyond the first one counts.
   Judge* const of_errors = errors_ ? static_cast<Judge*>(&*errors_) : &*watch_;
-  judges_ = {&*switches_, of_errors, &resolution_, &events_, &audit_};
+  judges_ = {&*switches_, of_errors, &*survey_, &resolution_, &events_, &audit_};
   restart_switches(state);
   // No step should have to allocate.
   if (!switches_->is_holding() || next_.u.size() > 0) return;
@@ -282,6 +312,7 @@ void Driver::archive(const Archive& archive) {
   archive.number("after_event", after_jump_);
   archive.number("has_previous", has_previous_);
   archive.memory().number("after_switch", after_cut_);
+  context_.inputs.archive(archive.memory().section("inputs"));
   stepper_.archive(archive);
   planner_.archive(archive.section("planner"));
   if (energy_) energy_->archive(archive.section("energy"));
@@ -289,6 +320,8 @@ void Driver::archive(const Archive& archive) {
   if (format < 3) {
     if (errors_) errors_->tolerance().accept(current_, usual_dt());
     if (source) source->migrate(context_.laws.history);
+  }
+  if (format < 4) {
     context_.laws.held = false;
     restart_switches(current_);
   }

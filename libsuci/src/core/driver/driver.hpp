@@ -3,8 +3,10 @@
 #include "core/driver/step_planner.hpp"
 #include "core/judges/error_control.hpp"
 #include "core/judges/event_locator.hpp"
+#include "core/judges/input_survey.hpp"
 #include "core/judges/law_audit.hpp"
 #include "core/judges/step_watch.hpp"
+#include "suci/internal/trace.hpp"
 
 namespace suci {
 
@@ -22,6 +24,9 @@ class Driver {
   const State& previous_state() const { return previous_; }
   void interpolate(double t, State& result);
 
+  /// Whether a mode rang far faster than the last step, as its dense output shows. Ask before
+  /// interpolating.
+  bool has_left_a_mode_unresolved() { return last_motion_.filter_stiff_modes(stepper_); }
   /// Has the next step solve for its starting accelerations again.
   void note_jump() { after_jump_ = true; }
   /// Makes a fixed-step run take its next steps to this time, in place of its grid's next.
@@ -32,6 +37,7 @@ class Driver {
   const Options& options() const { return options_; }
   const System& system() const { return system_; }
   Context& context() { return context_; }
+  Rounding& rounding() { return rounding_; }
   const std::optional<EnergyAccount>& energy() const { return energy_; }
   std::string solver_name() const { return stepper_.solver_name(); }
   const Statistics& statistics();
@@ -39,13 +45,16 @@ class Driver {
   const Statistics& counts() const { return statistics_; }
   void archive(const Archive& archive);
 
+  std::function<void(const TrialReport&)> on_trial;
+
  private:
   StepResult take_step();
   double usual_dt() const { return errors_ ? errors_->longest_step() : planner_.fixed_dt(); }
-  PlannedStep next_plan() const;
+  PlannedStep next_plan();
   State& starting_state(const PlannedStep& plan);
-  bool solve(const State& start, const PlannedStep& plan);
+  bool solve(const Trial& trial);
   bool passes(Trial& trial);
+  void report(const Trial& trial, const char* verdict, const char* by) const;
   State& land(const Trial& trial);
   void cut_off(const Trial& trial);
   void apply_events();
@@ -72,18 +81,21 @@ class Driver {
   bool after_jump_ = false;
   bool after_cut_ = false;
   bool stopped_ = false;
+  bool has_error_ = false;  // Error control has judged the trial.
   DenseOutput trial_motion_;
   DenseOutput last_motion_;
   Vector history_before_;
   std::optional<EnergyAccount> energy_;
 
+  Rounding rounding_;
   std::optional<SwitchLocator> switches_;
   Resolution resolution_;
   std::optional<ErrorControl> errors_;
+  std::optional<InputSurvey> survey_;
   EventLocator events_;
   LawAudit audit_;
   std::optional<StepWatch> watch_;
-  std::array<Judge*, 5> judges_{};  // In the order in which they are asked.
+  std::array<Judge*, 6> judges_{};  // In the order in which they are asked.
 };
 
 }  // namespace suci

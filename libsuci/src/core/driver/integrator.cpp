@@ -64,6 +64,10 @@ Driver& Driver::of(const Integrator& integrator) { return *integrator.implementa
 
 void note_changed_forces(Integrator& integrator) { Driver::of(integrator).note_jump(); }
 
+void trace_trials(Integrator& integrator, std::function<void(const TrialReport&)> observe) {
+  Driver::of(integrator).on_trial = std::move(observe);
+}
+
 Integrator::Integrator(Model model, const Options& options) {
   const OwnFloatingPoint mode;
   std::optional<Model> given;

@@ -19,10 +19,11 @@ Snapshot migrated(Snapshot snapshot) {
   require(format <= checkpoint_format, "the saved state has format ", format,
           ", but this suci reads up to format ", checkpoint_format, "; use a later suci");
   snapshot["format"] = {static_cast<double>(format)};
-  if (format < 3) {
-    for (const char* name : {"switches", "estimator"}) erase_section(snapshot, name);
+  if (format < 3) erase_section(snapshot, "estimator");
+  // The library's laws have other switches now. Their sides are found again from the state.
+  for (const char* name : {"switches", "contacts", "solver.setting", "watch.loads"}) {
+    if (format < 4) erase_section(snapshot, name);
   }
-  if (format < 4) erase_section(snapshot, "watch.loads");
   return snapshot;
 }
 

@@ -17,8 +17,9 @@ constexpr double sliver = 1e-3;
 
 }  // namespace
 
-StepPlanner::StepPlanner(const System& system, const Options& options)
+StepPlanner::StepPlanner(const System& system, const Inputs& inputs, const Options& options)
     : system_(system),
+      inputs_(inputs),
       adaptive_(is_adaptive(options)),
       subdivide_(options.subdivide),
       dt_(options.dt.value_or(0)),
@@ -30,7 +31,7 @@ PlannedStep StepPlanner::plan(double t, double longest, bool keep_size) const {
   const double slack = time_tolerance(t + std::min(dt, t_end), std::min(dt, t_end));
   double stop = system_.next_stop(t + slack);
   if (t_end - stop <= slack) stop = t_end;
-  const double kink = system_.next_kink(t + slack);
+  const double kink = std::min(system_.next_kink(t + slack), inputs_.next_found_jump(t + slack));
   if (adaptive_ && kink < stop - slack) stop = kink;
   double end = t + dt;
   if (!adaptive_) {

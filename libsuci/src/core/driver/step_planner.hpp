@@ -10,7 +10,7 @@ namespace suci {
 /// on breakpoints and the final time.
 class StepPlanner {
  public:
-  StepPlanner(const System& system, const Options& options);
+  StepPlanner(const System& system, const Inputs& inputs, const Options& options);
 
   /// With `keep_size`, a fixed step that is off its grid overruns it, to keep the factorization.
   PlannedStep plan(double t, double longest, bool keep_size) const;
@@ -32,6 +32,7 @@ class StepPlanner {
 
  private:
   const System& system_;
+  const Inputs& inputs_;
   bool adaptive_;
   bool subdivide_;
   double dt_;

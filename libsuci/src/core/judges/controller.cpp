@@ -6,12 +6,15 @@
 namespace suci {
 namespace {
 
+// Hairer, Norsett and Wanner I, section II.4: a safety factor of 0.83 on a step of order 5, and a
+// growth of 2 to 5.
 constexpr double target_error = 0.4;
 constexpr double largest_growth = 4;
+// A new step size costs a factorization. RADAU5 keeps it from 1 to 1.2.
 constexpr double worthwhile_growth = 1.25;
 constexpr double worthwhile_cut = 0.9;
 constexpr double largest_cut = 0.5;
-constexpr double least_error = 1e-10;
+constexpr double least_error = 1e-10;  // Keeps its powers finite.
 // Gustafsson's PI control (1991), in units of the exponent that the order gives.
 constexpr double error_gain = 0.6;
 constexpr double trend_gain = 0.2;

@@ -3,64 +3,93 @@
 namespace suci {
 namespace {
 
-// Shares of the deformation: the shift that tests an old matrix, and the error that this may show.
-constexpr double testing_shift = 1e-3;
-constexpr double bearable_misfit = 0.1;
+// A swing about the unloaded state has a size of 0.7 deformations, so this leaves it alone.
+constexpr double most_deformations = 4;
+constexpr double least_deformation = 100;  // In roundings. A smaller one is the forces' own noise.
+constexpr double testing_shift = 1e-3;     // Of the deformation: linear, and far above rounding.
+constexpr double bearable_misfit = 0.1;    // A tolerance need not be known better.
+constexpr int longest_wait = 100;          // In steps, of which a measurement costs about one.
 
 }  // namespace
 
-Deformation::Deformation(const System& system, Context& context, double span)
+Deformation::Deformation(const System& system, Context& context, Rounding& rounding, double span)
     : system_(system),
       context_(context),
+      rounding_(rounding),
       span_(span),
-      assembly_(system, context.setting()),
-      force_(system.size()),
-      values_(system.size()) {}
+      values_(system.size()),
+      largest_(Vector::Zero(rounding.parts().count)),
+      caps_(Vector::Constant(largest_.size(), HUGE_VAL)) {}
 
-bool Deformation::solve(const State& state) {
-  force_.setZero();
-  system_.add_internal_force(context_.laws.at(state.t), state.v.data(), state.u.data(),
-                             force_.data());
-  system_.clear_prescribed(force_.data());
-  if (force_.isZero(0)) return false;
-  solver_.solve(values_ = force_);
-  return values_.allFinite();
+void Deformation::follow(const State& state, const Vector& sizes) {
+  const Parts& parts = rounding_.parts();
+  const auto outgrows = [&](const Parts::Run& run) {
+    return !parts.kinds[run.part].has_measures() &&
+           run.in(sizes).maxCoeff() > most_deformations * largest_[run.part];
+  };
+  if (++steps_waited_ <= wait_ || std::none_of(parts.runs.begin(), parts.runs.end(), outgrows))
+    return;
+  measure(state);
+  caps_.setConstant(HUGE_VAL);
+  for (const Parts::Run& run : parts.runs) {
+    if (outgrows(run) && largest_[run.part] > 0)
+      caps_[run.part] = most_deformations * largest_[run.part];
+  }
+  const bool is_outgrown = std::any_of(parts.runs.begin(), parts.runs.end(), outgrows);
+  wait_ = is_outgrown ? std::min(wait_ + 1 + wait_ / 2, longest_wait) : 0;
+  steps_waited_ = 0;
 }
 
-// By the forces' own slope along the deformation, which takes one call.
-bool Deformation::is_confirmed(const State& state, const Parts& parts) {
-  Vector misfit = -force_;
-  const Vector shifted = state.u - testing_shift * values_;
-  try {
-    system_.add_internal_force(context_.laws.at(state.t), state.v.data(), shifted.data(),
-                               misfit.data());
-  } catch (const std::exception&) {
-    return false;  // The shift has left a law's range.
+// The mass and the damping over the whole span hold whatever is free.
+void Deformation::measure(const State& state) {
+  const Parts& parts = rounding_.parts();
+  const LawSetting setting = context_.laws.at(state.t);
+  const auto find_force = [&](const Vector& u, Vector& force) {
+    system_.add_internal_force(setting, state.v.data(), u.data(), force.setZero(u.size()).data());
+    system_.clear_prescribed(force.data());
+  };
+  find_force(state.u, values_);
+  if (!assembly_) assembly_.emplace(system_, setting);
+  if (values_.isZero(0)) return;
+  // Differences are dear, and the old ones serve while they give the forces' slope along K^-1 R.
+  const auto still_holds = [&] {
+    Vector shift = values_;
+    solver_.solve(shift);
+    Vector misfit;
+    if (!stays_in_range([&] { find_force(state.u - testing_shift * shift, misfit); })) return false;
+    misfit = (values_ - misfit) / testing_shift + system_.model().mass * shift / (span_ * span_);
+    solver_.solve(misfit);
+    return std::all_of(parts.runs.begin(), parts.runs.end(), [&](const Parts::Run& run) {
+      return (run.in(misfit)-run.in(shift)).abs().maxCoeff() <=
+             bearable_misfit * run.in(shift).abs().maxCoeff();
+    });
+  };
+  if (!has_matrix_ || !(system_.forces().traits().linear ||
+                        (system_.forces().differencing_calls() > 0 && still_holds()))) {
+    assembly_->begin(setting, {0, 1 / span_, 1}, state.v.data(), state.u.data());
+    for (Index dof = 0; dof < system_.size(); ++dof) {
+      const bool is_left_out = dof >= system_.dofs() || parts.kinds[parts.of[dof]].has_measures();
+      assembly_->add_entry(dof, dof,
+                           system_.mass_diagonal()[dof] / (span_ * span_) + (is_left_out ? 1 : 0));
+    }
+    assembly_->finish();
+    has_matrix_ = solver_.factorize(assembly_->isolate_prescribed());
   }
-  misfit = force_ + misfit / testing_shift - system_.model().mass * values_ / (span_ * span_);
-  system_.clear_prescribed(misfit.data());
-  solver_.solve(misfit);
-  return misfit.allFinite() &&
-         std::all_of(parts.runs.begin(), parts.runs.end(), [&](const Parts::Run& run) {
-           return run.in(misfit).abs().maxCoeff() <=
-                  bearable_misfit * run.in(values_).abs().maxCoeff();
-         });
+  if (!has_matrix_) return;
+  solver_.solve(values_);
+  const Vector& rounding = rounding_.of_displacements(state);
+  for (const Parts::Run& run : parts.runs) {
+    const auto own = run.in(values_).abs();
+    const double size = (own > least_deformation * run.in(rounding)).select(own, 0).maxCoeff();
+    largest_[run.part] = std::max(largest_[run.part], size);
+  }
 }
 
-void Deformation::measure(const State& state, const Parts& parts, Vector& largest) {
-  const bool is_linear = system_.forces().traits().linear;
-  const bool tries_old_matrix =
-      has_matrix_ && (is_linear || (source_traits(system_.model()).is_costly &&
-                                    system_.forces().differencing_calls() > 0));
-  if (tries_old_matrix && !solve(state)) return;
-  if (!(tries_old_matrix && (is_linear || is_confirmed(state, parts)))) {
-    assembly_.assemble(context_.laws.at(state.t), {1 / (span_ * span_), 0, 1}, state.v.data(),
-                       state.u.data());
-    has_matrix_ = solver_.factorize(assembly_.isolate_prescribed());
-    if (!has_matrix_ || !solve(state)) return;
-  }
-  for (Index dof = 0; dof < values_.size(); ++dof)
-    largest[parts.of[dof]] = std::max(largest[parts.of[dof]], std::abs(values_[dof]));
+void Deformation::archive(const Archive& archive) {
+  archive.vector("largest", largest_);
+  archive.vector("caps", caps_);
+  archive.number("wait", wait_);
+  archive.number("steps_waited", steps_waited_);
 }
 
 }  // namespace suci

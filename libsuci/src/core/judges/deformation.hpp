@@ -1,35 +1,37 @@
 #pragma once
 
+#include "core/judges/rounding.hpp"
 #include "core/linear/linear_solver.hpp"
 #include "core/model/assembly.hpp"
-#include "core/model/parts.hpp"
 
 namespace suci {
 
-/// How far a structure's forces would move it if it were let go: K^-1 R, with a little mass to hold
-/// what is free. That leaves out the rigid motion and the origin.
+/// Keeps a rigid motion from swallowing a deformation, as a shaft's spin would its twist. The
+/// deformation is K^-1 R: how far a part's own forces would move it if it were let go. A part with
+/// joints or strains moves far by design, and is left out.
 class Deformation {
  public:
-  Deformation(const System& system, Context& context, double span);
+  Deformation(const System& system, Context& context, Rounding& rounding, double span);
 
-  const SparseMatrix& pattern() const { return assembly_.matrix(); }
-  /// Raises each part's entry of `largest` to its deformation at this state.
-  void measure(const State& state, const Parts& parts, Vector& largest);
+  /// The most that a size in this part counts for.
+  double cap(int part) const { return caps_[part]; }
+  /// After a step. It measures again only if the sizes have outgrown what it knows.
+  void follow(const State& state, const Vector& sizes);
+  void measure(const State& state);
   void forget_matrix() { has_matrix_ = false; }
+  void archive(const Archive& archive);
 
  private:
-  /// False if no force deforms it.
-  bool solve(const State& state);
-  bool is_confirmed(const State& state, const Parts& parts);
-
   const System& system_;
   Context& context_;
+  Rounding& rounding_;
   double span_;
-  Assembly assembly_;
+  std::optional<Assembly> assembly_;
   LinearSolver solver_;
   bool has_matrix_ = false;
-  Vector force_;
+  int wait_ = 0, steps_waited_ = 0;
   Vector values_;
+  Vector largest_, caps_;  // Of each part.
 };
 
 }  // namespace suci

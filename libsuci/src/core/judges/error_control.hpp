@@ -9,34 +9,34 @@ namespace suci {
 /// Chooses adaptive steps, and refuses those whose error exceeds the tolerance.
 class ErrorControl final : public Judge {
  public:
-  ErrorControl(const System& system, Context& context, Stepper& stepper, Resolution& resolution,
-               const Options& options, const State& start);
+  ErrorControl(const System& system, Context& context, Stepper& stepper, Rounding& rounding,
+               Resolution& resolution, const Options& options, const State& start);
 
   /// After Newton has failed. False if no shorter step is allowed.
   bool retreat(const PlannedStep& plan) { return shrink(plan, controller_.retreat(plan.dt)); }
   Tolerance& tolerance() { return estimator_.tolerance(); }
+  /// Of the last trial, where 1 is the tolerance.
+  double error() const { return error_; }
+  /// That tolerance, for each DOF.
+  const Vector& allowed() const { return estimator_.allowed(); }
 
-  void prepare(const State& start, const PlannedStep& plan) override;
   Ruling judge(const Trial& trial) override;
   double longest_step() const override { return dt_; }
   void accept(const Trial& trial, const Landing& landing) override;
+  void add_doubts(std::vector<std::string>& warnings) const override;
   void archive(const Archive& archive) override;
 
  private:
-  void look_ahead(const State& start, double dt);
   double shortest_near(const PlannedStep& plan) const;
   bool shrink(const PlannedStep& plan, double dt);
 
-  const System& system_;
-  Stepper& stepper_;
   Resolution& resolution_;
   ErrorEstimator estimator_;
   StepController controller_;
   double dt_;
   double dt_min_;
   double dt_max_;
-  double error_ = 0;  // Of the last trial, where 1 is the tolerance.
-  State ahead_;
+  double error_ = 0;
 };
 
 }  // namespace suci

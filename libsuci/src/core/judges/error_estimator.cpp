@@ -1,42 +1,66 @@
 #include "core/judges/error_estimator.hpp"
 
-#include "core/judges/tolerance_passes.hpp"
+#include "suci/internal/cpu.hpp"
 
 namespace suci {
 namespace {
 
-// Of the run. A model at rest shows nothing of the load to come.
-constexpr double first_step_from_rest = 1e-6;
-// An error that is enough to cut the step to a third or less.
-constexpr double missed_input = 100;
+// Of the span. A model at rest shows nothing of the load to come, and a step that proves too long
+// shows how fast the motion sets out.
+constexpr double first_step_from_rest = 1e-3;
+// An error that cuts the step to a third or less, for a finding that tells nothing of the right
+// step.
+constexpr double unknown_excess = 100;
 // In tolerances. A run has few reversals, and most lose less than the worst.
 constexpr double bearable_overshoot = 10;
-// The start's stiffness is probed by a shift that shows beside u, and beside the way to come.
+// The start's stiffness is probed by a shift well above the rounding of u, and of the distance that
+// v covers in the run.
 constexpr double probe_of_u = 1e-9;
-constexpr double probe_of_way = 1e-12;
-constexpr double longest_probed_span = 1e3;
-constexpr double least_turning = 1e-3;  // Of the time that the stiffness gives.
-constexpr double least_first_step = 1e-14;
-// Of the largest force: what a DOF with hardly any is judged against.
+constexpr double probe_of_travel = 1e-12;
+constexpr double least_turning = 1e-3;      // Of the time that the stiffness gives.
+constexpr double least_first_step = 1e-14;  // Of the span: 50 roundings of its end.
+// Of the largest force in a part: what a DOF with hardly any is judged against, as in Tolerance.
 constexpr double least_force_share = 1e-3;
+
+// The projection is linear, and is trusted while what it takes out is below this share of the
+// motion. A step that is far too long can find a root of the stages' equations that is no motion at
+// all.
+constexpr double most_projected = 0.1;
+
+// The largest |value| / (tolerance + noise), or NaN.
+SUCI_WIDELY_VECTORIZED double largest_ratio(Index size, const double* values,
+                                            const double* tolerance, double noise) {
+  double largest = 0;
+  double sum = 0;
+#pragma omp simd reduction(max : largest) reduction(+ : sum)
+  for (Index i = 0; i < size; ++i) {
+    const double ratio = std::abs(values[i]) / (tolerance[i] + noise);
+    largest = largest < ratio ? ratio : largest;
+    sum += ratio;
+  }
+  return std::isnan(sum) ? sum : largest;
+}
 
 }  // namespace
 
 ErrorEstimator::ErrorEstimator(const System& system, Context& context, Stepper& stepper,
-                               const Options& options, const State& start)
+                               Rounding& rounding, const Options& options, const State& start)
     : system_(system),
       context_(context),
       stepper_(stepper),
-      span_(options.t_end),
+      rounding_(rounding),
+      parts_(rounding.parts()),
       has_hidden_history_(source_traits(system.model()).has_hidden_history),
-      survey_(system, context, span_),
-      tolerance_(system, context, options, start, survey_.peaks(), stepper.embedded_order() + 1),
-      errors_(system.dofs()),
+      looks_(system, affordable_looks(many_looks, static_cast<double>(system.size()))),
+      tolerance_(system, context, rounding, options, start, stepper.embedded_order() + 1),
+      errors_(Vector::Zero(system.dofs())),
       shifted_(system.size()),
       force_(system.size()),
-      masses_(tolerance_.parts().count),
-      times_(masses_.size()) {
-  if (context.laws.history.size() > 0) peak_forces_.setZero(system.size());
+      masses_(parts_.count),
+      times_(parts_.count),
+      ratios_(parts_.count),
+      noise_(rounding.of_accelerations()) {
+  if (context.laws.history.size() > 0) trial_forces_ = peak_forces_.setZero(system.size());
 }
 
 // A share of the shortest time in which the start's own velocities or accelerations change.
@@ -50,7 +74,7 @@ double ErrorEstimator::first_step(const State& start) {
   double time = HUGE_VAL;
   for (const Vector* rates : {&start.v, &start.a}) {
     measure_response(start, *rates,
-                     probe.cwiseMax(probe_of_way * std::min(span_, longest_probed_span) *
+                     probe.cwiseMax(probe_of_travel * tolerance_.unit_of_time() *
                                     start.v.lpNorm<Eigen::Infinity>()),
                      HUGE_VAL);
     time = std::min(time, times_.minCoeff());
@@ -60,62 +84,142 @@ double ErrorEstimator::first_step(const State& start) {
   if (turning > 0)
     time = std::min(time, std::max(turning, least_turning * (std::isfinite(time) ? time : 0)));
   const bool moves = norm(start.v) > 0 || norm(start.a) > 0;
-  if (!moves || !std::isfinite(time)) return first_step_from_rest * span_;
-  return std::max(time / tolerance_.horizon(1), least_first_step * std::min(span_, 1.0));
+  if (!moves || !std::isfinite(time)) return first_step_from_rest * tolerance_.unit_of_time();
+  return std::max(time / tolerance_.horizon(1), least_first_step * std::min(system_.t_end(), 1.0));
 }
 
 double ErrorEstimator::estimate(const State& start, const State& end, const DenseOutput& motion,
                                 double until) {
   const auto& [in_u, in_v] = lasting_errors();
-  const Vector& tolerance = tolerance_.between(start, end, !stepper_.was_nearly_linear());
+  const double dt = end.t - start.t;
+  allowed_ = &tolerance_.between(start, end);
   // An error in v becomes one in u over the time 1 / omega, where omega is the frequency of the
   // error's own shape. So a stiff mode counts by its displacement, however fast it moves.
-  measure_response(end, in_v, tolerance, tolerance_.horizon(end.t - start.t),
-                   stepper_.last_forces());
-  double error = 0;
-  for (const auto& [part, first, size] : tolerance_.parts().runs) {
-    const double own = weigh_errors(size, &in_u[first], &in_v[first], times_[part],
-                                    &tolerance[first], &errors_[first]);
-    if (own > error || std::isnan(own)) error = own;
+  measure_response(end, in_v, allowed(), tolerance_.horizon(dt), stepper_.last_forces());
+  ratios_.setZero();
+  for (const Parts::Run& run : parts_.runs) {
+    const double time = times_[run.part];
+    run.in(errors_) = run.in(in_u).abs().max(time * run.in(in_v).abs());
+    raise(run.first, largest_ratio(run.size, &errors_[run.first], &allowed()[run.first],
+                                   noise_[run.part] * time * std::min(dt, time)));
+    if (!parts_.kinds[run.part].has_constraints) continue;
+    const double whole = largest_ratio(run.size, &stepper_.errors().u[run.first],
+                                       &allowed()[run.first], noise_[run.part] * dt * dt);
+    raise(run.first, whole * std::min(tolerance_.relative() / most_projected, 1.0));
   }
-  if (context_.laws.history.size() > 0) error = std::max(error, history_error(motion, until));
-  error = std::max(error, imposed_error(motion, tolerance));
-  if (has_hidden_history_) error = std::max(error, reversal_error(start, end, tolerance));
-  // Like a missed input, it tells nothing of the right step, nor does its absence.
-  if (error <= 1) {
-    const double strayed = survey_.constraint_error(motion, tolerance, error);
-    if (strayed > 1) return std::min(strayed, missed_input);
+  if (ratios_.hasNaN()) return NAN;
+  if (context_.laws.history.size() > 0) add_history_errors(start, end, motion, until);
+  if (has_hidden_history_) add_reversal_errors(start, end);
+  add_imposed_errors(start, end, motion);
+  add_constraint_errors(motion);
+  tolerance_.concede(start, end, errors_, in_v, ratios_);
+  return ratios_.maxCoeff<Eigen::PropagateNaN>();
+}
+
+void ErrorEstimator::raise(Index dof, double ratio) {
+  double& own = ratios_[parts_.of[dof]];
+  if (ratio > own || std::isnan(ratio)) own = ratio;
+}
+
+Index ErrorEstimator::worst_dof() const {
+  Index dof = 0;
+  errors_.cwiseQuotient(allowed().head(errors_.size())).maxCoeff(&dof);
+  return dof;
+}
+
+std::string ErrorEstimator::suspect_constraint(const State& state) const {
+  const int part = parts_.of[worst_dof()];
+  std::optional<Index> heaviest;
+  for (Index slot = system_.dofs() + system_.measures().strains(); slot < system_.size(); ++slot) {
+    if (parts_.of[slot] == part &&
+        (!heaviest || std::abs(state.a[slot]) > std::abs(state.a[*heaviest])))
+      heaviest = slot;
   }
-  return error <= 1 && survey_.finds_missed_input(motion, tolerance, error) ? missed_input : error;
+  if (!heaviest) return {};
+  return "; the mechanism may have locked at " +
+         system_.measures().name(*heaviest - system_.dofs());
+}
+
+void ErrorEstimator::accept(const State& end, double dt) {
+  tolerance_.accept(end, dt);
+  peak_forces_.swap(trial_forces_);
+  noise_ = rounding_.of_accelerations();
 }
 
 // Such a history is committed at the ends of steps alone, so it misses what any deformation gains
-// before it turns back within one. Only for a single DOF is it known when that can happen.
-double ErrorEstimator::reversal_error(const State& start, const State& end,
-                                      const Vector& tolerance) const {
-  if (system_.dofs() == 1 && start.v[0] * end.v[0] > 0) return 0;
-  const double overshoot =
-      (end.t - start.t) / 8 * ((end.v - start.v).array().abs() / tolerance.array()).maxCoeff();
-  return std::pow(overshoot / bearable_overshoot, (stepper_.embedded_order() + 1) / 2.0);
+// before it turns back within one: up to dt |change of v| / 8, on a parabola. Only for a single DOF
+// is it known when that can happen.
+void ErrorEstimator::add_reversal_errors(const State& start, const State& end) {
+  if (system_.dofs() == 1 && start.v[0] * end.v[0] > 0) return;
+  for (Index dof = 0; dof < system_.dofs(); ++dof) {
+    const double lost =
+        (end.t - start.t) / 8 * std::abs(end.v[dof] - start.v[dof]) / bearable_overshoot;
+    const double ratio = lost / tolerance_.of_travel(dof, end.u[dof]);
+    if (ratio > 1) errors_[dof] = std::max(errors_[dof], lost);
+    raise(dof, std::pow(ratio, (stepper_.embedded_order() + 1) / 2.0));
+  }
 }
 
-// An imposed motion is exact at a step's ends, but switches are sought along the dense output.
-double ErrorEstimator::imposed_error(const DenseOutput& motion, const Vector& tolerance) {
-  if (system_.model().imposed.empty() || system_.forces().switches() == 0) return 0;
+// An imposed motion is exact at a step's ends, but rows and switches come from the dense output.
+void ErrorEstimator::add_imposed_errors(const State& start, const State& end,
+                                        const DenseOutput& motion) {
+  if (system_.model().imposed.empty()) return;
   motion.at((motion.from() + motion.to()) / 2, sample_);
   shifted_ = sample_.u;
+  const double dt = end.t - start.t;
   context_.inputs.set_time(sample_.t);
   context_.inputs.impose(motion_of(sample_));
-  return ((sample_.u - shifted_).array().abs() / tolerance.array()).maxCoeff();
+  for (const ImposedMotion& imposed : system_.model().imposed) {
+    const Index dof = imposed.dof;
+    // A motion such as 1 - cos t is mostly rounding at first, which the cubic through v and a is
+    // spared.
+    const double cubic = (start.v[dof] + end.v[dof]) / 2 + dt / 8 * (start.a[dof] - end.a[dof]);
+    errors_[dof] =
+        std::min(std::abs(sample_.u[dof] - shifted_[dof]), dt * std::abs(sample_.v[dof] - cubic));
+    raise(dof, errors_[dof] / allowed()[dof]);
+  }
 }
 
-// The projection takes out an error across the constraints.
+// The stages see only g'', and the projection would hide what they missed. So the motion within
+// the step must meet the constraints too: in its middle, and at each look if they may move.
+void ErrorEstimator::add_constraint_errors(const DenseOutput& motion) {
+  const MeasureSet& measures = system_.measures();
+  if (measures.constraints() == 0) return;
+  const double dt = motion.to() - motion.from();
+  const auto look = [&](double t, bool only_moving) {
+    motion.at(t, sample_);
+    measures.measure_constraints({values_of(sample_), t, t}, dt, only_moving, context_.measured);
+    for (Index row = measures.strains(); row < measures.size(); ++row) {
+      double bearable = 0;
+      measures.for_row(row, [&](int k, int dof) {
+        bearable += std::abs(context_.measured.entries[k]) *
+                    (allowed()[dof] + noise_[parts_.of[dof]] * dt * dt);
+      });
+      const double strayed = std::abs(context_.measured.values[row]);
+      if (bearable > 0 && strayed > bearable)
+        raise(system_.dofs() + row, std::min(strayed / bearable, unknown_excess));
+    }
+  };
+  look((motion.from() + motion.to()) / 2, false);
+  const double error = ratios_.maxCoeff();
+  if (!measures.may_move() || error > 1) return;
+  for (const double t : looks_.within(motion.from(), motion.to(), looks_.while_idle(error)))
+    look(t, true);
+}
+
+// The projection takes out an error across the constraints, in the parts that have any. In v, the
+// modes that are far too fast for the step go too, since they count by their displacement.
 const Stepper::Errors& ErrorEstimator::lasting_errors() {
   const Stepper::Errors& all = stepper_.errors();
   if (system_.measures().constraints() == 0) return all;
   projected_ = all;
-  stepper_.filter(projected_.u);
+  stepper_.project(projected_.u);
   stepper_.filter(projected_.v);
+  for (Index dof = 0; dof < system_.size(); ++dof) {
+    if (parts_.kinds[parts_.of[dof]].has_constraints) continue;
+    projected_.u[dof] = all.u[dof];
+    projected_.v[dof] = all.v[dof];
+  }
   return projected_;
 }
 
@@ -123,7 +227,7 @@ const Stepper::Errors& ErrorEstimator::lasting_errors() {
 // Forces that are `known` right beside the state save a call.
 void ErrorEstimator::measure_response(const State& at, const Vector& shape, const Vector& tolerance,
                                       double longest, const ForceSample* known) {
-  const double size = largest_ratio(shape.size(), shape.data(), tolerance.data());
+  const double size = largest_ratio(shape.size(), shape.data(), tolerance.data(), 0);
   times_.setConstant(longest);
   if (!(size > 0 && std::isfinite(size))) return;
   const State& base = known != nullptr ? known->at : at;
@@ -147,7 +251,7 @@ void ErrorEstimator::measure_response(const State& at, const Vector& shape, cons
     masses_.setZero();
     times_.setZero();
     for (Index dof = 0; dof < shape.size(); ++dof) {
-      const int part = tolerance_.parts().of[dof];
+      const int part = parts_.of[dof];
       masses_[part] += mass[dof] * shape[dof] * shape[dof];
       times_[part] += shape[dof] * force_[dof];
     }
@@ -158,7 +262,8 @@ void ErrorEstimator::measure_response(const State& at, const Vector& shape, cons
 
 // Stages start from the committed history, so they miss whatever depends on the path within the
 // step. That error is judged by the force that it leaves, since a state has no scale of its own.
-double ErrorEstimator::history_error(const DenseOutput& motion, double until) {
+void ErrorEstimator::add_history_errors(const State& start, const State& end,
+                                        const DenseOutput& motion, double until) {
   const ForceSet& forces = system_.forces();
   // A reversal that is not located may lie anywhere, and is hardest to see near the end.
   constexpr std::array unlocated{15. / 16, 0.75, 0.25, 0x1p-4, 0x1p-6, 0x1p-8, 0x1p-10, 0x1p-12};
@@ -180,14 +285,29 @@ double ErrorEstimator::history_error(const DenseOutput& motion, double until) {
   commit(0, direct_history_);
   force_of(direct_history_, force_);
   force_of(path_history_, shifted_);
-  peak_forces_ = peak_forces_.cwiseMax(force_.cwiseAbs());
+  trial_forces_ = peak_forces_.cwiseMax(force_.cwiseAbs());
   shifted_ = (shifted_ - force_).cwiseAbs();
-  const double least = std::max(least_force_share * peak_forces_.maxCoeff(),
-                                std::numeric_limits<double>::min() / tolerance_.relative());
-  return (shifted_.array() / (tolerance_.relative() * peak_forces_.array().max(least))).maxCoeff();
+  Vector& least = masses_.setZero();
+  for (Index dof = 0; dof < system_.size(); ++dof)
+    least[parts_.of[dof]] = std::max(least[parts_.of[dof]], least_force_share * trial_forces_[dof]);
+  // No deformation can be misjudged by more than the step has moved, in tolerances.
+  Vector& travel = times_.setZero();
+  for (const Parts::Run& run : parts_.runs) {
+    const auto own =
+        (run.in(end.u) - run.in(start.u)).abs() + (end.t - start.t) * run.in(start.v).abs();
+    travel[run.part] = std::max(travel[run.part], (own / run.in(allowed())).maxCoeff());
+  }
+  const double rtol = tolerance_.relative();
+  for (Index dof = 0; dof < system_.size(); ++dof) {
+    if (shifted_[dof] == 0 || system_.is_prescribed(dof)) continue;
+    const int part = parts_.of[dof];
+    raise(dof, std::min(shifted_[dof] / (rtol * std::max(trial_forces_[dof], least[part])),
+                        travel[part]));
+  }
 }
 
 void ErrorEstimator::archive(const Archive& archive) {
+  archive.vector("noise", noise_);
   archive.vector("peak_forces", peak_forces_);
   tolerance_.archive(archive.section("tolerance"));
 }

@@ -6,8 +6,11 @@
 namespace suci {
 namespace {
 
-// The first sample shows which way a function leaves zero.
-constexpr std::array<double, 4> sample_fractions{1e-6, 0.25, 0.5, 0.75};
+// Samples this near the ends of a step show which way a function goes there. The share is far above
+// the rounding of the time, and far below any step's resolution.
+constexpr double beside_end = 1e-6;
+constexpr int fewest_event_looks = 3;        // The quarters.
+constexpr double golden_section = 0.381966;  // (3 - sqrt(5)) / 2
 // Shares of the step: the least time between two actions, and one over which the motion is
 // straight.
 constexpr double shortest_repeat = 1e-4;
@@ -22,12 +25,14 @@ bool counts(Event::Direction direction, double before) {
 
 }  // namespace
 
-EventLocator::EventLocator(const std::vector<Event>& events, ModeFilter& modes, const State& start)
-    : events_(events),
+EventLocator::EventLocator(const System& system, ModeFilter& modes, const State& start)
+    : events_(system.model().events),
       modes_(modes),
-      values_(events.size()),
-      last_times_(events.size(), std::numeric_limits<double>::lowest()),
-      far_sides_(events.size()) {
+      values_(events_.size()),
+      last_times_(events_.size(), std::numeric_limits<double>::lowest()),
+      far_sides_(events_.size()),
+      looks_(system, affordable_looks(few_looks, static_cast<double>(system.size()))),
+      samples_(events_.size()) {
   move_to(start);
 }
 
@@ -40,26 +45,74 @@ double EventLocator::evaluate(std::size_t event, const State& state) const {
   return value;
 }
 
-std::optional<double> EventLocator::first_crossing(std::size_t event, const DenseOutput& motion,
-                                                   const State& end) {
+void EventLocator::sample(const DenseOutput& motion, const State& end) {
+  const double from = motion.from();
+  for (std::size_t event = 0; event < events_.size(); ++event)
+    samples_[event].assign(1, {from, values_[event]});
+  const auto add = [&](const State& state) {
+    for (std::size_t event = 0; event < events_.size(); ++event)
+      samples_[event].push_back({state.t, evaluate(event, state)});
+  };
+  const auto add_within = [&](double t) {
+    motion.at(t, probe_);
+    add(probe_);
+  };
+  const double aside = beside_end * (end.t - from);
+  add_within(from + aside);
+  for (const double t : looks_.within(from + aside, end.t - aside, fewest_event_looks))
+    add_within(t);
+  add_within(end.t - aside);
+  add(end);
+}
+
+// Where the samples come nearest to zero, the function may cross it and return between them. A
+// golden-section search follows each such dip for as long as its slopes could carry it to zero, and
+// adds a sample from beyond zero if it finds one.
+void EventLocator::add_dips(std::size_t event, const DenseOutput& motion) {
+  std::vector<Sample>& samples = samples_[event];
+  const double resolution = time_tolerance(motion.to(), motion.to() - motion.from());
+  for (std::size_t k = 1; k + 1 < samples.size(); ++k) {
+    Sample left = samples[k - 1], low = samples[k], right = samples[k + 1];
+    const double sign = std::copysign(1.0, low.value);
+    const auto may_reach_zero = [&] {
+      const double rise_left = sign * (left.value - low.value),
+                   rise_right = sign * (right.value - low.value);
+      const double slope = std::max(rise_left / (low.t - left.t), rise_right / (right.t - low.t));
+      return std::min(rise_left, rise_right) >= 0 && right.t - left.t > resolution &&
+             sign * low.value > 0 && sign * low.value < slope * (right.t - left.t);
+    };
+    while (may_reach_zero()) {
+      const bool goes_right = right.t - low.t > low.t - left.t;
+      motion.at(low.t + golden_section * ((goes_right ? right : left).t - low.t), probe_);
+      Sample next{probe_.t, evaluate(event, probe_)};
+      const bool is_lower = sign * next.value < sign * low.value;
+      if (is_lower) std::swap(next, low);
+      (goes_right != is_lower ? right : left) = next;
+    }
+    if (sign * low.value >= 0) continue;
+    samples.insert(samples.begin() + static_cast<Index>(low.t < samples[k].t ? k : k + 1), low);
+    ++k;
+  }
+}
+
+std::optional<double> EventLocator::first_crossing(std::size_t event, const DenseOutput& motion) {
   const auto along_step = [&](double t) {
     motion.at(t, probe_);
     return evaluate(event, probe_);
   };
-  double t = motion.from();
+  add_dips(event, motion);
+  const std::vector<Sample>& samples = samples_[event];
   bool beyond = far_sides_[event] != 0;
-  double before = values_[event];
-  for (std::size_t k = before == 0 ? 0 : 1; k <= samples_.size(); ++k) {
-    const State& sample = k < samples_.size() ? samples_[k] : end;
-    const double value = evaluate(event, sample);
+  for (std::size_t k = 1; k < samples.size(); ++k) {
+    const auto [t, before] = samples[k - 1];
+    const double value = samples[k].value;
     const bool crosses = before != 0 && (value == 0 || (value > 0) != (before > 0));
     if (crosses && counts(events_[event].direction, before)) {
-      const double tolerance = time_tolerance(end.t, short_time * (end.t - motion.from())) / 4;
-      return find_crossing(along_step, t, before, sample.t, value, tolerance);
+      const double tolerance =
+          time_tolerance(motion.to(), short_time * (motion.to() - motion.from())) / 4;
+      return find_crossing(along_step, t, before, samples[k].t, value, tolerance);
     }
-    t = sample.t;
-    before = value;
-    beyond = beyond && (k == 0 || value * far_sides_[event] > 0);
+    beyond = beyond && (k == 1 || value * far_sides_[event] > 0);
   }
   if (beyond) stuck_ = &events_[event];
   return {};
@@ -69,13 +122,11 @@ std::optional<double> EventLocator::find(const DenseOutput& motion, const State&
   crossed_.clear();
   stuck_ = nullptr;
   const double dt = end.t - motion.from();
-  for (std::size_t k = 0; k < samples_.size(); ++k) {
-    motion.at(motion.from() + sample_fractions[k] * dt, samples_[k]);
-  }
+  sample(motion, end);
   const double slack = time_tolerance(end.t, dt);
   std::optional<double> first;
   for (std::size_t event = 0; event < events_.size(); ++event) {
-    const auto t = first_crossing(event, motion, end);
+    const auto t = first_crossing(event, motion);
     if (!t || (first && *t > *first + slack)) continue;
     if (first && *t < *first - slack) crossed_.clear();
     first = crossed_.empty() ? *t : std::max(*t, *first);
@@ -100,7 +151,7 @@ Ruling EventLocator::judge(const Trial& trial) {
   }
   if (crossed_.empty()) return {};
   const bool is_at_end = trial.end.t - t <= time_tolerance(trial.until, trial.plan.dt);
-  return {Ruling::Kind::cut_at_event, is_at_end ? trial.until : t, t};
+  return {Ruling::Kind::cut_at_event, "event", is_at_end ? trial.until : t, t};
 }
 
 void EventLocator::accept(const Trial& trial, const Landing& landing) {

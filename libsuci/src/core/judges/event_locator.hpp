@@ -4,14 +4,14 @@
 #include <vector>
 
 #include "core/judges/judge.hpp"
-#include "suci/model.hpp"
+#include "core/judges/looks.hpp"
 
 namespace suci {
 
 /// Finds where the event functions cross zero on a step's dense output.
 class EventLocator final : public Judge {
  public:
-  EventLocator(const std::vector<Event>& events, ModeFilter& modes, const State& start);
+  EventLocator(const System& system, ModeFilter& modes, const State& start);
 
   /// Cuts the step off at its first crossing, just on the far side.
   Ruling judge(const Trial& trial) override;
@@ -21,13 +21,19 @@ class EventLocator final : public Judge {
   void archive(const Archive& archive) override;
 
  private:
+  struct Sample {
+    double t;
+    double value;
+  };
+
   std::optional<double> find(const DenseOutput& motion, const State& end);
   void move_to(const State& end);
   void note_actions(const State& before, const State& after, double dt);
   double change(std::size_t event, const State& state, double time);
   double evaluate(std::size_t event, const State& state) const;
-  std::optional<double> first_crossing(std::size_t event, const DenseOutput& motion,
-                                       const State& end);
+  void sample(const DenseOutput& motion, const State& end);
+  void add_dips(std::size_t event, const DenseOutput& motion);
+  std::optional<double> first_crossing(std::size_t event, const DenseOutput& motion);
 
   const std::vector<Event>& events_;
   ModeFilter& modes_;
@@ -38,8 +44,10 @@ class EventLocator final : public Judge {
   // step goes through anyway.
   const Event* stuck_ = nullptr;
   std::vector<std::size_t> crossed_;
-  // Inside the step as well as at its end, to see a function that crosses and returns.
-  std::array<State, 4> samples_;
+  Looks looks_;
+  // Of each event: inside the step as well as at its ends, to see a function that crosses and
+  // returns.
+  std::vector<std::vector<Sample>> samples_;
   State probe_;
 };
 

@@ -1,41 +1,42 @@
 #pragma once
 
-#include "core/model/context.hpp"
-#include "core/scheme/dense_output.hpp"
+#include "core/judges/error_control.hpp"
 
 namespace suci {
 
-/// Looks at the inputs between the stages of a long adaptive step, where the error estimate is
-/// blind.
-class InputSurvey {
+/// Looks at the loads, forces and strains between the stages of a long step, where the step itself
+/// is blind, and shortens it if it passes over a pulse or a bump.
+class InputSurvey final : public Judge {
  public:
-  InputSurvey(const System& system, Context& context, double t_end);
+  /// `errors` is null at a fixed step.
+  InputSurvey(const System& system, Context& context, Rounding& rounding,
+              const ErrorControl* errors, const Options& options, const State& start);
 
-  struct Peak {
-    double size = 0;
-    double rise_time = HUGE_VAL;  ///< The size over the steepest slope.
-  };
-  /// Of each load's signal, and then of each imposed u. One that only grows has no rise time.
-  const std::vector<Peak>& peaks() const { return peaks_; }
-  /// Whether the step entered passes over a pulse in a signal, or a bump along the motion.
-  /// `error` is its estimate, where 1 is the tolerance.
-  bool finds_missed_input(const DenseOutput& motion, const Vector& tolerance, double error);
-  /// How far the motion within the step strays from the constraints, in tolerances.
-  double constraint_error(const DenseOutput& motion, const Vector& tolerance, double error);
+  Ruling judge(const Trial& trial) override;
+  double longest_step() const override { return limit_ > 0 ? limit_ : HUGE_VAL; }
+  void accept(const Trial& trial, const Landing& landing) override;
+  void archive(const Archive& archive) override { archive.number("survey.limit", limit_); }
 
  private:
-  int probes_for(double dt, double rate, double error) const;
-  bool forces_follow_polynomial(const DenseOutput& motion, const Vector& tolerance, int probes);
+  bool is_short_run(const State& start);
+  bool misses_signal(const DenseOutput& motion, int least);
+  bool is_balanced(const Trial& trial, const std::vector<double>& times);
+  bool misses_force(const Trial& trial, int least);
+  bool misses_strain(const Trial& trial);
 
   const System& system_;
   Context& context_;
+  Rounding& rounding_;
+  const ErrorControl* errors_;
+  bool may_shorten_;
   bool is_costly_;
-  double signal_probes_;  // For each unit of time.
-  double force_probes_;
-  std::vector<Peak> peaks_;
+  double dt_min_;
+  double noticeable_share_;
+  double limit_ = 0;  // 0 for none.
+  Looks signal_looks_, force_looks_;
   Vector weights_;
   State probe_;
-  std::vector<double> accelerations_;  // A weighted sum at each probe, in tolerances.
+  std::vector<double> accelerations_;  // A weighted sum at each look, in tolerances.
 };
 
 }  // namespace suci

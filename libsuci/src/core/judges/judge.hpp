@@ -19,8 +19,9 @@ struct PlannedStep {
 struct Ruling {
   enum class Kind { accept, shorten, cut_at_switch, cut_at_event };
   Kind kind = Kind::accept;
-  double t = 0;       ///< Of a cut.
-  double before = 0;  ///< The last time before the switch or event.
+  const char* by = "";  ///< For the trace.
+  double t = 0;         ///< Of a cut.
+  double before = 0;    ///< The last time before the switch or event.
 };
 
 /// A step that has been solved, and may yet be refused or cut off.
@@ -34,6 +35,7 @@ struct Trial {
   double smooth_until = plan.end;  ///< Up to here, every switch is on its side.
   bool on_switch = false;
   bool on_event = false;
+  const char* cut_by = "";
 
   /// A switch and an event that are this near come together.
   double simultaneity() const { return 20 * time_tolerance(until, plan.dt); }
@@ -42,6 +44,7 @@ struct Trial {
     smooth_until = on_switch ? smooth_until : ruling.before;
     (ruling.kind == Ruling::Kind::cut_at_event ? on_event : on_switch) = true;
     until = ruling.t;
+    cut_by = ruling.by;
   }
 };
 
@@ -55,6 +58,20 @@ struct Landing {
 struct StepFailure : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
+
+/// Runs a probe of the forces away from the motion. False if it has left their range, which the
+/// motion itself need not do. A Lua function's error is an InputError.
+template <typename Probe>
+bool stays_in_range(const Probe& probe) {
+  try {
+    probe();
+    return true;
+  } catch (const InputError&) {
+  } catch (const std::domain_error&) {
+  } catch (const std::out_of_range&) {
+  }
+  return false;
+}
 
 /// Has a say in each step. It may accept it, ask for a shorter one, cut it off, or doubt the run.
 class Judge {

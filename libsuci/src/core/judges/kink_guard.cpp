@@ -1,5 +1,7 @@
 #include "core/judges/kink_guard.hpp"
 
+#include "core/judges/judge.hpp"
+
 namespace suci {
 namespace {
 
@@ -38,8 +40,13 @@ bool stays_rough(const Function& function, double from, double to, int looks) {
 
 }  // namespace
 
-KinkGuard::KinkGuard(const System& system, Context& context, Stepper& stepper, bool is_adaptive)
-    : system_(system), context_(context), stepper_(stepper), is_adaptive_(is_adaptive) {
+KinkGuard::KinkGuard(const System& system, Context& context, Stepper& stepper, Rounding& rounding,
+                     bool is_adaptive)
+    : system_(system),
+      context_(context),
+      stepper_(stepper),
+      rounding_(rounding),
+      is_adaptive_(is_adaptive) {
   const ForceTraits& traits = system.forces().traits();
   if (traits.smooth && !system.forces().may_jump()) return;
   watched_.setConstant(system.size(), traits.support.empty() ? 1 : 0);
@@ -62,25 +69,29 @@ bool KinkGuard::is_watching() const {
 bool KinkGuard::meets_kink(const State& start, double dt, Index dof) {
   Vector& force = context_.scratch;
   std::optional<double> frozen;
+  // Some stages lie beyond the step, and feel a jump in time there.
+  const double last = std::min(latest_look, (system_.t_end() - start.t) / dt);
   const auto along_line = [&](double x) {
     probe_.u = start.u + x * dt * (start.v + dt / 2 * start.a);
     probe_.v = start.v + x * dt * start.a;
-    const double t = start.t + frozen.value_or(std::clamp(x, 0.0, 1.0)) * dt;
+    const double t = start.t + frozen.value_or(std::clamp(x, 0.0, last)) * dt;
     force.setZero();
     system_.forces().add_force(context_.laws.at(t), probe_.v.data(), probe_.u.data(), force.data());
-    return !context_.has_massless_dofs() ? force[dof] : force.dot(weights_);
+    // Joints and massless DOFs pass a force on, so it may show where it does not act.
+    return context_.has_massless_dofs() || system_.is_mechanism() ? force.dot(weights_)
+                                                                  : force[dof];
   };
-  try {
+  const auto is_rough = [&] {
     if (!stays_rough(along_line, earliest_look, latest_look, 0)) return false;
-    // The time must stop at the step's ends, which is a kink of our own making.
-    if (stays_rough(along_line, 0, 1, closer_looks)) return true;
+    // The time must stop at the step's start and the run's end, which is a kink of our own making.
+    if (stays_rough(along_line, 0, last, closer_looks)) return true;
     frozen = 0;
     if (stays_rough(along_line, earliest_look, 0.5, closer_looks)) return true;
     frozen = 1;
     return stays_rough(along_line, 0.5, latest_look, closer_looks);
-  } catch (const std::exception&) {
-    return false;  // The line has left the law's range, which the motion itself need not do.
-  }
+  };
+  bool found = false;
+  return stays_in_range([&] { found = is_rough(); }) && found;
 }
 
 double KinkGuard::resolution_error(const State& start, const State& end, bool lenient) {
@@ -91,7 +102,8 @@ double KinkGuard::resolution_error(const State& start, const State& end, bool le
       !forces.nears_jump(context_.laws, end, reach_of_jumps * (end.t - start.t)))
     return 0;
   stepper_.estimate_scatter(scatter_);
-  scatter_.array() *= watched_.array();
+  const auto is_motion = scatter_.array() * rounding_.dt > rounding_.of_displacements(end).array();
+  scatter_ = is_motion.select(scatter_.cwiseProduct(watched_), 0);
   const auto highest = highest_.cwiseMax(start.v).cwiseMax(end.v).cwiseProduct(watched_);
   const auto lowest = lowest_.cwiseMin(start.v).cwiseMin(end.v).cwiseProduct(watched_);
   const double reached = std::max(highest.maxCoeff(), -lowest.minCoeff());
@@ -128,7 +140,9 @@ void KinkGuard::note_trial(const State& end) {
   if (!is_watching()) return;
   const double before = std::max({highest_.maxCoeff(), -lowest_.minCoeff(), foreseen_speed_});
   const double speed = end.v.cwiseProduct(watched_).lpNorm<Eigen::Infinity>();
-  if (speed > sudden_speed * before) foreseen_speed_ = speed;
+  if (!(speed > sudden_speed * before)) return;
+  foreseen_speed_ = speed;
+  foreseen_until_ = end.t;
 }
 
 void KinkGuard::accept(const State& end, bool refined) {
@@ -136,6 +150,7 @@ void KinkGuard::accept(const State& end, bool refined) {
     highest_ = highest_.cwiseMax(end.v);
     lowest_ = lowest_.cwiseMin(end.v);
   }
+  if (end.t >= foreseen_until_) foreseen_speed_ = 0;
   smooth_share_ *= smooth_decay;
   smooth_own_share_ *= smooth_decay;
   steps_left_ = refined ? std::max(steps_left_ - 1, 0) : 0;
@@ -145,6 +160,7 @@ void KinkGuard::archive(const Archive& archive) {
   archive.vector("highest", highest_);
   archive.vector("lowest", lowest_);
   archive.number("foreseen_speed", foreseen_speed_);
+  archive.number("foreseen_until", foreseen_until_);
   archive.number("smooth_share", smooth_share_);
   archive.number("smooth_own_share", smooth_own_share_);
   archive.number("steps_left", steps_left_);

@@ -3,7 +3,8 @@
 namespace suci {
 namespace {
 
-// Of the signal's peak. A sine reaches it at about 1.3 steps a period.
+// Of the signal's peak. A sine misses a polynomial of degree 6 by 2 (omega dt / 4)^7 / 7!, and so
+// reaches this at about 1.3 steps a period.
 constexpr double alarming_misfit = 1e-3;
 
 }  // namespace
@@ -20,9 +21,10 @@ void LoadWatch::observe(double from, double to) {
     if (signal.signal().piecewise_linear) return;
     const Misfit misfit = polynomial_misfit([&](double t) { return signal.value(t); }, from, to, 3);
     record[peak] = std::fmax(record[peak], std::fmax(misfit.size, misfit.variation / 2));
-    if (!(misfit.distance > record[third])) return;
-    record[third] = misfit.distance;
-    std::sort(record.data(), record.data() + peak, std::greater<>());
+    record[sum] += misfit.distance;
+    ++record[count];
+    if (!(misfit.distance > record[largest])) return;
+    record[largest] = misfit.distance;
     record[time] = from;
     record[step] = to - from;
   });
@@ -33,7 +35,7 @@ void LoadWatch::add_warnings(std::vector<std::string>& warnings) const {
   for (Index column = 0; column < records_.cols(); ++column) {
     const auto record = records_.col(column);
     const bool is_derivative = column >= loads && (column - loads) % 3 != 0;
-    if (is_derivative || !(record[third] > alarming_misfit * record[peak])) continue;
+    if (is_derivative || !(record[sum] > alarming_misfit * record[count] * record[peak])) continue;
     warnings.push_back(text("the step of ", record[step], " is far too long at t = ", record[time],
                             " for ", column < loads ? "a load" : "an imposed motion",
                             ", which varies within it; try --dt ", record[step] / 10,

@@ -16,8 +16,8 @@ class LoadWatch {
   void archive(const Archive& archive) { archive.vector("records", records_); }
 
  private:
-  // A column for each signal. Only the third largest misfit counts, since a few may be kinks.
-  enum Row { largest, second, third, peak, time, step, rows };
+  // A column for each signal. The mean misfit counts, since a kink now and then does little harm.
+  enum Row { sum, count, largest, peak, time, step, rows };
 
   const System& system_;
   Context& context_;

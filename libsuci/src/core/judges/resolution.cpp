@@ -23,11 +23,12 @@ constexpr double shortest_refined_roundings = 100;
 
 }  // namespace
 
-Resolution::Resolution(const System& system, Context& context, Stepper& stepper,
+Resolution::Resolution(const System& system, Context& context, Stepper& stepper, Rounding& rounding,
                        const Options& options)
     : system_(system),
       context_(context),
       stepper_(stepper),
+      rounding_(rounding),
       is_adaptive_(is_adaptive(options)),
       refines_kinks_(options.subdivide || is_adaptive(options)),
       dt_min_(options.dt_min.value_or(0)),
@@ -38,7 +39,7 @@ Resolution::Resolution(const System& system, Context& context, Stepper& stepper,
 
 void Resolution::adopt_forces(SwitchLocator& switches) {
   switches_ = &switches;
-  kinks_.emplace(system_, context_, stepper_, is_adaptive_);
+  kinks_.emplace(system_, context_, stepper_, rounding_, is_adaptive_);
   contacts_.emplace(system_, stepper_, switches);
 }
 
@@ -46,7 +47,8 @@ Ruling Resolution::judge(const Trial& trial) {
   const double at_kinks = kinks_->resolution_error(trial.start, trial.end, switches_->is_paused());
   const double at_switches = contacts_->resolution_error(trial.end, is_refining());
   error_ = std::max(at_switches, refines_kinks_ ? at_kinks : 0);
-  if (error_ > 1 && refine(trial)) return {Ruling::Kind::shorten};
+  if (error_ > 1 && refine(trial))
+    return {Ruling::Kind::shorten, error_ == at_switches ? "contact" : "kink"};
   if (std::max(at_switches, at_kinks) > doubtful_error && unresolved_dt_ == 0) {
     unresolved_t_ = trial.start.t;
     unresolved_dt_ = trial.plan.dt;

@@ -9,7 +9,8 @@ namespace suci {
 /// doubts the run if it may not.
 class Resolution final : public Judge {
  public:
-  Resolution(const System& system, Context& context, Stepper& stepper, const Options& options);
+  Resolution(const System& system, Context& context, Stepper& stepper, Rounding& rounding,
+             const Options& options);
 
   /// At the start, and whenever the forces have been replaced.
   void adopt_forces(SwitchLocator& switches);
@@ -31,6 +32,7 @@ class Resolution final : public Judge {
   const System& system_;
   Context& context_;
   Stepper& stepper_;
+  Rounding& rounding_;
   const SwitchLocator* switches_ = nullptr;
   std::optional<ContactGuard> contacts_;
   std::optional<KinkGuard> kinks_;

@@ -40,6 +40,8 @@ constexpr int longest_pause = 64;
 constexpr std::int64_t endless_steps = 20'000;
 constexpr std::int64_t endless_switches = 100;
 constexpr double endless_share = 1e-4;
+// In a step. A search to the full depth takes 80, so this ends only one that rules nothing out.
+constexpr int most_boxes = 2000;
 // With more switches, the samples of a search get their memory when they are needed.
 constexpr Index most_reserved_switches = 10'000;
 
@@ -76,12 +78,13 @@ SUCI_VECTORIZED bool may_switch(Index count, double third, bool reads_state, con
 }  // namespace
 
 SwitchLocator::SwitchLocator(const System& system, Context& context, ModeFilter& modes,
-                             const Statistics& statistics)
+                             Rounding& rounding, const Statistics& statistics)
     : system_(system),
       context_(context),
       forces_(system.forces()),
       laws_(context.laws),
       modes_(modes),
+      motion_rounding_(rounding),
       statistics_(statistics),
       count_(forces_.switches()),
       rounding_(Vector::Zero(count_)),
@@ -92,17 +95,19 @@ SwitchLocator::SwitchLocator(const System& system, Context& context, ModeFilter&
       budget_(saved_steps * allowance_) {
   if (count_ == 0) return;
   start_ = end_ = root_ = {0, rounding_, rounding_};
-  for (Sample& sample : middles_) {
-    if (count_ > most_reserved_switches) break;
-    sample.values.resize(count_);
-    sample.rates.resize(count_);
-  }
+  for (int depth = 0; depth < deepest_cubic && count_ <= most_reserved_switches; ++depth)
+    middles_[depth] = start_;
   probe_ = system.given_state();
   next_history_ = context.laws.history;
   for (auto* list : {&crossing_, &entered_, &involved_}) list->reserve(count_);
 }
 
 double SwitchLocator::rounding(Index which) const { return rounding_safety * rounding_[which]; }
+
+void SwitchLocator::find_rounding(const State& state) {
+  forces_.find_rounding(laws_, state, motion_rounding_.of_displacements(state), motion_rounding_.dt,
+                        rounding_);
+}
 
 void SwitchLocator::measure(const State& state, Sample& sample) {
   sample.t = state.t;
@@ -132,7 +137,7 @@ void SwitchLocator::restart(const State& state) {
   if (!std::exchange(laws_.held, true)) forces_.find_sides(laws_.history, state, laws_.sides);
   ++laws_.version;
   settle(state);
-  forces_.find_rounding(laws_, state, rounding_);
+  find_rounding(state);
 }
 
 // Gives the free law's side to each switch whose margin is negative. That can uncover further ones.
@@ -141,7 +146,7 @@ bool SwitchLocator::settle(const State& state) {
   for (std::size_t turn = 0;; ++turn) {
     measure(state, start_);
     if (!(start_.values.array() < 0).any() || turn == forces_.switch_rows().size()) break;
-    forces_.find_rounding(laws_, state, rounding_);
+    find_rounding(state);
     const std::int64_t before = laws_.version;
     for (Index i = 0; i < count_; ++i) {
       if (!(start_.values[i] < -rounding(i))) continue;
@@ -162,6 +167,29 @@ bool SwitchLocator::is_clear() const {
                       &start_.values[row.first], &start_.rates[row.first], &end_.values[row.first],
                       &end_.rates[row.first]);
   });
+}
+
+// The cubic through a margin's ends is sound only where the margin is nearly linear in the motion.
+// Elsewhere, interval arithmetic must rule a switch out. The motion lies within the control points
+// of its Bernstein form: a quintic for u, and a cubic for v.
+bool SwitchLocator::may_hide(double from, double to) {
+  if (!forces_.has_curved_margins() || boxes_left_-- <= 0) return false;
+  motion_->at(from, probe_);
+  motion_->at(to, other_probe_);
+  box_.low = box_.high = probe_;
+  box_.high.t = to;
+  const auto include = [](Vector& low, Vector& high, const auto& point) {
+    low = low.cwiseMin(point);
+    high = high.cwiseMax(point);
+  };
+  for (const auto& [end, h] : {std::pair{&probe_, to - from}, {&other_probe_, from - to}}) {
+    include(box_.low.u, box_.high.u, end->u);
+    include(box_.low.u, box_.high.u, end->u + h / 5 * end->v);
+    include(box_.low.u, box_.high.u, end->u + 2 * h / 5 * end->v + h * h / 20 * end->a);
+    include(box_.low.v, box_.high.v, end->v);
+    include(box_.low.v, box_.high.v, end->v + h / 3 * end->a);
+  }
+  return forces_.may_hide_switch(laws_, box_, rounding_);
 }
 
 void SwitchLocator::classify() {
@@ -204,7 +232,8 @@ std::optional<double> SwitchLocator::search(const Sample& from, const Sample& to
     finding = std::max(finding, own);
     if (follows_[i] ? to.rates[i] < 0 : to.values[i] < -rounding(i)) involved_.push_back(i);
   }
-  if (finding == Finding::doubtful && depth < deepest_split) {
+  if ((finding == Finding::doubtful && depth < deepest_cubic) ||
+      (depth < deepest_split && may_hide(from.t, to.t))) {
     Sample& middle = middles_[depth];
     measure_at((from.t + to.t) / 2, middle);
     const std::optional<double> early = search(from, middle, depth + 1);
@@ -259,6 +288,7 @@ double SwitchLocator::pass_beyond(double root, Index leader) {
 }
 
 void SwitchLocator::prepare(const State& start, const PlannedStep& /*plan*/) {
+  has_cut_ = false;
   if (statistics_.steps % endless_steps != 0 || statistics_.steps == 0) return;
   if (sticks_ && start.t - marked_time_ < endless_share * system_.t_end() &&
       statistics_.switches - marked_switches_ > endless_switches)
@@ -274,12 +304,14 @@ Ruling SwitchLocator::judge(const Trial& trial) {
   const bool overruns = trial.until < trial.end.t;
   if (overruns) trial.motion.filter_stiff_modes(modes_);
   overruns ? measure_at(trial.until, end_) : measure(trial.end, end_);
-  if (is_clear()) return {};
-  forces_.find_rounding(laws_, trial.end, rounding_);
+  boxes_left_ = most_boxes;
+  if (is_clear() && !may_hide(start_.t, end_.t)) return {};
+  find_rounding(trial.end);
   classify();
   trial.motion.filter_stiff_modes(modes_);
   const std::optional<double> t = search(start_, end_, 0);
-  return t ? Ruling{Ruling::Kind::cut_at_switch, *t, commits_[0]} : Ruling{};
+  has_cut_ = has_cut_ || t;
+  return t ? Ruling{Ruling::Kind::cut_at_switch, "switch", *t, commits_[0]} : Ruling{};
 }
 
 // Only the elements that switch get the further commits, whose increments the others might not tell
@@ -325,7 +357,8 @@ bool SwitchLocator::commit(const State& reached, bool on_switch, bool is_short) 
 
 // Pauses when switches cost too much, or when one sticks and so changes without end.
 void SwitchLocator::spend(bool on_switch, bool is_short, double progress) {
-  stalls_ = on_switch && progress < stalled_share ? stalls_ + 1 : 0;
+  // A switch that has gone when the step is taken again was an error of the dense output.
+  stalls_ = (on_switch ? progress < stalled_share : has_cut_) ? stalls_ + 1 : 0;
   if (!on_switch) budget_ = std::min(budget_ + allowance_, saved_steps * allowance_);
   if (on_switch && !is_short) --budget_;
   if (budget_ == saved_steps * allowance_) last_pause_ = 0;
@@ -348,6 +381,7 @@ void SwitchLocator::archive(const Archive& whole) {
   archive.vector("rounding", rounding_);
   archive.number("budget", budget_);
   archive.number("stalls", stalls_);
+  archive.number("sticks", sticks_);
   archive.number("pause", pause_);
   archive.number("last_pause", last_pause_);
 }

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "core/judges/judge.hpp"
-#include "core/model/context.hpp"
+#include "core/judges/rounding.hpp"
 #include "suci/options.hpp"
 
 namespace suci {
@@ -22,7 +22,7 @@ class SwitchLocator final : public Judge {
     Vector rates;
   };
 
-  SwitchLocator(const System& system, Context& context, ModeFilter& modes,
+  SwitchLocator(const System& system, Context& context, ModeFilter& modes, Rounding& rounding,
                 const Statistics& statistics);
 
   bool is_holding() const { return laws_.held; }
@@ -53,12 +53,17 @@ class SwitchLocator final : public Judge {
   double rounding(Index which) const;
 
  private:
-  static constexpr int deepest_split = 10;
+  // A cubic's error falls by 16 with each halving, so ten reach rounding. A margin that curves may
+  // hide a switch in any part of the step, down to the rounding of the time.
+  static constexpr int deepest_cubic = 10;
+  static constexpr int deepest_split = 40;
   enum class Finding { clear, crossed, doubtful };
 
   void move_probe(double t);
   void measure_at(double t, Sample& sample);
+  void find_rounding(const State& state);
   bool is_clear() const;
+  bool may_hide(double from, double to);
   void classify();
   Finding examine(Index which, const Sample& from, const Sample& to) const;
   std::optional<double> search(const Sample& from, const Sample& to, int depth);
@@ -73,10 +78,13 @@ class SwitchLocator final : public Judge {
   const ForceSet& forces_;
   LawState& laws_;
   ModeFilter& modes_;
+  Rounding& motion_rounding_;
   const Statistics& statistics_;
   Index count_;
   const DenseOutput* motion_ = nullptr;
-  State probe_;
+  State probe_, other_probe_;
+  MotionBox box_;
+  int boxes_left_ = 0;
   Sample start_, end_, root_;
   std::array<Sample, deepest_split> middles_;
   Vector rounding_;
@@ -87,6 +95,7 @@ class SwitchLocator final : public Judge {
 
   double allowance_;  // Switches that may be located for each step.
   double budget_;
+  bool has_cut_ = false;  // In any trial of this step.
   int stalls_ = 0;
   bool sticks_ = false;  // The last pause was for a switch that changes back at once.
   int pause_ = 0;

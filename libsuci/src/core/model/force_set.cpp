@@ -88,6 +88,7 @@ void ForceSet::add_switches(Part& part, const ForceTraits& own) {
   held_.linear = held_.linear && traits.linear;
   held_.steep = held_.steep || traits.steep;
   held_.may_peak = held_.may_peak || traits.may_peak;
+  held_.curves = held_.curves || traits.curves;
   held_.may_jump = held_.may_jump || traits.may_jump;
   transparent_ = transparent_ && (part.switching != nullptr || own.linear);
   has_opaque_kinks_ = has_opaque_kinks_ || (!smooth && part.switching == nullptr);
@@ -108,13 +109,24 @@ void ForceSet::find_margins(const LawState& laws, const State& at, const Margins
   }
 }
 
-void ForceSet::find_rounding(const LawState& laws, const State& at, Vector& bounds) const {
+void ForceSet::find_rounding(const LawState& laws, const State& at, const Vector& of_u, double dt,
+                             Vector& bounds) const {
   for (const Part& part : parts_) {
     if (part.sides == 0) continue;
     part.switching->find_rounding(point(part, laws.history, at),
-                                  laws.sides.data() + part.first_side,
+                                  laws.sides.data() + part.first_side, of_u.data(), dt,
                                   bounds.data() + part.first_switch);
   }
+}
+
+bool ForceSet::may_hide_switch(const LawState& laws, const MotionBox& box,
+                               const Vector& roundings) const {
+  return std::any_of(parts_.begin(), parts_.end(), [&](const Part& part) {
+    return part.sides > 0 &&
+           part.switching->may_hide_switch(box, laws.history.data() + part.history_start,
+                                           laws.sides.data() + part.first_side,
+                                           roundings.data() + part.first_switch);
+  });
 }
 
 bool ForceSet::nears_jump(const LawState& laws, const State& at, double span) const {

@@ -48,7 +48,11 @@ class ForceSet {
   Index switches() const { return rows_.empty() ? 0 : rows_.back().first + rows_.back().count; }
   const SwitchRow& row_of(Index which) const;
   void find_margins(const LawState& laws, const State& at, const Margins& result) const;
-  void find_rounding(const LawState& laws, const State& at, Vector& bounds) const;
+  /// These two are as in SwitchingForce.
+  void find_rounding(const LawState& laws, const State& at, const Vector& of_u, double dt,
+                     Vector& bounds) const;
+  bool may_hide_switch(const LawState& laws, const MotionBox& box, const Vector& roundings) const;
+  bool has_curved_margins() const { return held_.curves; }
   /// Those that the free law takes.
   void find_sides(const Vector& history, const State& at, Vector& sides) const;
   /// These copy what belongs to the element of one switch.

@@ -31,6 +31,31 @@ void Inputs::enter_step(double from, double to) {
   for_each_signal([=](PiecewiseSignal& signal) { signal.enter_step(from, to); });
 }
 
+bool Inputs::find_jump(double from, double to) {
+  const auto& source = system_->model().source;
+  for (std::size_t i = 0; i < loads_.size(); ++i) {
+    PiecewiseSignal& signal = loads_[i].signal;
+    if (signal.signal().piecewise_linear || (source && source->is_recorded(i))) continue;
+    if (signal.find_jump(from, to)) return true;
+  }
+  return false;
+}
+
+double Inputs::next_found_jump(double t) const {
+  double next = HUGE_VAL;
+  for (const ActiveLoad& load : loads_) {
+    if (load.signal.found_jumps[1] > t) next = std::min(next, load.signal.found_jumps[1]);
+  }
+  return next;
+}
+
+void Inputs::archive(const Archive& archive) {
+  for (std::size_t i = 0; i < loads_.size(); ++i) {
+    PiecewiseSignal& signal = loads_[i].signal;
+    if (!signal.signal().piecewise_linear) archive.vector(text("jumps", i), signal.found_jumps);
+  }
+}
+
 void Inputs::fit_stages(const StageFit& fit) {
   for_each_signal([&](PiecewiseSignal& signal) { signal.fit_stages(fit); });
 }

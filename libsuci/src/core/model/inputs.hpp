@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/model/piecewise_signal.hpp"
+#include "suci/internal/archive.hpp"
 #include "suci/internal/motion.hpp"
 
 namespace suci {
@@ -19,6 +20,11 @@ class Inputs {
   double piece_time() const { return piece_time_; }
   /// Whether the state may be discontinuous at the start of the step entered.
   bool step_starts_with_jump();
+  /// Looks for a jump in the loads that were not recorded. True if there is a new one.
+  bool find_jump(double from, double to);
+  /// The first of those after t, or infinity.
+  double next_found_jump(double t) const;
+  void archive(const Archive& archive);
   /// Lets the stages of the step entered have the fitted form of the loads and motions.
   void fit_stages(const StageFit& fit);
   /// Visits every load's signal, and then the u, v and a of every imposed motion.

@@ -52,8 +52,17 @@ Parts::Parts(const System& system, const SparseMatrix& pattern) : of(system.size
     of[dof] = is_idle ? 0 : (leader == dof ? count++ : of[leader]);
   }
   count = std::max(count, 1);
+  kinds.resize(count);
+  for (Index row = 0; row < system.measures().size(); ++row) {
+    const auto slot = static_cast<int>(system.dofs() + row);
+    if (connections.leader(slot) >= system.dofs()) continue;
+    Kind& kind = kinds[of[slot]];
+    (row < system.measures().strains() ? kind.has_strains : kind.has_constraints) = true;
+  }
   for (Index dof = 0; dof < system.dofs(); ++dof) {
-    if (runs.empty() || runs.back().part != of[dof]) runs.push_back({of[dof], dof, 0});
+    if (connections.is_fixed(dof)) continue;
+    if (runs.empty() || runs.back().part != of[dof] || connections.is_fixed(dof - 1))
+      runs.push_back({of[dof], dof, 0});
     ++runs.back().size;
   }
 }

@@ -16,7 +16,14 @@ struct Parts {
 
   int count = 0;
   std::vector<int> of;  ///< For each DOF and slot.
-  /// The DOFs, in stretches that each lie in one part.
+  struct Kind {
+    bool has_strains = false;
+    bool has_constraints = false;
+
+    bool has_measures() const { return has_strains || has_constraints; }
+  };
+  std::vector<Kind> kinds;
+  /// The DOFs that are not fixed, in stretches that each lie in one part.
   struct Run {
     int part;
     Index first;

@@ -1,8 +1,10 @@
 #include "core/model/piecewise_signal.hpp"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
+#include "core/model/jump_search.hpp"
 #include "suci/internal/floating_point.hpp"
 
 namespace suci {
@@ -27,10 +29,31 @@ void PiecewiseSignal::enter_step(double from, double to) {
   from_ = from;
   to_ = to;
   sampled_ = has_fit_ = false;
+  std::tie(piece_start_, piece_end_) = piece_at((from + to) / 2);
+}
+
+std::pair<double, double> PiecewiseSignal::piece_at(double t) const {
   const auto& times = signal_.breakpoints;
-  const auto next = std::upper_bound(times.begin(), times.end(), (from + to) / 2);
-  piece_start_ = next == times.begin() ? -infinity : *(next - 1);
-  piece_end_ = next == times.end() ? infinity : *next;
+  const auto next = std::upper_bound(times.begin(), times.end(), t);
+  double start = next == times.begin() ? -infinity : *(next - 1);
+  double end = next == times.end() ? infinity : *next;
+  for (const double jump : found_jumps) {
+    if (jump <= t) start = std::max(start, jump);
+    if (jump > t) end = std::min(end, jump);
+  }
+  return {start, end};
+}
+
+bool PiecewiseSignal::find_jump(double from, double to) {
+  const double slack = time_tolerance(to, to - from);
+  const auto [start, end] = piece_at(from + slack);
+  // Only one jump can count as the step's start.
+  const double first = start >= from - slack ? from + 2 * slack : from;
+  const double last = std::min(std::min(end, t_end_) - slack, to);
+  const auto jump = first < last ? suci::find_jump(signal_.value, first, last) : std::nullopt;
+  if (!jump) return false;
+  found_jumps = {found_jumps[found_jumps[1] <= from + slack ? 1 : 0], *jump};
+  return true;
 }
 
 double PiecewiseSignal::value(double t) {
@@ -70,7 +93,8 @@ double PiecewiseSignal::fitted(double t, int derivative) {
 }
 
 bool PiecewiseSignal::starts_piece() const {
-  return from_ > 0 && from_ - piece_start_ <= 2 * time_tolerance(from_, to_ - from_);
+  return std::max(from_, piece_start_) > 0 &&
+         from_ - piece_start_ <= 2 * time_tolerance(from_, to_ - from_);
 }
 
 bool PiecewiseSignal::jumps() {

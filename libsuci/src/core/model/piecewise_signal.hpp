@@ -30,7 +30,15 @@ class PiecewiseSignal {
   /// Whether the value jumps there.
   bool jumps();
 
+  /// Looks for a jump that nobody has declared, up to the next known one, and makes it a
+  /// breakpoint. True if there is one.
+  bool find_jump(double from, double to);
+  /// The last such breakpoint, and the next.
+  std::array<double, 2> found_jumps{-HUGE_VAL, -HUGE_VAL};
+
  private:
+  std::pair<double, double> piece_at(double t) const;
+
   Signal signal_;
   double t_end_;
   double from_ = 0;

@@ -1,5 +1,7 @@
 #include "core/scheme/kernels.hpp"
 
+#include <limits>
+
 #include "core/linear/tiles.hpp"
 
 namespace suci {
@@ -120,11 +122,17 @@ SUCI_WIDELY_VECTORIZED void interpolate_quintic(std::size_t size, const ConstMot
   const double t = fraction * dt;
   const double x = fraction;
   const double rate = 1 / dt;
+  const double rounding = 2 * std::numeric_limits<double>::epsilon() * rate * rate;
   for (std::size_t i = 0; i < size; ++i) {
     // What the end adds to the Taylor polynomial of the start, each as an acceleration.
-    const double by_u = ((end.u[i] - start.u[i]) * rate - start.v[i]) * rate - start.a[i] / 2;
     const double by_v = (end.v[i] - start.v[i]) * rate - start.a[i];
     const double by_a = end.a[i] - start.a[i];
+    const double given = ((end.u[i] - start.u[i]) * rate - start.v[i]) * rate - start.a[i] / 2;
+    // The quartic through v and a alone ends here. If u differs from that by rounding, a short step
+    // would magnify the difference into its v and a.
+    const double implied = by_v / 2 - by_a / 12;
+    const bool is_rounding = std::abs(given - implied) <= rounding * std::abs(end.u[i]);
+    const double by_u = is_rounding ? implied : given;
     const double cubic = 10 * by_u - 4 * by_v + by_a / 2;
     const double quartic = -15 * by_u + 7 * by_v - by_a;
     const double quintic = 6 * by_u - 3 * by_v + by_a / 2;

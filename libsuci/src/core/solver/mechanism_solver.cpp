@@ -129,6 +129,19 @@ class MechanismSolver final : public ModelSolver {
       values[dofs_ + row] /= 1 + std::abs(matrix_.dominance(row));
   }
 
+  void project(Vector& change) override {
+    if (hv_ == 0) return;
+    increment_.setZero();
+    for (Index row = 0; row < measures_.size(); ++row) {
+      double& gap = increment_[dofs_ + row] = -change[dofs_ + row];
+      measures_.for_row(row,
+                        [&](int k, int dof) { gap += context_.measured.entries[k] * change[dof]; });
+    }
+    matrix_.solve(increment_);
+    const Index moved = dofs_ + measures_.strains();
+    change.head(moved) -= increment_.head(moved);
+  }
+
   void archive(const Archive& archive) override {
     archive.number("hv", hv_);
     archive.number("hu", hu_);
@@ -138,7 +151,7 @@ class MechanismSolver final : public ModelSolver {
     archive.number("piece_time", formed_piece_time_);
     archive.number("all_terms", all_terms_);
     archive.vector("history", formed_laws_.history);
-    archive.number("setting.t", formed_.t);
+    archive.memory().number("setting.t", formed_.t);
     formed_laws_.archive_sides(archive.section("setting"));
     std::vector<double> entries = matrix_.assembly().late_entries();
     archive.list("late_entries", entries);

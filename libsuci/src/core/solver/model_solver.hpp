@@ -60,6 +60,9 @@ class ModelSolver : public StageSolver {
   /// shrinks the others by (omega h)^2.
   virtual void filter(Vector& values);
 
+  /// Takes out of a small change of u or v what the projection onto the measures would.
+  virtual void project(Vector& /*change*/) {}
+
   /// At the last iterate of the step's last stage, if they are worth keeping.
   virtual const ForceSample* last_forces() const { return nullptr; }
 

@@ -14,7 +14,6 @@ Stepper::Stepper(const System& system, Context& context, const Options& options,
                  Statistics& statistics)
     : system_(system),
       context_(context),
-      statistics_(statistics),
       first_guess_(options.newton == NewtonKind::paper ? Guess::last : Guess::extrapolated) {
   const auto parameters = alpha_parameters(options.method);
   if (parameters && !is_explicit(options.method)) alpha_.emplace(*parameters, system.size());
@@ -63,7 +62,6 @@ bool Stepper::attempt(const State* before, const State& start, double dt, State&
   energy_ = energy;
   end_time_ = end.t;
   has_errors_ = false;
-  iterations_before_ = statistics_.newton_iterations;
   if (fit_) context_.inputs.fit_stages(*fit_);
   if (joined_ && std::abs(start.t - before->t - dt) < same_step_share * dt) {
     request_.earlier_a = before->a.data();
@@ -122,12 +120,6 @@ bool Stepper::solve(const Stage& stage) {
   }
   if (energy_ != nullptr) energy_->add_stage(values_of(stage.motion), weight(stage.index));
   return true;
-}
-
-bool Stepper::was_nearly_linear() const {
-  constexpr std::int64_t most_iterations_a_stage = 5;
-  const auto stages = static_cast<std::int64_t>(loop_ ? loop_->tableau().c.size() - 1 : 1);
-  return statistics_.newton_iterations - iterations_before_ <= most_iterations_a_stage * stages;
 }
 
 void Stepper::accept() {

@@ -40,11 +40,10 @@ class Stepper final : private StageSolver, public ModeFilter {
   void filter(Vector& values) override {
     if (solvers_[0]) solvers_[0]->filter(values);
   }
+  void project(Vector& change) { solvers_[0]->project(change); }
   const ForceSample* last_forces() const {
     return solvers_[0] && !solvers_[1] ? solvers_[0]->last_forces() : nullptr;
   }
-  /// Otherwise a step that is far too long may have found a root that is no motion at all.
-  bool was_nearly_linear() const;
   /// Why the last attempt failed, with the stage and the DOF.
   std::string failure() const;
 
@@ -74,8 +73,6 @@ class Stepper final : private StageSolver, public ModeFilter {
 
   const System& system_;
   Context& context_;
-  const Statistics& statistics_;
-  std::int64_t iterations_before_ = 0;
   Guess first_guess_;
   std::optional<StageLoop> loop_;
   std::optional<AlphaScheme> alpha_;

@@ -14,8 +14,10 @@ Comparison::Comparison(const OutputOptions& output)
     : names_(column_names(output)),
       columns_(output.first_energy_column()),
       differenced_(output.differenced) {
-  for (std::size_t k = 0; k < output.dofs.size(); ++k) judged_.push_back(1 + 3 * k);
-  for (std::size_t k = output.first_named_column(); k < columns_.size(); ++k) judged_.push_back(k);
+  for (std::size_t k = 1; k < columns_.size(); ++k) {
+    const ColumnKind kind = kind_of_column(names_[k]);
+    if (kind == ColumnKind::motion || kind == ColumnKind::reaction) judged_.push_back(k);
+  }
 }
 
 // A constant, such as a conserved energy, varies by its error alone, and so is judged by its size.
@@ -48,6 +50,10 @@ void Comparison::add_noise(const Row& row, const Row& perturbed) {
     columns_[k].noise = std::fmax(columns_[k].noise, std::abs(perturbed[k] - row[k]));
 }
 
+void Comparison::add_noise(std::size_t column, double noise) {
+  columns_[column].noise = std::max(columns_[column].noise, noise);
+}
+
 void Comparison::add_peaks(const Row& coarse, const Row& fine) {
   for (std::size_t k = 1; k < columns_.size(); ++k)
     columns_[k].gap = std::fmax(columns_[k].gap, std::abs(std::abs(coarse[k]) - std::abs(fine[k])));
@@ -62,20 +68,15 @@ void Comparison::mark(double t, std::int64_t step) {
 }
 
 void Comparison::report(RunError& error) const {
+  error.names = names_;
   error.of_columns.assign(names_.size(), NAN);
+  error.diverges.assign(names_.size(), 0);
   for (std::size_t k = 1; k < columns_.size(); ++k) {
-    const auto numbered = numbered_column(names_[k]);
-    if (!(differenced_ && numbered && numbered->kind == "a"))
+    if (!(differenced_ && kind_of_column(names_[k]) == ColumnKind::acceleration))
       error.of_columns[k] = columns_[k].error();
   }
   error.holds_until = holds_until_;
   error.steps_held = steps_held_;
-  error.worst = 0;
-  for (const std::size_t k : judged_) {
-    if (error.of_columns[k] < *error.worst) continue;
-    error.worst = error.of_columns[k];
-    error.worst_column = names_[k];
-  }
 }
 
 }  // namespace suci

@@ -17,6 +17,7 @@ class Comparison {
   void add_range(const Row& fine);
   /// Takes a row, and the same for a state that differs by little more than rounding.
   void add_noise(const Row& row, const Row& perturbed);
+  void add_noise(std::size_t column, double noise);
   void add_peaks(const Row& coarse, const Row& fine);
   /// Notes that the run holds up to this time and step, if it does.
   void mark(double t, std::int64_t step);

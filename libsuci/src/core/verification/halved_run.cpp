@@ -13,10 +13,15 @@ enum Record { row_record, step_record, end_record };
 
 // rho = 0.5 leaves less than 1 % of a stiff mode after these steps.
 constexpr std::int64_t steps_to_remove_a_mode = 8;
-// Of the largest value of its kind. A variation below this is the rounding that a run gathers.
+// A variation below these is the rounding that a run gathers: a share of the largest value of its
+// kind, and a multiple of one step's rounding.
 constexpr double gathered_rounding = 1e-11;
+constexpr double gathered_roundings = 1e3;
 // The two runs find a switch at slightly different times. A shorter rest of a step is not taken.
 constexpr double sliver_share = 1e-3;
+// It should take two steps for each. These bound its cost, with room for a hundred more contacts.
+constexpr std::int64_t most_steps_a_step = 16;
+constexpr std::int64_t most_further_steps = 10'000;
 
 Options following(Options options) {
   options.dt = is_adaptive(options) || !options.dt ? options.dt_max.value_or(options.t_end)
@@ -102,13 +107,12 @@ class HalvedRun::Implementation {
   RunError result() const {
     RunError error = error_;
     comparison_.report(error);
-    if (has_lost_motion_ && error.is_within(alarming_run_error)) {
-      error.worst = 1;
-      std::fill(error.of_columns.begin(), error.of_columns.end(), 1);
+    if (has_lost_motion_ && error.estimate().value_or(1) <= alarming_run_error) {
+      std::fill(error.of_columns.begin() + 1,
+                error.of_columns.begin() + static_cast<Index>(output_.first_energy_column()), 1);
       error.holds_until = 0;
       error.steps_held = 0;
     }
-    if (!error.failure.empty()) error.worst.reset();
     return error;
   }
 
@@ -139,18 +143,22 @@ class HalvedRun::Implementation {
   void step_towards(double aim) {
     Driver& driver = Driver::of(*integrator_);
     const std::int64_t switches = driver.counts().switches;
+    if (driver.counts().steps + driver.counts().rejected_steps >
+        most_steps_a_step * error_.steps + most_further_steps)
+      throw IntegrationError(text("the steps become far too many at t = ", driver.state().t));
     driver.aim_at(aim);
     const StepResult step = integrator_->step();
     if (!step) throw IntegrationError(step.failure);
     is_abrupt_ = is_abrupt_ || driver.counts().switches != switches || !step.events.empty();
-    if (skips_a_mode(driver.previous_state(), driver.state(), driver.system().dofs()))
+    if (driver.has_left_a_mode_unresolved() ||
+        skips_a_mode(driver.previous_state(), driver.state(), driver.system().dofs()))
       excuse_transient();
     compare_rows();
     if (error_.steps > excused_until_) comparison_.add_range(row_for(integrator_->state(), false));
     recorder_->after_step(step);
     // Ever more rarely, since the noise follows the size of the motion.
     const std::int64_t steps = driver.counts().steps;
-    if ((steps & (steps - 1)) == 0 || integrator_->done()) measure_noise();
+    if ((steps & (steps - 1)) == 0 || integrator_->done()) measure_noise(HUGE_VAL);
   }
 
   // Both runs remove such a mode, at their own pace. One that goes on ringing is an error.
@@ -178,17 +186,35 @@ class HalvedRun::Implementation {
     }
   }
 
-  void measure_noise() {
+  // By the rows' response to a state that is off by rounding. At rest, all of v, a and the
+  // multipliers is what the rounding of u makes of them in a step of dt.
+  void measure_noise(double dt) {
+    Driver& driver = Driver::of(*integrator_);
+    const Vector& rounding = driver.rounding().of_displacements(driver.state());
     sample_ = integrator_->state();
     const Recorder::Row exact = row_for(sample_, false);
-    for (Vector* values : {&sample_.u, &sample_.v, &sample_.a, &sample_.multipliers}) {
-      if (values->size() == 0) continue;
-      *values +=
-          gathered_rounding * values->lpNorm<Eigen::Infinity>() * irregular_weights(values->size());
-    }
-    const Vector weights = irregular_weights(sample_.strains.size());
-    sample_.strains += gathered_rounding * sample_.u.lpNorm<Eigen::Infinity>() * weights;
+    const Index dofs = sample_.u.size();
+    const auto of_u = rounding.head(dofs).array();
+    const double of_forces =
+        (driver.system().mass_diagonal().head(dofs).array() * of_u).maxCoeff() / (dt * dt);
+    const auto perturb = [](Vector& values, const auto& noise) {
+      if (values.size() == 0) return;
+      values.array() += irregular_weights(values.size()).array() *
+                        (gathered_rounding * values.lpNorm<Eigen::Infinity>() + noise);
+    };
+    sample_.u.array() += gathered_roundings * of_u * irregular_weights(dofs).array();
+    perturb(sample_.v, gathered_roundings * of_u / dt);
+    perturb(sample_.a, 10 * of_u / (dt * dt));
+    perturb(sample_.multipliers, 10 * of_forces);
+    perturb(sample_.strains,
+            gathered_roundings * rounding.segment(dofs, sample_.strains.size()).array());
     comparison_.add_noise(exact, row_for(sample_, false));
+    // A state such as the plastic set may be nothing but the rounding of its deformation.
+    for (std::size_t k = 0; k < output_.named.size(); ++k) {
+      if (output_.named[k].of_part)
+        comparison_.add_noise(output_.first_named_column() + k,
+                              gathered_roundings * of_u.maxCoeff());
+    }
   }
 
   bool finish(bool is_doubted, const Recorder::Row& peaks) {
@@ -199,7 +225,7 @@ class HalvedRun::Implementation {
     const double beyond = std::min(error_.t_end * (1 + 1e-9), options_.t_end);
     while (!rows_.empty() && !integrator_->done()) step_towards(beyond);
     compare_rows();
-    measure_noise();
+    measure_noise(error_.t_end / static_cast<double>(error_.steps));
     if (output_.finds_peaks && !error_.skipped_a_mode) {
       Recorder::Row own = recorder_->peaks().values();
       for (std::size_t k = 0; k < output_.named.size(); ++k) {
@@ -233,8 +259,9 @@ bool HalvedRun::follow(const std::vector<double>& numbers) {
 }
 RunError HalvedRun::result() const { return implementation_->result(); }
 
-std::vector<double> log_run(const Model& model, const Options& options, const OutputOptions& output,
-                            const std::function<void(std::vector<double>&)>& drain) {
+std::vector<double> log_run(
+    const Model& model, const Options& options, const OutputOptions& output,
+    const std::function<bool(std::vector<double>&, const Statistics&)>& goes_on) {
   Integrator integrator(model, options);
   Recorder recorder(integrator, output, [](const Recorder::Row&) {});
   RunLog log(integrator, recorder);
@@ -243,7 +270,7 @@ std::vector<double> log_run(const Model& model, const Options& options, const Ou
     if (!step) throw IntegrationError(step.failure);
     recorder.after_step(step);
     log.after_step(step);
-    if (drain) drain(log.numbers);
+    if (goes_on && !goes_on(log.numbers, Driver::of(integrator).counts())) break;
   }
   log.finish();
   return std::move(log.numbers);
@@ -251,30 +278,19 @@ std::vector<double> log_run(const Model& model, const Options& options, const Ou
 
 RunError measure_run(const Model& model, const Options& options, const OutputOptions& output) {
   std::vector<double> numbers;
+  RunError error;
   try {
-    numbers = log_run(model, options, output);
+    numbers = log_run(model, options, output, [&](std::vector<double>&, const Statistics& counts) {
+      error.steps = counts.steps;
+      return true;
+    });
   } catch (const IntegrationError& failure) {
-    RunError error;
     error.failure = failure.what();
     return error;
   }
   HalvedRun halved(model, options, output);
   halved.follow(numbers);
   return halved.result();
-}
-
-void RunError::archive(const Archive& archive) {
-  archive.list("of_columns", of_columns);
-  double value = worst.value_or(NAN);
-  archive.number("worst", value);
-  worst = std::isnan(value) ? std::nullopt : std::optional(value);
-  archive.words("worst_column", worst_column);
-  archive.number("holds_until", holds_until);
-  archive.number("steps_held", steps_held);
-  archive.number("steps", steps);
-  archive.number("t_end", t_end);
-  archive.number("skipped_a_mode", skipped_a_mode);
-  archive.words("failure", failure);
 }
 
 }  // namespace suci

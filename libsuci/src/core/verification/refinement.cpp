@@ -28,6 +28,28 @@ double round_number(double value) {
   return parse_number(text(unit * (digit >= 5 ? 5 : (digit >= 2 ? 2 : 1)))).value_or(value);
 }
 
+double worst_of(const RunError& error, double if_failed) {
+  return error.failure.empty() ? error.worst()->error : if_failed;
+}
+
+// Marks the columns of a kind that miss the goal, and whose error has not halved since a coarser
+// run.
+void mark_diverging(ColumnKind kind, const RunError& coarser, double goal, RunError& error) {
+  if (!coarser.failure.empty() || !error.failure.empty()) return;
+  for (std::size_t k = 0; k < error.names.size(); ++k) {
+    const double own = error.of_columns[k];
+    if (kind_of_column(error.names[k]) == kind && own > goal && own > coarser.of_columns[k] / 2)
+      error.diverges[k] = 1;
+  }
+}
+
+OutputOptions without_side_effects(OutputOptions output) {
+  const auto has_effects = [](const NamedOutput& named) { return named.has_side_effects; };
+  output.named.erase(std::remove_if(output.named.begin(), output.named.end(), has_effects),
+                     output.named.end());
+  return output;
+}
+
 int order_of(const Method& method) { return has_tableau(method) ? make_tableau(method).order : 2; }
 
 struct Finer {
@@ -40,7 +62,7 @@ struct Finer {
 std::optional<Finer> finer(const Refinement& run, double goal, double boldest) {
   Options options = run.options;
   const double order = order_of(options.method);
-  const double error = run.error.worst.value_or(1);
+  const double error = worst_of(run.error, 1);
   const double gain = std::clamp(std::pow(2 * error / goal, 1 / order), 2.0,
                                  error > saturated_error ? std::min(boldest, 4.0) : boldest);
   const auto steps = static_cast<double>(run.error.steps);
@@ -72,10 +94,13 @@ double rounded_down(double time) {
 }
 
 std::string finding(const RunError& error) {
-  if (!error.worst) return "the result cannot be trusted: " + error.failure;
-  return text("the estimated error of ", error.worst_column, " is ", rounded(100 * *error.worst),
-              " % of its range, and the result holds to 1 % only up to t = ",
-              rounded_down(error.holds_until));
+  if (!error.failure.empty()) return "the result cannot be trusted: " + error.failure;
+  const bool motion_holds = *error.estimate() <= alarming_run_error;
+  const auto [worst, column] = *error.worst(motion_holds);
+  return text("the estimated error of ", column, " is ", rounded(100 * worst), " % of its range",
+              motion_holds ? ""
+                           : text(", and the result holds to 1 % only up to t = ",
+                                  rounded_down(error.holds_until)));
 }
 
 constexpr const char* sensitivity =
@@ -93,7 +118,7 @@ std::string step_flags(const Options& options) {
 void prepare_refinement(Options& options, double goal) {
   require(goal >= 1e-12 && goal < 1, "accuracy = ", goal,
           ": it must be at least 1e-12 and below 1");
-  if (has_step(options)) return;
+  if (options.dt || is_adaptive(options)) return;
   if (has_tableau(options.method) && make_tableau(options.method).embedded_order > 0) {
     options.rtol = round_number(std::clamp(goal / 10, tightest_rtol, 1e-4));
   } else {
@@ -108,20 +133,30 @@ Refinement refine(Refinement start, double goal, double most_steps, const Measur
        ++level) {
     const auto next = finer(last, goal, 8);
     if (!next || next->steps > most_steps) break;
-    Refinement now{next->options, measure(next->options)};
-    const double error = now.error.worst.value_or(HUGE_VAL);
-    const bool is_resolved = last.error.steps_held > steps_that_resolve || !now.error.worst ||
-                             error < alarming_run_error;
-    const bool has_stalled = is_resolved && !(error < last.error.worst.value_or(HUGE_VAL) / 2) &&
+    // The number of steps is only foreseen, so the run may go over it by as much again.
+    Options trial = next->options;
+    trial.max_steps = std::min(trial.max_steps, static_cast<std::int64_t>(2 * most_steps) + 1);
+    Refinement now{next->options, measure(trial)};
+    if (now.error.steps >= trial.max_steps && !now.error.failure.empty()) break;
+    most_steps -= static_cast<double>(now.error.steps);
+    mark_diverging(ColumnKind::acceleration, last.error, goal, now.error);
+    const bool is_measured = now.error.failure.empty();
+    const double error = worst_of(now.error, HUGE_VAL);
+    const bool is_resolved =
+        last.error.steps_held > steps_that_resolve || !is_measured || error < alarming_run_error;
+    const bool has_stalled = is_resolved && !(error < worst_of(last.error, HUGE_VAL) / 2) &&
                              !(now.error.holds_until > 2 * last.error.holds_until);
     stalls = has_stalled ? stalls + 1 : 0;
+    // A reaction is what a design rests on, so it is given up only with the search.
+    if (stalls == most_stalls) mark_diverging(ColumnKind::reaction, last.error, goal, now.error);
     // Among runs that all go wrong, the best is the one that holds longest.
-    const double least = best.error.worst.value_or(HUGE_VAL);
-    if (now.error.worst && (error < saturated_error || least < saturated_error
-                                ? error < least
-                                : now.error.holds_until >= best.error.holds_until))
+    const double least = worst_of(best.error, HUGE_VAL);
+    if (now.error.is_within(goal) ||
+        (is_measured && (error < saturated_error || least < saturated_error
+                             ? error < least
+                             : now.error.holds_until >= best.error.holds_until)))
       best = now;
-    best.is_sensitive = stalls > 0 && now.error.worst && error > saturated_error;
+    best.is_sensitive = stalls > 0 && is_measured && error > saturated_error;
     if (stalls == most_stalls) break;
     last = std::move(now);
   }
@@ -133,10 +168,14 @@ Verdict judge_run(const Options& options, RunError error, double most_steps,
   Verdict verdict{options, std::move(error), ""};
   if (verdict.error.is_within(alarming_run_error)) return verdict;
   const Refinement best = refine({options, verdict.error}, advised_run_error, most_steps, measure);
+  if (best.error.is_within(advised_run_error) && verdict.error.failure.empty()) {
+    verdict.error.diverges = best.error.diverges;
+    if (verdict.error.is_within(alarming_run_error)) return verdict;
+  }
   verdict.warning = finding(verdict.error) + "; ";
   if (best.error.is_within(advised_run_error)) {
     verdict.warning += text("try ", step_flags(best.options), ", which gives ",
-                            rounded(100 * *best.error.worst), " %");
+                            rounded(100 * best.error.worst()->error), " %");
   } else if (best.is_sensitive) {
     verdict.warning += sensitivity;
   } else if (const auto guess = finer(best, advised_run_error / 3, 100)) {
@@ -153,13 +192,14 @@ Verdict reach_accuracy(const Options& options, double goal, const Measurement& m
   Verdict verdict{best.options, best.error, "", !best.error.is_within(goal)};
   if (!verdict.missed_goal) return verdict;
   verdict.warning = text("the accuracy of ", goal, " was not reached: ");
-  if (!best.error.worst) {
+  if (!best.error.failure.empty()) {
     verdict.warning += best.error.failure;
     return verdict;
   }
-  verdict.warning += text("the best run has an estimated error of ", rounded(*best.error.worst),
-                          " in ", best.error.worst_column);
-  if (!best.error.is_within(alarming_run_error))
+  const auto [worst, column] = *best.error.worst(*best.error.estimate() <= goal);
+  verdict.warning +=
+      text("the best run has an estimated error of ", rounded(worst), " in ", column);
+  if (*best.error.estimate() > alarming_run_error)
     verdict.warning += text(", and holds to 1 % up to t = ", rounded_down(best.error.holds_until));
   if (best.is_sensitive) verdict.warning += text("; ", sensitivity);
   return verdict;
@@ -167,15 +207,32 @@ Verdict reach_accuracy(const Options& options, double goal, const Measurement& m
 
 Verdict verify_run(const Model& model, const Options& options, const OutputOptions& output,
                    std::optional<double> goal) {
-  OutputOptions pure = output;
-  const auto has_effects = [](const NamedOutput& named) { return named.has_side_effects; };
-  pure.named.erase(std::remove_if(pure.named.begin(), pure.named.end(), has_effects),
-                   pure.named.end());
+  const OutputOptions pure = without_side_effects(output);
   const Measurement measure = [&](const Options& trial) { return measure_run(model, trial, pure); };
   if (goal) return reach_accuracy(options, *goal, measure);
   RunError error = measure(options);
-  const double most_steps = std::max(1e5, 16 * static_cast<double>(error.steps));
+  const double most_steps = std::max(1e6, 16 * static_cast<double>(error.steps));
   return judge_run(options, std::move(error), most_steps, measure);
+}
+
+std::optional<Verdict> verify_if_cheap(const Model& model, const Options& options,
+                                       const OutputOptions& output, const RunCost& cost) {
+  if (!cost.may_be_cheap(options)) return {};
+  const OutputOptions pure = without_side_effects(output);
+  Statistics counts;
+  std::vector<double> numbers;
+  try {
+    numbers = log_run(model, options, pure, [&](std::vector<double>&, const Statistics& now) {
+      return cost.is_cheap(counts = now);
+    });
+  } catch (const IntegrationError&) {
+    return {};
+  }
+  if (!cost.is_cheap(counts)) return {};
+  HalvedRun halved(model, options, pure);
+  halved.follow(numbers);
+  return judge_run(options, halved.result(), cost.steps_for_advice(counts, false),
+                   [&](const Options& trial) { return measure_run(model, trial, pure); });
 }
 
 void Verdict::archive(const Archive& archive) {
@@ -197,7 +254,8 @@ std::vector<std::string> warnings_of(const Integrator& integrator,
   std::vector<std::string> warnings = integrator.statistics().warnings;
   if (!verdict) return warnings;
   const std::string doubt = Driver::of(integrator).step_doubt();
-  warnings.erase(std::remove(warnings.begin(), warnings.end(), doubt), warnings.end());
+  if (verdict->error.failure.empty())
+    warnings.erase(std::remove(warnings.begin(), warnings.end(), doubt), warnings.end());
   if (!verdict->warning.empty()) warnings.insert(warnings.begin(), verdict->warning);
   return warnings;
 }
@@ -216,7 +274,7 @@ Accuracy verify(const Model& model, const Options& options, std::vector<Index> d
   Options start = options;
   if (goal) prepare_refinement(start, *goal);
   const Verdict verdict = verify_run(model, start, output, goal);
-  return {verdict.options, verdict.error.worst, verdict.warning};
+  return {verdict.options, verdict.error.estimate(), verdict.warning};
 }
 
 }  // namespace suci

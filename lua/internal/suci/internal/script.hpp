@@ -5,7 +5,7 @@
 #include <string>
 
 #include "suci/internal/mesh.hpp"
-#include "suci/internal/recorder.hpp"
+#include "suci/internal/verification.hpp"
 
 struct lua_State;
 
@@ -32,7 +32,8 @@ struct Settings {
   void choose_method(const std::optional<std::string>& name, std::optional<double> dt,
                      std::optional<double> rtol, std::optional<double> atol);
   /// With an accuracy, finds a step or tolerance to start from, and keeps the rows at a given dt.
-  void prepare_for_accuracy();
+  /// With neither, it sets the default accuracy, or a tolerance if the run may not be repeated.
+  void prepare_for_accuracy(bool may_repeat);
   /// "direct", "differenced" or "absolute".
   void choose_accelerations(const std::string& kind);
 };
@@ -58,6 +59,17 @@ struct BuiltModel {
   /// Fills in a state for its t. A vector that the model leaves out comes back empty.
   std::function<void(State&)> exact{};
   std::vector<std::string> notices{};
+  bool may_write = false;  ///< A load or an event names `write`, and so may write a file.
+
+  RunCost cost(const OutputOptions& output) const;
+};
+
+/// A model whose run has been checked in this process.
+struct CheckedModel {
+  BuiltModel built;
+  std::optional<Verdict> verdict{};
+  double seconds = 0;                    ///< Of the check.
+  std::shared_ptr<void> print_switch{};  ///< Keep it until the run has ended.
 };
 
 struct BuildOptions {
@@ -87,6 +99,9 @@ class Script {
   Mesh mesh(const std::optional<std::string>& deck) const;
   /// The model keeps the interpreter alive, and so must stay on one thread with it.
   BuiltModel build(const Options& options, const BuildOptions& build = {}) const;
+  /// The same, and then checks the run, or refines the settings' step for their accuracy. If
+  /// `verify` is unset, only a cheap run is checked.
+  CheckedModel build_checked(Settings& settings, std::optional<bool> verify) const;
   /// Frees the description, which is large for a large model. Only files() works afterwards.
   void release_description();
   /// The model's file, and those that it has read.

@@ -2,7 +2,7 @@
 
 #include "lua/bindings/matrix_value.hpp"
 #include "lua/bindings/natives.hpp"
-#include "lua/model/builder.hpp"
+#include "lua/model/checked_model.hpp"
 #include "lua/model/settings.hpp"
 #include "suci/internal/complex_modes.hpp"
 #include "suci/internal/linearization.hpp"
@@ -57,76 +57,20 @@ void let_hooks_run(lua_State* state) {
   call(state, 0, 0);
 }
 
-// While it lives, `print` can be silenced. It must be there before the model notes its variables.
-class PrintSwitch {
- public:
-  explicit PrintSwitch(const Interpreter& interpreter) : state_(interpreter.get()) {
-    const StackGuard guard(state_);
-    lua_pushglobaltable(state_);
-    push_field(state_, lua_gettop(state_), "print");
-    lua_pushvalue(state_, -1);
-    original_ = Reference(interpreter);
-    lua_pushcclosure(state_, forward, 1);
-    switch_ = Reference(interpreter);
-    install(switch_);
-  }
-  PrintSwitch(const PrintSwitch&) = delete;
-  PrintSwitch& operator=(const PrintSwitch&) = delete;
-  ~PrintSwitch() { install(original_); }
-
-  void set(bool prints) {
-    const StackGuard guard(state_);
-    const int function = switch_.push();
-    prints ? void(original_.push()) : lua_pushnil(state_);
-    lua_setupvalue(state_, function, 1);
-  }
-
- private:
-  static int forward(lua_State* state) {
-    if (lua_isnil(state, lua_upvalueindex(1))) return 0;
-    lua_pushvalue(state, lua_upvalueindex(1));
-    lua_insert(state, 1);
-    lua_call(state, lua_gettop(state) - 1, 0);
-    return 0;
-  }
-
-  void install(const Reference& function) {
-    const StackGuard guard(state_);
-    lua_pushglobaltable(state_);
-    lua_pushliteral(state_, "print");
-    function.push();
-    lua_rawset(state_, -3);
-  }
-
-  lua_State* state_;
-  Reference original_;
-  Reference switch_;
-};
-
 }  // namespace
 
 int run_model(lua_State* state) {
-  auto started = std::chrono::steady_clock::now();
+  const auto started = std::chrono::steady_clock::now();
   const Interpreter borrowed(state, [](lua_State*) {});
   Settings settings = settings_of(borrowed, 1);
   read_settings(state, 2, settings);
   if (lua_istable(state, 3)) settings.output.dofs = to_dofs(state, 3, dofs_of(state, 1));
-  settings.prepare_for_accuracy();
-  std::optional<PrintSwitch> print;
-  if (settings.accuracy || boolean_field(state, 2, "verify")) print.emplace(borrowed);
-  BuiltModel built =
-      build_model(borrowed, 1, settings.options, {1, true, settings.output.absolute});
-  std::optional<Verdict> verdict;
-  // Each run starts from the model's first variables, so the real one comes last and leaves its
-  // own.
-  if (print) {
-    const auto checking = std::chrono::steady_clock::now();
-    print->set(false);
-    verdict = verify_run(built.model, settings.options, settings.output, settings.accuracy);
-    print->set(true);
-    settings.options = verdict->options;
-    started += std::chrono::steady_clock::now() - checking;
-  }
+  std::optional<bool> verify;
+  if (lua_isboolean(state, push_field(state, 2, "verify"))) verify = lua_toboolean(state, -1) != 0;
+  settings.prepare_for_accuracy(verify.value_or(true));
+  CheckedModel checked = build_checked_model(borrowed, 1, settings, verify);
+  BuiltModel& built = checked.built;
+  const std::optional<Verdict>& verdict = checked.verdict;
   Integrator integrator(std::move(built.model), settings.options);
 
   std::vector<std::vector<double>> columns;
@@ -159,10 +103,11 @@ int run_model(lua_State* state) {
     lua_setfield(state, -2, name);
   }
   lua_pushnumber(state,
-                 std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count());
+                 std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count() -
+                     checked.seconds);
   lua_setfield(state, -2, "wall_seconds");
-  if (verdict && verdict->error.worst) {
-    lua_pushnumber(state, *verdict->error.worst);
+  if (verdict && verdict->error.estimate()) {
+    lua_pushnumber(state, *verdict->error.estimate());
     lua_setfield(state, -2, "estimated_error");
   }
   push_strings(state, warnings_of(integrator, verdict));

@@ -49,6 +49,7 @@ class Builder {
     if (const Reference exact = callback(description_, "exact"))
       built_.exact = make_exact(exact, size_);
     model.source = source;
+    built_.may_write = callbacks_.effects.may_write();
     return std::move(built_);
   }
 

@@ -128,8 +128,8 @@ Signal make_signal(const Reference& function) {
   return {[function](double t) { return call_at(function, t); }, {}, false};
 }
 
-std::vector<double> kinks_of(const Reference& function, const Options& options,
-                             const SideEffects& effects) {
+std::optional<std::vector<double>> kinks_of(const Reference& function, const Options& options,
+                                            const SideEffects& effects) {
   try {
     return find_kinks(record_signal(function, effects), options.t_end, is_adaptive(options));
   } catch (const InputError&) {

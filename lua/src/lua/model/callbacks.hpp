@@ -9,9 +9,9 @@ namespace suci::lua {
 
 Signal make_signal(const Reference& function);
 
-/// Where a function of time kinks or jumps within the run. Empty if it cannot be recorded.
-std::vector<double> kinks_of(const Reference& function, const Options& options,
-                             const SideEffects& effects);
+/// Where a function of time kinks or jumps within the run. Unset if it cannot be recorded.
+std::optional<std::vector<double>> kinks_of(const Reference& function, const Options& options,
+                                            const SideEffects& effects);
 
 /// The event's function and action; `action` may be empty.
 Event make_event(const Reference& crossing, const Reference& action);

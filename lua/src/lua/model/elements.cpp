@@ -98,7 +98,6 @@ class ElementSorter {
 
   Elements finish(bool with_landmarks) {
     Index history_size = 0;
-    Index sides = 0;
     const auto add_force = [&](Group& group, std::shared_ptr<Force> force) {
       for (const std::size_t k : group.dampings) built_.left_out[k].forces.push_back(force.get());
       built_.forces.push_back(std::move(force));
@@ -110,11 +109,9 @@ class ElementSorter {
       add_force(group, group.batch);
       for (SampleElement& sample : group.samples) {
         sample.first_state = group.history_start;
-        sample.first_side = sides;
         sample.elements = group.elements;
         built_.samples.push_back(std::move(sample));
       }
-      sides += group.batch->switch_traits().sides * group.elements;
     }
     built_.batches = static_cast<int>(groups_.size());
     for (auto& [dampings, group] : plain_groups_) add_force(group, group.plain);
@@ -266,7 +263,6 @@ class ElementSorter {
                                  {free_dofs_.begin(), free_dofs_.end()},
                                  group.batch.get(),
                                  group.elements,
-                                 0,
                                  0,
                                  group.states});
       }

@@ -94,13 +94,12 @@ LawCheck::Function element_function(const Interpreter& interpreter, Element elem
   };
 }
 
-bool SampleElement::agrees(const State& state, const Vector& history, const double* sides) const {
+bool SampleElement::agrees(const State& state, const Vector& history) const {
   const Vector u = state.u(dofs);
   const Vector v = state.v(dofs);
   const Vector own = history(Eigen::seqN(first_state + element, states, elements));
   return check->agrees(point_of(u, v, own, state.t),
-                       batch->outputs_of(element, state, history.data() + first_state,
-                                         sides != nullptr ? sides + first_side : nullptr));
+                       batch->outputs_of(element, state, history.data() + first_state));
 }
 
 }  // namespace suci::lua

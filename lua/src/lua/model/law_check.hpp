@@ -44,11 +44,10 @@ struct SampleElement {
   Index element = 0;
   // Of the batch, among those of all forces.
   Index first_state = 0;
-  Index first_side = 0;
   Index states = 0;
   Index elements = 0;
 
-  bool agrees(const State& state, const Vector& history, const double* sides) const;
+  bool agrees(const State& state, const Vector& history) const;
 };
 
 /// The first few recordings of each law are samples, and then ever fewer.

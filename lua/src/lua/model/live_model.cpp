@@ -42,8 +42,12 @@ std::shared_ptr<Elements> LiveModel::record(int description, Model& model,
       *imposed = motion;
     }
   }
-  for (const auto& [load, function] : callbacks_.loads)
-    model.loads[load].signal.kinks = kinks_of(function, options_, effects);
+  is_recorded_.assign(model.loads.size(), false);
+  for (const auto& [load, function] : callbacks_.loads) {
+    const auto kinks = kinks_of(function, options_, effects);
+    model.loads[load].signal.kinks = kinks.value_or(std::vector<double>());
+    is_recorded_[load] = kinks.has_value();
+  }
   auto elements = std::make_shared<Elements>(
       sort_elements(interpreter_, description, effects, build_, is_adaptive(options_)));
   model.mechanism = record_mechanism(interpreter_, description, effects, build_.compile,
@@ -125,10 +129,10 @@ bool LiveModel::revise(Model& model, Vector& history) {
   return true;
 }
 
-void LiveModel::audit(const State& state, const Vector& history, const double* sides) {
+void LiveModel::audit(const State& state, const Vector& history) {
   for (const SampleElement& sample : current_->samples) {
     if (!warning_.empty()) return;
-    if (sample.agrees(state, history, sides)) continue;
+    if (sample.agrees(state, history)) continue;
     warning_ = text(
         sample.origin, ": at t = ", state.t,
         ", the compiled law no longer gives what this function does, ",

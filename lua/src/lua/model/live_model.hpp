@@ -31,7 +31,10 @@ class LiveModel final : public ModelSource {
   Traits traits() const override { return {build_.threads}; }
   void begin_run() override;
   bool revise(Model& model, Vector& history) override;
-  void audit(const State& state, const Vector& history, const double* sides) override;
+  void audit(const State& state, const Vector& history) override;
+  bool is_recorded(std::size_t load) const override {
+    return load < is_recorded_.size() && is_recorded_[load];
+  }
   Index history_place(Index state) const override { return current_->history_places.at(state); }
   void migrate(Vector& history) const override;
   std::string dof_name(Index dof) const override;
@@ -53,6 +56,7 @@ class LiveModel final : public ModelSource {
   std::size_t other_forces_;  // They come first, and have no history.
   Reference description_;     // Kept only if there are actions.
   Reference watch_;
+  std::vector<bool> is_recorded_;  // Of each load.
   std::shared_ptr<Elements> first_;
   std::shared_ptr<Elements> current_;
   std::string warning_;

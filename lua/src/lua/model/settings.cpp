@@ -62,7 +62,11 @@ void Settings::choose_method(const std::optional<std::string>& name, std::option
   options.dt = options.rtol = options.atol = std::nullopt;
 }
 
-void Settings::prepare_for_accuracy() {
+void Settings::prepare_for_accuracy(bool may_repeat) {
+  if (!accuracy && !has_step(options)) {
+    if (may_repeat) accuracy = default_accuracy;
+    if (!may_repeat) options.rtol = default_accuracy / 100;
+  }
   if (!accuracy) return;
   if (!is_adaptive(options) && !output.interval && !output.times) output.interval = options.dt;
   prepare_refinement(options, *accuracy);

@@ -37,8 +37,10 @@ void SideEffects::add(lua_State* state, int place) {
   const Behaviour behaviour = inspect_function(state);
   for (const int index : behaviour.written_upvalues)
     upvalues_.insert(lua_upvalueid(state, function, index));
-  for (const std::string& name : behaviour.strings)
-    keeps_a_log_ = keeps_a_log_ || name == "print" || name == "write" || name == "insert";
+  for (const std::string& name : behaviour.strings) {
+    may_write_ = may_write_ || name == "write";
+    keeps_a_log_ = keeps_a_log_ || may_write_ || name == "print" || name == "insert";
+  }
   fields_.insert(behaviour.written_fields.begin(), behaviour.written_fields.end());
   visit_named_values(state, function, behaviour, [&] {
     if (behaviour.writes_shared_items && lua_istable(state, -1))
