@@ -1,6 +1,7 @@
 # The part that needs no MBDyn, which the ordinary tests cover.
 suci_internal_library(suci_mbdyn_internal src/mbdyn_module/module_arguments.cpp src/mbdyn_module/first_order_loop.cpp
-                      src/mbdyn_module/lua_law.cpp src/mbdyn_module/stage_predictor.cpp)
+                      src/mbdyn_module/lua_law.cpp src/mbdyn_module/reported_rates.cpp
+                      src/mbdyn_module/stage_predictor.cpp src/mbdyn_module/step_errors.cpp)
 target_link_libraries(suci_mbdyn_internal PUBLIC suci_lua_internal ${LUA_LIBRARY})
 
 set(MBDYN_SOURCE_DIR "" CACHE PATH "Your MBDyn source folder, for libmodule-suci")

@@ -229,6 +229,38 @@ BOOST_AUTO_TEST_CASE(variable_steps_and_retries_work) {
   BOOST_TEST((result.rows.back().head(12) - reference).lpNorm<Eigen::Infinity>() < 1e-4);
 }
 
+BOOST_AUTO_TEST_CASE(a_balanced_flywheel_stays_steady) {
+  const Result result = run_deck("flywheel", 0.01);
+  BOOST_REQUIRE_MESSAGE(result.outcome.status == 0, result.outcome.err);
+  for (const Vector& row : result.rows)
+    BOOST_TEST((row.tail(3) - Eigen::Vector3d(20, 40, 40) / 3).norm() < 1e-6);
+}
+
+BOOST_AUTO_TEST_CASE(a_tolerance_controls_the_error_of_a_step_that_warns_without_it) {
+  const Edits slow_start{
+      {"derivatives tolerance", "derivatives coefficient: 1e-8; derivatives tolerance"}};
+  const Vector reference = final_pose("pinned_pendulum", 0.001);
+  BOOST_TEST(contains(run_deck("pinned_pendulum", 0.5, slow_start).outcome.err, "far too long"));
+  BOOST_TEST(!contains(run_deck("pinned_pendulum", 0.05).outcome.err, "far too long"));
+  for (const double tolerance : {1e-4, 1e-6, 1e-8}) {
+    const Vector pose = final_pose("pinned_pendulum", 0.5,
+                                   slow_start + Edits{{"rho, 0.", text("tolerance, ", tolerance)}});
+    BOOST_TEST((pose - reference).lpNorm<Eigen::Infinity>() < 30 * tolerance);
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(a_loosely_coupled_force_is_refused, Folder) {
+  write("flag", "UPDATE,N,0,0,1\nFLAG,I,1,1,0\n2\n");  // The other program is ready.
+  const std::string force = text("force: 7, external structural, EDGE, \"", path("flag"), "\", \"",
+                                 path("data"), "\", coupling, loose, 1, 1; end: elements;");
+  const Outcome outcome =
+      run_deck("flywheel", 0.01,
+               {{"joints: 1;", "joints: 1; forces: 1;"}, {"end: elements;", force}})
+          .outcome;
+  BOOST_TEST((outcome.status > 0 && contains(outcome.err, "external force 7 is coupled loosely")),
+             outcome.err);
+}
+
 BOOST_AUTO_TEST_CASE(bad_arguments_are_refused_by_name) {
   const std::vector<std::array<std::string, 3>> cases{
       {"rho, 0.", "rho, 1.5", "rho = 1.5"},

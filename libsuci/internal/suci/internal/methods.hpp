@@ -79,4 +79,9 @@ class Spectrum {
   Tableau tableau_;
 };
 
+/// The estimate for a unit oscillation, at the step whose true error is `error`. The two differ,
+/// since the estimate is of lower order and has a scale of its own. `filtered` divides by
+/// 1 + (omega h)^2.
+double estimate_at_error(const Tableau& tableau, double error, bool filtered);
+
 }  // namespace suci

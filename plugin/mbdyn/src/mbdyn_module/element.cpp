@@ -1,5 +1,6 @@
 #include "mbdyn_module/host.hpp"
 #include "mbdyn_module/lua_law.hpp"
+#include "solver.h"
 #include "strnode.h"
 #include "suci/internal/text.hpp"
 #include "userelem.h"
@@ -18,6 +19,12 @@ void reporting(unsigned label, const Body& body) {
   }
 }
 
+// 0 for a deck that runs for ever.
+double final_time(const DataManager& data) {
+  const double time = data.GetSolver()->dGetFinalTime();
+  return time < std::numeric_limits<double>::max() ? time : 0;
+}
+
 // Applies F(t) - R(v, u) of a Lua model, each of whose DOFs is one translation of one node.
 class LuaElement final : public UserDefinedElem {
  public:
@@ -27,7 +34,8 @@ class LuaElement final : public UserDefinedElem {
       const std::string path = parser.GetFileName();
       std::vector<std::string> parameters;
       while (parser.IsKeyWord("set")) parameters.emplace_back(parser.GetStringWithDelims());
-      law_ = std::make_unique<LuaLaw>(path, parameters, parser.IsKeyWord("trusted"));
+      law_ = std::make_unique<LuaLaw>(path, parameters, parser.IsKeyWord("trusted"),
+                                      final_time(*data));
       for (const std::string& notice : law_->notices())
         silent_cerr("suci: " << notice << std::endl);
       while (parser.IsArg() && dofs_.size() < law_->size()) read_dof(parser);

@@ -5,12 +5,18 @@
 #include <utility>
 
 namespace suci::mbdyn {
+namespace {
+
+// A hundred roundings. Only rotations have a chart, so their unit of 1 is the least size.
+constexpr double negligible_miss = 2e-14;
+
+}  // namespace
 
 FirstOrderLoop::FirstOrderLoop(Tableau tableau)
     : tableau_(std::move(tableau)), predictor_(tableau_), rates_(tableau_.c.size()) {}
 
-// A host's chart makes its answer miss the stage equation, by dt^2 times the error of the guess.
-// With the predictor's guesses, that is below the method's own error.
+// A host's chart makes its answer miss the stage equation, in proportion to the error of the guess.
+// The predictor would learn that miss and magnify it, so a second solve from the answer removes it.
 bool FirstOrderLoop::advance(double t_end, double dt, std::vector<double>& y,
                              std::vector<double>& rate, FirstOrderHost& host) {
   if (std::abs(dt - std::exchange(last_dt_, dt)) > 1e-6 * dt) restart();
@@ -28,11 +34,28 @@ bool FirstOrderLoop::advance(double t_end, double dt, std::vector<double>& y,
       return host.solve(t_end + (tableau_.c[i] - 1) * dt, h, y, rate);
     };
     if (!solve()) return false;
-    if (!predictor_.is_informed() && !solve()) return false;
+    if (misses_stage(h, y, rate) && !solve()) return false;
     rates_[i] = rate;
   }
   predictor_.learn(rates_);
   return true;
+}
+
+bool FirstOrderLoop::misses_stage(double h, const std::vector<double>& y,
+                                  const std::vector<double>& rate) const {
+  for (std::size_t k = 0; k < y.size(); ++k) {
+    if (std::abs(y[k] - known_[k] - h * rate[k]) >
+        negligible_miss * (1 + std::abs(y[k]) + std::abs(known_[k])))
+      return true;
+  }
+  return false;
+}
+
+double FirstOrderLoop::error(std::size_t unknown) const {
+  double sum = 0;
+  for (std::size_t i = 0; i < tableau_.embedded.size(); ++i)
+    sum += (tableau_.b[i] - tableau_.embedded[i]) * rates_[i][unknown];
+  return std::abs(last_dt_ * sum);
 }
 
 }  // namespace suci::mbdyn

@@ -25,8 +25,13 @@ class FirstOrderLoop {
                FirstOrderHost& host);
   /// The equations have changed, so earlier steps say nothing about the next.
   void restart() { predictor_.forget(); }
+  /// The embedded estimate for the last step. 0 if the method has none.
+  double error(std::size_t unknown) const;
+  const Tableau& tableau() const { return tableau_; }
 
  private:
+  bool misses_stage(double h, const std::vector<double>& y, const std::vector<double>& rate) const;
+
   Tableau tableau_;
   StagePredictor predictor_;
   std::vector<std::vector<double>> rates_;

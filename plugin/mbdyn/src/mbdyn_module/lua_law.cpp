@@ -1,10 +1,40 @@
 #include "mbdyn_module/lua_law.hpp"
 
 #include "suci/internal/evaluator.hpp"
+#include "suci/internal/laws.hpp"
 #include "suci/internal/script.hpp"
 #include "suci/internal/sparse.hpp"
 
 namespace suci::mbdyn {
+namespace {
+
+constexpr double beside = 1e-10;     // Of the time: well beyond the rounding of a jump's place.
+constexpr double least_jump = 1e-6;  // Of the load, which a kink does not reach over that time.
+
+// MBDyn's steps cannot be made to end on a jump, so the user must know of it.
+std::string notice_of_jumps(const Model& model, double t_end) {
+  const std::string advice =
+      ", and MBDyn's steps do not stop there, which leaves an error of first order; give the "
+      "module a tolerance, or use a short step";
+  for (std::size_t i = 0; i < model.loads.size(); ++i) {
+    const Signal& signal = model.loads[i].signal;
+    if (!signal.piecewise_linear && !model.source->is_recorded(i))
+      return text("load ", i + 1, " cannot be searched for jumps. It may have some", advice);
+    for (const auto* times : {&signal.kinks, &signal.breakpoints, &model.breakpoints}) {
+      for (const double t : *times) {
+        if (!(t > 0 && t < t_end)) continue;
+        const double before = signal.value(t * (1 - beside));
+        const double after = signal.value(t * (1 + beside));
+        const double further = signal.value(t * (1 + beside / least_jump));
+        if (std::abs(after - before) > least_jump * std::abs(after) + std::abs(further - after))
+          return text("load ", i + 1, " jumps at t = ", t, advice);
+      }
+    }
+  }
+  return {};
+}
+
+}  // namespace
 
 struct LuaLaw::Parts {
   explicit Parts(lua::BuiltModel built)
@@ -14,16 +44,21 @@ struct LuaLaw::Parts {
   Evaluator system;
 };
 
-LuaLaw::LuaLaw(const std::string& path, const std::vector<std::string>& parameters, bool trusted) {
+LuaLaw::LuaLaw(const std::string& path, const std::vector<std::string>& parameters, bool trusted,
+               double t_end) {
   lua::ScriptOptions options;
   options.trusted = trusted;
   for (const std::string& parameter : parameters) options.set(parameter);
   const lua::Script script(path, options);
-  lua::BuiltModel built = script.build(script.settings().options);
+  Options run = script.settings().options;
+  if (t_end > 0) run.t_end = t_end;
+  lua::BuiltModel built = script.build(run);
   const Model& model = built.model;
   require(model.fixed.empty() && model.imposed.empty() && model.events.empty(), path,
           ": an element's model cannot fix or prescribe DOFs, or have events; use MBDyn's joints "
           "and drives");
+  if (const std::string notice = notice_of_jumps(model, run.t_end); !notice.empty())
+    built.notices.push_back(text(path, ": ", notice));
   parts_ = std::make_unique<Parts>(std::move(built));
 }
 

@@ -11,8 +11,9 @@ namespace suci::mbdyn {
 /// MBDyn's macros.
 class LuaLaw {
  public:
-  /// `parameters` are NAME=VALUE. Throws InputError.
-  LuaLaw(const std::string& path, const std::vector<std::string>& parameters, bool trusted);
+  /// `parameters` are NAME=VALUE. A `t_end` of 0 is the model's own. Throws InputError.
+  LuaLaw(const std::string& path, const std::vector<std::string>& parameters, bool trusted,
+         double t_end = 0);
   ~LuaLaw();
 
   std::size_t size() const;

@@ -13,7 +13,7 @@ Method DeckMethod::for_model(bool has_joints) const {
 }
 
 std::optional<DeckMethod> read_method(Words& words) {
-  const std::vector<std::string> keys{"method", "rho", "nodes"};
+  const std::vector<std::string> keys{"method", "rho", "nodes", "tolerance"};
   const std::vector<std::string> names{"suci1", "suci2", "suci3", "suci4",
                                        "suci5", "suci6", "none"};
   DeckMethod result;
@@ -26,12 +26,15 @@ std::optional<DeckMethod> read_method(Words& words) {
     if (key == "method") method.name = words.word();
     if (key == "rho") method.rho = words.number();
     if (key == "nodes") method.nodes = parse_nodes(words.word());
+    if (key == "tolerance") require_positive("tolerance", result.tolerance = words.number());
     if (key == "nodes") result.names_nodes = true;
   }
   require(std::count(names.begin(), names.end(), method.name) > 0, "unknown method '", method.name,
           "'", suggestion(method.name, names));
   if (method.name == "none") return {};
-  make_tableau(method);  // Its errors belong to this line of the deck.
+  // Its errors belong to this line of the deck.
+  require(make_tableau(method).embedded_order > 0 || result.tolerance == 0, method.name,
+          " has no error estimate, and so takes no tolerance");
   return result;
 }
 

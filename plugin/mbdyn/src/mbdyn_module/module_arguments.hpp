@@ -23,10 +23,11 @@ struct DeckMethod {
 
   Method method;
   bool names_nodes = false;
+  double tolerance = 0;  ///< For the error of a step. 0 for none.
 };
 
-/// Reads `method, NAME`, `rho, R` and `nodes, NODES`, in any order. The method `none` gives
-/// nothing, and leaves MBDyn its own integrator. Throws InputError.
+/// Reads `method, NAME`, `rho, R`, `nodes, NODES` and `tolerance, E`, in any order. The method
+/// `none` gives nothing, and leaves MBDyn its own integrator. Throws InputError.
 std::optional<DeckMethod> read_method(Words& words);
 
 }  // namespace suci::mbdyn

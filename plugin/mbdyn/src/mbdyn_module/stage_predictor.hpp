@@ -16,8 +16,6 @@ class StagePredictor {
 
   /// For when the step's length or the equations have changed.
   void forget() { steps_ = 0; }
-  /// Whether it has seen steps enough for guesses of high order.
-  bool is_informed() const { return steps_ >= 2; }
   void guess(const std::vector<std::vector<double>>& rates, std::size_t stage,
              std::vector<double>& result) const;
   /// Takes the rates of all stages of a finished step.
