@@ -320,3 +320,23 @@ def test_the_trace_accounts_for_every_trial(program, tmp_path):
     assert len(refused) == run.stats["rejected_steps"] > 0
     assert all((trial["by"] == "tolerance") == (float(trial["error"]) > 1) for trial in refused)
     assert sum(trial["by"] == "switch" for trial in taken) == run.stats["switches"] == 4
+
+
+def test_the_rounding_in_a_bar_is_not_taken_for_motion(command):
+    """Its length less its first length is mostly rounding while the lattice sets out."""
+    run = command("run", Path(__file__).parents[2] / "models/lattice.lua", "--set", "side=8", "--t-end", 1, "--rtol",
+                  1e-9, "--no-verify", "--max-steps", 4500)
+    assert run.status == 0, run.err
+
+
+def test_a_contact_that_starts_closed_is_no_rigid_link(program):
+    run = program("""local m = require "suci".model { dofs = 1, t_end = 1.1, rtol = 1e-8, static = true }
+      m:spring(0, 1, require "suci.materials".impact { stiffness = 100, exponent = 1, restitution = 0.5 })
+      m:load(1, function(t) return t < 1 and 10 or 8 end) return m""")
+    assert run.rows["u1"][-1] == pytest.approx(0.08 + 0.02 * cos(1), abs=1e-8)
+
+
+def test_a_gap_to_a_fixed_dof_closes_on_time(program):
+    run = program("""local m = require "suci".model { dofs = 2, v0 = { 0, 1 }, t_end = 2, dt = 0.01 } m:fix(1)
+      m:spring(1, 2, function(d) return math.max(d - 1, 0) end) return m""")
+    assert run.rows["u2"][-1] == pytest.approx(1 + sin(1), abs=1e-9)

@@ -193,8 +193,10 @@ function materials.impact(given)
       state.approach = 0
       return 0
     end
-    state.approach = max(state.approach, rate)
-    return k * (d - gap) ^ exponent * (state.approach > 0 and max(1 + damping * rate / state.approach, 0) or 1)
+    -- A contact that was closed without an impact, as at a static start, has no speed to scale its damping by.
+    local rests = state.approach < 0 or max(state.approach, rate) <= 0
+    state.approach = rests and -1 or max(state.approach, rate)
+    return k * (d - gap) ^ exponent * (rests and 1 or max(1 + damping * rate / state.approach, 0))
   end, { approach = 0 }
 end
 

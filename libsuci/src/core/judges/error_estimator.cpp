@@ -88,7 +88,7 @@ double ErrorEstimator::first_step(const State& start) {
   return std::max(time / tolerance_.horizon(1), least_first_step * std::min(system_.t_end(), 1.0));
 }
 
-double ErrorEstimator::estimate(const State& start, const State& end, const DenseOutput& motion,
+double ErrorEstimator::estimate(const State& start, const State& end, DenseOutput& motion,
                                 double until) {
   const auto& [in_u, in_v] = lasting_errors();
   const double dt = end.t - start.t;
@@ -182,7 +182,7 @@ void ErrorEstimator::add_imposed_errors(const State& start, const State& end,
 
 // The stages see only g'', and the projection would hide what they missed. So the motion within
 // the step must meet the constraints too: in its middle, and at each look if they may move.
-void ErrorEstimator::add_constraint_errors(const DenseOutput& motion) {
+void ErrorEstimator::add_constraint_errors(DenseOutput& motion) {
   const MeasureSet& measures = system_.measures();
   if (measures.constraints() == 0) return;
   const double dt = motion.to() - motion.from();
@@ -200,6 +200,9 @@ void ErrorEstimator::add_constraint_errors(const DenseOutput& motion) {
         raise(system_.dofs() + row, std::min(strayed / bearable, unknown_excess));
     }
   };
+  // Rows come from the filtered motion, which may have lost a drive along with the ringing.
+  const bool is_driven = measures.may_move() || !system_.model().imposed.empty();
+  if (is_driven && ratios_.maxCoeff() <= 1) motion.filter_stiff_modes(stepper_);
   look((motion.from() + motion.to()) / 2, false);
   const double error = ratios_.maxCoeff();
   if (!measures.may_move() || error > 1) return;

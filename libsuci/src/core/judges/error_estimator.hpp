@@ -14,7 +14,7 @@ class ErrorEstimator {
 
   /// The error of the stepper's last attempt, where 1 is the tolerance. It will be cut off at
   /// `until`.
-  double estimate(const State& start, const State& end, const DenseOutput& motion, double until);
+  double estimate(const State& start, const State& end, DenseOutput& motion, double until);
   double first_step(const State& start);
   Index worst_dof() const;
   /// For a message: the constraint that carries most in the worst DOF's part, if there is any.
@@ -35,7 +35,7 @@ class ErrorEstimator {
   void add_imposed_errors(const State& start, const State& end, const DenseOutput& motion);
   void add_history_errors(const State& start, const State& end, const DenseOutput& motion,
                           double until);
-  void add_constraint_errors(const DenseOutput& motion);
+  void add_constraint_errors(DenseOutput& motion);
 
   const System& system_;
   Context& context_;

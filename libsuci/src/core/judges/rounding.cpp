@@ -8,7 +8,7 @@ namespace {
 
 // About 50 machine epsilons: a step's error estimate sums six stages with weights of up to 10.
 constexpr double coordinate_rounding = 1e-14;
-constexpr double clock_rounding = 0.1;  // Of that: the time rounds once, and is not summed.
+constexpr double single_rounding = 0.1;  // Of that, for a number that is not summed over stages.
 // MechanismSolver stops iterating at this share of the forces along the measures.
 constexpr double joint_force_rounding = 1e-12;
 // Less than any length of physics in any unit. The tail of a Gaussian pulse reaches 1e-300, and
@@ -17,6 +17,9 @@ constexpr double least_displacement = 1e-40;
 // An angle that a joint ties to a position has that rounding over the body's radius of gyration.
 // This bounds it, in radians, lest a DOF with hardly any mass get any amount.
 constexpr double most_angle_rounding = 1e-10;
+// A motion such as 1 - cos t rounds at the size of its terms from the start. That size is taken
+// from its first unit of time, at a prime number of places, so that no period hides it.
+constexpr int looks_for_reach = 7;
 constexpr double least_root_mass = 1e-100;  // Keeps its inverse finite.
 
 SUCI_VECTORIZED void find_largest(const Parts& parts, const double* values, const double* weights,
@@ -59,7 +62,27 @@ const Parts& Rounding::parts() {
       root_masses_[motion.dof] = std::max(root_masses_[motion.dof], root_mass);
   }
   inverse_root_masses_ = root_masses_.cwiseInverse();
+  find_lengths();
   return *parts_;
+}
+
+void Rounding::find_lengths() {
+  const auto raise = [this](Index dof, double length) {
+    if (lengths_.size() == 0) lengths_.setZero(system_.size());
+    lengths_[dof] = std::fmax(lengths_[dof], single_rounding * std::abs(length));
+  };
+  for (const auto& force : system_.model().forces) {
+    const ForceTraits traits = force->traits();
+    if (traits.reference_length == 0) continue;
+    for (const Index dof : traits.support)
+      raise(dof, dof < system_.dofs() ? traits.reference_length : 0);
+    for (Index dof = 0; traits.support.empty() && dof < system_.dofs(); ++dof)
+      raise(dof, traits.reference_length);
+  }
+  for (const ImposedMotion& motion : system_.model().imposed) {
+    for (int k = 1; k <= looks_for_reach; ++k)
+      raise(motion.dof, motion.u.value(std::min(system_.t_end(), 1.0) * k / looks_for_reach));
+  }
 }
 
 void Rounding::spread(const Vector& values, Vector& shared, double least) {
@@ -73,10 +96,13 @@ void Rounding::spread(const Vector& values, Vector& shared, double least) {
 }
 
 const Vector& Rounding::of_displacements(const State& state) {
-  for (const Parts::Run& run : parts().runs) run.in(displacements_) = run.in(state.u);
+  for (const Parts::Run& run : parts().runs) {
+    run.in(displacements_) = run.in(state.u);
+    if (lengths_.size() > 0) run.in(displacements_) = run.in(state.u).abs().max(run.in(lengths_));
+  }
   // A constraint that moves is as coarse as the clock that it reads.
   if (start_time_ != 0 && system_.measures().constraints() > 0 && system_.measures().may_move())
-    displacements_ = displacements_.cwiseAbs().cwiseMax(std::abs(start_time_) * clock_rounding *
+    displacements_ = displacements_.cwiseAbs().cwiseMax(std::abs(start_time_) * single_rounding *
                                                         state.v.cwiseAbs());
   // A quaternion is stored less 1, and rounds at that size.
   if (const auto& mechanism = system_.model().mechanism) {

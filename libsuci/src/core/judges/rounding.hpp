@@ -28,10 +28,15 @@ class Rounding {
   double dt = 1;
 
  private:
+  void find_lengths();
+
   const System& system_;
   const Context& context_;
   std::optional<Parts> parts_;
   double start_time_ = 0;
+  // What a law or an imposed motion adds to each u or takes from it, as a u that rounds as much.
+  // Empty if there is none.
+  Vector lengths_;
   Vector root_masses_, inverse_root_masses_;
   Vector displacements_;
   Vector masses_, accelerations_, largest_, weighted_;  // Of each part.
