@@ -42,7 +42,7 @@ target_link_libraries(suci_cli_internal PUBLIC suci_lua_internal ${LUA_LIBRARY}
                       PRIVATE CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 if(SUCI_HAS_SUNDIALS)
   target_sources(suci_cli_internal PRIVATE src/cli/study/arkode_trial.cpp)
-  target_link_libraries(suci_cli_internal PRIVATE suci_host_model ${SUNDIALS_sunlinsolklu_LIBRARY})
+  target_link_libraries(suci_cli_internal PRIVATE suci_host_model)
 else()
   target_sources(suci_cli_internal PRIVATE src/cli/study/no_arkode.cpp)
 endif()

@@ -84,6 +84,7 @@ suci_internal_library(
   src/core/solver/mechanism_matrix.cpp
   src/core/solver/mechanism_solver.cpp
   src/core/solver/mechanism_start.cpp
+  src/core/solver/metric.cpp
   src/core/solver/model_solver.cpp
   src/core/solver/newton.cpp
   src/core/solver/projection.cpp
@@ -184,6 +185,7 @@ suci_export_cxx(suci_io ground_acceleration read_calculix_dofs read_matrix read_
 if(SUCI_HAS_SUNDIALS)
   suci_public_library(
     arkode suci_arkode 1
+    src/arkode/fast_stepper.cpp
     src/arkode/inner_stepper.cpp
     src/arkode/problem.cpp
     src/arkode/stepper_api.cpp
@@ -195,6 +197,14 @@ if(SUCI_HAS_SUNDIALS)
   suci_build_quickly(suci_arkode NO_SHARED_HEADER)
   suci_export_only(suci_arkode SUCI* suci_private_set_error)
 
-  suci_internal_library(suci_host_model src/arkode/host_model.cpp)
-  target_link_libraries(suci_host_model PUBLIC suci_core_internal suci_sundials)
+  suci_internal_library(
+    suci_host_model
+    src/arkode/arkode_method.cpp
+    src/arkode/first_order_form.cpp
+    src/arkode/host_model.cpp
+    src/arkode/host_run.cpp
+    src/arkode/mechanism_method.cpp
+    src/arkode/structure_method.cpp)
+  target_link_libraries(suci_host_model PUBLIC suci_core_internal suci_sundials ${SUNDIALS_sunlinsolklu_LIBRARY})
+  suci_build_quickly(suci_host_model NO_SHARED_HEADER)
 endif()

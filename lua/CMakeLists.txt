@@ -60,7 +60,10 @@ suci_export_only(suci_lua_module luaopen_suci luaopen_suci_mechanism luaopen_suc
 install(TARGETS suci_lua_module DESTINATION ${CMAKE_INSTALL_LIBDIR}/lua/5.4)
 
 if(SUCI_HAS_SUNDIALS)
-  suci_public_library(lua suci_lua 1 src/lua/c_api.cpp)
+  suci_public_library(lua suci_lua 1 src/lua/c_api/callbacks.cpp src/lua/c_api/run.cpp
+                      ${PROJECT_SOURCE_DIR}/libsuci/src/arkode/inner_stepper.cpp)
+  target_include_directories(suci_lua PRIVATE src)
+  suci_build_quickly(suci_lua NO_SHARED_HEADER)
   target_link_libraries(suci_lua PUBLIC suci_arkode PRIVATE suci_lua_internal suci_host_model ${LUA_LIBRARY})
   suci_export_only(suci_lua SUCI*)
 endif()

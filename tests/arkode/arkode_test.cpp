@@ -328,18 +328,15 @@ BOOST_FIXTURE_TEST_CASE(a_c_host_may_trap_floating_point_exceptions, Folder) {
 }
 
 BOOST_FIXTURE_TEST_CASE(a_c_host_carries_breakpoints_and_history, Folder) {
-  // A C host does not locate switches, so compare with the laws as plain Lua.
-  Options options = fixed("suci5", 0, 0.005, 5);
-  options.subdivide = false;
-  const Model plain =
-      lua::Script(model_path("shear_building"), {}).build(options, {1, false}).model;
-  const double expected = solve(plain, options).states.back().u[4];
+  const double expected =
+      solve(bundled("shear_building"), adaptive("suci5", 1e-10, 5)).states.back().u[4];
   const Outcome outcome =
       run(*this, {binary_path("bin/example_arkode_lua"), model_path("shear_building"), "5"});
   BOOST_TEST(outcome.status == 0, outcome.err);
-  BOOST_CHECK_CLOSE(number_after(outcome.out, "SUCIStep"), expected, 1e-5);
-  // Other steps meet the reversals of yielding at other moments.
-  BOOST_CHECK_CLOSE(number_after(outcome.out, "ARKStep"), expected, 0.2);
+  BOOST_CHECK_CLOSE(
+      number_after(outcome.out, "SUCIStep"),
+      solve(bundled("shear_building"), fixed("suci5", 0, 0.005, 5)).states.back().u[4], 1e-7);
+  BOOST_CHECK_CLOSE(number_after(outcome.out, "ARKStep"), expected, 1e-4);
 }
 
 #ifdef SUCI_MPIEXEC

@@ -76,9 +76,9 @@ BOOST_FIXTURE_TEST_CASE(the_results_that_were_right_remain, Folder) {
 
 BOOST_FIXTURE_TEST_CASE(checkpoints_of_formats_2_and_3_resume, Folder) {
   for (const char* version : {"1.1", "1.2"})
-    std::filesystem::copy(released("", version), path(),
-                          std::filesystem::copy_options::skip_existing |
-                              std::filesystem::copy_options::recursive);
+    std::filesystem::copy(
+        released("", version), path(),
+        std::filesystem::copy_options::skip_existing | std::filesystem::copy_options::recursive);
   const Arguments results = lines("results.txt");
   for (const std::string& line : lines("checkpoints.txt")) {
     const Arguments run = words(line);

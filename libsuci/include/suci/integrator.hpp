@@ -68,6 +68,7 @@ class SUCI_EXPORT Integrator {
  private:
   friend class Driver;
   class Implementation;
+  explicit Integrator(std::unique_ptr<Implementation> implementation);
   std::unique_ptr<Implementation> implementation_;
 };
 

@@ -1,10 +1,11 @@
 /* A Lua model file as callbacks for a SUNDIALS host. Pass the model as the user data.
  * Vectors are serial. Matrices are dense, band or sparse (CSC). Failures return a negative value,
- * and SUCIGetLastError says why. The model's events are not passed on. */
+ * and SUCIGetLastError says why. They refuse events and mechanisms, and fail at a kink in an
+ * imposed motion or a contact that a step does not resolve. suci/lua_run.h takes any model. */
 #ifndef SUCI_LUA_MODEL_H
 #define SUCI_LUA_MODEL_H
 
-#include "suci/arkode.h"
+#include "suci/lua_run.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -26,7 +27,7 @@ SUCI_EXPORT void* SUCIModelCreate(const char* path, const char* const* parameter
 SUCI_EXPORT void SUCIModelFree(void** model);
 SUCI_EXPORT int SUCIModelGetInfo(void* model, SUCIModelInfo* info);
 /* Keeps the loads on the smooth piece that starts at t, continued beyond its end, and gives that
- * end (HUGE_VAL for the last piece). Stop there, reset the integrator, and call this again. */
+ * end (HUGE_VAL if no other follows). Stop there, reset the integrator, and call this again. */
 SUCI_EXPORT int SUCIModelBeginPiece(void* model, double t, double* piece_end);
 
 /* ---- For SUCIStep. ---- */
@@ -48,7 +49,8 @@ SUCI_EXPORT int SUCIModelRhsJac(double t, N_Vector y, N_Vector f, SUNMatrix J, v
                                 N_Vector work1, N_Vector work2, N_Vector work3);
 SUCI_EXPORT int SUCIModelRhsMass(double t, SUNMatrix M, void* model, N_Vector work1, N_Vector work2,
                                  N_Vector work3);
-/* Commits the history of the model's materials. Call it after every accepted step. */
+/* Commits the history of the model's materials. Call it after every step. If the next calls are
+ * for earlier times, the step counts as refused. */
 SUCI_EXPORT int SUCIModelRhsPostStep(double t, N_Vector y, void* model);
 
 #ifdef __cplusplus

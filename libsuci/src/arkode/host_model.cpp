@@ -1,106 +1,120 @@
-#include <sunmatrix/sunmatrix_band.h>
-#include <sunmatrix/sunmatrix_dense.h>
-#include <sunmatrix/sunmatrix_sparse.h>
-
 #include <utility>
 
-#include "core/model/assembly.hpp"
+#include "arkode/first_order_form.hpp"
+#include "arkode/matrix_writer.hpp"
 #include "core/solver/consistency.hpp"
 #include "suci/internal/sundials_model.hpp"
-#include "suci/internal/text.hpp"
 
 namespace suci::arkode {
 namespace {
 
-// Fills a dense, band or CSC matrix, column by column.
-class MatrixWriter {
- public:
-  MatrixWriter(SUNMatrix matrix, Index size) : matrix_(matrix) {
-    require(matrix != nullptr, "the matrix is NULL");
-    kind_ = SUNMatGetID(matrix);
-    require(kind_ == SUNMATRIX_DENSE || kind_ == SUNMATRIX_BAND ||
-                (kind_ == SUNMATRIX_SPARSE && SM_SPARSETYPE_S(matrix) == CSC_MAT),
-            "the matrix must be dense, band, or sparse by columns");
-    const auto* sizes = static_cast<const sunindextype*>(matrix->content);
-    require(sizes[0] == size && sizes[1] == size, "the matrix is ", sizes[0], " by ", sizes[1],
-            ", but ", size, " rows are needed");
-    SUNMatZero(matrix);
-  }
+constexpr const char* other_way = "; SUCIRunCreate takes any model";
+// A step misses the trapezoidal rule by (omega dt)^2 / 12 of its travel. This share is omega dt
+// > 1.
+constexpr double unresolved_share = 0.1;
+constexpr double noticeable_share = 1e-3;  // Of the whole motion.
+constexpr double looks_for_jumps = 1000;   // Up to the final time, as in a run.
 
-  void put(Index row, double value) {
-    if (kind_ == SUNMATRIX_DENSE) {
-      SM_ELEMENT_D(matrix_, row, column_) = value;
-    } else if (kind_ == SUNMATRIX_BAND) {
-      const bool inside =
-          row - column_ <= SM_LBAND_B(matrix_) && column_ - row <= SM_UBAND_B(matrix_);
-      require(inside || value == 0, "the matrix's band is too narrow for row ", row + 1,
-              ", column ", column_ + 1);
-      if (inside) SM_ELEMENT_B(matrix_, row, column_) = value;
-    } else {
-      require(count_ < SM_NNZ_S(matrix_), "the sparse matrix has room for only ", count_,
-              " entries");
-      SM_INDEXVALS_S(matrix_)[count_] = static_cast<sunindextype>(row);
-      SM_DATA_S(matrix_)[count_++] = value;
-    }
-  }
-
-  void end_column() {
-    ++column_;
-    if (kind_ == SUNMATRIX_SPARSE) SM_INDEXPTRS_S(matrix_)[column_] = count_;
-  }
-
- private:
-  SUNMatrix matrix_;
-  SUNMatrix_ID kind_;
-  Index column_ = 0;
-  sunindextype count_ = 0;
-};
+Model without_events(Model model) {
+  if (!model.events.empty())
+    throw InputError(
+        text("these callbacks cannot carry the event '", model.events[0].name, "'", other_way));
+  return model;
+}
 
 }  // namespace
 
 HostModel::HostModel(Model model, double t_end, double dt, bool static_start)
-    : Evaluator(std::move(model), t_end, "SUNDIALS"),
+    : Evaluator(without_events(std::move(model)), t_end, "SUCIModelCreate, unlike SUCIRunCreate,"),
       dt_(dt),
       start_(consistent_start(*system_, *context_, dt, static_start)),
-      damping_(std::make_unique<Assembly>(*assembly_)),
-      row_scale_(Vector::Ones(size())),
-      u_(size()),
-      v_(size()),
-      net_force_(size()),
-      imposed_(system_->prescribed().empty() ? State() : start_) {
-  system_->clear_prescribed(row_scale_.data());
+      form_(std::make_unique<FirstOrderForm>(*system_, *context_, false)),
+      probe_(start_),
+      last_(start_),
+      before_(start_),
+      other_history_(context_->laws.history),
+      sides_(context_->laws.sides) {
+  system_->forces().find_sides(other_history_, start_, sides_);
+  last_sides_ = sides_;
 }
 
 HostModel::~HostModel() = default;
 
+bool HostModel::has_functions_of_time() const {
+  const auto is_function = [](const Load& load) { return !load.signal.piecewise_linear; };
+  return !model().imposed.empty() ||
+         std::any_of(model().loads.begin(), model().loads.end(), is_function);
+}
+
+void HostModel::take_over(const HostModel& earlier) {
+  context_->laws.history = earlier.context_->laws.history;
+  other_history_ = earlier.other_history_;
+  holds_earlier_ = earlier.holds_earlier_;
+  last_ = earlier.last_;
+  before_ = earlier.before_;
+  last_sides_ = earlier.last_sides_;
+  reach_ = earlier.reach_;
+}
+
 double HostModel::begin_piece(double t) {
-  const double end = system_->next_stop(t + time_tolerance(t, dt_));
-  if (std::isfinite(end)) {
-    context_->inputs.enter_step(std::max(t, end - dt_), end);
-  } else {
-    context_->inputs.enter_step(t, t + dt_);
+  Inputs& inputs = context_->inputs;
+  const double after = t + time_tolerance(t, dt_);
+  double end = std::min(system_->next_stop(after), system_->next_kink(after));
+  const double look = system_->t_end() / looks_for_jumps;
+  for (int k = 0;
+       std::isfinite(look) && t + k * look < std::min(end, inputs.next_found_jump(after)); ++k) {
+    const double from = t + k * look;
+    inputs.enter_step(from, std::min(from + look, end));
+    while (inputs.find_jump(from, std::min(from + look, end))) continue;
   }
+  end = std::min(end, inputs.next_found_jump(after));
+  inputs.enter_step(t, std::min(t + dt_, end));
+  if (const auto dof = t > 0 ? inputs.jolted_support() : std::nullopt)
+    throw InputError(text("these callbacks cannot carry the kink or jump in the motion of DOF ",
+                          *dof + 1, " at t = ", t, other_way));
+  if (std::isfinite(end)) inputs.enter_step(std::max(t, end - dt_), end);
   on_piece_ = true;
   return end;
 }
 
 void HostModel::set_time(double t) {
-  force_time_ = t;
   on_piece_ ? context_->inputs.set_time(t) : context_->inputs.enter_instant(t);
 }
 
-void HostModel::force(const double* u, const double* v, double* r) {
+void HostModel::choose_history(double t) {
+  force_time_ = t;
+  const bool is_earlier = t < last_.t - time_tolerance(t, 0);
+  if (std::exchange(holds_earlier_, is_earlier) != is_earlier)
+    context_->laws.history.swap(other_history_);
+}
+
+void HostModel::move_probe(double t, const double* u, const double* v) {
+  probe_.t = t;
+  probe_.u = ConstVectorView(u, size());
+  probe_.v = ConstVectorView(v, size());
+}
+
+void HostModel::note_sides(const State& state) {
+  system_->forces().find_sides(context_->laws.history, state, sides_);
+  has_switched_ = has_switched_ || sides_ != last_sides_;
+}
+
+void HostModel::force(double t, const double* u, const double* v, double* r) {
+  choose_history(t);
   std::fill_n(r, size(), 0);
   system_->add_internal_force(setting(), v, u, r);
   system_->clear_prescribed(r);
+  if (has_switched_ || sides_.size() == 0) return;
+  move_probe(t, u, v);
+  note_sides(probe_);
 }
 
 void HostModel::load(double t, double* f) {
   set_time(t);
   std::fill_n(f, size(), 0);
   context_->inputs.add_loads(1, f);
-  context_->inputs.impose(motion_of(imposed_));
-  for (const Index dof : system_->prescribed()) f[dof] = imposed_.a[dof];
+  context_->inputs.impose(motion_of(probe_));
+  for (const Index dof : system_->prescribed()) f[dof] = probe_.a[dof];
 }
 
 void HostModel::mass_times(const double* x, double* y) const {
@@ -108,8 +122,10 @@ void HostModel::mass_times(const double* x, double* y) const {
   for (const Index dof : system_->prescribed()) y[dof] = x[dof];
 }
 
-void HostModel::jacobian(const double* u, const double* v, double cv, double cu, SUNMatrix matrix) {
+void HostModel::jacobian(double t, const double* u, const double* v, double cv, double cu,
+                         SUNMatrix matrix) {
   MatrixWriter writer(matrix, size());
+  choose_history(t);
   const SparseMatrix& sum = assembly_->assemble(setting(), {1, cv, cu}, v, u);
   for (Index column = 0; column < size(); ++column) {
     for (SparseMatrix::InnerIterator entry(sum, column); entry; ++entry) {
@@ -120,76 +136,61 @@ void HostModel::jacobian(const double* u, const double* v, double cv, double cu,
   }
 }
 
-void HostModel::divide_by_mass() {
-  for (const Index dof : system_->dofs_with_mass())
-    row_scale_[dof] = 1 / system_->mass_diagonal()[dof];
+void HostModel::commit_probe() {
+  choose_history(probe_.t);
+  if (!holds_earlier_) {
+    if (!doubt_.empty()) throw InputError(doubt_);
+    std::swap(before_, last_);
+    reach_ = std::max(reach_, (before_.u - start_.u).lpNorm<Eigen::Infinity>());
+  }
+  last_ = probe_;
+  holds_earlier_ = false;
+  other_history_ = context_->laws.history;
+  commit(last_.u.data(), last_.v.data());
+  doubt_.clear();
+  if (sides_.size() == 0) return;
+  const double dt = last_.t - before_.t;
+  const double defect =
+      (last_.u - before_.u - dt / 2 * (last_.v + before_.v)).lpNorm<Eigen::Infinity>();
+  const double travel =
+      dt * std::max(last_.v.lpNorm<Eigen::Infinity>(), before_.v.lpNorm<Eigen::Infinity>());
+  if (std::exchange(has_switched_, false) && defect > unresolved_share * travel && reach_ > 0 &&
+      defect > noticeable_share * reach_) {
+    doubt_ = text("these callbacks cannot locate the contact or other switch at t = ", before_.t,
+                  ", which is too sharp for a step of ", dt, other_way);
+  }
+  system_->forces().find_sides(context_->laws.history, last_, last_sides_);
 }
 
-void HostModel::interleave(const Vector& u, const Vector& v, double* y) const {
-  for (Index i = 0; i < size(); ++i) {
-    y[2 * i] = u[i];
-    y[2 * i + 1] = v[i];
-  }
+void HostModel::end_step(double t, const double* u, const double* v) {
+  move_probe(t, u, v);
+  commit_probe();
+  if (!doubt_.empty()) throw InputError(doubt_);
 }
 
-void HostModel::separate(const double* y) {
-  for (Index i = 0; i < size(); ++i) {
-    u_[i] = y[2 * i];
-    v_[i] = y[2 * i + 1];
-  }
+void HostModel::end_step(double t, const double* y) {
+  probe_.t = t;
+  separate(y, size(), probe_);
+  set_time(t);
+  context_->inputs.impose(motion_of(probe_));
+  commit_probe();
 }
+
+void HostModel::first_y(double* y) const { interleave(start_, size(), y); }
 
 void HostModel::right_side(double t, const double* y, double* f) {
-  separate(y);
+  choose_history(t);
   set_time(t);
-  net_force_.setZero();
-  context_->inputs.add_loads(-1, net_force_.data());
-  system_->add_internal_force(setting(), v_.data(), u_.data(), net_force_.data());
-  for (Index i = 0; i < size(); ++i) {
-    f[2 * i] = v_[i];
-    f[2 * i + 1] = -row_scale_[i] * net_force_[i];
-  }
-  context_->inputs.impose(motion_of(imposed_));
-  for (const Index dof : system_->prescribed()) f[2 * dof + 1] = imposed_.a[dof];
+  form_->right_side(y, f);
+  if (!has_switched_ && sides_.size() > 0) note_sides(form_->state());
 }
 
-// The diagonal is always written, so that adding the identity needs no new storage.
-void HostModel::right_side_jacobian(const double* y, SUNMatrix matrix) {
-  MatrixWriter writer(matrix, 2 * size());
-  separate(y);
-  const bool damped = is_damped();
-  assembly_->assemble(setting(), {0, 0, 1}, v_.data(), u_.data());
-  if (damped) damping_->assemble(setting(), {0, 1, 0}, v_.data(), u_.data());
-  const auto put_column = [&](const Assembly& part, Index column) {
-    for (SparseMatrix::InnerIterator entry(part.matrix(), column); entry; ++entry) {
-      writer.put(2 * entry.row() + 1, -row_scale_[entry.row()] * entry.value());
-    }
-  };
-  for (Index column = 0; column < size(); ++column) {
-    writer.put(2 * column, 0);
-    put_column(*assembly_, column);
-    writer.end_column();
-    writer.put(2 * column, 1);
-    if (damped) {
-      put_column(*damping_, column);
-    } else {
-      writer.put(2 * column + 1, 0);
-    }
-    writer.end_column();
-  }
+void HostModel::right_side_jacobian(double t, const double* y, SUNMatrix matrix) {
+  choose_history(t);
+  set_time(t);
+  form_->jacobian(y, matrix);
 }
 
-void HostModel::right_side_mass(SUNMatrix matrix) {
-  MatrixWriter writer(matrix, 2 * size());
-  for (Index column = 0; column < size(); ++column) {
-    writer.put(2 * column, 1);
-    writer.end_column();
-    if (system_->is_prescribed(column)) writer.put(2 * column + 1, 1);
-    for (SparseMatrix::InnerIterator entry(system_->model().mass, column); entry; ++entry) {
-      if (!system_->is_prescribed(entry.row())) writer.put(2 * entry.row() + 1, entry.value());
-    }
-    writer.end_column();
-  }
-}
+void HostModel::right_side_mass(SUNMatrix matrix) const { form_->mass(matrix); }
 
 }  // namespace suci::arkode

@@ -3,17 +3,9 @@
 #include <cmath>
 
 #include "core/scheme/kernels.hpp"
-#include "suci/internal/c_boundary.hpp"
+#include "suci/internal/inner_stepper.hpp"
 
 namespace suci::arkode {
-
-/// MRIStep's polynomial in time, added to y' = (u', v').
-struct Forcing {
-  double shift = 0;
-  double scale = 1;
-  N_Vector* terms = nullptr;
-  int count = 0;
-};
 
 /// The host's equation of motion, evaluated on local arrays.
 ///

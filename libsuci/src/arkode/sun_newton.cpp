@@ -5,6 +5,8 @@
 
 #include <utility>
 
+#include "core/solver/convergence.hpp"
+
 namespace suci::arkode {
 namespace {
 
@@ -192,11 +194,9 @@ bool SunNewton::solve(const Stage& stage) {
     if (!std::isfinite(size)) break;
     correct_stage(problem_.size(), data(increment_), -1, stage.hv, stage.hu, data(increment_),
                   stage.motion);
-    const double rate = iteration == 0 ? 0.5 : size / last_size;
-    if (exact || size <= 1e-3 * share_of_tolerance ||
-        (iteration > 0 && rate < 1 && rate / (1 - rate) * size <= share_of_tolerance)) {
+    const double rate = iteration == 0 ? 1 : size / last_size;
+    if (exact || has_converged(size, rate, {share_of_tolerance, 1e-3 * share_of_tolerance}))
       return true;
-    }
     last_size = size;
     if (iteration > 0 && rate > slow_rate && !set_up(stage)) break;
   }

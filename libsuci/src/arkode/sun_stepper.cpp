@@ -202,8 +202,11 @@ void SunStepper::step() {
   if (post_step == nullptr) return;
   const int status = post_step(current_.t, problem.view(0, current_.u.data()),
                                problem.velocity(current_.v.data()), problem.user_data);
-  if (status != 0)
-    throw Failure(ARK_POSTPROCESS_STEP_FAIL, text("the post-step function failed with ", status));
+  if (status == 0) return;
+  // A model's own callback has this code, and has left the cause.
+  throw Failure(ARK_POSTPROCESS_STEP_FAIL,
+                text("the post-step function failed with ", status,
+                     status == ARK_ILL_INPUT ? text(": ", SUCIGetLastError()) : ""));
 }
 
 ConstMotion SunStepper::interpolate(double t) {

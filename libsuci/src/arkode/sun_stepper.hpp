@@ -38,7 +38,7 @@ class SunStepper {
   std::optional<double> first_step_size;  ///< Until a start or reset has used it.
   double largest_step = 0;
   long most_steps = 500;
-  bool is_reset_by_outer = false;  ///< As an inner stepper, since it last evolved.
+  std::unique_ptr<FastPart> as_fast_part;
 
  private:
   struct Values {

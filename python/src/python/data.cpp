@@ -41,10 +41,9 @@ py::tuple matrix(const std::string& path, std::optional<bool> symmetric, const s
   std::vector<std::pair<int, int>> dofs;
   dofs.reserve(file.dofs.size());
   for (const NodeDof& dof : file.dofs) dofs.emplace_back(dof.node, dof.direction);
-  const py::tuple compressed =
-      py::make_tuple(to_array(read.valuePtr(), read.nonZeros()),
-                     make_vector(read.nonZeros(), read.innerIndexPtr()),
-                     make_vector(read.cols() + 1, read.outerIndexPtr()));
+  const py::tuple compressed = py::make_tuple(to_array(read.valuePtr(), read.nonZeros()),
+                                              make_vector(read.nonZeros(), read.innerIndexPtr()),
+                                              make_vector(read.cols() + 1, read.outerIndexPtr()));
   return py::make_tuple(compressed, py::make_tuple(read.rows(), read.cols()), dofs,
                         decoded(file.warnings));
 }

@@ -14,6 +14,9 @@
 namespace suci::cli {
 namespace {
 
+// A method converges if it gets below this error, or if shorter steps at least halve its error.
+constexpr double converged_error = 0.05;
+
 struct CompareArguments {
   ModelArguments model;
   MethodListArguments methods;
@@ -102,6 +105,12 @@ class Comparison {
     const Reference reference(built_.model, settings_.options, built_.exact, trials);
     progress.clear();
     report(reference);
+    const auto counts = [&](const Entry& entry) {
+      return entry.is_arkode && converges(entry.name, reference);
+    };
+    if (entries_.back().is_arkode && std::none_of(entries_.begin(), entries_.end(), counts))
+      throw IntegrationError(
+          "none of ARKODE's runs converges to the reference, so nothing was compared with it");
   }
 
  private:
@@ -215,6 +224,18 @@ class Comparison {
                              [&](auto& a, auto& b) { return cost(a) < cost(b); });
   }
 
+  bool converges(const std::string& method, const Reference& reference) const {
+    double coarsest = NAN;
+    for (const Entry& entry : entries_) {
+      if (entry.name != method) continue;
+      const double error = reference.errors(*best_attempt(entry, reference).trial)[0];
+      if (error < converged_error || (error < coarsest / 2 && error < 10 * converged_error))
+        return true;
+      coarsest = std::fmax(coarsest, error);
+    }
+    return false;
+  }
+
   double median_seconds(const Attempt& attempt) const {
     std::vector<double> seconds{attempt.trial->seconds};
     // One timing of a very short run is mostly noise.
@@ -238,8 +259,11 @@ class Comparison {
         return Table::Cell(failed ? NAN : static_cast<double>(value), "{:.0f}");
       };
       std::string note = attempt.tuning;
-      if (!reference.resolves(error))
-        note += std::string(note.empty() ? "" : "; ") + "near the reference's own error";
+      const auto add_note = [&](const char* words) {
+        note += text(note.empty() ? "" : "; ", words);
+      };
+      if (!converges(entry.name, reference)) add_note("does not converge to the reference");
+      if (!reference.resolves(error)) add_note("near the reference's own error");
       table.add({entry.name,
                  {entry.options.dt.value_or(NAN), "{:.4g}"},
                  {entry.options.rtol.value_or(NAN), "{:.3g}"},

@@ -18,7 +18,7 @@ struct ArkodeSettings {
   bool extrapolate = false;  ///< Predict stages from the last step's interpolant.
 };
 
-/// Runs ARKStep on the first-order form, with the model's own forces and exact Jacobian. Of the
+/// Attaches the model to an ARKStep, as SUCIRunAttach does for a C host. Of the
 /// options it takes t_end, the static start, and dt for a fixed step.
 Trial run_arkode_trial(const Model& model, const Options& options, const ArkodeSettings& settings,
                        const std::vector<Index>& dofs);

@@ -42,7 +42,7 @@ Samples::Samples(const std::vector<Index>& all_dofs) {
     dofs.push_back(all_dofs[k * all_dofs.size() / count - 1]);
 }
 
-void Samples::offer(double t, const double* u, const double* v, const double* a, Index step) {
+void Samples::offer(double t, const double* u, const double* v, const double* a) {
   if (offered++ % stride != 0) return;
   const std::size_t width = 3 * dofs.size();
   if (times.size() == most_samples) {
@@ -55,8 +55,17 @@ void Samples::offer(double t, const double* u, const double* v, const double* a,
     stride *= 2;
   }
   times.push_back(t);
-  for (const Index dof : dofs)
-    values.insert(values.end(), {u[dof * step], v[dof * step], a != nullptr ? a[dof * step] : NAN});
+  for (const Index dof : dofs) values.insert(values.end(), {u[dof], v[dof], a[dof]});
+}
+
+void run_to_end(Integrator& integrator, Trial& trial) {
+  while (!integrator.done()) {
+    const StepResult step = integrator.step();
+    if (!step) throw IntegrationError(step.failure);
+    const State& state = integrator.state();
+    if (!step.partial) trial.samples.offer(state.t, state.u.data(), state.v.data(), state.a.data());
+  }
+  trial.statistics = integrator.statistics();
 }
 
 Trial run_trial(const Model& model, Options options, const std::vector<Index>& dofs) {
@@ -64,9 +73,8 @@ Trial run_trial(const Model& model, Options options, const std::vector<Index>& d
   options.subdivide = false;
   const Stopwatch clock;
   try {
-    trial.statistics = integrate(model, options, [&](const State& state) {
-      if (state.t > 0) trial.samples.offer(state.t, state.u.data(), state.v.data(), state.a.data());
-    });
+    Integrator integrator(model, options);
+    run_to_end(integrator, trial);
   } catch (const IntegrationError& error) {
     trial.failure = error.what();
   }

@@ -20,8 +20,7 @@ struct Samples {
 
   /// At most 100 of the DOFs, evenly spread.
   explicit Samples(const std::vector<Index>& all_dofs);
-  /// Each array has one entry a DOF, `step` apart. `a` may be null.
-  void offer(double t, const double* u, const double* v, const double* a, Index step = 1);
+  void offer(double t, const double* u, const double* v, const double* a);
 };
 
 /// One run of a study.
@@ -32,6 +31,8 @@ struct Trial {
   std::string failure{};
 };
 
+/// Throws IntegrationError.
+void run_to_end(Integrator& integrator, Trial& trial);
 /// Runs without subdividing, so that the step is the one that was asked for.
 Trial run_trial(const Model& model, Options options, const std::vector<Index>& dofs);
 

@@ -25,8 +25,8 @@ class Archive {
     inner.prefix_ += name + ".";
     return inner;
   }
-  /// For what only steers the steps, and can be learnt again. A value that the loaded snapshot lacks
-  /// stays as it is, so such values can come and go without a new format.
+  /// For what only steers the steps, and can be learnt again. A value that the loaded snapshot
+  /// lacks stays as it is, so such values can come and go without a new format.
   Archive memory() const {
     Archive lenient = *this;
     lenient.is_memory_ = true;

@@ -30,13 +30,13 @@ void exchange(State& first, State& second) {
 
 }  // namespace
 
-Driver::Driver(Model model, const Options& options)
+Driver::Driver(Model model, const Options& options, const MakeOutsideMethod& make_outside)
     : system_(moved(model), (validate(options), options.t_end)),
       context_(system_),
       current_(consistent_start(system_, context_,
                                 options.dt.value_or(typical_step * options.t_end),
                                 options.static_start, &statistics_.notices)),
-      stepper_(system_, context_, options, statistics_),
+      stepper_(system_, context_, options, statistics_, make_outside),
       options_(with_step(options, system_, context_, current_)),
       planner_(system_, context_.inputs, options_),
       previous_(current_),
@@ -49,11 +49,11 @@ Driver::Driver(Model model, const Options& options)
       audit_(system_, context_.laws, stepper_) {
   for (std::string& notice : statistics_.notices)
     notice = with_names(system_.model().source.get(), notice);
-  if (is_adaptive(options)) {
+  if (is_adaptive(options) && !make_outside) {
     require(stepper_.embedded_order() > 0, options.method.name,
             " has no error estimate: give it a fixed dt, or use suci2 to suci6");
     errors_.emplace(system_, context_, stepper_, rounding_, resolution_, options, current_);
-  } else {
+  } else if (!make_outside) {
     watch_.emplace(system_, context_, stepper_, current_, options);
   }
   survey_.emplace(system_, context_, rounding_, errors_ ? &*errors_ : nullptr, options, current_);
@@ -61,6 +61,11 @@ Driver::Driver(Model model, const Options& options)
   if (options.energy) energy_.emplace(system_, context_, current_);
   adopt_forces(current_);
   last_motion_.span(previous_, current_);
+}
+
+double Driver::usual_dt() const {
+  if (stepper_.outside() != nullptr) return stepper_.outside()->longest_step();
+  return errors_ ? errors_->longest_step() : planner_.fixed_dt();
 }
 
 StepResult Driver::step() {
@@ -97,7 +102,7 @@ StepResult Driver::take_step() {
 
 // A jump that is found in a load ends the step, and another may lie before it.
 PlannedStep Driver::next_plan() {
-  double longest = HUGE_VAL;
+  double longest = stepper_.outside() != nullptr ? usual_dt() : HUGE_VAL;
   for (const Judge* judge : judges_) longest = std::min(longest, judge->longest_step());
   const double t = current_.t;
   for (;;) {
@@ -130,7 +135,7 @@ State& Driver::starting_state(const PlannedStep& plan) {
 }
 
 // After a failure, the next plan is shorter.
-bool Driver::solve(const Trial& trial) {
+bool Driver::solve(Trial& trial) {
   const State& start = trial.start;
   const PlannedStep& plan = trial.plan;
   has_error_ = false;
@@ -138,6 +143,10 @@ bool Driver::solve(const Trial& trial) {
   trial_.t = plan.end + plan.overrun;
   if (stepper_.attempt(joined ? &previous_ : nullptr, start, plan.dt, trial_,
                        energy_ ? &*energy_ : nullptr)) {
+    if (trial_.t < plan.end) {
+      trial.plan = {trial_.t - start.t, trial_.t, false};
+      trial.until = trial.smooth_until = trial_.t;
+    }
     trial_motion_.span(start, trial_);
     return true;
   }
@@ -256,8 +265,10 @@ bool Driver::revise() {
 void Driver::adopt_forces(const State& state) {
   resolution_.adopt_forces(switches_.emplace(system_, context_, stepper_, rounding_, statistics_));
   // Switches come first, since nothing beyond the first one counts.
-  Judge* const of_errors = errors_ ? static_cast<Judge*>(&*errors_) : &*watch_;
-  judges_ = {&*switches_, of_errors, &*survey_, &resolution_, &events_, &audit_};
+  judges_ = {&*switches_};
+  if (errors_) judges_.push_back(&*errors_);
+  if (watch_) judges_.push_back(&*watch_);
+  judges_.insert(judges_.end(), {&*survey_, &resolution_, &events_, &audit_});
   restart_switches(state);
   // No step should have to allocate.
   if (!switches_->is_holding() || next_.u.size() > 0) return;
@@ -268,6 +279,28 @@ void Driver::adopt_forces(const State& state) {
 void Driver::restart_switches(const State& state) {
   switches_->restart(state);
   resolution_.restart();
+}
+
+State Driver::state_for(double t, const Vector& u, const Vector& v) const {
+  Context context = context_;
+  State state = current_;
+  state.t = t;
+  state.u.head(system_.dofs()) = u;
+  state.v.head(system_.dofs()) = v;
+  context.inputs.enter_step(t, planner_.plan(t, usual_dt(), false).end);
+  context.inputs.set_time(t);
+  follow_jump(system_, context, current_, state);
+  const FreeSwitches free(context.laws);
+  make_consistent(system_, context, state);
+  return state;
+}
+
+void Driver::jump_to(const State& state) {
+  previous_ = current_ = state;
+  has_previous_ = stopped_ = false;
+  last_motion_.span(previous_, current_);
+  restart_switches(current_);
+  events_.restart(current_);
 }
 
 void Driver::interpolate(double t, State& result) {

@@ -13,9 +13,14 @@ namespace suci {
 /// The main loop behind Integrator: plans a step, solves it, asks the judges, and lands it.
 class Driver {
  public:
-  Driver(Model model, const Options& options);
+  /// For an outside method, the options must be adaptive. Their method and tolerance go unused.
+  Driver(Model model, const Options& options, const MakeOutsideMethod& make_outside);
 
+  static Integrator make_integrator(Model model, const Options& options,
+                                    const MakeOutsideMethod& make_outside);
   static Driver& of(const Integrator& integrator);
+  /// Goes on from the DOFs' u and v at t, with the history as it is.
+  static void set_state(Integrator& integrator, double t, const Vector& u, const Vector& v);
 
   /// Throws IntegrationError, and has then changed no state that the caller can see.
   StepResult step();
@@ -31,6 +36,10 @@ class Driver {
   void note_jump() { after_jump_ = true; }
   /// Makes a fixed-step run take its next steps to this time, in place of its grid's next.
   void aim_at(double t) { planner_.aim(current_.t, t); }
+  /// Has a step end at this time, as at a breakpoint.
+  void stop_at(double t) { planner_.host_stop = t; }
+  /// The consistent state for the DOFs' u and v at t. The run stays as it is.
+  State state_for(double t, const Vector& u, const Vector& v) const;
   /// What the watch on fixed steps says, which a measured error replaces.
   std::string step_doubt() const;
 
@@ -49,10 +58,10 @@ class Driver {
 
  private:
   StepResult take_step();
-  double usual_dt() const { return errors_ ? errors_->longest_step() : planner_.fixed_dt(); }
+  double usual_dt() const;
   PlannedStep next_plan();
   State& starting_state(const PlannedStep& plan);
-  bool solve(const Trial& trial);
+  bool solve(Trial& trial);
   bool passes(Trial& trial);
   void report(const Trial& trial, const char* verdict, const char* by) const;
   State& land(const Trial& trial);
@@ -60,6 +69,7 @@ class Driver {
   void apply_events();
   StepResult accept(const Trial& trial, State& start);
 
+  void jump_to(const State& state);
   bool revise();
   void adopt_forces(const State& state);
   void restart_switches(const State& state);
@@ -95,7 +105,7 @@ class Driver {
   EventLocator events_;
   LawAudit audit_;
   std::optional<StepWatch> watch_;
-  std::array<Judge*, 6> judges_{};  // In the order in which they are asked.
+  std::vector<Judge*> judges_;  // In the order in which they are asked.
 };
 
 }  // namespace suci

@@ -14,8 +14,9 @@ namespace suci {
 // names.
 class Integrator::Implementation : public Driver {
  public:
-  Implementation(Model& model, const Options& options, std::optional<Model> as_given)
-      : Driver(moved(model), options), given(std::move(as_given)) {
+  Implementation(Model& model, const Options& options, const MakeOutsideMethod& make_outside,
+                 std::optional<Model> as_given)
+      : Driver(moved(model), options, make_outside), given(std::move(as_given)) {
     show_state();
   }
 
@@ -68,17 +69,30 @@ void trace_trials(Integrator& integrator, std::function<void(const TrialReport&)
   Driver::of(integrator).on_trial = std::move(observe);
 }
 
-Integrator::Integrator(Model model, const Options& options) {
+void Driver::set_state(Integrator& integrator, double t, const Vector& u, const Vector& v) {
+  Integrator::Implementation& self = *integrator.implementation_;
+  self.jump_to(self.state_for(t, u, v));
+  self.show_state();
+}
+
+Integrator Driver::make_integrator(Model model, const Options& options,
+                                   const MakeOutsideMethod& make_outside) {
   const OwnFloatingPoint mode;
   std::optional<Model> given;
   if (model.mechanism) given = model;
   const std::shared_ptr<ModelSource> source = model.source;
   try {
-    implementation_ = std::make_unique<Implementation>(model, options, std::move(given));
+    return Integrator(std::make_unique<Integrator::Implementation>(model, options, make_outside,
+                                                                   std::move(given)));
   } catch (const IntegrationError& error) {
     throw IntegrationError(with_names(source.get(), error.what()));
   }
 }
+
+Integrator::Integrator(std::unique_ptr<Implementation> implementation)
+    : implementation_(std::move(implementation)) {}
+Integrator::Integrator(Model model, const Options& options)
+    : Integrator(Driver::make_integrator(moved(model), options, {})) {}
 Integrator::Integrator(Integrator&&) noexcept = default;
 Integrator& Integrator::operator=(Integrator&&) noexcept = default;
 Integrator::~Integrator() = default;

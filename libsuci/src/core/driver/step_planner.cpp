@@ -30,6 +30,7 @@ PlannedStep StepPlanner::plan(double t, double longest, bool keep_size) const {
   const double dt = adaptive_ ? longest : dt_;
   const double slack = time_tolerance(t + std::min(dt, t_end), std::min(dt, t_end));
   double stop = system_.next_stop(t + slack);
+  if (host_stop > t + slack && host_stop < stop - slack) stop = host_stop;
   if (t_end - stop <= slack) stop = t_end;
   const double kink = std::min(system_.next_kink(t + slack), inputs_.next_found_jump(t + slack));
   if (adaptive_ && kink < stop - slack) stop = kink;
@@ -62,7 +63,10 @@ std::optional<PlannedStep> StepPlanner::retake(const Trial& trial, bool keep_siz
   const double overshoot = trial.on_event ? event_overshoot : switch_overshoot;
   const double fraction = (trial.until - t) / (trial.end.t - t);
   const double end = t + (trial.until - t) * (1 + overshoot);
-  if (fraction > 1 - bearable_overshoots * overshoot || fraction < sliver || end >= trial.plan.end)
+  // A switch at the very start would be lost in the rounding of a step that short, and come again.
+  const bool is_at_start =
+      (trial.on_switch ? trial.smooth_until : trial.until) - t < sliver * (trial.end.t - t);
+  if (fraction > 1 - bearable_overshoots * overshoot || is_at_start || end >= trial.plan.end)
     return {};
   return PlannedStep{end - t, end, !adaptive_};
 }

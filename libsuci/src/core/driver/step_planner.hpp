@@ -30,6 +30,8 @@ class StepPlanner {
   double fixed_dt() const { return dt_; }
   void archive(const Archive& archive);
 
+  double host_stop = 0;  ///< One more time for a step to end at.
+
  private:
   const System& system_;
   const Inputs& inputs_;

@@ -17,6 +17,11 @@ class EventLocator final : public Judge {
   Ruling judge(const Trial& trial) override;
   /// The events there.
   const std::vector<std::size_t>& crossed() const { return crossed_; }
+  /// After a jump that no event has made. What that passes does not count as crossed.
+  void restart(const State& state) {
+    crossed_.clear();
+    move_to(state);
+  }
   void accept(const Trial& trial, const Landing& landing) override;
   void archive(const Archive& archive) override;
 

@@ -1,5 +1,7 @@
 #include "core/model/context.hpp"
 
+#include <utility>
+
 namespace suci {
 
 Context::Context(const System& system)
@@ -11,7 +13,7 @@ Context::Context(const System& system)
       next_history(laws.history) {}
 
 void Context::renew(const System& system) {
-  inputs = Inputs(system);
+  inputs.host_load = std::exchange(inputs, Inputs(system)).host_load;
   laws = {std::move(laws.history), Vector::Zero(system.forces().sides())};
   measured = system.measures().blank();
 }

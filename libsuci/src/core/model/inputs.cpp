@@ -82,6 +82,14 @@ bool Inputs::step_starts_with_jump() {
   return false;
 }
 
+std::optional<Index> Inputs::jolted_support() {
+  for (std::size_t i = 0; i < motions_.size(); ++i) {
+    if (motions_[i].signals[0].jumps() || motions_[i].signals[1].jumps())
+      return system_->model().imposed[i].dof;
+  }
+  return {};
+}
+
 void Inputs::set_time(double t, int stage) {
   time_ = t;
   for (ActiveLoad& load : loads_) load.amplitude = load.signal.at_stage(stage, t);
@@ -132,6 +140,7 @@ Inputs::FullLoad Inputs::first_full_load() const {
 
 void Inputs::add_loads(double scale, double* f, std::size_t first) const {
   for (std::size_t i = first; i < loads_.size(); ++i) add_load(i, scale * loads_[i].amplitude, f);
+  if (host_load) host_load(time_, scale, f);
 }
 
 Vector Inputs::load_derivative(int order) {

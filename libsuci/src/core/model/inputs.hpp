@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "core/model/piecewise_signal.hpp"
 #include "suci/internal/archive.hpp"
 #include "suci/internal/motion.hpp"
@@ -20,6 +22,8 @@ class Inputs {
   double piece_time() const { return piece_time_; }
   /// Whether the state may be discontinuous at the start of the step entered.
   bool step_starts_with_jump();
+  /// An imposed DOF whose u or v jumps there.
+  std::optional<Index> jolted_support();
   /// Looks for a jump in the loads that were not recorded. True if there is a new one.
   bool find_jump(double from, double to);
   /// The first of those after t, or infinity.
@@ -55,6 +59,9 @@ class Inputs {
   FullLoad first_full_load() const;
   /// The first or second derivative of F.
   Vector load_derivative(int order);
+
+  /// A host's own share of F, which it adds to f with that scale.
+  std::function<void(double t, double scale, double* f)> host_load;
 
  private:
   struct ActiveLoad {

@@ -94,7 +94,8 @@ void MechanismMatrix::assemble_without_products(const Context& context,
   }
   for (const auto& group : system_.inertias())
     group->add_tangents(at, terms == Terms::all ? weights : mass_only, assembly_);
-  if (terms != Terms::metric && weights.stiffness != 0 && measures_.size() > 0)
+  if ((terms == Terms::all || terms == Terms::symmetric) && weights.stiffness != 0 &&
+      measures_.size() > 0)
     add_curvature(at, context.measured.forces, weights.stiffness, is_near);
   assembly_.finish();
 }

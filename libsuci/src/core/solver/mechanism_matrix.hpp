@@ -24,6 +24,7 @@ class MechanismMatrix {
   enum class Terms {
     all,
     symmetric,  ///< Without the gyroscopic terms of kinetic energies.
+    straight,   ///< Also without the measures' curvature.
     metric      ///< M + G' W G alone.
   };
   /// `System::imbalance` must just have been called for this context and motion. The penalties

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "core/solver/balance.hpp"
-#include "core/solver/projection.hpp"
+#include "core/solver/metric.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
@@ -17,53 +17,7 @@ constexpr double shortest_assembly_share = 1e-4;  // Of a correction.
 // A smaller move of the start is rounding in the user's numbers, and not worth a notice.
 constexpr double unnoticed_share = 1e-9;
 constexpr double unnoticed_move = 1e-14;
-constexpr int most_acceleration_turns = 30;
-constexpr double acceleration_rounding = 1e-16;
 constexpr double negligible_column = 1e-9;  // Of G's largest.
-
-// M + G' W G, with a little mass along the motions that have none.
-class Metric {
- public:
-  /// Strains count as they would in a stage of this length.
-  Metric(const System& system, Context& context, const State& state, double h)
-      : matrix(system, context),
-        projection(system, context, matrix),
-        system_(system),
-        context_(context),
-        h_(h) {
-    system.imbalance(context, values_of(state), context.scratch);
-    if (context.constraints.penalty == 0)
-      context.constraints.penalty = matrix.find_penalty(values_of(state));
-    form(state);
-  }
-
-  void form(const State& state) {
-    system_.imbalance(context_, values_of(state), context_.scratch);
-    require_finite_forces(context_.scratch, state.t);
-    matrix.assemble(context_, {1, h_, h_ * h_}, values_of(state), MechanismMatrix::Terms::metric,
-                    context_.constraints.penalty);
-    if (context_.has_massless_dofs() || !matrix.factorize()) {
-      Assembly& assembly = matrix.assembly();
-      const double mass = std::max(system_.mass_diagonal().maxCoeff(), vanishing_mass);
-      for (const Index dof :
-           context_.has_massless_dofs() ? context_.massless.dependent : system_.free_dofs())
-        assembly.add_entry(dof, dof, mass);
-      if (!matrix.factorize()) {
-        throw IntegrationError(text(
-            "at t = ", state.t, ", the mass matrix with the constraints is singular, worst at DOF ",
-            weakest_row(assembly.matrix()) + 1));
-      }
-    }
-  }
-
-  MechanismMatrix matrix;
-  Projection projection;
-
- private:
-  const System& system_;
-  Context& context_;
-  double h_;
-};
 
 // Newton's method with fresh matrices. Returns a constraint that it cannot meet.
 std::optional<Index> close_constraints(Metric& metric, State& state) {
@@ -189,22 +143,7 @@ NullSpace massless_motions_of_mechanism(const System& system, Context& context,
 }
 
 void solve_mechanism_accelerations(const System& system, Context& context, State& state) {
-  const MeasureSet& measures = system.measures();
-  const Index dofs = system.dofs();
-  Metric metric(system, context, state, 0);
-  Vector values(system.size());
-  double last = HUGE_VAL;
-  for (int turn = 0; turn < most_acceleration_turns; ++turn) {
-    system.residual(context, values_of(state), values);
-    values.tail(measures.size()) = context.measured.accelerations;
-    values.segment(dofs, measures.strains()) -= state.a.segment(dofs, measures.strains());
-    metric.matrix.solve(values);
-    state.a -= values;
-    const double change = values.head(dofs).norm();
-    const Bounds bounds{0, acceleration_rounding * state.a.head(dofs).norm(), HUGE_VAL};
-    if (turn > 0 && has_converged(change, change / last, bounds)) break;
-    last = change;
-  }
+  Metric(system, context, state, 0).solve_accelerations(state);
 }
 
 std::vector<Index> redundant_constraints(const System& system, Context& context,

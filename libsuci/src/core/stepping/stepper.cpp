@@ -11,10 +11,14 @@ constexpr double same_step_share = 0.01;
 }  // namespace
 
 Stepper::Stepper(const System& system, Context& context, const Options& options,
-                 Statistics& statistics)
+                 Statistics& statistics, const MakeOutsideMethod& make_outside)
     : system_(system),
       context_(context),
       first_guess_(options.newton == NewtonKind::paper ? Guess::last : Guess::extrapolated) {
+  if (make_outside) {
+    outside_ = make_outside(system, context, statistics);
+    return;
+  }
   const auto parameters = alpha_parameters(options.method);
   if (parameters && !is_explicit(options.method)) alpha_.emplace(*parameters, system.size());
   if (has_tableau(options.method)) {
@@ -27,6 +31,7 @@ Stepper::Stepper(const System& system, Context& context, const Options& options,
 }
 
 void Stepper::choose_solvers(const Options& options, Statistics& statistics) {
+  if (outside_) return outside_->revise();
   if (const auto tableau = reconstruction(options.method)) {
     whole_step_ = make_weighted_stages(system_, context_, *tableau, options, statistics);
     return;
@@ -62,6 +67,11 @@ bool Stepper::attempt(const State* before, const State& start, double dt, State&
   energy_ = energy;
   end_time_ = end.t;
   has_errors_ = false;
+  if (outside_) {
+    outside_->advance(start, joined_, end);
+    request_.dt = end.t - start.t;
+    return true;
+  }
   if (fit_) context_.inputs.fit_stages(*fit_);
   if (joined_ && std::abs(start.t - before->t - dt) < same_step_share * dt) {
     request_.earlier_a = before->a.data();
@@ -131,7 +141,17 @@ const Stepper::Errors& Stepper::errors() {
   const Index size = system_.size();
   errors_.u.resize(size);
   errors_.v.resize(size);
-  if (embedded_order() > 0) {
+  if (outside_) {
+    // The defect in the corrected trapezoidal rule, whose own error is dt^5 u^(5) / 720.
+    const ConstMotion& from = request_.start;
+    const Motion& to = request_.end;
+    const double dt = request_.dt;
+    for (Index i = 0; i < size; ++i)
+      errors_.u[i] =
+          to.u[i] - from.u[i] - dt / 2 * (from.v[i] + to.v[i] + dt / 6 * (from.a[i] - to.a[i]));
+    errors_.u = (errors_.u.array().abs() > outside_->noise().array()).select(errors_.u, 0);
+    errors_.v = errors_.u / dt;
+  } else if (embedded_order() > 0) {
     loop_->estimate_error(request_, errors_.u.data(), errors_.v.data());
   } else {
     // The error constant of the trapezoidal rule.
@@ -147,7 +167,7 @@ const Stepper::Errors& Stepper::errors() {
 }
 
 void Stepper::estimate_scatter(Vector& in_v) {
-  if (embedded_order() > 0) {
+  if (loop_ && embedded_order() > 0) {
     loop_->estimate_scatter(request_, in_v.data());
     system_.clear_prescribed(in_v.data());
   } else {
@@ -156,7 +176,8 @@ void Stepper::estimate_scatter(Vector& in_v) {
 }
 
 double Stepper::estimate_at(double error, bool filtered) const {
-  return embedded_order() > 0 ? estimate_at_error(loop_->tableau(), error, filtered) : error;
+  return loop_ && embedded_order() > 0 ? estimate_at_error(loop_->tableau(), error, filtered)
+                                       : error;
 }
 
 std::string Stepper::failure() const {
@@ -175,6 +196,7 @@ std::string Stepper::failure() const {
 }
 
 void Stepper::archive(const Archive& archive) {
+  if (outside_) return;
   if (alpha_) alpha_->archive(archive.section("alpha"));
   if (whole_step_) return whole_step_->archive(archive.section("whole_step"));
   solvers_[0]->archive(archive.section("solver"));

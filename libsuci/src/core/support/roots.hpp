@@ -6,13 +6,14 @@ namespace suci {
 
 /// Narrows [before, after], over which `function` leaves the sign of `value_before`, to the
 /// tolerance. Returns the end on the far side of the root. This is the Illinois method, with a
-/// bisection every fourth turn so that a jump is found too.
+/// bisection every fourth turn so that a jump is found too, or where a function starts to stay at
+/// zero.
 template <typename Function>
 double find_crossing(const Function& function, double before, double value_before, double after,
                      double value_after, double tolerance) {
   const bool positive = value_before > 0;
   int last_moved = 0;
-  for (int turn = 1; after - before > tolerance && value_after != 0; ++turn) {
+  for (int turn = 1; after - before > tolerance; ++turn) {
     double t = after - value_after * (after - before) / (value_after - value_before);
     if (turn % 4 == 0 || !std::isfinite(t)) t = (before + after) / 2;
     t = std::fmin(std::fmax(t, before + tolerance / 2), after - tolerance / 2);
