@@ -30,15 +30,15 @@ PROBLEMS = {
     "right_angle_cantilever": Problem(
         np.arange(3, 31, 3), ["tip"], 1e-3, "--set elements=3 --set order=6 --dt 0.05",
         ["--dt 0.2 --rho 0.7", "--rtol 1e-4"],
-        [Settings(48, 0.0025, "ms, 0.99", 1e-2), Settings(48, 0.1, tolerance=1e-2, module="rho, 0.4")]),
+        [Settings(40, 0.1, "dirk54", 1e-2), Settings(48, 0.1, tolerance=1e-2, module="rho, 0.4")]),
     "flexible_four_bar": Problem(
         np.array([2, 4, 8, 12]), ["x", "y", "z"], 1e-6, "--set order=6 --dt 0.0125",
-        ["--method suci3 --set order=3 --dt 0.04", "--method suci3 --set order=3 --rtol 1e-2 --dt-max 0.04"],
+        ["--method suci3 --set order=3 --dt 0.04", "--method suci3 --set order=3 --rtol 5e-3 --dt-max 0.04"],
         [Settings(2, 0.004, "ms, 0.6", 1e-3), Settings(2, 0.02, tolerance=1e-3, module="method, suci3")]),
     "blade": Problem(
         np.arange(1, 16) / 5, ["flap", "lag"], 8e-4, "--set elements=3 --set order=5 --dt 0.0025",
         ["--dt 0.016 --rho 0.5", "--rtol 3e-4"],
-        [Settings(12, 0.000625, "ms, 0.6", 0.1), Settings(12, 0.004, tolerance=0.1, module="method, suci5")]),
+        [Settings(10, 0.001, "ms4, 0.6", 0.1), Settings(12, 0.004, tolerance=0.1, module="method, suci5")]),
 }
 
 

@@ -83,7 +83,7 @@ class Deck:
             f"begin: initial value; initial time: 0.; final time: {end + settings.dt / 4}; time step: {settings.dt};",
             f"method: {settings.method}; tolerance: {settings.tolerance:e}; max iterations: 30;",
             f"linear solver: {settings.solver}; nonlinear solver: newton raphson, modified, 4, keep jacobian matrix;",
-            "derivatives tolerance: 1e9; end: initial value;",
+            f"derivatives tolerance: {settings.tolerance:e}; derivatives max iterations: 20; end: initial value;",
             f"begin: control data; structural nodes: {len(self.nodes)}; {'gravity;' * gravity}",
             *(f"{name}: {kinds.count(kind)};" for name, kind in counts.items() if kind in kinds),
             "default output: none; output precision: 12; skip initial joint assembly; end: control data;",
