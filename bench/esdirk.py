@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import os
 import subprocess
 import sys
@@ -44,7 +45,7 @@ def race(name: str) -> None:
     case = CASES[name]
     survey = compare(case, "--method suci5 --arkode all --arkode-newton 1e-6 --repeat 1", [case.dt], [case.rtol])
     # The time that a row would take at the bound, at a typical order of 4.
-    survey.sort(key=lambda row: row.seconds * (row.error / case.bound) ** 0.25)
+    survey.sort(key=lambda row: row.seconds * math.pow(row.error / case.bound, 0.25))
     tables = list(dict.fromkeys(row.method.split()[1] for row in survey if row.method.startswith("ARKODE")))
     rows = compare(case, f"--method suci4,suci5,suci6 --arkode {','.join(tables[:FINALISTS])} --repeat 3",
                    [case.dt * 2 ** (k / 2) for k in range(-3, 3)], [case.rtol * 10 ** (k / 2) for k in range(-3, 3)])

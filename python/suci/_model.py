@@ -51,8 +51,8 @@ class Model:
             accuracy: Optional[float] = None) -> Result:
         """Runs it from t = 0, without the GIL. The arguments are those of `solve`, and win over the model's own.
 
-        As in the program, a run that is cheap is checked, unless `verify` is False, and a model with neither dt nor rtol
-        runs to an accuracy of 1e-4.
+        As in the program, a run that is cheap is checked, unless `verify` is False, and a model with neither dt
+        nor rtol runs to an accuracy of 1e-4.
 
         The result has a row for each of the model's output DOFs. `dofs` and `Result.dofs` count from 0; the names of
         columns and the messages count from 1, as the model does.

@@ -108,7 +108,8 @@ function cases.friction_sticks_and_slides_in_an_earthquake()
     m:ground_motion(record, { scale = 9.81 })
     local history, statistics = m:run(settings)
     near(last(history.u[1]), 0.002988, 3e-6) -- From stick and slip by RK4.
-    check.that(statistics.steps < ((settings.dt or settings.atol) and 3e4 or 1e6), "it takes %d steps", statistics.steps)
+    local most = (settings.dt or settings.atol) and 3e4 or 1e6
+    check.that(statistics.steps < most, "it takes %d steps", statistics.steps)
   end
 end
 
