@@ -24,11 +24,12 @@ constexpr double least_root_mass = 1e-100;  // Keeps its inverse finite.
 
 SUCI_VECTORIZED void find_largest(const Parts& parts, const double* values, const double* weights,
                                   double* largest, double* weighted) {
-  for (const auto& [part, first, size] : parts.runs) {
+  for (const Parts::Run& run : parts.runs) {
+    const int part = run.part;
     double plain = largest[part];
     double heavy = weighted[part];
 #pragma omp simd reduction(max : plain, heavy)
-    for (Index i = first; i < first + size; ++i) {
+    for (Index i = run.first; i < run.first + run.size; ++i) {
       const double value = std::abs(values[i]);
       plain = plain < value ? value : plain;
       heavy = heavy < value * weights[i] ? value * weights[i] : heavy;
