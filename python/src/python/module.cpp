@@ -205,6 +205,8 @@ void translate(std::exception_ptr thrown) {
 }
 
 void bind(py::module_& module) {
+  // pybind11 loads NumPy on first use, under a lock. Two threads would deadlock on it and the GIL.
+  py::dtype::of<double>();
   module.attr("version") = SUCI_VERSION;
   py::register_exception_translator(translate);
   py::class_<lua::Script>(module, "Script")
