@@ -31,6 +31,12 @@ double error_with_row(const char* row, const Arguments& options = {}) {
   return number_after(outcome.out, "error");
 }
 
+Outcome with_case(const char* name, const Arguments& options = {}) {
+  return launch("1", Arguments{binary_path("bin/suci_petsc_cases"), "-case", name, "-snes_fd",
+                               "-ksp_type", "preonly", "-pc_type", "svd"} +
+                         options);
+}
+
 double last_angle(const Arguments& options) {
   return number_after(
       launch("1", Arguments{binary_path("bin/suci_petsc_first_order")} + options).out, "angle");
@@ -98,6 +104,27 @@ BOOST_AUTO_TEST_CASE(rows_without_mass_and_bounds_start_consistently) {
   BOOST_TEST(error_with_row("0", {"-snes_mf"}) < 1e-8);
   for (const char* type : {"vinewtonrsls", "vinewtonssls"})
     BOOST_TEST(error_with_row("3", {"-snes_type", type}) < 1e-9, type);
+}
+
+BOOST_AUTO_TEST_CASE(stops_and_events_keep_the_order) {
+  for (const char* name : {"step", "pulse", "support", "bounce", "friction"}) {
+    const Outcome outcome = with_case(name);
+    BOOST_TEST(number_after(outcome.out, "error") < 1e-7, name);
+    BOOST_TEST(outcome.err.empty(), outcome.err);
+  }
+  BOOST_TEST(number_after(with_case("yielding").out, "error") < 1e-4);
+  BOOST_TEST(number_after(with_case("pendulum").out, "error") < 1e-3 * 30);  // Of the force.
+}
+
+BOOST_AUTO_TEST_CASE(a_contact_between_the_ends_of_a_step_is_found) {
+  for (const char* dt : {"0.01", "0.005"})
+    BOOST_TEST(number_after(with_case("contact", {"-ts_dt", dt}).out, "error") < 5e-3, dt);
+  const Arguments adaptive{"-ts_adapt_type", "basic", "-ts_rtol", "1e-7", "-ts_atol", "1e-7"};
+  BOOST_TEST(number_after(with_case("contact", adaptive).out, "error") < 1e-6);
+}
+
+BOOST_AUTO_TEST_CASE(a_fixed_step_that_is_far_too_long_gets_a_warning) {
+  BOOST_TEST(contains(with_case("step", {"-ts_dt", "0.25"}).err, "far too long"));
 }
 
 BOOST_AUTO_TEST_CASE(tiny_steps_lose_nothing_to_the_rounding_of_u) {

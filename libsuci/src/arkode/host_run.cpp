@@ -120,6 +120,7 @@ void HostRun::reset(double t, N_Vector y) {
     require(t == 0 || (!recent_.empty() && recent_.back().first >= t - time_tolerance(t, t)),
             "the model's history at t = ", t, " is no longer known, so it cannot go back there");
     integrator_.restore(recent_.empty() ? start_ : recent_.back().second);
+    row_.clear();
   }
   is_between_ = false;
   set_state(t, ConstVectorView(values, dofs_), ConstVectorView(values + dofs_, dofs_));

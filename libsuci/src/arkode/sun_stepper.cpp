@@ -12,10 +12,6 @@ namespace suci::arkode {
 namespace {
 
 constexpr int most_failures = 25;
-// One step's error, as a share of the amplitude, which is half of the reach.
-constexpr double alarming_step_error = 0.01;
-// The first steps remove the stiff modes that a start excites.
-constexpr long settling_steps = 3;
 // A look costs a good part of a step. A prime meets all phases of a motion.
 constexpr long steps_between_looks = 7;
 
@@ -128,33 +124,25 @@ double SunStepper::error_of(const StepRequest& request) {
 }
 
 void SunStepper::watch(const StepRequest& request) {
-  if (watched_.first_u.empty()) watched_.first_u = current_.u;
+  if (first_u_.empty()) first_u_ = current_.u;
   const long steps = statistics_.steps;
   const bool is_due =
       steps < steps_between_looks * steps_between_looks || steps % steps_between_looks == 0;
   if (!is_due || controller_.embedded_order == 0) return;
   const auto size = [this] { return N_VMaxNorm(problem.view(2, sample_.u.data())); };
-  for (std::size_t i = 0; i < sample_.u.size(); ++i)
-    sample_.u[i] = trial_.u[i] - watched_.first_u[i];
+  for (std::size_t i = 0; i < sample_.u.size(); ++i) sample_.u[i] = trial_.u[i] - first_u_[i];
   watched_.reach = std::max(watched_.reach, size());
-  if (steps < settling_steps) return;
+  if (steps < WorstStep::settling_steps) return;
   loop_->estimate_error(request, sample_.u.data(), sample_.v.data());
-  const double error = size();
-  if (error <= watched_.error) return;
-  watched_.error = error;
-  watched_.t = request.t;
-  watched_.dt = request.dt;
+  watched_.note(size(), request.t, request.dt);
 }
 
 const std::vector<std::string>& SunStepper::warnings() {
   warnings_.clear();
-  if (watched_.error > 0 && controller_.embedded_order > 0 &&
-      watched_.error >
-          watched_.reach / 2 * estimate_at_error(loop_->tableau(), alarming_step_error, false)) {
-    warnings_.push_back(
-        text("the fixed step of ", watched_.dt, " is far too long at t = ", watched_.t,
-             ", so the result may be badly wrong; shorten it, or use adaptive steps"));
-  }
+  if (controller_.embedded_order == 0) return warnings_;
+  if (std::string warning = watched_.warning(loop_->tableau(), "use adaptive steps");
+      !warning.empty())
+    warnings_.push_back(std::move(warning));
   return warnings_;
 }
 

@@ -5,6 +5,7 @@
 
 #include "arkode/sun_newton.hpp"
 #include "core/judges/controller.hpp"
+#include "suci/internal/worst_step.hpp"
 
 namespace suci::arkode {
 
@@ -69,11 +70,8 @@ class SunStepper {
   std::vector<double> last_root_values_;
   std::vector<int> roots_found_;
   SUCIStepStats statistics_{};
-  // Of the fixed steps: the largest estimate of an error in u, and how far u has gone.
-  struct {
-    double error = 0, t = 0, dt = 0, reach = 0;
-    std::vector<double> first_u;
-  } watched_;
+  std::vector<double> first_u_;
+  WorstStep watched_;
   std::vector<std::string> warnings_;
 };
 

@@ -249,7 +249,10 @@ class Comparison {
     Table table(
         {"method", "dt", "rtol", "error", "seconds", "steps", "solves", "factorizations", "note"});
     Panel panel{"time (s)", "global error in u", {}, true, true};
+    std::map<std::string, bool> is_convergent;
     for (const Entry& entry : entries_) {
+      if (is_convergent.count(entry.name) == 0)
+        is_convergent[entry.name] = converges(entry.name, reference);
       const Attempt& attempt = best_attempt(entry, reference);
       const Trial& trial = *attempt.trial;
       const bool failed = !trial.failure.empty();
@@ -262,7 +265,7 @@ class Comparison {
       const auto add_note = [&](const char* words) {
         note += text(note.empty() ? "" : "; ", words);
       };
-      if (!converges(entry.name, reference)) add_note("does not converge to the reference");
+      if (!is_convergent[entry.name]) add_note("does not converge to the reference");
       if (!reference.resolves(error)) add_note("near the reference's own error");
       table.add({entry.name,
                  {entry.options.dt.value_or(NAN), "{:.4g}"},

@@ -35,9 +35,6 @@ class Evaluator {
   bool is_linear() const;
   /// False if `matrix` leaves out modal damping, so that even a linear model needs iterations.
   bool has_whole_matrix() const;
-  bool is_smooth() const;
-  bool is_damped() const;
-  bool has_history() const;
   bool has_lumped_mass() const;
   /// The fixed and imposed DOFs.
   const std::vector<Index>& prescribed_dofs() const;
@@ -46,8 +43,6 @@ class Evaluator {
   /// The step that central differences would take at the start, if they can take the model.
   std::optional<double> explicit_step();
 
-  /// The time that the forces get in the calls that follow.
-  void set_force_time(double t) { force_time_ = t; }
   /// f = F(t) - R(v, u).
   void net_force(double t, const double* u, const double* v, double* f);
   /// Valid until the next call. Its pattern can only grow.

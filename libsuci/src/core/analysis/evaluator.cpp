@@ -16,8 +16,6 @@ const Model& Evaluator::model() const { return system_->model(); }
 State Evaluator::given_state() const { return system_->given_state(); }
 bool Evaluator::is_linear() const { return system_->forces().traits().linear; }
 bool Evaluator::has_whole_matrix() const { return model().damping_factor.cols() == 0; }
-bool Evaluator::is_smooth() const { return system_->forces().traits().smooth; }
-bool Evaluator::has_history() const { return context_->laws.history.size() > 0; }
 bool Evaluator::has_lumped_mass() const { return system_->has_lumped_mass(); }
 const std::vector<Index>& Evaluator::prescribed_dofs() const { return system_->prescribed(); }
 std::vector<Index> Evaluator::massless_dofs() const { return system_->massless().dependent; }
@@ -26,8 +24,6 @@ const SparseMatrix& Evaluator::pattern() const { return assembly_->matrix(); }
 void Evaluator::commit(const double* u, const double* v) {
   context_->commit(*system_, force_time_, {u, v, nullptr});
 }
-
-bool Evaluator::is_damped() const { return system_->is_damped(); }
 
 std::optional<double> Evaluator::explicit_step() {
   if (!explicit_obstacle(*system_).empty()) return {};

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "mbdyn_module/first_order_loop.hpp"
+#include "suci/internal/worst_step.hpp"
 
 namespace suci::mbdyn {
 
@@ -25,8 +26,7 @@ class StepErrors {
   struct Kind {
     std::vector<std::size_t> unknowns;
     std::vector<double> moved{};
-    double reach = 0;
-    double error = 0, t = 0, dt = 0;  // Of the worst step.
+    WorstStep worst{};
   };
 
   std::array<Kind, 2> kinds_;

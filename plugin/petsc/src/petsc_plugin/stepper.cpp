@@ -2,14 +2,25 @@
 
 #include <algorithm>
 #include <type_traits>
+#include <utility>
 
 #include "petsc_plugin/consistent_start.hpp"
-#include "suci/internal/methods.hpp"
+#include "suci/internal/continuation.hpp"
 
 static_assert(std::is_same_v<PetscScalar, double>, "PETSc must be built with real doubles");
 
 namespace suci::petsc {
 namespace {
+
+// For suci6. No nodes within the step give order 5 on nonlinear problems at every rho. These
+// miss its last condition, b.(c * A c^2) = 1/15, by under 5e-4.
+constexpr const char* inner_nodes = "0.96,0.44,0.34,0.94";
+
+// An indicator that a thousandth of a step still hides is only touched, or is rounding.
+constexpr int most_halvings = 10;
+// A step that ends within a contact is at most half a period of it, so an eighth has
+// omega dt < 0.4. Twice as many of those get through it.
+constexpr int steps_through_contact = 8;
 
 // No exception may pass through PETSc.
 template <typename Body>
@@ -40,8 +51,13 @@ PetscErrorCode Stepper::set_method(PetscInt stages, PetscReal rho, const char* n
   rho_ = rho;
   nodes_ = nodes != nullptr ? nodes : "tuned";
   return guarded(PETSC_COMM_SELF, [this] {
-    if (loop_) loop_.emplace(tableau_, start_.u.size());
+    if (loop_ != nullptr) make_loops();
   });
+}
+
+void Stepper::make_loops() {
+  loop_ = &own_loop_.emplace(tableau_, start_.u.size());
+  inner_loop_.emplace(suci_tableau(6, std::max(tableau_.rho, 0.0), inner_nodes), start_.u.size());
 }
 
 PetscErrorCode Stepper::read_options(OptionItems PetscOptionsObject) {
@@ -83,7 +99,7 @@ PetscErrorCode Stepper::set_up() {
   PetscCall(VecDuplicate(ts_->vec_sol, &estimate_));
   PetscCall(guarded(PETSC_COMM_SELF, [&] {
     start_ = end_ = scratch_ = Values(size);
-    loop_.emplace(tableau_, size);
+    make_loops();
   }));
   PetscCall(TSGetAdapt(ts_, &ts_->adapt));
   PetscCall(TSAdaptCandidatesClear(ts_->adapt));
@@ -91,24 +107,48 @@ PetscErrorCode Stepper::set_up() {
 }
 
 PetscErrorCode Stepper::reset() {
-  loop_.reset();
+  PetscCall(warn());
+  loop_ = nullptr;
   PetscCall(VecDestroy(&estimate_));
   return snes_.reset();
 }
 
 PetscErrorCode Stepper::solve_stage(const Stage& stage, PetscBool* solved) {
-  PetscCall(snes_.solve(stage));
+  // Just inside the end, where `t < 1` and `t <= 1` agree.
+  Stage inside = stage;
+  if (stage.last) inside.t -= breakpoint_margin(stage.t, request_.dt);
+  PetscCall(snes_.solve(inside));
   // A host may index the array by the stage, as it does with PETSc's Runge-Kutta types.
   std::array<Vec, StageSums::capacity> stage_values{};
   stage_values.fill(snes_.displacement());
   PetscCall(TSPostStage(ts_, stage.t, stage.index, stage_values.data()));
-  return snes_.check(solved);
+  PetscCall(snes_.check(solved));
+  return *solved == PETSC_TRUE ? check_events(stage) : 0;
+}
+
+PetscErrorCode Stepper::check_events(const Stage& stage) {
+  if (ts_->event == nullptr) return 0;
+  using Place = HostEvents::Place;
+  const Place place = stage.last                            ? Place::end
+                      : loop_->tableau().c[stage.index] > 1 ? Place::beyond
+                                                            : Place::within;
+  std::copy_n(stage.motion.v, scratch_.v.size(), scratch_.v.begin());
+  PetscCall(copy_in(scratch_.v, ts_->vec_dot));
+  PetscCall(events_.judge_stage(place, stage.t, snes_.displacement(), &is_spoilt_));
+  return copy_in(start_.v, ts_->vec_dot);
 }
 
 bool Stepper::solve(const Stage& stage) {
   PetscBool solved = PETSC_FALSE;
   stage_error_ = solve_stage(stage, &solved);
-  return stage_error_ == 0 && solved == PETSC_TRUE;
+  return stage_error_ == 0 && solved == PETSC_TRUE && !is_spoilt_;
+}
+
+bool Stepper::advance() {
+  request_ = {ts_->ptime, ts_->time_step, start_.read(), end_.motion(), snes_.best_guess()};
+  is_spoilt_ = false;
+  events_.begin_attempt();
+  return loop_->advance(request_, *this);
 }
 
 PetscErrorCode Stepper::publish(const Values& values) {
@@ -117,8 +157,24 @@ PetscErrorCode Stepper::publish(const Values& values) {
 }
 
 PetscErrorCode Stepper::try_step(PetscBool* accepted, PetscReal* next_dt) {
-  request_ = {ts_->ptime, ts_->time_step, start_.read(), end_.motion(), snes_.best_guess()};
-  const bool solved = loop_->advance(request_, *this);
+  const double wanted = ts_->time_step;
+  if (short_steps_ > 0) ts_->time_step = std::min(wanted, short_dt_);
+  const double reach = *std::max_element(tableau_.c.begin(), tableau_.c.end());
+  const bool passes_end = reach > 1 + 1e-12 && ts_->ptime + reach * wanted > ts_->max_time;
+  loop_ = passes_end ? &*inner_loop_ : &*own_loop_;
+  const double first = ts_->time_step;
+  bool solved = advance();
+  for (int halvings = 0; is_spoilt_ && halvings < most_halvings; ++halvings) {
+    if (std::exchange(loop_, &*inner_loop_) == &*inner_loop_) ts_->time_step /= 2;
+    solved = advance();
+  }
+  if (ts_->time_step < first && short_steps_ == 0) {
+    short_dt_ = ts_->time_step /= steps_through_contact;
+    short_steps_ = 2 * steps_through_contact + 1;
+    solved = advance();
+  }
+  short_steps_ = std::max(short_steps_ - 1, 0);
+  solved = solved || (is_spoilt_ && stage_error_ == 0);
   PetscCall(stage_error_);
   if (!solved) {
     *accepted = PETSC_FALSE;
@@ -127,6 +183,9 @@ PetscErrorCode Stepper::try_step(PetscBool* accepted, PetscReal* next_dt) {
   }
   PetscCall(publish(end_));
   PetscCall(TSAdaptChoose(ts_->adapt, ts_, ts_->time_step, nullptr, next_dt, accepted));
+  if (*next_dt == ts_->time_step && ts_->time_step < wanted) {  // A fixed step goes on as it was.
+    *next_dt = std::min(wanted, ts_->max_time - ts_->ptime - ts_->time_step);
+  }
   return *accepted == PETSC_TRUE ? 0 : publish(start_);
 }
 
@@ -134,6 +193,10 @@ PetscErrorCode Stepper::step() {
   PetscCall(copy_out(ts_->vec_sol, start_.u));
   PetscCall(copy_out(ts_->vec_dot, start_.v));
   start_.a = end_.a;
+  // PETSc restarts only if an event changes u. A new v or a new force changes a as well.
+  if (events_.have_occurred() || needs_restart_) ts_->steprestart = PETSC_TRUE;
+  was_restarted_ = ts_->steprestart == PETSC_TRUE;
+  PetscCall(events_.begin_step());
   // TSAdaptChoose reads this as "the last attempt was accepted".
   PetscBool accepted = PETSC_TRUE;
   for (PetscInt rejections = 0; ts_->reason == TS_CONVERGED_ITERATING; ++ts_->reject) {
@@ -145,7 +208,9 @@ PetscErrorCode Stepper::step() {
       PetscCall(try_step(&accepted, &next_dt));
       if (accepted == PETSC_TRUE) ts_->ptime += ts_->time_step;
       ts_->time_step = next_dt;
-      if (accepted == PETSC_TRUE) return 0;
+      // A host that stops at a jump in its load goes on with another TSSolve.
+      needs_restart_ = ts_->ptime >= ts_->max_time - time_tolerance(ts_->ptime, request_.dt);
+      if (accepted == PETSC_TRUE) return watch_fixed_step();
     }
     if (ts_->reason == TS_CONVERGED_ITERATING && ts_->max_reject >= 0 &&
         ++rejections > ts_->max_reject) {
@@ -156,7 +221,39 @@ PetscErrorCode Stepper::step() {
   return 0;
 }
 
+PetscErrorCode Stepper::watch_fixed_step() {
+  PetscBool is_fixed = PETSC_FALSE;
+  PetscCall(
+      PetscObjectTypeCompare(reinterpret_cast<PetscObject>(ts_->adapt), TSADAPTNONE, &is_fixed));
+  if (is_fixed == PETSC_FALSE || tableau_.embedded_order == 0) return 0;
+  if (first_u_.empty()) first_u_ = start_.u;
+  loop_->estimate_error(request_, scratch_.u.data(), scratch_.v.data());
+  std::array<double, 2> here{}, largest{};  // The error, and the distance from the start.
+  for (std::size_t i = 0; i < first_u_.size(); ++i) {
+    here[0] = std::max(here[0], std::abs(scratch_.u[i]));
+    here[1] = std::max(here[1], std::abs(end_.u[i] - first_u_[i]));
+  }
+  PetscCallMPI(
+      MPI_Allreduce(here.data(), largest.data(), 2, MPI_DOUBLE, MPI_MAX, communicator_of(ts_)));
+  worst_before_ = worst_;
+  worst_.reach = std::max(worst_.reach, largest[1]);
+  if (ts_->steps >= WorstStep::settling_steps) worst_.note(largest[0], request_.t, request_.dt);
+  return 0;
+}
+
+// At the end, since the motion's whole size is known only then.
+PetscErrorCode Stepper::warn() {
+  const std::string warning =
+      std::exchange(worst_, {}).warning(tableau_, "use -ts_adapt_type basic");
+  first_u_.clear();
+  if (warning.empty()) return 0;
+  return PetscFPrintf(communicator_of(ts_), PETSC_STDERR, "suci: warning: %s\n", warning.c_str());
+}
+
 PetscErrorCode Stepper::roll_back() {
+  // The probes of that start may have reached beyond the event that cuts this step.
+  needs_restart_ = was_restarted_;
+  worst_ = worst_before_;
   end_.a = start_.a;
   return publish(start_);
 }
@@ -184,7 +281,7 @@ PetscErrorCode Stepper::estimate_error(NormType norm, PetscInt* order, PetscReal
         TSErrorWeightedNorm(ts_, solution, estimate_, norm, norms.data(), &norms[1], &norms[2]));
     *error = std::max(*error, norms[0]);
   }
-  if (order != nullptr) *order = tableau_.embedded_order + 1;
+  if (order != nullptr) *order = loop_->tableau().embedded_order + 1;
   return 0;
 }
 

@@ -4,7 +4,9 @@
 #include <string>
 #include <vector>
 
+#include "petsc_plugin/host_events.hpp"
 #include "petsc_plugin/snes_stage.hpp"
+#include "suci/internal/worst_step.hpp"
 
 namespace suci::petsc {
 
@@ -17,7 +19,7 @@ using OptionItems = PetscOptionItems*;
 /// The data of a TS of type suci: the core's stage loop, with the host's SNES as its stage solver.
 class Stepper final : private StageSolver {
  public:
-  explicit Stepper(TS ts) : ts_(ts), snes_(ts) {}
+  explicit Stepper(TS ts) : ts_(ts), snes_(ts), events_(ts) {}
 
   PetscErrorCode set_method(PetscInt stages, PetscReal rho, const char* nodes);
   PetscErrorCode read_options(OptionItems PetscOptionsObject);
@@ -38,14 +40,29 @@ class Stepper final : private StageSolver {
   PetscErrorCode solve_stage(const Stage& stage, PetscBool* solved);
   PetscErrorCode try_step(PetscBool* accepted, PetscReal* next_dt);
   PetscErrorCode publish(const Values& values);
+  PetscErrorCode check_events(const Stage& stage);
+  PetscErrorCode watch_fixed_step();
+  PetscErrorCode warn();
+  bool advance();
+  void make_loops();
 
   TS ts_;
   SnesStage snes_;
+  HostEvents events_;
   PetscInt stages_ = 0;
   PetscReal rho_ = 0;
   std::string nodes_;
   Tableau tableau_;
-  std::optional<StageLoop> loop_;
+  std::optional<StageLoop> own_loop_;
+  std::optional<StageLoop> inner_loop_;  // Its stages stay within the step.
+  StageLoop* loop_ = nullptr;            // That of the last attempt.
+  bool is_spoilt_ = false;               // By an event.
+  int short_steps_ = 0;                  // Those that are left, through a contact.
+  double short_dt_ = 0;
+  bool was_restarted_ = false;
+  bool needs_restart_ = false;
+  WorstStep worst_, worst_before_;
+  std::vector<double> first_u_;
   Values start_, end_, scratch_;
   StepRequest request_{};
   PetscErrorCode stage_error_ = 0;
