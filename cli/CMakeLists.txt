@@ -22,6 +22,7 @@ suci_internal_library(
   src/cli/files/table.cpp
   src/cli/files/vtu.cpp
   src/cli/machine.cpp
+  src/cli/option_flags.cpp
   src/cli/progress.cpp
   src/cli/ranks.cpp
   src/cli/run_arguments.cpp

@@ -8,6 +8,9 @@ suci_internal_library(
   src/core/analysis/modes.cpp
   src/core/analysis/stable_step.cpp
   src/core/analysis/stiffness_scale.cpp
+  src/core/baselines/central_difference.cpp
+  src/core/baselines/complex_trapezoid.cpp
+  src/core/baselines/weighted_stages.cpp
   src/core/driver/diagnosis.cpp
   src/core/driver/driver.cpp
   src/core/driver/integrator.cpp
@@ -72,38 +75,39 @@ suci_internal_library(
   src/core/scheme/dense_output.cpp
   src/core/scheme/kernels.cpp
   src/core/scheme/stage_loop.cpp
-  src/core/solver/balance.cpp
+  src/core/simulation/comparison.cpp
+  src/core/simulation/halved_run.cpp
+  src/core/simulation/option_table.cpp
+  src/core/simulation/refinement.cpp
+  src/core/simulation/run_error.cpp
+  src/core/simulation/run_settings.cpp
+  src/core/simulation/simulation.cpp
   src/core/solver/bracketing_search.cpp
-  src/core/solver/central_difference.cpp
-  src/core/solver/complex_trapezoid.cpp
   src/core/solver/condensed.cpp
-  src/core/solver/consistency.cpp
-  src/core/solver/equilibrium.cpp
   src/core/solver/line_search.cpp
-  src/core/solver/load_path.cpp
   src/core/solver/mechanism_matrix.cpp
   src/core/solver/mechanism_solver.cpp
-  src/core/solver/mechanism_start.cpp
-  src/core/solver/metric.cpp
   src/core/solver/model_solver.cpp
   src/core/solver/newton.cpp
   src/core/solver/projection.cpp
   src/core/solver/reuse_policy.cpp
   src/core/solver/sparse_products.cpp
   src/core/solver/stage_equation.cpp
-  src/core/solver/static_newton.cpp
   src/core/solver/tiled_matrix.cpp
-  src/core/solver/weighted_stages.cpp
+  src/core/start/balance.cpp
+  src/core/start/consistency.cpp
+  src/core/start/mechanism_start.cpp
+  src/core/start/metric.cpp
+  src/core/statics/equilibrium.cpp
+  src/core/statics/load_path.cpp
+  src/core/statics/static_newton.cpp
   src/core/stepping/energy_account.cpp
   src/core/stepping/path_work.cpp
   src/core/stepping/stepper.cpp
+  src/core/support/diagnostic.cpp
   src/core/support/memory.cpp
   src/core/support/text.cpp
-  src/core/support/threads.cpp
-  src/core/verification/comparison.cpp
-  src/core/verification/halved_run.cpp
-  src/core/verification/refinement.cpp
-  src/core/verification/run_error.cpp)
+  src/core/support/threads.cpp)
 target_include_directories(suci_core_internal PUBLIC include)
 target_link_libraries(suci_core_internal PUBLIC Eigen3::Eigen)
 set(solver_libraries)
@@ -129,14 +133,14 @@ if(SUCI_HAS_SPECTRA)
 endif()
 # Eigen's eigensolvers take minutes to optimize fully, and the time goes to the sparse solves anyway.
 set_source_files_properties(src/core/analysis/complex_modes.cpp src/core/analysis/modes.cpp src/core/method/spectrum.cpp
-                            PROPERTIES COMPILE_OPTIONS -O1)
+                            src/core/method/extended.cpp PROPERTIES COMPILE_OPTIONS -O1)
 suci_build_quickly(suci_core_internal)
 
-suci_public_library(core suci 2 $<TARGET_OBJECTS:suci_core_internal>)
+suci_public_library(core suci 3 $<TARGET_OBJECTS:suci_core_internal>)
 target_link_libraries(suci_core PUBLIC Eigen3::Eigen PRIVATE ${solver_libraries})
 target_compile_features(suci_core PUBLIC cxx_std_17)
-suci_export_cxx(suci_core Integrator Model add_modal_damping add_rayleigh_damping integrate lowest_frequencies
-                lowest_modes make_tableau parse_nodes rayleigh_from_ratio sampled_signal verify)
+suci_export_cxx(suci_core Diagnostic Error Integrator Model Terms add_modal_damping add_rayleigh_damping integrate lowest_frequencies
+                lowest_modes make_tableau name_of parse_nodes rayleigh_from_ratio sampled_signal verify)
 
 suci_internal_library(
   suci_io_internal
@@ -176,7 +180,7 @@ suci_internal_library(
 target_link_libraries(suci_io_internal PUBLIC suci_core_internal)
 suci_build_quickly(suci_io_internal)
 
-suci_public_library(io suci_io 2 $<TARGET_OBJECTS:suci_io_internal> src/core/support/text.cpp)
+suci_public_library(io suci_io 3 $<TARGET_OBJECTS:suci_io_internal> src/core/support/text.cpp)
 target_include_directories(suci_io PRIVATE internal)
 target_link_libraries(suci_io PUBLIC suci_core)
 suci_export_cxx(suci_io ground_acceleration read_calculix_dofs read_matrix read_matrix_file read_record

@@ -6,7 +6,7 @@ foreach(file ${files})
 endforeach()
 
 Python_add_library(suci_python MODULE WITH_SOABI src/python/arrays.cpp src/python/data.cpp src/python/module.cpp
-                   src/python/problem.cpp src/python/recording.cpp src/python/run.cpp src/python/source.cpp)
+                   src/python/problem.cpp src/python/recording.cpp src/python/run.cpp src/python/source.cpp src/python/terms.cpp)
 set_target_properties(suci_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
 target_include_directories(suci_python PRIVATE src)
 target_include_directories(suci_python SYSTEM PRIVATE ${PYBIND11_INCLUDE_DIR})

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._arguments import Nodes, Path, indices, number, output_times, step_options
 from ._errors import IntegrationError
-from ._messages import rewording, with_arguments
 from ._result import Result, failed_at_start, finish
 
 
@@ -33,8 +32,7 @@ class Model:
         """The number of DOFs."""
 
     def _script(self) -> _core.Script:
-        with rewording(with_arguments):
-            return _core.Script(self._path, self._parameters)
+        return _core.Script(self._path, self._parameters)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self._path, self._parameters)
@@ -48,7 +46,7 @@ class Model:
             method: Optional[str] = None, rho: Optional[float] = None, nodes: Optional[Nodes] = None,
             t_eval: Optional[ArrayLike] = None, dense_output: bool = False, dofs: Optional[ArrayLike] = None,
             static: Optional[bool] = None, energy: Optional[bool] = None, verify: Optional[bool] = None,
-            accuracy: Optional[float] = None) -> Result:
+            accuracy: Optional[float] = None, **options: Any) -> Result:
         """Runs it from t = 0, without the GIL. The arguments are those of `solve`, and win over the model's own.
 
         As in the program, a run that is cheap is checked, unless `verify` is False, and a model with neither dt
@@ -59,19 +57,18 @@ class Model:
         """
         times = output_times(t_eval, 0, np.inf)
         kept = None if dofs is None else indices("dofs", dofs, self.dofs)
-        options = step_options(dt, rtol, atol, first_step, max_step, method, rho, nodes)
-        options.update(t_end=number("t_end", t_end), t_eval=times, dofs=kept, static=static, energy=energy,
-                       verify=None if verify is None else bool(verify), accuracy=number("accuracy", accuracy))
+        options.update(step_options(dt, rtol, atol, first_step, max_step, method, rho, nodes), static=static,
+                       t_end=number("t_end", t_end), energy=energy, verify=verify,
+                       accuracy=number("accuracy", accuracy))
         try:
             script = self._unused.pop()
         except IndexError:
             script = self._script()
         try:
-            with rewording(with_arguments):
-                run = _core.Run.of_script(script, options)
+            run = _core.Run.of_script(script, options, {"t_eval": times, "dofs": kept})
         except IntegrationError as error:
-            return failed_at_start(str(error), kept or [])
-        return finish(run, 0.0, times, bool(dense_output), False, with_arguments)
+            return failed_at_start(error.diagnostic, kept or [])
+        return finish(run, 0.0, times, bool(dense_output), False)
 
 
 def load(path: Path, /, **parameters: Any) -> Model:

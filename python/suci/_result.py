@@ -1,7 +1,7 @@
 """What a run gives back."""
 
 from dataclasses import dataclass, field
-from typing import Callable, Optional
+from typing import Optional
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._arguments import Array, real
-from ._errors import InputError, warn
+from ._errors import Diagnostic, InputError, warn
 
 # The coefficients of the quintics that have one of u, dt v and dt^2 a at one end of a step.
 _HERMITE = np.linalg.inv([[polynomial.polyval(x, polynomial.polyder(np.eye(6)[power], order)) for power in range(6)]
@@ -71,39 +71,42 @@ class Result:
     """With `verify` or `accuracy`: the worst error in a u or a named output, as a share of its range."""
     nfev: int = 0
     """The calls of f."""
+    diagnostics: list[Diagnostic] = field(default_factory=list)
+    """The warnings as data."""
+    failure: Optional[Diagnostic] = None
 
     @property
     def success(self) -> bool:
         return self.status >= 0
 
 
-def failed_at_start(message: str, dofs: list[int]) -> Result:
+def failed_at_start(failure: Diagnostic, dofs: list[int]) -> Result:
     nothing = np.empty((len(dofs), 0))
-    return Result(np.empty(0), nothing, nothing, nothing, np.array(dofs, np.intp), -1, message)
+    return Result(np.empty(0), nothing, nothing, nothing, np.array(dofs, np.intp), -1, failure.message,
+                  failure=failure)
 
 
-def finish(run: _core.Run, t0: float, t_eval: Optional[Array], dense: bool, has_callbacks: bool,
-           reword: Callable[[str], str]) -> Result:
+def finish(run: _core.Run, t0: float, t_eval: Optional[Array], dense: bool, has_callbacks: bool) -> Result:
     """Runs to the end, and warns of any doubts."""
     run.to_end(dense, has_callbacks)
     names, table, spans = run.columns(), run.take_rows().T, run.take_spans()
     count = len(run.dofs)
     end = 1 + 3 * count
     is_multiplier = [name.startswith("lambda") and name[6:].isdecimal() for name in names]
-    status = -1 if run.failure else int(run.is_stopped)
+    failure = Diagnostic(*cause) if (cause := run.failure()) else None
+    doubts = [Diagnostic(*one) for one in run.warnings()]
+    status = -1 if failure else int(run.is_stopped)
     result = Result(
         t0 + table[0] if t_eval is None else t_eval[:table.shape[1]].copy(),
         table[1:end:3], table[2:end:3], table[3:end:3], np.array(run.dofs, np.intp), status,
-        ["The run reached its final time.", "A terminal event occurred.", reword(run.failure)][status],
+        failure.message if failure else ["The run reached its final time.", "A terminal event occurred."][status],
         table[is_multiplier], {name: table[k] for k, name in enumerate(names) if k >= end and not is_multiplier[k]},
         DenseOutput(spans, t0) if len(spans) else None,
-        stats=run.counters(), warnings=[reword(one) for one in run.warnings()],
-        notices=[reword(one) for one in run.notices()], estimated_error=run.estimated_error(), nfev=run.calls_of_f())
-    if run.missed_accuracy() and result.success:
-        result.status, result.message = -1, result.warnings[0]
+        stats=run.counters(), warnings=[one.message for one in doubts], notices=[one[1] for one in run.notices()],
+        estimated_error=run.estimated_error(), nfev=run.calls_of_f(), diagnostics=doubts, failure=failure)
     if events := run.events():
         result.t_events = [t0 + np.array([one[0] for one in found]) for found in events]
         result.u_events = [np.array([one[1] for one in found]).reshape(len(found), count) for found in events]
         result.v_events = [np.array([one[2] for one in found]).reshape(len(found), count) for found in events]
-    warn(result.warnings)
+    warn(doubts)
     return result

@@ -1,7 +1,6 @@
 """Integration of equations that are given in Python."""
 
 from dataclasses import replace
-from functools import partial
 from inspect import signature
 from typing import Any, Iterator, Mapping, NamedTuple, Optional, Sequence, Union
 
@@ -11,8 +10,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arguments import Array, Matrix, Nodes, indices, number, output_times, step_options
 from ._backward import mirror_problem, mirror_result
-from ._errors import InputError, IntegrationError, warn
-from ._messages import in_python_terms, rewording
+from ._errors import Diagnostic, InputError, IntegrationError, warn
 from ._problem import Constraints, Function, Signal, describe, time_span
 from ._result import Result, failed_at_start, finish
 
@@ -24,8 +22,7 @@ def _options(problem: dict[str, Any], dt: Optional[float], rtol: Optional[float]
     if problem["is_endless"] and dt is None and first_step is None:
         first_step = 1e-6
     least = problem["atols"].min() if problem["atols"].size else atol
-    return {**step_options(dt, rtol, least, first_step, *others), "t_end": problem["t1"] - problem["t0"],
-            "is_endless": problem["is_endless"]}
+    return {**step_options(dt, rtol, least, first_step, *others), "t_end": problem["t1"] - problem["t0"]}
 
 
 def solve(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[ArrayLike] = None, *,
@@ -39,7 +36,7 @@ def solve(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[
           constraints: Optional[Constraints] = None, commit: Optional[Function] = None, static: bool = False,
           energy: bool = False, smooth: bool = False, verify: bool = False, accuracy: Optional[float] = None,
           imposed: Optional[Mapping[int, Signal]] = None, ground: Optional[tuple[ArrayLike, Signal]] = None,
-          velocity_constraints: Union[Function, Sequence[Function], None] = None) -> Result:
+          velocity_constraints: Union[Function, Sequence[Function], None] = None, **options: Any) -> Result:
     """Integrates ``M u'' + C u' + K u = f(t, u, v) + loads`` over ``t_span = (t0, t1)``.
 
     Parameters
@@ -79,6 +76,7 @@ def solve(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[
     verify : whether to measure `Result.estimated_error`, by a run with every step halved, and to warn above 1 %.
     accuracy : the error that the whole run may have, as a share of each DOF's range
         The steps are refined until it is met, so neither dt nor rtol is needed. Both call f for several runs.
+    options : any other option of the program, such as `min_step`, `max_steps`, `subdivide` or `strict`.
 
     Returns
     -------
@@ -97,23 +95,21 @@ def solve(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[
 def _solve_forwards(sense: int, *, dt: Optional[float], rtol: Optional[float], first_step: Optional[float],
                     max_step: Optional[float], method: str, rho: Optional[float], nodes: Optional[Nodes],
                     t_eval: Optional[ArrayLike], dense_output: bool, dofs: Optional[ArrayLike], static: bool,
-                    energy: bool, verify: bool, accuracy: Optional[float], **equations: Any) -> Result:
+                    energy: bool, verify: bool, accuracy: Optional[float], options: dict[str, Any],
+                    **equations: Any) -> Result:
     problem = describe(**equations)
     t0, t1, size = problem["t0"], problem["t1"], problem["u0"].size
     times = output_times(t_eval, t0, t1)
     kept = list(range(size)) if dofs is None else indices("dofs", dofs, size)
-    options = _options(problem, dt, rtol, equations["atol"], first_step, max_step, method, rho, nodes)
-    options.update(t_eval=None if times is None else times - t0, dofs=kept, static=bool(static),
-                   energy=bool(energy), verify=bool(verify), accuracy=number("accuracy", accuracy))
+    options = {**options, **_options(problem, dt, rtol, equations["atol"], first_step, max_step, method, rho, nodes),
+               "static": static, "energy": energy, "verify": verify, "accuracy": number("accuracy", accuracy)}
     if (verify or accuracy is not None) and (problem["commit"] is not None or max(problem["stops_at"], default=0) > 1):
         raise InputError("verify and accuracy repeat the run, which `commit` or an event that counts would not survive")
-    reword = partial(in_python_terms, t0=t0, sense=sense)
     try:
-        with rewording(reword):
-            run = _core.Run(problem, options)
+        run = _core.Run(problem, options, {"t_eval": None if times is None else times - t0, "dofs": kept}, sense)
     except IntegrationError as error:
-        return failed_at_start(str(error), kept)
-    result = finish(run, t0, times, bool(dense_output), problem["has_callbacks"], reword)
+        return failed_at_start(error.diagnostic, kept)
+    result = finish(run, t0, times, bool(dense_output), problem["has_callbacks"])
     if times is None and result.status == 0:
         result.t[-1] = t1
     return result
@@ -143,16 +139,16 @@ class Stepper:
                  first_step: Optional[float] = None, max_step: Optional[float] = None, method: str = "suci5",
                  rho: Optional[float] = None, nodes: Optional[Nodes] = None, static: bool = False,
                  **equations: Any) -> None:
-        if unknown := equations.keys() - _EQUATIONS:
+        if unknown := equations.keys() & {"verify", "accuracy", "energy"}:
             raise TypeError(f"a Stepper takes no argument {min(unknown)!r}")
+        options = {name: equations.pop(name) for name in equations.keys() - _EQUATIONS}
         problem = self._problem = describe(f, t_span, u0, v0, atol=atol, may_change=True, **equations)
         self._t0: float = problem["t0"]
         self._has_callbacks: bool = problem["has_callbacks"]
         self._is_stepping = False
-        self._warned: list[str] = []
-        options = _options(problem, dt, rtol, atol, first_step, max_step, method, rho, nodes)
-        with rewording(partial(in_python_terms, t0=self._t0)):
-            self._run = _core.Run(problem, {**options, "static": bool(static)})
+        self._warned: list[tuple[Any, ...]] = []
+        options.update(_options(problem, dt, rtol, atol, first_step, max_step, method, rho, nodes), static=static)
+        self._run = _core.Run(problem, options, {"t_eval": []}, 1)
 
     def _idle_run(self) -> _core.Run:
         if self._is_stepping:
@@ -189,10 +185,9 @@ class Stepper:
         # Other doubts wait for the end, since later motion can clear them.
         doubts = [one for one in ([run.lapse()] if has_stepped else run.warnings()) if one and one not in self._warned]
         self._warned += doubts
-        if doubts:
-            warn([in_python_terms(one, self._t0) for one in doubts])
+        warn(Diagnostic(*one) for one in doubts)
         if has_stepped:
             return self.state
-        if run.failure:
-            raise IntegrationError(in_python_terms(run.failure, self._t0))
+        if failure := run.failure():
+            raise IntegrationError.of(failure)
         raise StopIteration

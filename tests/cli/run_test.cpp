@@ -81,7 +81,7 @@ BOOST_FIXTURE_TEST_CASE(bad_input_gives_status_2_and_spares_an_earlier_result, F
   const std::vector<std::pair<Arguments, std::string>> cases{
       {{"--set", "nn=3"}, "did you mean 'n'"},
       {{"--set", "n=abc"}, "finite number"},
-      {{"--dt", "0"}, "dt = 0"},
+      {{"--dt", "0"}, "--dt 0"},
       {{"--dt", "x"}, "--dt"},
       {{"--rho", "1.5"}, "rho = 1.5"},
       {{"--dofs", "1001"}, "out of range"},

@@ -17,11 +17,33 @@ BOOST_FIXTURE_TEST_CASE(a_motion_that_runs_away_warns_and_strict_fails, Folder) 
   BOOST_TEST(contains(outcome.err, "\nwarning: the step of"));
   BOOST_TEST(contains(read("work.json"), "--accuracy"));
   BOOST_TEST(test::suci(*this, {"run", "away.lua", "--strict"}).status == 3);
+  BOOST_TEST(contains(read("work.json"), R"("code": "step_too_long")"));
+  BOOST_TEST(contains(read("work.json"), R"("dof": 1)"));
   write("script.lua", R"(local m = require "suci".load "away.lua"
-    print(#select(2, m:run { verify = false }).warnings, pcall(m.run, m, { strict = true })))");
+    local _, statistics = m:run { verify = false }
+    local doubt = statistics.diagnostics[1]
+    print(doubt.code, doubt.dof, doubt.t > 0, doubt.message:find "try accuracy = 0.001" ~= nil)
+    print(#statistics.warnings, pcall(m.run, m, { strict = true })))");
   const Outcome script = stock_lua(*this, {"script.lua"});
-  BOOST_TEST(contains(script.out, "1\tfalse"));
+  BOOST_TEST(contains(script.out, "step_too_long\t1\ttrue\ttrue\n1\tfalse"));
   BOOST_TEST(contains(script.err, "warning: "));
+}
+
+BOOST_AUTO_TEST_CASE(a_cpp_user_gets_codes_and_no_flags) {
+  const Statistics counts = solve(free_oscillator(1), fixed("suci5", 0, 6, 240)).statistics;
+  BOOST_REQUIRE(counts.warning_details.size() == 1U);
+  BOOST_TEST((counts.warning_details[0].code == Code::step_too_long));
+  BOOST_TEST(counts.warning_details[0].dof().value_or(-1) == 0);
+  BOOST_TEST(!contains(counts.warnings[0], "--"));
+
+  Model model(2);
+  model.add_load(1, [](double t) { return t > 0.55 ? NAN : 0; });
+  Integrator integrator(model, fixed("suci5", 0, 0.1, 1));
+  StepResult step;
+  while (step) step = integrator.step();
+  BOOST_TEST(name_of(step.cause.code) == std::string("not_finite"));
+  BOOST_CHECK_SMALL(step.cause.time().value_or(0) - 0.55, 0.06);
+  BOOST_TEST(step.cause.dof().value_or(-1) == 1);
 }
 
 BOOST_AUTO_TEST_CASE(a_step_that_is_far_too_long_warns_and_its_advice_is_accurate) {
@@ -31,7 +53,7 @@ BOOST_AUTO_TEST_CASE(a_step_that_is_far_too_long_warns_and_its_advice_is_accurat
         const Options options = fixed(method, 0, dt, 40 * dt);
         BOOST_TEST(solve(free_oscillator(1), options).statistics.warnings.size() == 1U);
         const double advised =
-            number_after(verify(free_oscillator(1), options).warning, "try --dt");
+            number_after(verify(free_oscillator(1), options).warning, "try dt =");
         double error = 0;
         for (const State& at : solve(free_oscillator(1), fixed(method, 0, advised, 40 * dt)).states)
           error = std::max(error, std::abs(at.u[0] - std::cos(at.t)) / 2);

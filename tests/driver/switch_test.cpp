@@ -141,7 +141,7 @@ BOOST_AUTO_TEST_CASE(friction_that_sticks_fails_and_does_not_run_for_ever) {
     m:spring(0, 1, function(d, rate) return d + (rate > 0 and 0.15 or -0.15) end) return m)",
                                adaptive("suci5", 1e-7, 20)),
                         IntegrationError, [](const auto& error) {
-                          return contains(error.what(), "materials.friction");
+                          return error.diagnostic().code == Code::ideal_friction;
                         });
 }
 

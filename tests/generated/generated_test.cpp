@@ -14,7 +14,7 @@ BOOST_AUTO_TEST_CASE(no_accepted_step_errs_by_far_more_than_the_tolerance) {
   int retaken = 0;
   for (int seed = 0; seed < 40; ++seed) {
     const lua::Script model = generated_model(seed);
-    const lua::Settings settings = model.settings();
+    const Settings settings = model.settings();
     const Options options = adaptive("suci5", rtol, settings.options.t_end);
     const Model built = model.build(options).model;
     Integrator run(built, options);

@@ -48,7 +48,6 @@ std::vector<std::string> resaved(const std::string& clean) {
           "\xEF\xBB\xBF" + clean,
           to_utf16(clean),
           to_utf16(clean, true),
-          to_utf16(clean).substr(2),
           replaced(clean, "\n", "\r\n"),
           replaced(clean, "\n", "\r"),
           replaced(clean, "\n", "\n\n"),

@@ -102,7 +102,7 @@ end
 function cases.friction_sticks_and_slides_in_an_earthquake()
   local record = check.el_centro()
   -- Until it first slips, its only motion is a ringing within `stick`, which a bare tolerance follows.
-  for _, settings in ipairs(record and { { dt = 0.01 }, { rtol = 1e-6, atol = 1e-11 }, { rtol = 1e-6 } } or {}) do
+  for _, settings in ipairs({ { dt = 0.01 }, { rtol = 1e-6, atol = 1e-11 }, { rtol = 1e-6 } }) do
     local m = suci.model { dofs = 1, t_end = 20 }
     m:spring(0, 1, materials.friction { limit = 0.2 * 9.81, stick = 1e-9 })
     m:ground_motion(record, { scale = 9.81 })

@@ -4,7 +4,8 @@ local last, near = check.last, check.near
 local cases = {}
 
 function cases.engineers_laws_follow_their_functions()
-  local record = check.el_centro() or shaker.made_up
+  local has_record, record = pcall(check.el_centro)
+  if not has_record then record = shaker.made_up end
   local t_end = math.min(record.duration // 1, 12)
   -- The first two integrate their state by Euler's rule, and the third is stiff.
   local only_converge = { energy = true, boucbe = true, impact = true }

@@ -97,7 +97,7 @@ BOOST_AUTO_TEST_CASE(an_untrusted_model_cannot_change_the_machine) {
                                           "package.loadlib('x', 'y')",
                                           "debug.getregistry()"};
   for (const std::string& code : attempts)
-    BOOST_TEST(contains(refusal([&] { load(code, false); }), "--trusted"));
+    BOOST_TEST(contains(refusal([&] { load(code, false); }), "needs trusted"));
   BOOST_TEST(!folder.has("made"));
   load(attempts[1] + " io.open('code.lua', 'wb'):write(string.dump(function() end)):close()", true);
   BOOST_TEST(folder.has("made"));
@@ -111,7 +111,7 @@ BOOST_AUTO_TEST_CASE(an_untrusted_model_cannot_change_the_machine) {
 BOOST_AUTO_TEST_CASE(lua_memory_is_limited) {
   const Folder folder;
   const std::string path = folder.write("m.lua", "local t = {} for i = 1, 1e12 do t[i] = i end");
-  BOOST_TEST(contains(refusal([&] { lua::Script(path, {{}, false, 20}).dofs(); }), "--lua-memory"));
+  BOOST_TEST(contains(refusal([&] { lua::Script(path, {{}, false, 20}).dofs(); }), "lua_memory"));
 }
 
 BOOST_AUTO_TEST_CASE(the_stock_interpreter_runs_models_and_survives_errors) {

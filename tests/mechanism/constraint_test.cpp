@@ -245,8 +245,9 @@ BOOST_AUTO_TEST_CASE(tiles_and_sparse_products_act_as_dense_matrices_do) {
 
     for (const auto kind : {LinearSolverKind::automatic, LinearSolverKind::lu}) {
       MechanismMatrix matrix(system, context, kind);
-      if (order % 2 == 0) matrix.look_ahead({values_of(ahead), 0, 0});
-      matrix.assemble(context, {1, 0.01, 1e-4}, values_of(state), MechanismMatrix::Terms::all, 10);
+      const Instant later{values_of(ahead), 0, 0};
+      matrix.assemble(context, {1, 0.01, 1e-4}, values_of(state), MechanismMatrix::Terms::all, 10,
+                      {false, order % 2 == 0 ? &later : nullptr, nullptr});
       const Vector& weights = matrix.penalties();
       const Eigen::MatrixXd whole = Eigen::MatrixXd(matrix.assembly().matrix()) +
                                     left.transpose() * weights.asDiagonal() * right;
@@ -291,12 +292,11 @@ BOOST_AUTO_TEST_CASE(a_kept_assembly_solves_as_a_new_one_does) {
       state.u.head(system.dofs()) += 1e-3 * draw(system.dofs());
       system.imbalance(context, values_of(state), context.scratch);
       MechanismMatrix fresh(system, context, LinearSolverKind::automatic);
-      if (stage > 0) kept.keep_curvature();
       const Vector load = draw(system.size());
       const auto solved = [&](MechanismMatrix& matrix) {
         const Vector penalties = Vector::Constant(system.measures().size(), 100);
         matrix.assemble(context, {1, 0.01, 1e-4}, values_of(state), MechanismMatrix::Terms::all, 10,
-                        &penalties);
+                        {stage > 0 && &matrix == &kept, nullptr, &penalties});
         BOOST_REQUIRE(matrix.factorize());
         Vector values = load;
         matrix.solve(values);

@@ -1,6 +1,6 @@
 #include <Eigen/Eigenvalues>
 
-#include "core/analysis/highest_frequency.hpp"
+#include "suci/internal/evaluator.hpp"
 #include "suci/internal/sparse.hpp"
 #include "suci/io.hpp"
 #include "support/problems.hpp"
@@ -188,8 +188,7 @@ BOOST_AUTO_TEST_CASE(rayleigh_damping_has_its_ratio_at_the_chosen_modes) {
       BOOST_CHECK_CLOSE(shape.dot(model.damping * shape) / shape.squaredNorm() / (2 * omega(mode)),
                         0.05, 1e-5);
     }
-    const System system(model, 1);
-    BOOST_CHECK_CLOSE(highest_frequency(system), omega(n), 1.0);
+    BOOST_CHECK_CLOSE(Evaluator(model, 1).highest_frequency(), omega(n), 1.0);
   }
 }
 

@@ -86,7 +86,7 @@ def test_the_estimate_follows_the_true_error_and_its_advice_holds(program):
     within_two = np.mean(abs(np.log2(ratios)) < 1)
     print(f"{large} large errors; {false_alarms} alarms in {small}; {within_two:.0%} within a factor of two")
     assert large >= 15 and small >= 15
-    assert false_alarms <= small / 15 and within_two >= 0.75
+    assert false_alarms <= 1 and within_two >= 74 / 75
 
 
 @pytest.mark.parametrize("goal", [1e-3, 1e-6])

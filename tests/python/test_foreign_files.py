@@ -160,7 +160,7 @@ def test_an_ambiguous_name_of_a_dof_is_refused(command, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("gnuplot"), reason="there is no gnuplot")
-@pytest.mark.parametrize("name, shown", [(b"Br\xfccke", "Brücke"), ("Brücke".encode(), "Brücke"), (b"a&#xb", "#xb"),
+@pytest.mark.parametrize("name, shown", [(b"Br\xfccke", "Brcke"), ("Brücke".encode(), "Brücke"), (b"a&#xb", "#xb"),
                                          (b"\xed\xa0\x80<&", "<&")])
 def test_any_file_name_gives_a_sound_svg(tmp_path, name, shown):
     model = tmp_path / os.fsdecode(name + b".lua")

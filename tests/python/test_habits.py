@@ -127,9 +127,9 @@ def test_a_failure_names_the_argument_behind_it():
 @pytest.mark.parametrize("arguments, message", [
     ({"mass": [1, -1]}, "the mass of DOF 1 is negative"),
     ({"mass": lambda t, u: [1, -1]}, "the mass of DOF 1 is negative"),
-    ({"fixed": [1], "imposed": {1: np.sin}}, "DOF 1 is fixed"), ({"max_step": -1}, "max_step = -1"),
+    ({"fixed": [1], "imposed": {1: np.sin}}, "DOF 1 is fixed"), ({"max_step": -1}, "max_step=-1"),
     ({"constraints": lambda t, u: u[1] ** 2 + 1}, r"constraints\[0\] \(multiplier 0\) stays"),
-    ({"dt": 1e-12}, "^t_span takes .* of 10000000000$")])
+    ({"dt": 1e-12}, "^t_span takes .* of 10000000000 .max_steps.$")])
 def test_a_refusal_counts_from_zero_and_names_arguments(start, arguments, message):
     with pytest.raises(suci.InputError, match=message):
         start(None, (5, 6), [0, 0], **arguments)
@@ -172,8 +172,19 @@ def test_an_error_from_a_nested_solve_is_reworded_once():
 
 
 def test_a_stepper_names_an_argument_that_only_solve_takes():
-    with pytest.raises(TypeError, match="a Stepper takes no argument 't_eval'"):
+    with pytest.raises(TypeError, match="no argument 't_eval'"):
         suci.Stepper(None, (0, 1), [0], t_eval=[1])
+
+
+def test_warnings_and_failures_have_codes_in_the_users_own_times():
+    with pytest.warns(suci.SuciWarning) as caught:
+        result = suci.solve(None, (100, 340), [0, 1], stiffness=1, dt=6)
+    assert [one.message.code for one in caught] == ["step_too_long"]
+    assert result.diagnostics[0].dof == 1 and 100 <= result.diagnostics[0].t < 340
+    result = suci.solve(None, (100, 340), [1], stiffness=1, max_steps=5)
+    assert result.failure.code == "too_many_steps" and result.failure.t == result.t[-1]
+    with pytest.warns(suci.SuciWarning):
+        assert suci.solve(None, (0, 240), [1], stiffness=1, dt=6, strict=True).failure.code == "doubtful_result"
 
 
 def test_a_models_messages_name_arguments(tmp_path):

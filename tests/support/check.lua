@@ -1,5 +1,6 @@
 -- For tests that are written in Lua. Each file returns its cases by name, and this runs them.
 local check = {}
+local SKIPPED = "the public data is absent"
 
 function check.that(holds, ...)
   if not holds then error(string.format(...), 2) end
@@ -55,23 +56,24 @@ function check.runge_kutta(f, y, from, to, steps)
   return y
 end
 
--- A public record, or nil where the data is absent.
+-- A public record. Where the data is absent, the case is skipped, and does not count as passed.
 function check.el_centro()
   local path = os.getenv "SUCI_DATA_DIR" .. "/records/RSN6_IMPVALL.I_I-ELC180.AT2"
   local file <close> = io.open(path)
   if file then return require "suci".record(path) end
-  print "skipped, since the public data is absent"
+  error(SKIPPED, 0)
 end
 
 if ... == "check" then return check end
 
-local cases, names, failures = dofile(arg[1]), {}, 0
+local cases, names, failures, skipped = dofile(arg[1]), {}, 0, 0
 for name in pairs(cases) do names[#names + 1] = name:find(arg[2] or "") and name or nil end
 table.sort(names)
 for _, name in ipairs(names) do
   local passed, message = pcall(cases[name])
-  if not passed then print(("FAILED %s: %s"):format(name, message)) end
-  failures = failures + (passed and 0 or 1)
+  if not passed then print(("%s %s: %s"):format(message == SKIPPED and "skipped" or "FAILED", name, message)) end
+  skipped = skipped + (message == SKIPPED and 1 or 0)
+  failures = failures + ((passed or message == SKIPPED) and 0 or 1)
 end
-print(("%d of %d cases passed"):format(#names - failures, #names))
+print(("%d of %d cases passed, and %d were skipped"):format(#names - failures - skipped, #names, skipped))
 os.exit(failures == 0 and #names > 0, true)

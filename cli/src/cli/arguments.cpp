@@ -10,41 +10,19 @@
 #include "suci/internal/settings.hpp"
 
 namespace suci::cli {
-namespace {
 
-constexpr const char* nodes_help =
-    "The free nodes: tuned (default), published, joints, or C2,C3,...";
-
-}  // namespace
-
-void MethodArguments::declare(Command& command) {
-  command.group("Method");
-  command.option("--method", "NAME", name, text(method_names, " (default suci5)"));
-  command.option("--rho", "R", rho,
-                 "High-frequency damping, from 0 (most, the default) to 1 (none)");
-  command.option("--nodes", "NODES", nodes, nodes_help);
-  command.option("--beta", "B", beta, "Newmark's beta");
-  command.option("--gamma", "G", gamma, "Newmark's gamma");
-}
-
-void MethodArguments::apply(Method& method) const {
-  method.name = name.value_or(method.name);
-  if (rho) method.rho = rho;
-  if (nodes) method.nodes = parse_nodes(*nodes);
-  method.beta = beta;
-  method.gamma = gamma;
-  check_method(method);
-  if (rho && *rho != effective_rho(method))
+void notice_unused_rho(const Choices& chosen, const Method& method) {
+  if (const auto rho = chosen.get<double>("rho"); rho && *rho != effective_rho(method))
     notice(method.name + " has no damping dial, so --rho has no effect");
 }
 
 void MethodListArguments::declare(Command& command, const std::string& default_help) {
   command.group("Methods");
   command.option("--method", "LIST", names,
-                 text("Any of ", method_names, " (default ", default_help, ")"));
+                 text("Any that `suci run` takes (default ", default_help, ")"));
   command.option("--rho", "LIST", rhos,
                  "Values of high-frequency damping, from 0 (most) to 1 (none)");
-  command.option("--nodes", "NODES", nodes, nodes_help);
+  command.option("--nodes", "NODES", nodes, find_option("nodes")->help);
 }
 
 std::vector<Method> MethodListArguments::methods(const std::vector<std::string>& default_names,
@@ -68,13 +46,8 @@ void ModelArguments::declare(Command& command) {
   command.group("Model");
   command.repeated("--set", "NAME=VALUE", assignments,
                    "Set a suci.param of the model; may be repeated");
-  command.option("--t-end", "T", t_end, "The final time");
+  declare_options(command, OptionRow::Group::model, choices);
   command.option("--dofs", "LIST", dofs, "The DOFs to report, such as 1,5 or all");
-  command.flag("--static", static_start, "Start from static equilibrium");
-  command.option(
-      "--solver", "KIND", solver,
-      "auto (default), dense, tridiagonal, banded, cholesky or lu; on all ranks of mpiexec, "
-      "petsc (MUMPS) or petsc-cg (multigrid)");
   command.option("--petsc-options", "TEXT", petsc_options, "PETSc's own, such as '-ksp_monitor'");
   command.option("--threads", "N", threads,
                  "Threads for large sparse solves, element batches and the BLAS (default 1)");
@@ -89,9 +62,9 @@ lua::Script ModelArguments::load() const {
     run_on_first_rank();
     return load_on_this_rank();
   }
-  start_petsc(solver == "petsc-cg", petsc_options.value_or(""));
+  start_petsc(solver() == "petsc-cg", petsc_options.value_or(""));
   lua::Script script = load_on_this_rank();
-  if (solver == "petsc") return script;
+  if (solver() == "petsc") return script;
   try {
     tell_petsc_of(script.mesh({}), script.dofs());
   } catch (const InputError&) {
@@ -105,25 +78,26 @@ lua::Script ModelArguments::load_on_this_rank() const {
   limit_threads(threads.value_or(1));
   lua::ScriptOptions options;
   options.trusted = trusted;
+  options.terms = &flag_terms();
   options.memory_mib = lua_memory.value_or(options.memory_mib);
   for (const std::string& assignment : assignments) options.set(assignment);
   return {path, options};
 }
 
-lua::Settings ModelArguments::study_settings(const lua::Script& script) const {
-  lua::Settings result = settings(script);
+Settings ModelArguments::study_settings(const lua::Script& script) const {
+  Settings result = settings(script);
   if (!result.output.dofs.empty()) return result;
   ModelArguments all = *this;
   all.dofs = {"all"};
   return all.settings(script);
 }
 
-lua::Settings ModelArguments::settings(const lua::Script& script) const {
-  lua::Settings result = script.settings();
-  if (t_end) require_positive("--t-end", *t_end);
-  result.options.t_end = t_end.value_or(result.options.t_end);
-  result.options.static_start |= static_start;
-  if (solver && !uses_petsc()) result.options.solver = parse_solver_kind(*solver);
+Settings ModelArguments::settings(const lua::Script& script) const {
+  Settings result = script.settings();
+  Choices own = choices;
+  if (uses_petsc()) own.values.erase("solver");
+  result.apply(own);
+  notice_unused_rho(choices, result.options.method);
   std::vector<Index>& chosen = result.output.dofs;
   if (dofs == std::vector<std::string>{"all"}) {
     chosen.resize(script.dofs());
@@ -141,12 +115,11 @@ lua::Settings ModelArguments::settings(const lua::Script& script) const {
   return result;
 }
 
-lua::BuiltModel ModelArguments::build(const lua::Script& script,
-                                      const lua::Settings& settings) const {
+lua::BuiltModel ModelArguments::build(const lua::Script& script, const Settings& settings) const {
   lua::BuiltModel built =
       script.build(settings.options, {threads.value_or(1), true, settings.output.absolute});
   require(
-      solver != "petsc-cg" || !built.model.mechanism,
+      solver() != "petsc-cg" || !built.model.mechanism,
       "--solver petsc-cg needs a definite matrix, which a mechanism has not: use --solver petsc");
   // A tenth of what Newton may leave.
   if (const auto newton = settings.options.newton_tolerance; newton && uses_petsc())
@@ -156,10 +129,14 @@ lua::BuiltModel ModelArguments::build(const lua::Script& script,
 }
 
 void print_input_warnings(const Model& model) {
-  std::vector<std::string> warnings;
+  std::vector<Diagnostic> warnings;
   model.source->add_warnings(warnings);
-  for (const std::string& warning : warnings)
-    std::fputs(("warning: " + warning + "\n").c_str(), stderr);
+  print_warnings(warnings);
+}
+
+void print_warnings(const std::vector<Diagnostic>& warnings) {
+  for (const Diagnostic& warning : warnings)
+    std::fputs(("warning: " + warning.text(flag_terms()) + "\n").c_str(), stderr);
 }
 
 void ModelArguments::require_end(const Options& options) const {

@@ -9,12 +9,6 @@
 namespace suci::cli {
 namespace {
 
-double to_number(const std::string& name, std::string_view word) {
-  const auto value = parse_number(word);
-  require(value.has_value(), name, ": '", word, "' is not a finite number");
-  return *value;
-}
-
 // Names what was misspelt, with the nearest word that this command knows.
 void refuse_extras(const CLI::App& app) {
   const std::vector<std::string> extras = app.remaining();
@@ -37,6 +31,12 @@ void refuse_extras(const CLI::App& app) {
 
 void notice(const std::string& message) { std::fputs(("suci: " + message + "\n").c_str(), stderr); }
 
+double number_for_flag(const std::string& name, std::string_view word) {
+  const auto value = parse_number(word);
+  require(value.has_value(), name, ": '", word, "' is not a finite number");
+  return *value;
+}
+
 Command Command::subcommand(const std::string& name, const std::string& summary,
                             const std::string& examples) const {
   return {*app_->add_subcommand(name, summary)->footer("Examples:\n" + examples), chosen_};
@@ -48,6 +48,11 @@ void Command::positional(const std::string& name, std::string& value, const std:
 
 void Command::flag(const std::string& name, bool& value, const std::string& help) {
   app_->add_flag(name, value, help)->group(group_);
+}
+
+void Command::flag(const std::string& name, const std::string& help,
+                   const std::function<void()>& take) {
+  app_->add_flag_callback(name, take, help)->group(group_);
 }
 
 void Command::add(const std::string& name, const std::string& type, const std::string& help,
@@ -66,13 +71,14 @@ void Command::option(const std::string& name, const std::string& type,
 
 void Command::option(const std::string& name, const std::string& type, std::optional<double>& value,
                      const std::string& help) {
-  add(name, type, help, [name, &value](const std::string& word) { value = to_number(name, word); });
+  add(name, type, help,
+      [name, &value](const std::string& word) { value = number_for_flag(name, word); });
 }
 
 void Command::option(const std::string& name, const std::string& type, std::optional<int>& value,
                      const std::string& help) {
   add(name, type, help, [name, &value](const std::string& word) {
-    const double number = to_number(name, word);
+    const double number = number_for_flag(name, word);
     require(number >= 1 && number <= 1e6 && number == std::floor(number), name, ": ", word,
             " is not a whole number from 1 to a million");
     value = static_cast<int>(number);
@@ -82,7 +88,7 @@ void Command::option(const std::string& name, const std::string& type, std::opti
 void Command::option(const std::string& name, const std::string& type, std::vector<double>& values,
                      const std::string& help) {
   add(name, type, help, [name, &values](const std::string& list) {
-    for (const auto word : split(list, ',')) values.push_back(to_number(name, word));
+    for (const auto word : split(list, ',')) values.push_back(number_for_flag(name, word));
   });
 }
 

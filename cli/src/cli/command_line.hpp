@@ -40,11 +40,12 @@ class Command {
                 const std::string& help);
   /// What the subcommand does. It returns the exit status.
   void action(std::function<int()> run);
-
- private:
+  /// These two call a function for each use.
+  void flag(const std::string& name, const std::string& help, const std::function<void()>& take);
   void add(const std::string& name, const std::string& type, const std::string& help,
            const std::function<void(const std::string&)>& take);
 
+ private:
   CLI::App* app_;
   std::function<int()>& chosen_;
   std::string group_ = "Options";
@@ -52,6 +53,9 @@ class Command {
 
 /// Parses the arguments for the subcommands that `declare` adds, and runs the chosen one.
 int run_command_line(int argc, char** argv, const std::function<void(const Command&)>& declare);
+
+/// Throws InputError, naming the flag, if the word is no number.
+double number_for_flag(const std::string& name, std::string_view word);
 
 /// One line on standard error.
 void notice(const std::string& message);

@@ -48,9 +48,12 @@ RunError measure_in_pair(const Model& model, const Options& options, const Outpu
     };
     halved.channel().send(log_run(model, options, output, drain));
     halved.channel().send(std::vector<double>());
-    if (!receive_result(halved.channel(), error)) error.failure = "the halved run was killed";
+    if (!receive_result(halved.channel(), error))
+      error.failure = message("the halved run was killed");
+  } catch (const Error& failure) {
+    error.failure = failure.diagnostic().finding;
   } catch (const std::exception& failure) {
-    error.failure = failure.what();
+    error.failure = message(failure.what());
   }
   return error;
 }
@@ -62,41 +65,42 @@ Measurement in_children(const Model& model, const OutputOptions& output) {
       send_result(channel, measure_in_pair(model, options, output));
     });
     RunError error;
-    if (!receive_result(run.channel(), error)) error.failure = "a trial run was killed";
+    if (!receive_result(run.channel(), error)) error.failure = message("a trial run was killed");
     return error;
   };
 }
 
 }  // namespace
 
-ErrorCheck::ErrorCheck(const lua::BuiltModel& built, const lua::Settings& settings, bool is_asked,
-                       bool is_resumed)
-    : options_(settings.options),
-      is_asked_(is_asked),
-      is_resumed_(is_resumed),
-      cost_(built.cost(settings.output)),
-      is_wanted_(is_asked || cost_.may_be_cheap(options_)) {
-  if (!is_wanted_) return;
+std::optional<Verdict> ErrorCheck::before(const Model& model, const Settings& settings) {
+  options_ = settings.options;
+  accuracy_ = settings.accuracy;
+  if (accuracy_ && !is_resumed_)
+    return reach_accuracy(options_, *accuracy_, in_children(model, settings.output));
+  is_asked_ = accuracy_ || settings.verify.value_or(false);
+  is_wanted_ = is_asked_ || (!settings.verify && cost_.may_be_cheap(options_));
+  if (!is_wanted_) return {};
   const auto check = [&](const Channel& parent) {
-    const Measurement measure = in_children(built.model, settings.output);
+    const Measurement measure = in_children(model, settings.output);
     RunError error;
-    if (!is_resumed) {
+    if (!is_resumed_) {
       const Child halved([&](const Channel& channel) {
-        send_result(channel, follow_log(parent, built.model, options_, settings.output));
+        send_result(channel, follow_log(parent, model, options_, settings.output));
       });
       if (!receive_result(halved.channel(), error)) return;
     }
     std::vector<double> most_steps;
     if (!parent.receive(most_steps)) return;
-    if (is_resumed) error = measure(options_);
+    if (is_resumed_) error = measure(options_);
     send_result(parent, judge_run(options_, error, most_steps[0], measure));
   };
   try {
     child_.emplace(check);
   } catch (const std::system_error&) {
-    if (is_asked) throw;
+    if (is_asked_) throw;
     is_wanted_ = false;
   }
+  return {};
 }
 
 void ErrorCheck::watch(const Integrator& integrator, Recorder& recorder) {
@@ -130,20 +134,32 @@ std::optional<Verdict> ErrorCheck::finish() {
   }
   const Statistics& counts = integrator_->statistics();
   if (!is_wanted_ || !(is_asked_ || cost_.is_cheap(counts))) return {};
-  Verdict verdict{options_, {}, ""};
+  Verdict verdict{options_, {}};
   if (child_) {
     const Channel& channel = child_->channel();
     if (log_) channel.send(std::vector<double>());
     channel.send(std::vector<double>{cost_.steps_for_advice(counts, is_asked_)});
-    if (receive_result(channel, verdict)) return verdict;
+    if (receive_result(channel, verdict)) {
+      if (accuracy_) hold_to_accuracy(verdict);
+      return verdict;
+    }
   }
-  verdict.error.failure = "the process that checks the run has died";
-  verdict.warning = "the error was not measured: " + verdict.error.failure;
+  verdict.error.failure = message("the process that checks the run has died");
+  verdict.warning = {Code::error_not_measured,
+                     message("the error was not measured: ", verdict.error.failure)};
+  verdict.missed_goal = accuracy_.has_value();
   return verdict;
 }
 
-Verdict search_accuracy(const Model& model, const lua::Settings& settings, double goal) {
-  return reach_accuracy(settings.options, goal, in_children(model, settings.output));
+// The steps of a resumed run were chosen when it began, perhaps for an earlier final time.
+void ErrorCheck::hold_to_accuracy(Verdict& verdict) const {
+  verdict.missed_goal = !(verdict.error.estimate().value_or(HUGE_VAL) <= *accuracy_);
+  if (!verdict.missed_goal || !verdict.warning.finding.empty()) return;
+  verdict.warning = {Code::accuracy_missed,
+                     message("the accuracy was not reached: with the steps that were chosen for "
+                             "the first final time, the estimated error is ",
+                             *verdict.error.estimate()),
+                     message("start the run again to have them chosen anew")};
 }
 
 }  // namespace suci::cli

@@ -5,6 +5,7 @@
 
 #include "cli/commands/commands.hpp"
 #include "cli/machine.hpp"
+#include "cli/option_flags.hpp"
 #include "cli/ranks.hpp"
 #include "suci/error.hpp"
 
@@ -28,10 +29,10 @@ int run_program(int argc, char** argv) {
   } catch (const RankIsDone&) {
     return success;
   } catch (const suci::InputError& error) {
-    notice(error.what());
+    notice(error.diagnostic().text(flag_terms()));
     return bad_input;
   } catch (const suci::IntegrationError& error) {
-    notice(std::string("the integration failed: ") + error.what());
+    notice("the integration failed: " + error.diagnostic().text(flag_terms()));
     return integration_failed;
   } catch (const std::bad_alloc&) {
     notice(

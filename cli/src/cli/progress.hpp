@@ -1,18 +1,8 @@
 #pragma once
 
-#include <chrono>
+#include "suci/internal/stopwatch.hpp"
 
 namespace suci::cli {
-
-class Stopwatch {
- public:
-  double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-};
 
 /// A bar with the time remaining, on standard error. It shows only at a terminal, after a second.
 class Progress {

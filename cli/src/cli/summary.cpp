@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/files/table.hpp"
+#include "cli/option_flags.hpp"
 #include "suci/internal/methods.hpp"
 #include "suci/internal/settings.hpp"
 
@@ -62,24 +63,41 @@ std::string divergence(const std::optional<Verdict>& verdict) {
                      fmt::join(names, ", "));
 }
 
+template <typename Value>
+nlohmann::ordered_json or_null(const std::optional<Value>& value) {
+  return value ? nlohmann::ordered_json(*value) : nullptr;
+}
+
+nlohmann::ordered_json as_json(const Diagnostic& diagnostic) {
+  std::optional<long> dof = diagnostic.dof();
+  if (dof) ++*dof;
+  return {{"code", name_of(diagnostic.code)},
+          {"t", or_null(diagnostic.time())},
+          {"dof", or_null(dof)},
+          {"part", diagnostic.part()},
+          {"message", diagnostic.text(flag_terms())}};
+}
+
 }  // namespace
 
-std::string summary(const Integrator& integrator, const Options& options, const Recorder& recorder,
-                    const std::optional<Verdict>& verdict, const RunTimes& times) {
+std::string summary(const Simulation& simulation, const RunTimes& times) {
+  const Integrator& integrator = simulation.integrator();
   const Statistics& counts = integrator.statistics();
   return fmt::format(
              "{}; DOFs: {}; solver: {}\nreached t = {:.10g} in {:.3g} s\n"
              "steps: {} ({} rejected); Newton iterations: {}; solves: {}; factorizations: {}{}{}\n",
-             describe(options.method), integrator.model().dofs(), integrator.solver_name(),
-             integrator.state().t, times.total, counts.steps, counts.rejected_steps,
-             counts.newton_iterations, counts.linear_solves, counts.factorizations,
+             describe(simulation.settings().options.method), integrator.model().dofs(),
+             integrator.solver_name(), integrator.state().t, times.total, counts.steps,
+             counts.rejected_steps, counts.newton_iterations, counts.linear_solves,
+             counts.factorizations,
              counts.events > 0 ? fmt::format("; events: {}", counts.events) : "",
              counts.switches > 0 ? fmt::format("; switches: {}", counts.switches) : "") +
-         peak_table(recorder, verdict).aligned() + divergence(verdict);
+         peak_table(simulation.recorder(), simulation.verdict()).aligned() +
+         divergence(simulation.verdict());
 }
 
-std::string statistics_json(const Integrator& integrator, const Options& options,
-                            const std::optional<Verdict>& verdict, const RunTimes& times) {
+std::string statistics_json(const Simulation& simulation, const RunTimes& times) {
+  const Integrator& integrator = simulation.integrator();
   nlohmann::ordered_json json;
   for (const auto& [name, member] : statistics_fields) json[name] = integrator.statistics().*member;
   rusage usage{};
@@ -91,11 +109,15 @@ std::string statistics_json(const Integrator& integrator, const Options& options
   json["t"] = integrator.state().t;
   json["finished"] = integrator.done();
   json["dofs"] = integrator.model().dofs();
-  json["method"] = describe(options.method);
+  json["method"] = describe(simulation.settings().options.method);
   json["solver"] = integrator.solver_name();
-  json["estimated_error"] = nullptr;
-  if (verdict && verdict->error.estimate()) json["estimated_error"] = *verdict->error.estimate();
-  json["warnings"] = warnings_of(integrator, verdict);
+  json["estimated_error"] = or_null(simulation.estimated_error());
+  json["warnings"] = json["diagnostics"] = nlohmann::json::array();
+  for (const Diagnostic& warning : simulation.warnings()) {
+    json["warnings"].push_back(warning.text(flag_terms()));
+    json["diagnostics"].push_back(as_json(warning));
+  }
+  json["failure"] = simulation.failure() ? as_json(*simulation.failure()) : nullptr;
   return json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
 }
 

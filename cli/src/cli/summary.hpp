@@ -1,6 +1,6 @@
 #pragma once
 
-#include "suci/internal/verification.hpp"
+#include "suci/internal/simulation.hpp"
 
 namespace suci::cli {
 
@@ -11,11 +11,9 @@ struct RunTimes {
 };
 
 /// A few lines for people: the method, the work done, and the peaks with their times and errors.
-std::string summary(const Integrator& integrator, const Options& options, const Recorder& recorder,
-                    const std::optional<Verdict>& verdict, const RunTimes& times);
+std::string summary(const Simulation& simulation, const RunTimes& times);
 
 /// The JSON of --stats.
-std::string statistics_json(const Integrator& integrator, const Options& options,
-                            const std::optional<Verdict>& verdict, const RunTimes& times);
+std::string statistics_json(const Simulation& simulation, const RunTimes& times);
 
 }  // namespace suci::cli

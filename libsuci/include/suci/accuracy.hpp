@@ -18,6 +18,8 @@ struct Accuracy {
   std::optional<double> estimated_error;
   /// Empty if the error is within the goal, or else within 1 %.
   std::string warning;
+  /// The same as data.
+  std::optional<Diagnostic> warning_details{};
 };
 
 /// Measures the run that `options` describe, in the given DOFs (by default, all). With a `goal`, it

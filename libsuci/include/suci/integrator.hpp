@@ -20,6 +20,8 @@ struct StepResult {
   bool partial = false;
   /// The events at the step's end, as places in Model::events.
   std::vector<std::size_t> events;
+  /// The failure as data.
+  Diagnostic cause{};
 
   explicit operator bool() const { return failure.empty(); }
 };

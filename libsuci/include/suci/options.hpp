@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "suci/diagnostic.hpp"
 #include "suci/method.hpp"
 
 namespace suci {
@@ -55,6 +56,9 @@ struct Statistics {
   std::vector<std::string> warnings{};
   /// What was done to the input, such as moving the start onto the constraints.
   std::vector<std::string> notices{};
+  /// The same two lists as data, each with its code.
+  std::vector<Diagnostic> warning_details{};
+  std::vector<Diagnostic> notice_details{};
 };
 
 }  // namespace suci

@@ -2,7 +2,7 @@
 
 #include "arkode/first_order_form.hpp"
 #include "arkode/matrix_writer.hpp"
-#include "core/solver/consistency.hpp"
+#include "core/start/consistency.hpp"
 #include "suci/internal/sundials_model.hpp"
 
 namespace suci::arkode {

@@ -9,13 +9,6 @@ namespace {
 // MRIStep's longest tables evolve the fast part about ten times in a step.
 constexpr std::size_t most_recent_states = 32;
 
-OutputOptions on_request(OutputOptions output) {
-  output.times.emplace();
-  output.interval.reset();
-  output.energy = output.differenced = output.finds_peaks = false;
-  return output;
-}
-
 }  // namespace
 
 HostRun::HostRun(Model model, const Options& options, OutputOptions output,
@@ -25,7 +18,7 @@ HostRun::HostRun(Model model, const Options& options, OutputOptions output,
                                                : Integrator(moved(model), options)),
       dofs_(integrator_.model().dofs()),
       t_end_(options.t_end),
-      recorder_(integrator_, on_request(std::move(output)), nullptr),
+      recorder_(integrator_, without_rows(std::move(output)), nullptr),
       columns_(recorder_.columns()),
       start_(integrator_.snapshot()) {}
 

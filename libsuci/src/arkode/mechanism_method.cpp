@@ -4,8 +4,8 @@
 
 #include "arkode/arkode_method.hpp"
 #include "arkode/first_order_form.hpp"
-#include "core/solver/consistency.hpp"
-#include "core/solver/metric.hpp"
+#include "core/start/consistency.hpp"
+#include "core/start/metric.hpp"
 
 namespace suci::arkode {
 namespace {

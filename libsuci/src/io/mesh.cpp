@@ -7,13 +7,13 @@
 namespace suci {
 namespace {
 
-using Terms = std::vector<std::pair<Index, double>>;
+using Shares = std::vector<std::pair<Index, double>>;
 
 constexpr int longest_chain_of_equations = 8;
 constexpr std::size_t most_terms = 10'000;
 
 void add_terms(const Restraints& restraints, const std::map<Restraints::Name, Index>& dofs,
-               Restraints::Name name, double factor, int depth, Terms& terms) {
+               Restraints::Name name, double factor, int depth, Shares& terms) {
   const auto equation = restraints.equations.find(name);
   if (const auto dof = dofs.find(name); dof != dofs.end()) {
     terms.emplace_back(dof->second, factor);
@@ -83,7 +83,7 @@ void Mesh::attach(const std::vector<NodeDof>& rows) {
   for (const std::size_t point : std::set<std::size_t>(corners.begin(), corners.end())) {
     for (int axis = 0; axis < 3; ++axis) {
       if (dofs[point][axis] >= 0 || directions.count(axis + 1) == 0) continue;
-      Terms terms;
+      Shares terms;
       add_terms(restraints, by_name, {labels[point], axis + 1}, 1, 0, terms);
       if (!terms.empty()) combined[3 * point + axis] = terms;
     }

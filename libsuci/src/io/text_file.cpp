@@ -1,46 +1,13 @@
 #include "io/text_file.hpp"
 
-#include <cstdint>
+#include <iconv.h>
+
 #include <filesystem>
 #include <fstream>
 #include <utility>
 
 namespace suci {
 namespace {
-
-using namespace std::string_view_literals;
-
-void append_utf8(std::string& result, std::uint32_t code) {
-  if (code < 0x80) {
-    result += static_cast<char>(code);
-    return;
-  }
-  const int tail = code < 0x800 ? 1 : (code < 0x10000 ? 2 : 3);
-  result += static_cast<char>((0xFF80U >> tail) | (code >> (6 * tail)));
-  for (int k = tail - 1; k >= 0; --k)
-    result += static_cast<char>(0x80 | ((code >> (6 * k)) & 0x3F));
-}
-
-std::string from_wide(std::string_view bytes, std::size_t width, bool big_endian,
-                      const std::string& name) {
-  require(bytes.size() % width == 0, name, ": the file ends inside a UTF-", 8 * width,
-          " character, so it is truncated");
-  std::string result;
-  std::uint32_t high_surrogate = 0;
-  for (std::size_t i = 0; i < bytes.size(); i += width) {
-    std::uint32_t code = 0;
-    for (std::size_t k = 0; k < width; ++k) {
-      code = code << 8 | static_cast<unsigned char>(bytes[i + (big_endian ? k : width - 1 - k)]);
-    }
-    if (code >> 10 == 0x36) {
-      high_surrogate = code & 0x3FF;
-    } else {
-      append_utf8(result,
-                  code >> 10 == 0x37 ? 0x10000 + (high_surrogate << 10 | (code & 0x3FF)) : code);
-    }
-  }
-  return result;
-}
 
 // In one pass, for a replacement that is no longer than the original.
 void replace_all(std::string& content, std::string_view from, std::string_view to) {
@@ -77,23 +44,32 @@ std::string read_bytes(const std::string& path) {
   return bytes;
 }
 
+std::optional<std::string> converted_text(std::string bytes, const char* from, const char* to) {
+  std::string result(2 * bytes.size(), '\0');  // UTF-16 grows by half at the most.
+  char* input = bytes.data();
+  char* output = result.data();
+  std::size_t unread = bytes.size();
+  std::size_t room = result.size();
+  iconv_t converter = iconv_open(to, from);
+  iconv(converter, &input, &unread, &output, &room);
+  iconv_close(converter);
+  result.resize(result.size() - room);
+  return unread == 0 ? std::optional(std::move(result)) : std::nullopt;
+}
+
 std::string decode_text(std::string bytes, const std::string& name) {
-  const auto starts = [&](std::string_view mark) {
-    return bytes.compare(0, mark.size(), mark) == 0;
-  };
-  if (starts("\xFF\xFE\0\0"sv) || starts("\0\0\xFE\xFF"sv)) {
-    bytes = from_wide(bytes, 4, bytes[0] == 0, name);
-  } else if (starts("\xFF\xFE") || (bytes.size() > 1 && bytes[1] == 0)) {
-    bytes = from_wide(bytes, 2, false, name);
-  } else if (starts("\xFE\xFF") || starts("\0"sv)) {
-    bytes = from_wide(bytes, 2, true, name);
+  if (const std::string mark = bytes.substr(0, 2); mark == "\xFF\xFE" || mark == "\xFE\xFF") {
+    auto converted = converted_text(std::move(bytes), "UTF-16", "UTF-8");
+    require(converted.has_value(), name, ": its UTF-16 is damaged or truncated");
+    bytes = std::move(*converted);
   }
   replace_all(bytes, "\xEF\xBB\xBF", "");
   replace_all(bytes, "\r\r\n", "\n");
   replace_all(bytes, "\r\n", "\n");
   replace_all(bytes, "\r", "\n");
   if (!bytes.empty() && bytes.back() == '\x1A') bytes.pop_back();  // The end mark of DOS.
-  require(bytes.find('\0') == std::string::npos, name, ": this is not a text file");
+  require(bytes.find('\0') == std::string::npos, name,
+          ": this is not a text file in UTF-8, or in UTF-16 with a byte-order mark");
   return bytes;
 }
 

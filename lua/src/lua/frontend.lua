@@ -137,16 +137,17 @@ function suci.param(name, default)
   expect(type(name) == "string", "param: the name", "a string", name)
   declared[name] = true
   local value = settings[name]
+  local source = native.spell "parameter" .. " " .. name
   if value == nil then
-    if default == nil then fail("param: '" .. name .. "' has no default, so set it: --set " .. name .. "=VALUE") end
+    if default == nil then fail("param: '" .. name .. "' has no default, so set it: " .. source .. "=VALUE") end
     return default
   end
   if type(value) ~= "string" or type(default) == "string" then return value end
   if type(default) == "boolean" then
-    return expect(value == "true" or value == "false", "--set " .. name, "true or false", value) == "true"
+    return expect(value == "true" or value == "false", source, "true or false", value) == "true"
   end
   if default == nil then return tonumber(value) or value end
-  local number = check_number("--set " .. name, tonumber(value) or value)
+  local number = check_number(source, tonumber(value) or value)
   -- An integer where the model has a float would wrap round in place of growing.
   return math_type(default) == "integer" and tointeger(number) or number + 0.0
 end
@@ -194,11 +195,7 @@ end
 
 -- Models ---------------------------------------------------------------------------------------------
 
-local run_keys = {
-  t_end = "number", dt = "number", rtol = "number", atol = "number", method = "string", rho = "number",
-  nodes = true, output_dt = "number", static = "boolean", energy = "boolean", accelerations = "string",
-  solver = "string", accuracy = "number",
-}
+local run_keys = native.option_types
 local model_keys = { dofs = "number", mass = true, u0 = true, v0 = true }
 for key, kind in pairs(run_keys) do model_keys[key] = kind end
 
@@ -240,14 +237,13 @@ function suci.model(given)
   return model
 end
 
--- A part's handle is its kind, its place, and the count of the states of its kind before it.
 local part_class = { __name = "a spring, strain or element" }
 
 local function handle(description, kind, place, state)
   local counter = kind == "element" and "element_states" or "spring_states"
   local before = description[counter]
   if state then description[counter] = before + #keys_of(state) end
-  return setmetatable({ kind, place, before, description }, part_class)
+  return setmetatable({ kind = kind, place = place, states_before = before, owner = description }, part_class)
 end
 
 function Model:spring(from, to, law, state)
@@ -409,10 +405,11 @@ end
 
 local function leave_out(description, damping, parts)
   for _, part in ipairs(getmetatable(parts) == part_class and { parts } or parts) do
-    expect(getmetatable(part) == part_class and part[4] == description, "rayleigh: what is left out",
+    expect(getmetatable(part) == part_class and part.owner == description, "rayleigh: what is left out",
       "a spring, strain or element of this model", part)
-    local kind = part.spring and "springs" or part[1] .. "s"
-    for k = 0, kind == "strains" and part.size - 1 or 0 do append(damping[kind], { (part.spring or part[2]) + k }) end
+    local kind = part.spring and "springs" or part.kind .. "s"
+    local first = part.spring or part.place
+    for k = 0, kind == "strains" and part.size - 1 or 0 do append(damping[kind], { first + k }) end
     damping.left_out = true
   end
 end
@@ -618,17 +615,14 @@ end
 
 function Model:run(given)
   local description = description_of(self)
-  local keys = { dofs = true, strict = "boolean", verify = "boolean" }
+  local keys = { dofs = true }
   for key, kind in pairs(run_keys) do keys[key] = kind end
   given = check_keys("run", given or {}, keys)
   local output = given.dofs and check_dofs("run", given.dofs, description.dofs)
   local history, statistics, notices = native.run(description, given, output)
   for k = #warnings, 1, -1 do warnings[k] = nil end
   notice_once(notices)
-  for _, warning in ipairs(statistics.warnings) do
-    if given.strict then fail("the result is doubtful: " .. warning) end
-    native.notice("warning: " .. warning)
-  end
+  for _, warning in ipairs(statistics.warnings) do native.notice("warning: " .. warning) end
   return history, statistics
 end
 

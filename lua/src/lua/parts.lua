@@ -12,7 +12,7 @@ end
 -- Gives the part's state, its count of DOFs if it is an element, and a function
 -- that gives its deformations and forces as lists.
 local function response_of(description, part)
-  local kind, place = part[1], part[2]
+  local kind, place = part.kind, part.place
   if kind == "element" then
     local element = description.elements[place]
     return element.state, #element, function(t, u, v, _, state)
@@ -46,7 +46,7 @@ local function columns_of_list(name, part)
 end
 
 return function(description, name, part)
-  if part[4] ~= description then shared.native.fail("output: this part belongs to another model") end
+  if part.owner ~= description then shared.native.fail("output: this part belongs to another model") end
   if part.on_strains then shared.native.fail("output: a list of strains has columns only with a linear law") end
   if part.read then return columns_of_list(name, part) end
   local initial, size, respond = response_of(description, part)
@@ -54,8 +54,8 @@ return function(description, name, part)
   local columns = {}
   local function add(suffix, pick)
     columns[#columns + 1] = {
-      name = name .. "_" .. suffix, states = #names, first_state = part[3], is_element = part[1] == "element",
-      strain = part[1] == "strain" and part[2] or nil,
+      name = name .. "_" .. suffix, states = #names, first_state = part.states_before,
+      is_element = part.kind == "element", strain = part.kind == "strain" and part.place or nil,
       value = function(t, u, v, own)
         local state = initial and {}
         for k, key in ipairs(names) do state[key] = own[3 + k] end

@@ -3,6 +3,7 @@
 local native, folder, trusted = ...
 local load, open, select, stderr, tostring, type = load, io.open, select, io.stderr, tostring, type
 local concat, searchers = table.concat, package.searchers
+local needs_trust = " needs " .. native.spell "trusted"
 
 local function beside_model(path)
   return (type(path) ~= "string" or path:sub(1, 1) == "/") and path or folder .. path
@@ -26,7 +27,7 @@ end)
 local function open_for_model(path, mode)
   path = beside_model(path)
   local reads = mode == nil or mode == "r" or mode == "rb"
-  if not (reads or trusted) then native.fail("writing the file '" .. tostring(path) .. "' needs --trusted") end
+  if not (reads or trusted) then native.fail("writing the file '" .. tostring(path) .. "'" .. needs_trust) end
   local file, message, code = open(path, mode)
   if file and reads then native.note_file(path) end
   return file, message, code
@@ -49,7 +50,7 @@ if trusted then return end
 -- Only what is kept remains; everything else says why it is gone.
 local function restrict(name, kept)
   local library = setmetatable(kept, {
-    __index = function(_, key) native.fail(name .. "." .. tostring(key) .. " needs --trusted") end,
+    __index = function(_, key) native.fail(name .. "." .. tostring(key) .. needs_trust) end,
   })
   _G[name], package.loaded[name] = library, library
 end

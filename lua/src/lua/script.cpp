@@ -40,7 +40,7 @@ Interpreter make_interpreter(double memory_mib) {
   if (state == nullptr) throw std::bad_alloc();
   Interpreter interpreter(state, [budget](lua_State* own) { lua_close(own); });
   // Outside a protected call, our helpers can fail only for want of memory.
-  lua_atpanic(state, [](lua_State*) -> int { throw InputError(out_of_memory); });
+  lua_atpanic(state, [](lua_State*) -> int { refuse_for_memory(); });
   lua_checkstack(state, 200);
   luaL_openlibs(state);
   return interpreter;
@@ -65,6 +65,7 @@ Script::Script(const std::string& path, const ScriptOptions& options)
     : interpreter_(make_interpreter(options.memory_mib)) {
   lua_State* state = interpreter_.get();
   const StackGuard guard(state);
+  set_terms(state, options.terms);
   open_frontend(state);
   const int describe = lua_gettop(state);
   const int module = describe - 1;
@@ -93,7 +94,7 @@ Script::Script(const std::string& path, const ScriptOptions& options)
     const std::string message = error.what();
     const bool placed = message.find(std::filesystem::path(path).filename()) != std::string::npos ||
                         message.find(".lua:") != std::string::npos;
-    throw InputError(placed ? message : path + ": " + message);
+    refuse({placed ? "" : path + ": ", error.diagnostic().finding});
   }
   call(state, 1, 1);
   description_ = std::make_shared<Reference>(interpreter_);
@@ -119,9 +120,9 @@ BuiltModel Script::build(const Options& options, const BuildOptions& build) cons
   return build_model(interpreter_, description_->push(), options, build);
 }
 
-CheckedModel Script::build_checked(Settings& settings, std::optional<bool> verify) const {
+CheckedModel Script::build_checked(const Settings& settings) const {
   const StackGuard guard(interpreter_.get());
-  return build_checked_model(interpreter_, description_->push(), settings, verify);
+  return build_checked_model(interpreter_, description_->push(), settings);
 }
 
 void Script::release_description() {

@@ -5,10 +5,11 @@
 #include <numeric>
 
 #include "python/problem.hpp"
+#include "python/run.hpp"
 #include "python/source.hpp"
 #include "suci/internal/complex_modes.hpp"
 #include "suci/internal/mechanism.hpp"
-#include "suci/internal/methods.hpp"
+#include "suci/internal/moved_model.hpp"
 #include "suci/internal/script.hpp"
 #include "suci/internal/settings.hpp"
 #include "suci/internal/text.hpp"
@@ -24,59 +25,46 @@ std::optional<Value> option(const py::dict& given, const char* name) {
   return given[name].cast<Value>();
 }
 
-// `may_repeat` lets a model without a step or tolerance have the default accuracy.
-void apply(const py::dict& given, Index size, bool may_repeat, lua::Settings& settings) {
-  Options& options = settings.options;
-  options.t_end = option<double>(given, "t_end").value_or(options.t_end);
-  settings.choose_method(option<std::string>(given, "method"), option<double>(given, "dt"),
-                         option<double>(given, "rtol"), option<double>(given, "atol"));
-  if (const auto accuracy = option<double>(given, "accuracy")) settings.accuracy = accuracy;
-  if (given.contains("t_eval") && !given["t_eval"].is_none()) settings.output.times.emplace();
-  settings.prepare_for_accuracy(may_repeat);
-  const auto first = option<double>(given, "first_step");
-  const auto longest = option<double>(given, "max_step");
-  require((is_adaptive(options) || !first) && (chooses_own_steps(options) || !longest),
-          "first_step and max_step need adaptive steps: give rtol");
-  if (first) options.dt = first;
-  if (longest) options.dt_max = longest;
-  if (const auto rho = option<double>(given, "rho")) options.method.rho = rho;
-  if (const auto nodes = option<std::string>(given, "nodes"))
-    options.method.nodes = parse_nodes(*nodes);
-  options.static_start = option<bool>(given, "static").value_or(options.static_start);
-  settings.output.energy = options.energy = option<bool>(given, "energy").value_or(options.energy);
-  settings.output.dofs = option<std::vector<Index>>(given, "dofs").value_or(settings.output.dofs);
-  for (const Index dof : settings.output.dofs)
+// `rows` says which DOFs and times the result has. `may_repeat` lets a model without a step or
+// tolerance have the default accuracy.
+void complete(Settings& settings, const py::dict& rows, Index size, bool may_repeat) {
+  OutputOptions& output = settings.output;
+  output.dofs = option<std::vector<Index>>(rows, "dofs").value_or(output.dofs);
+  for (const Index dof : output.dofs)
     require(dof >= 0 && dof < size, "dofs: the index ", dof, " is outside 0..", size - 1);
-  if (option<bool>(given, "is_endless").value_or(false))
-    options.max_steps = std::numeric_limits<std::int64_t>::max();
-  validate(options);
-  if (const auto times = option<py::object>(given, "t_eval")) {
-    settings.output.times = to_list(*times);
-    settings.output.interval.reset();
-    require(settings.output.times->empty() || settings.output.times->back() <= options.t_end,
-            "t_eval goes beyond the final time, ", options.t_end);
+  if (const auto times = option<py::object>(rows, "t_eval")) {
+    output.times = to_list(*times);
+    output.interval.reset();
   }
+  settings.complete(may_repeat);
+  require(!output.times || output.times->empty() || output.times->back() <= settings.options.t_end,
+          "t_eval goes beyond the final time, ", settings.options.t_end);
 }
 
-std::unique_ptr<Run> run_of_problem(const py::dict& problem, const py::dict& given) {
-  lua::Settings settings;
-  apply(given, static_cast<Index>(py::len(problem["u0"])), false, settings);
+std::unique_ptr<Run> start_problem(const py::dict& problem, const py::dict& given,
+                                   const py::dict& rows) {
+  Settings settings;
+  if (problem["is_endless"].cast<bool>())
+    settings.options.max_steps = std::numeric_limits<std::int64_t>::max();
+  settings.apply(to_choices(given));
+  complete(settings, rows, static_cast<Index>(py::len(problem["u0"])), false);
   Model model = to_model(problem, is_adaptive(settings.options),
                          settings.output.times.value_or(std::vector<double>()));
   settings.output.multipliers.resize(model.mechanism ? model.mechanism->constraints.rows : 0);
   std::iota(settings.output.multipliers.begin(), settings.output.multipliers.end(), 0);
-  const bool verify = option<bool>(given, "verify").value_or(false);
-  std::unique_ptr<Run> run;
-  {
-    const Unlocked unlocked(!problem["has_callbacks"].cast<bool>());
-    std::optional<Verdict> verdict;
-    if (verify || settings.accuracy)
-      verdict = verify_run(model, settings.options, settings.output, settings.accuracy);
-    run = std::make_unique<Run>(std::move(model), verdict ? verdict->options : settings.options,
-                                settings.output);
-    run->verdict = std::move(verdict);
-  }
-  run->stops_at = problem["stops_at"].cast<std::vector<int>>();
+  const Unlocked unlocked(!problem["has_callbacks"].cast<bool>());
+  return std::make_unique<Run>(moved(model), settings, std::make_shared<PriorCheck>());
+}
+
+std::unique_ptr<Run> run_of_problem(const py::dict& problem, const py::dict& given,
+                                    const py::dict& rows, double sense) {
+  PythonTerms terms;
+  terms.of_lua_model = false;
+  terms.t0 = problem["t0"].cast<double>();
+  terms.sense = sense;
+  std::unique_ptr<Run> run = terms.spelling([&] { return start_problem(problem, given, rows); });
+  run->terms = terms;
+  run->simulation.stops_at = problem["stops_at"].cast<std::vector<int>>();
   if (!problem["recorded_f"].is_none() || py::len(problem["checks"]) > 0) {
     if (problem["is_endless"].cast<bool>()) run->further_audits = Run::Audits::ever_rarer;
     if (problem["may_change"].cast<bool>()) run->further_audits = Run::Audits::each_step;
@@ -97,24 +85,23 @@ std::unique_ptr<Run> run_of_problem(const py::dict& problem, const py::dict& giv
   return run;
 }
 
-std::unique_ptr<Run> run_of_script(const lua::Script& script, const py::dict& given) {
-  lua::Settings settings = script.settings();
-  const auto verify = option<bool>(given, "verify");
-  apply(given, script.dofs(), verify.value_or(true), settings);
+std::unique_ptr<Run> run_of_script(const lua::Script& script, const py::dict& given,
+                                   const py::dict& rows) {
+  Settings settings = script.settings();
+  settings.apply(to_choices(given));
+  complete(settings, rows, script.dofs(), settings.verify.value_or(true));
   const Unlocked unlocked;
-  lua::CheckedModel checked = script.build_checked(settings, verify);
-  auto run =
-      std::make_unique<Run>(std::move(checked.built.model), settings.options, settings.output);
-  run->verdict = std::move(checked.verdict);
-  return run;
+  lua::CheckedModel checked = script.build_checked(settings);
+  return std::make_unique<Run>(moved(checked.built.model), settings, checked.check);
 }
 
 void run_to_end(Run& run, bool dense, bool has_callbacks) {
-  run.start_recording(dense);
+  run.is_dense = dense;
+  run.simulation.start();
   for (bool goes_on = true; goes_on;) {
     {
       const Unlocked unlocked(!has_callbacks);
-      goes_on = run.run_for(seconds_between_signal_checks);
+      goes_on = run.terms.spelling([&] { return run.run_for(seconds_between_signal_checks); });
     }
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
   }
@@ -123,6 +110,16 @@ void run_to_end(Run& run, bool dense, bool has_callbacks) {
 py::tuple to_tuple(const State& state) {
   return py::make_tuple(state.t, to_array(state.u), to_array(state.v), to_array(state.a),
                         to_array(state.multipliers));
+}
+
+py::object to_tuple(const Run& run, const std::optional<Diagnostic>& diagnostic) {
+  return diagnostic ? py::object(run.terms.to_tuple(*diagnostic)) : py::none();
+}
+
+py::list to_tuples(const Run& run, const std::vector<Diagnostic>& diagnostics) {
+  py::list list;
+  for (const Diagnostic& diagnostic : diagnostics) list.append(run.terms.to_tuple(diagnostic));
+  return list;
 }
 
 py::list events_of(const Run& run) {
@@ -152,7 +149,7 @@ void bind_run(py::module_& module) {
       .def("step",
            [](Run& run, bool has_callbacks) {
              const Unlocked unlocked(!has_callbacks);
-             return run.step();
+             return run.terms.spelling([&] { return run.step(); });
            })
       .def("state", [](const Run& run) { return to_tuple(run.integrator.state()); })
       .def("interpolate",
@@ -161,59 +158,48 @@ void bind_run(py::module_& module) {
              run.integrator.interpolate(t, state);
              return to_tuple(state);
            })
-      .def("columns", [](const Run& run) { return run.recorder.columns(); })
+      .def("columns", [](const Run& run) { return run.simulation.recorder().columns(); })
       .def("take_rows",
-           [](Run& run) { return to_table(std::move(run.rows), run.recorder.columns().size()); })
+           [](Run& run) {
+             return to_table(std::move(run.rows), run.simulation.recorder().columns().size());
+           })
       .def("take_spans",
            [](Run& run) { return to_table(std::move(run.spans), 2 + 6 * run.dofs.size()); })
       .def("events", events_of)
       .def("counters", counters_of)
-      .def("warnings",
-           [](const Run& run) { return decoded(warnings_of(run.integrator, run.verdict)); })
+      .def("warnings", [](const Run& run) { return to_tuples(run, run.simulation.warnings()); })
+      .def("estimated_error", [](const Run& run) { return run.simulation.estimated_error(); })
       .def(
-          "estimated_error",
-          [](const Run& run) { return run.verdict ? run.verdict->error.estimate() : std::nullopt; })
-      .def("missed_accuracy",
-           [](const Run& run) { return run.verdict && run.verdict->missed_goal; })
-      .def("notices", [](const Run& run) { return decoded(run.integrator.statistics().notices); })
+          "notices",
+          [](const Run& run) { return to_tuples(run, run.integrator.statistics().notice_details); })
       .def_readonly("dofs", &Run::dofs)
-      .def_property_readonly("failure", [](const Run& run) { return decoded(run.failure); })
+      .def("failure", [](const Run& run) { return to_tuple(run, run.simulation.failure()); })
       .def(
           "calls_of_f",
           [](const Run& run) { return source_of(run) != nullptr ? source_of(run)->calls_of_f : 0; })
       .def("lapse",
-           [](const Run& run) { return source_of(run) != nullptr ? source_of(run)->lapse() : ""; })
-      .def_readonly("is_stopped", &Run::is_stopped)
+           [](const Run& run) {
+             return to_tuple(run,
+                             source_of(run) != nullptr ? source_of(run)->lapse() : std::nullopt);
+           })
+      .def_property_readonly(
+          "is_stopped", [](const Run& run) { return run.simulation.stopping_event() != nullptr; })
       .def_readonly("is_partial", &Run::is_partial);
-}
-
-void set_error(PyObject* type, const std::string& message) {
-  PyErr_SetObject(type, decoded(message).ptr());
-}
-
-void translate(std::exception_ptr thrown) {
-  const auto type = [](const char* name) { return py::module_::import("suci._errors").attr(name); };
-  try {
-    if (thrown) std::rethrow_exception(std::move(thrown));
-  } catch (Raised& raised) {
-    raised.error.restore();
-  } catch (const InputError& error) {
-    set_error(type("InputError").ptr(), error.what());
-  } catch (const IntegrationError& error) {
-    set_error(type("IntegrationError").ptr(), error.what());
-  }
 }
 
 void bind(py::module_& module) {
   // pybind11 loads NumPy on first use, under a lock. Two threads would deadlock on it and the GIL.
   py::dtype::of<double>();
   module.attr("version") = SUCI_VERSION;
-  py::register_exception_translator(translate);
+  py::register_exception_translator(translate_error);
   py::class_<lua::Script>(module, "Script")
       .def(py::init(
           [](const std::string& path, const std::map<std::string, std::string>& parameters) {
             const Unlocked unlocked;
-            return std::make_unique<lua::Script>(path, lua::ScriptOptions{parameters});
+            static const PythonTerms terms;
+            lua::ScriptOptions options{parameters};
+            options.terms = &terms;
+            return std::make_unique<lua::Script>(path, options);
           }))
       .def("dofs", &lua::Script::dofs)
       .def("complex_modes", [](const lua::Script& script) {

@@ -1,9 +1,10 @@
 #include "python/run.hpp"
 
 #include <algorithm>
-#include <chrono>
 
 #include "suci/internal/laws.hpp"
+#include "suci/internal/moved_model.hpp"
+#include "suci/internal/stopwatch.hpp"
 
 namespace suci::python {
 namespace {
@@ -17,17 +18,12 @@ bool are_alike(const std::vector<Vector>& first, const std::vector<Vector>& seco
 
 }  // namespace
 
-Run::Run(Model model, const Options& options, OutputOptions output)
-    : integrator(std::move(model), options),
-      recorder(
-          integrator, output,
-          [this](const Recorder::Row& row) { rows.insert(rows.end(), row.begin(), row.end()); }),
-      dofs(std::move(output.dofs)) {}
-
-void Run::start_recording(bool dense) {
-  records_ = true;
-  is_dense_ = dense;
-  recorder.start();
+Run::Run(Model model, const Settings& settings, std::shared_ptr<RunCheck> check)
+    : simulation(moved(model), settings, std::move(check)), dofs(settings.output.dofs) {
+  simulation.on_row = [this](const Recorder::Row& row) {
+    rows.insert(rows.end(), row.begin(), row.end());
+  };
+  simulation.on_step = [this](const StepResult& step) { observe(step); };
 }
 
 // Just short of the end, since the state there may be one that an event's action has changed.
@@ -53,33 +49,32 @@ void Run::audit(double from) {
   integrator.model().source->audit(sample_, {});
 }
 
-bool Run::step() {
-  if (is_over()) return false;
-  const double from = integrator.state().t;
-  if (probe && !are_alike(probe(integrator.state()), probed)) note_changed_forces(integrator);
-  StepResult result = integrator.step();
-  failure = result.failure;
+void Run::observe(const StepResult& step) {
   const State& state = integrator.state();
-  for (const std::size_t event : result.events) {
+  for (const std::size_t event : step.events)
     occurrences.push_back({event, state.t, state.u(dofs), state.v(dofs)});
-    const bool is_last = event < stops_at.size() && stops_at[event] > 0 && --stops_at[event] == 0;
-    is_stopped = is_stopped || is_last || integrator.model().events[event].stop;
-  }
-  is_partial = result.partial = result.partial && !is_stopped;
-  if (result && records_) recorder.after_step(result);
-  if (result && is_dense_) keep_span(from);
-  if (result) audit(from);
-  if (result && probe) probed = probe(state);
-  if (result && commit) commit(state);
-  if (is_over() && records_) recorder.finish();
-  return static_cast<bool>(result);
+  is_partial = step.partial;
+  if (is_dense) keep_span(from_);
+  audit(from_);
+  if (probe) probed = probe(state);
+  if (commit) commit(state);
+}
+
+bool Run::step() {
+  if (simulation.is_over()) return false;
+  from_ = integrator.state().t;
+  if (probe && !are_alike(probe(integrator.state()), probed)) note_changed_forces(integrator);
+  const bool has_stepped = simulation.step();
+  if (!simulation.is_over()) return true;
+  simulation.recorder().finish();
+  simulation.conclude();
+  return has_stepped;
 }
 
 bool Run::run_for(double seconds) {
-  const auto until = std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
-  while (step() && std::chrono::steady_clock::now() < until) {
-  }
-  return !is_over();
+  const Stopwatch clock;
+  while (step() && clock.seconds() < seconds) continue;
+  return !simulation.is_over();
 }
 
 }  // namespace suci::python

@@ -36,13 +36,14 @@ bool PythonSource::forces_agree(const State& state) {
 }
 
 void PythonSource::audit(const State& state, const Vector& /*history*/) {
-  if (!warning_.empty() || (!compiled_ && checks_.empty())) return;
+  if (warning_ || (!compiled_ && checks_.empty())) return;
   const Locked locked;
   const auto note_lapse = [&](const std::string& name) {
-    warning_ =
-        text("at t = ", state.t, ", ", name,
-             " no longer gives what it did when it was compiled, so the result is wrong; what ",
-             "changes during a run needs a plain f, load or constraint");
+    warning_ = {
+        Code::stale_law,
+        message("at ", phrase::time(state.t), ", ", name,
+                " no longer gives what it did when it was compiled, so the result is wrong; what ",
+                "changes during a run needs a plain f, load or constraint")};
   };
   if (compiled_ && !forces_agree(state)) return note_lapse("f");
   for (const auto& check : checks_) {
@@ -54,8 +55,8 @@ void PythonSource::audit(const State& state, const Vector& /*history*/) {
   }
 }
 
-void PythonSource::add_warnings(std::vector<std::string>& warnings) const {
-  if (!warning_.empty()) warnings.push_back(warning_);
+void PythonSource::add_warnings(std::vector<Diagnostic>& warnings) const {
+  if (warning_) warnings.push_back(*warning_);
 }
 
 }  // namespace suci::python

@@ -19,12 +19,12 @@ class PythonSource final : public ModelSource {
     checks_.emplace_back(std::move(name), check);
   }
   /// The warning that one does not, or nothing.
-  const std::string& lapse() const { return warning_; }
+  const std::optional<Diagnostic>& lapse() const { return warning_; }
 
   Traits traits() const override { return traits_; }
   void audit(const State& state, const Vector& history) override;
   bool is_recorded(std::size_t load) const override { return recorded_loads.count(load) > 0; }
-  void add_warnings(std::vector<std::string>& warnings) const override;
+  void add_warnings(std::vector<Diagnostic>& warnings) const override;
 
   std::int64_t calls_of_f = 0;
   std::set<std::size_t> recorded_loads;
@@ -37,7 +37,7 @@ class PythonSource final : public ModelSource {
   std::optional<Model> compiled_;
   std::function<Vector(const State&)> f_;
   std::vector<std::pair<std::string, Callback>> checks_;
-  std::string warning_;
+  std::optional<Diagnostic> warning_;
 };
 
 }  // namespace suci::python

@@ -114,8 +114,8 @@ class Comparison {
   }
 
  private:
-  lua::Settings checked_settings() const {
-    lua::Settings settings = arguments_.model.study_settings(script_);
+  Settings checked_settings() const {
+    Settings settings = arguments_.model.study_settings(script_);
     arguments_.model.require_end(settings.options);
     arguments_.report.check(script_.files());
     for (const double dt : arguments_.steps) require_positive("--dt", dt);
@@ -295,7 +295,7 @@ class Comparison {
 
   const CompareArguments& arguments_;
   lua::Script script_;
-  lua::Settings settings_;
+  Settings settings_;
   lua::BuiltModel built_;
   std::vector<Entry> entries_;
   double amplitude_ = 0;

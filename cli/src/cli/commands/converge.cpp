@@ -11,7 +11,6 @@ namespace {
 
 struct ConvergeArguments {
   ModelArguments model;
-  MethodArguments method;
   ReportArguments report;
   std::optional<double> dt, accuracy;
   std::optional<int> levels;
@@ -48,9 +47,8 @@ std::string recommendation(const std::vector<Level>& levels, double accuracy) {
 
 int converge(const ConvergeArguments& arguments) {
   const lua::Script script = arguments.model.load();
-  lua::Settings settings = arguments.model.study_settings(script);
+  Settings settings = arguments.model.study_settings(script);
   Options& options = settings.options;
-  arguments.method.apply(options.method);
   arguments.model.require_end(options);
   arguments.report.check(script.files());
   const int count = arguments.levels.value_or(5);
@@ -114,7 +112,8 @@ void add_converge(const Command& program) {
       "converge", "Halve the step, report errors and orders, and recommend a step",
       "  suci converge models/oscillator.lua --method suci4 --accuracy 1e-8");
   arguments->model.declare(command);
-  arguments->method.declare(command);
+  command.group("Method");
+  declare_options(command, OptionRow::Group::method, arguments->model.choices);
   command.group("Study");
   command.option("--dt", "H", arguments->dt, "The longest step (default the model's)");
   command.option("--levels", "N", arguments->levels, "The number of steps to try (default 5)");

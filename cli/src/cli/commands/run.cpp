@@ -30,9 +30,8 @@ class Run {
         script_(arguments.model.load()),
         settings_(arguments.settings(script_)),
         field_(open_field()),
-        integrator_(start_integrator()),
-        recorder_(integrator_, settings_.output, [this](const Recorder::Row& row) { take(row); }) {
-    if (check_) check_->watch(integrator_, recorder_);
+        simulation_(start_simulation()) {
+    simulation_.on_row = [this](const Recorder::Row& row) { take(row); };
     for (const std::string& line : integrator_.statistics().notices) notice(line);
     if (arguments.plot && is_animation_name(*arguments.plot))
       animation_.emplace(settings_.drawing, settings_.options.t_end);
@@ -40,7 +39,7 @@ class Run {
       plot_.emplace(arguments.plot_kind.value_or("history"), settings_.output,
                     settings_.options.t_end);
     if (arguments.checkpoint) {
-      identity_ = identify(script_.files(), arguments.model.assignments, settings_);
+      identity_ = identify(script_.files(), arguments.model.assignments, simulation_.settings());
       identity_["history file"] =
           arguments.output ? (arguments.output == "-" ? "standard output" : "written") : "none";
       identity_["events file"] = arguments.events ? "written" : "none";
@@ -51,13 +50,12 @@ class Run {
   }
 
   int execute() {
-    std::string failure;
     {
       const StopSignals signals(script_);
       arguments_.resume ? resume() : start();
       if (animation_) animation_->follow(integrator_);
       times_.setup = own_seconds();
-      failure = advance();
+      advance();
     }
     const int signal = StopSignals::received();
     // A resumed run will write the row that differencing holds back.
@@ -66,21 +64,14 @@ class Run {
       if (*file) (*file)->keep(integrator_.done());
     }
     times_.total = own_seconds();
-    if (!integrator_.done()) verdict_.reset();
-    if (integrator_.done() && check_) verdict_ = check_->finish();
-    if (verdict_ && settings_.accuracy && arguments_.resume) hold_to_accuracy(*verdict_);
-    const std::vector<std::string> warnings = warnings_of(integrator_, verdict_);
-    report(warnings);
+    simulation_.conclude();
+    report();
     if (signal != 0 && !integrator_.done()) {
       notice(text("stopped by a signal at t = ", integrator_.state().t,
                   arguments_.checkpoint ? "; add --resume to go on" : ""));
       return 128 + signal;
     }
-    if (!failure.empty()) throw IntegrationError(failure);
-    if (verdict_ && verdict_->missed_goal)
-      throw IntegrationError("the accuracy was not reached, and the results are the best run's");
-    if (arguments_.strict && !warnings.empty())
-      throw IntegrationError("the result is doubtful (--strict)");
+    if (simulation_.failure()) throw IntegrationError(*simulation_.failure());
     return success;
   }
 
@@ -91,42 +82,24 @@ class Run {
                        arguments_.field_every.value_or(1), arguments_.field_dt);
   }
 
-  Integrator start_integrator() {
+  Simulation start_simulation() {
     lua::BuiltModel built = arguments_.model.build(script_, settings_);
     script_.release_description();
-    const bool is_checked = arguments_.is_checked();
-    settings_.output.finds_peaks =
-        is_checked || settings_.accuracy || !arguments_.quiet || arguments_.checkpoint;
-    // A process that uses MPI must not fork, so there the further runs come first.
-    const bool may_fork = !arguments_.model.uses_petsc();
-    if (settings_.accuracy && arguments_.resume) {
-      // The steps were chosen when the run began, and the whole is measured again at its end.
+    settings_.output.finds_peaks = settings_.verify.value_or(true) || settings_.accuracy ||
+                                   !arguments_.quiet || arguments_.checkpoint;
+    if (settings_.accuracy && arguments_.resume)
       adopt_steps(*arguments_.checkpoint, settings_.options);
-      if (may_fork) check_.emplace(built, settings_, true, true);
-    } else if (settings_.accuracy || (arguments_.verify && !may_fork)) {
-      const Stopwatch searching;
-      verdict_ = may_fork ? search_accuracy(built.model, settings_, *settings_.accuracy)
-                          : verify_run(built.model, settings_.options, settings_.output,
-                                       settings_.accuracy);
-      settings_.options = verdict_->options;
-      seconds_searched_ = searching.seconds();
-    } else if (is_checked && may_fork) {
-      check_.emplace(built, settings_, arguments_.verify, arguments_.resume);
+    std::shared_ptr<RunCheck> check;
+    // A process that uses MPI must not fork, so there the further runs come first.
+    if (!arguments_.model.uses_petsc()) {
+      check = std::make_shared<ErrorCheck>(built.cost(settings_.output), arguments_.resume);
+    } else if (!settings_.accuracy || !arguments_.resume) {
+      check = std::make_shared<PriorCheck>();
     }
-    return {moved(built.model), settings_.options};
+    return {moved(built.model), settings_, check};
   }
 
-  void hold_to_accuracy(Verdict& verdict) const {
-    verdict.missed_goal = !(verdict.error.estimate().value_or(HUGE_VAL) <= *settings_.accuracy);
-    if (!verdict.missed_goal || !verdict.warning.empty()) return;
-    verdict.warning =
-        text("with the steps that were chosen for the first final time, the estimated error is ",
-             *verdict.error.estimate(), "; start the run again to have them chosen anew");
-  }
-
-  double own_seconds() const {
-    return clock_.seconds() - seconds_searched_ - (check_ ? check_->seconds_waited() : 0);
-  }
+  double own_seconds() const { return clock_.seconds() - simulation_.seconds_checking(); }
 
   void take(const Recorder::Row& row) {
     if (history_) history_->write_row(row);
@@ -151,7 +124,7 @@ class Run {
     open_files(arguments_.checkpoint ? OutputFile::Mode::resumable : OutputFile::Mode::fresh);
     if (history_) history_->write(fmt::format("{}\n", fmt::join(recorder_.columns(), ",")));
     if (events_) events_->write("t,event\n");
-    recorder_.start();
+    simulation_.start();
     if (field_) field_->start(integrator_.state());
     save();
   }
@@ -188,25 +161,14 @@ class Run {
     write_atomically(*arguments_.checkpoint, encode_checkpoint(checkpoint));
   }
 
-  // Steps until the end, a signal or a failure, which it returns.
-  std::string advance() {
+  // Steps until the end, a signal or a failure.
+  void advance() {
     Progress progress(integrator_.state().t, settings_.options.t_end, !arguments_.quiet);
     const Stopwatch stepping;
     const double save_interval = arguments_.checkpoint_every.value_or(60);
     double next_save = save_interval;
     double next_flush = 1;
-    while (!integrator_.done() && StopSignals::received() == 0) {
-      StepResult step;
-      try {
-        step = integrator_.step();
-      } catch (const InputError&) {
-        // A signal broke into the model's code in mid-step, so the last checkpoint must stand.
-        if (StopSignals::received() != 0) return {};
-        throw;
-      }
-      if (!step) return step.failure;
-      recorder_.after_step(step);
-      if (check_) check_->after_step(step);
+    simulation_.on_step = [&](const StepResult& step) {
       if (field_) field_->after_step(integrator_, step);
       if (animation_) animation_->follow(integrator_);
       if (!step.events.empty()) log_events(step, progress);
@@ -221,9 +183,15 @@ class Run {
         history_->flush();
         next_flush = seconds + 1;
       }
+    };
+    try {
+      while (StopSignals::received() == 0 && simulation_.step()) continue;
+    } catch (const InputError&) {
+      // A signal broke into the model's code in mid-step, so the last checkpoint must stand.
+      if (StopSignals::received() != 0) return;
+      throw;
     }
-    save();
-    return {};
+    if (!simulation_.failure()) save();
   }
 
   void log_events(const StepResult& step, Progress& progress) {
@@ -239,25 +207,25 @@ class Run {
     }
   }
 
-  void report(const std::vector<std::string>& warnings) const {
-    const Options& options = settings_.options;
+  void report() const {
+    const Options& options = simulation_.settings().options;
     if (const auto count = integrator_.statistics().subdivided_steps) {
       notice(text("steps subdivided because Newton failed: ", count,
                   " (--no-subdivide forbids this)"));
     }
     if (!arguments_.quiet) {
-      std::fputs(summary(integrator_, options, recorder_, verdict_, times_).c_str(), stderr);
+      std::fputs(summary(simulation_, times_).c_str(), stderr);
       if (settings_.accuracy)
-        fmt::print(stderr, "the accuracy was sought with {}\n", step_flags(options));
-      if (!verdict_ && integrator_.done() && !arguments_.no_verify)
+        fmt::print(stderr, "the accuracy was sought with {}\n",
+                   flag_terms()(step_options(options)));
+      if (!simulation_.verdict() && integrator_.done() && !arguments_.model.choices.has("verify"))
         std::fputs("this run's error was not checked; --verify measures it, in twice the time\n",
                    stderr);
       if (!history_ && !arguments_.plot)
         std::fputs("add -o FILE.csv to keep the history, or --plot FILE.svg to see it\n", stderr);
     }
-    for (const std::string& warning : warnings) fmt::print(stderr, "warning: {}\n", warning);
-    if (arguments_.stats)
-      write_file(*arguments_.stats, statistics_json(integrator_, options, verdict_, times_));
+    print_warnings(simulation_.warnings());
+    if (arguments_.stats) write_file(*arguments_.stats, statistics_json(simulation_, times_));
     const std::string name = std::filesystem::path(arguments_.model.path).filename();
     if (plot_) draw(*arguments_.plot, name + ": " + describe(options.method), plot_->panels());
     if (animation_) animation_->save(*arguments_.plot, name);
@@ -266,13 +234,11 @@ class Run {
   const RunArguments& arguments_;
   Stopwatch clock_;
   lua::Script script_;
-  lua::Settings settings_;
+  Settings settings_;
   std::optional<FieldSeries> field_;
-  std::optional<Verdict> verdict_;
-  double seconds_searched_ = 0;
-  std::optional<ErrorCheck> check_;
-  Integrator integrator_;
-  Recorder recorder_;
+  Simulation simulation_;
+  Integrator& integrator_ = simulation_.integrator();
+  Recorder& recorder_ = simulation_.recorder();
   Identity identity_;
   std::optional<HistoryPlot> plot_;
   std::optional<Animation> animation_;

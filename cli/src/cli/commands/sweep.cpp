@@ -43,54 +43,21 @@ void SweepArguments::declare(Command& command) {
   command.group("Output");
   command.option("-o,--output", "TABLE.csv", table, "Write the table, or go on with it");
   command.option("--histories", "FOLDER", histories, "Keep each case's history there");
-  command.option("--output-dt", "H", run.output_dt, "The interval of their rows");
-  command.option("--accelerations", "KIND", run.accelerations, "direct, differenced or absolute");
-  command.flag("--energy", run.energy, "Add columns for the energy balance");
+  declare_options(command, OptionRow::Group::output, run.model.choices);
   command.option("--peaks-from", "T", peaks_from, "Leave the steps before T out of the peaks");
   command.option("--plot", "FILE", plot, "Draw a peak against a parameter (.svg, .png or .pdf)");
   command.option("--plot-column", "NAME", plot_column,
                  "Such as u1 or final_u1 (default the first)");
   command.option("--plot-against", "NAME", plot_against, "Default the one with most numbers");
-  command.flag("--strict", run.strict, "A case with a warning has failed");
   command.flag("-q,--quiet", run.quiet, "No progress and no summary");
 }
 
 // All that decides a case's result, beside its own parameters and files.
 Identity SweepArguments::identity() const {
-  Identity result{{"model", fmt::format("checksum {:016x}", checksum_of_files({run.model.path}))}};
-  const auto add = [&](const char* name, const auto& value) {
-    result[name] = value ? fmt::format("{}", *value) : "unset";
-  };
-  for (const auto& [name, value] : {std::pair{"--t-end", run.model.t_end},
-                                    {"--rho", run.method.rho},
-                                    {"--beta", run.method.beta},
-                                    {"--gamma", run.method.gamma},
-                                    {"--accuracy", run.accuracy},
-                                    {"--dt", run.dt},
-                                    {"--rtol", run.rtol},
-                                    {"--atol", run.atol},
-                                    {"--dt-first", run.dt_first},
-                                    {"--dt-min", run.dt_min},
-                                    {"--dt-max", run.dt_max},
-                                    {"--max-steps", run.max_steps},
-                                    {"--newton-tol", run.newton_tolerance},
-                                    {"--output-dt", run.output_dt},
-                                    {"--peaks-from", peaks_from}})
-    add(name, value);
-  for (const auto& [name, value] : {std::pair{"--method", run.method.name},
-                                    {"--nodes", run.method.nodes},
-                                    {"--solver", run.model.solver},
-                                    {"--newton", run.newton},
-                                    {"--accelerations", run.accelerations},
-                                    {"--histories", histories}})
-    add(name, value);
-  for (const auto& [name, value] : {std::pair{"--static", run.model.static_start},
-                                    {"--no-subdivide", run.no_subdivide},
-                                    {"--verify", run.verify},
-                                    {"--no-verify", run.no_verify},
-                                    {"--energy", run.energy},
-                                    {"--strict", run.strict}})
-    result[name] = value ? "on" : "off";
+  Identity result = spelt_out(run.model.choices);
+  result["model"] = fmt::format("checksum {:016x}", checksum_of_files({run.model.path}));
+  result["--peaks-from"] = peaks_from ? fmt::format("{}", *peaks_from) : "unset";
+  result["--histories"] = histories.value_or("unset");
   const std::multiset<std::string> fixed(run.model.assignments.begin(),
                                          run.model.assignments.end());
   result["--set"] = fmt::format("{}", fmt::join(fixed, " "));

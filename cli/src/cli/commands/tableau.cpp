@@ -41,22 +41,25 @@ void print_text(const Method& method, const Tableau& tableau) {
 
 void add_tableau(const Command& program) {
   struct Arguments {
-    MethodArguments method;
+    Choices method;
     std::optional<std::string> format;
   };
   const auto arguments = std::make_shared<Arguments>();
   Command command =
       program.subcommand("tableau", "Print a method's coefficients and its true orders",
                          "  suci tableau --method suci6 --rho 0.5 --nodes published");
-  arguments->method.declare(command);
+  command.group("Method");
+  declare_options(command, OptionRow::Group::method, arguments->method);
   command.group("Output");
   command.option("--format", "FORMAT", arguments->format,
                  "text (default), or json with every digit");
   command.action([arguments] {
     const std::string format = arguments->format.value_or("text");
     require(format == "text" || format == "json", "--format ", format, ": choose text or json");
-    Method method;
-    arguments->method.apply(method);
+    Settings settings;
+    settings.apply(arguments->method);
+    const Method& method = settings.options.method;
+    notice_unused_rho(arguments->method, method);
     (format == "json" ? print_json : print_text)(method, make_tableau(method));
     return success;
   });

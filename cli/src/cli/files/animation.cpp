@@ -12,7 +12,7 @@ namespace {
 constexpr double intervals = 150;
 
 // Lines, and then dots, as gnuplot's inline data.
-std::string frame_data(const lua::Picture& picture) {
+std::string frame_data(const Picture& picture) {
   std::array<std::string, 2> data{"NaN NaN\n\n", "NaN NaN\n"};
   for (const auto& line : picture) {
     std::string& own = data[line.size() == 1 ? 1 : 0];

@@ -7,7 +7,7 @@ namespace suci::cli {
 /// A model's drawing at even times, as an animated GIF.
 class Animation {
  public:
-  Animation(std::function<lua::Picture(const State&)> drawing, double t_end)
+  Animation(std::function<Picture(const State&)> drawing, double t_end)
       : drawing_(std::move(drawing)), t_end_(t_end) {}
 
   /// Call at the start, and after every step.
@@ -17,10 +17,10 @@ class Animation {
  private:
   struct Frame {
     double t;
-    lua::Picture picture;
+    Picture picture;
   };
 
-  std::function<lua::Picture(const State&)> drawing_;
+  std::function<Picture(const State&)> drawing_;
   double t_end_;
   std::vector<Frame> frames_;
 };

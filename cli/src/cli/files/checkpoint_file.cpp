@@ -32,7 +32,7 @@ std::uint64_t checksum_of_files(const std::vector<std::string>& files) {
 }
 
 Identity identify(const std::vector<std::string>& files, std::vector<std::string> assignments,
-                  const lua::Settings& settings) {
+                  const Settings& settings) {
   const Options& options = settings.options;
   const OutputOptions& output = settings.output;
   std::sort(assignments.begin(), assignments.end());

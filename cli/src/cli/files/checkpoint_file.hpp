@@ -12,7 +12,7 @@ std::uint64_t checksum_of_files(const std::vector<std::string>& files);
 
 /// What decides a run's bytes: its files, parameters, method, steps and columns.
 Identity identify(const std::vector<std::string>& files, std::vector<std::string> assignments,
-                  const lua::Settings& settings);
+                  const Settings& settings);
 
 /// Reads a checkpoint, and refuses one of another run by naming what differs.
 Checkpoint read_matching_checkpoint(const std::string& path, const Identity& identity);

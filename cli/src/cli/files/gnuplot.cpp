@@ -9,6 +9,8 @@
 #include <memory>
 #include <system_error>
 
+#include "suci/internal/files.hpp"
+
 namespace suci::cli {
 namespace {
 
@@ -26,35 +28,13 @@ std::string content(const Temporary& file) {
   return bytes;
 }
 
-// Any byte that is no part of a character is taken for Latin-1.
-std::string as_utf8(const std::string& bytes) {
-  std::string result;
-  for (std::size_t at = 0; at < bytes.size();) {
-    const auto byte = [&](std::size_t k) -> unsigned {
-      return static_cast<unsigned char>(at + k < bytes.size() ? bytes[at + k] : 0);
-    };
-    const unsigned lead = byte(0);
-    const std::size_t length = lead < 0x80 ? 1 : (lead < 0xE0 ? 2 : (lead < 0xF0 ? 3 : 4));
-    const unsigned pair = lead << 8U | byte(1);
-    bool is_whole =
-        length == 1 || (lead >= 0xC2 && pair < 0xF490 && !(pair >> 5U == 0xE080 >> 5U) &&
-                        !(pair >> 5U == 0xEDA0 >> 5U) && !(pair >> 4U == 0xF08));
-    for (std::size_t k = 1; k < length; ++k) is_whole = is_whole && byte(k) >> 6U == 2;
-    result += is_whole ? bytes.substr(at, length)
-                       : std::string{static_cast<char>(0xC0U | lead >> 6U),
-                                     static_cast<char>(0x80U | (lead & 0x3FU))};
-    at += is_whole ? length : 1;
-  }
-  return result;
-}
-
 }  // namespace
 
 // Single quotes switch off gnuplot's substitutions. What could still end the line or start an
 // escape is replaced.
 std::string quoted_label(const std::string& label) {
   std::string result = "'";
-  for (const char letter : as_utf8(label)) {
+  for (const char letter : converted_text(label, "UTF-8", "UTF-8//IGNORE").value_or("")) {
     // gnuplot would copy "&#x" into an SVG as a reference to a character.
     if (letter == '#' && result.back() == '&') result += "\u200B";
     if (letter == '\'' || letter == '`') {

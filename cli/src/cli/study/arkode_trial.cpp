@@ -5,6 +5,7 @@
 
 #include <map>
 
+#include "cli/option_flags.hpp"
 #include "cli/progress.hpp"
 #include "suci/internal/attachment.hpp"
 
@@ -67,27 +68,27 @@ class ArkStep {
   ArkStep& operator=(const ArkStep&) = delete;
   ~ArkStep() {
     SUCI_ARK(Free)(&attachment_.memory);
-    integrator_.reset();
+    simulation_.reset();
     y_.reset();
     SUNContext_Free(&context_);
   }
 
-  Integrator& attach(const Model& model, Options options) {
+  Simulation& attach(const Model& model, Options options) {
     options.max_steps = most_steps;
     // A large factorization is kept while Newton converges.
-    integrator_.emplace(arkode::attach(model, options, attachment_));
+    simulation_.emplace(arkode::attach(model, options, attachment_), without_rows({}));
     if (model.dofs() > 100 && !model.forces.empty() && !model.mechanism) {
       SUCI_ARK(SetLSetupFrequency)(attachment_.memory, 100);
       SUCI_ARK(SetJacEvalFrequency)(attachment_.memory, 100);
     }
-    return *integrator_;
+    return *simulation_;
   }
 
  private:
   SUNContext context_ = nullptr;
   arkode::OwnedVector y_;
   arkode::Attachment attachment_;
-  std::optional<Integrator> integrator_;
+  std::optional<Simulation> simulation_;
 };
 
 }  // namespace
@@ -112,7 +113,7 @@ Trial run_arkode_trial(const Model& model, const Options& options, const ArkodeS
     ArkStep host(model, options, settings);
     run_to_end(host.attach(model, options), trial);
   } catch (const IntegrationError& error) {
-    trial.failure = error.what();
+    trial.failure = error.diagnostic().text(flag_terms());
   }
   trial.seconds = clock.seconds();
   return trial;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cli/option_flags.hpp"
 #include "cli/progress.hpp"
 
 namespace suci::cli {
@@ -58,13 +59,13 @@ void Samples::offer(double t, const double* u, const double* v, const double* a)
   for (const Index dof : dofs) values.insert(values.end(), {u[dof], v[dof], a[dof]});
 }
 
-void run_to_end(Integrator& integrator, Trial& trial) {
-  while (!integrator.done()) {
-    const StepResult step = integrator.step();
-    if (!step) throw IntegrationError(step.failure);
+void run_to_end(Simulation& simulation, Trial& trial) {
+  const Integrator& integrator = simulation.integrator();
+  simulation.on_step = [&](const StepResult& step) {
     const State& state = integrator.state();
     if (!step.partial) trial.samples.offer(state.t, state.u.data(), state.v.data(), state.a.data());
-  }
+  };
+  simulation.run();
   trial.statistics = integrator.statistics();
 }
 
@@ -73,10 +74,10 @@ Trial run_trial(const Model& model, Options options, const std::vector<Index>& d
   options.subdivide = false;
   const Stopwatch clock;
   try {
-    Integrator integrator(model, options);
-    run_to_end(integrator, trial);
+    Simulation simulation(model, {options, without_rows({})});
+    run_to_end(simulation, trial);
   } catch (const IntegrationError& error) {
-    trial.failure = error.what();
+    trial.failure = error.diagnostic().text(flag_terms());
   }
   trial.seconds = clock.seconds();
   return trial;

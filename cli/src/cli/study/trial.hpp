@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "suci/integrator.hpp"
+#include "suci/internal/simulation.hpp"
 
 namespace suci::cli {
 
@@ -32,7 +32,7 @@ struct Trial {
 };
 
 /// Throws IntegrationError.
-void run_to_end(Integrator& integrator, Trial& trial);
+void run_to_end(Simulation& simulation, Trial& trial);
 /// Runs without subdividing, so that the step is the one that was asked for.
 Trial run_trial(const Model& model, Options options, const std::vector<Index>& dofs);
 

@@ -11,57 +11,38 @@ namespace {
 
 void integrate_case(const RunArguments& arguments, double peaks_from, CaseResult& result) {
   const lua::Script script = arguments.model.load_on_this_rank();
-  lua::Settings settings = arguments.settings(script);
+  Settings settings = arguments.settings(script);
   lua::BuiltModel built = arguments.model.build(script, settings);
   result.files = fmt::format("{}", fmt::join(script.files(), "\n"));
   result.files_checksum = checksum_of_lines(result.files);
   settings.output.finds_peaks = true;
-  std::optional<Verdict> verdict;
-  std::optional<ErrorCheck> check;
-  if (settings.accuracy) {
-    verdict = search_accuracy(built.model, settings, *settings.accuracy);
-    settings.options = verdict->options;
-  } else if (arguments.is_checked()) {
-    check.emplace(built, settings, arguments.verify);
-  }
-  Integrator integrator(std::move(built.model), settings.options);
+  const auto check = std::make_shared<ErrorCheck>(built.cost(settings.output), false);
+  Simulation simulation(std::move(built.model), settings, check);
+  const Integrator& integrator = simulation.integrator();
+  Recorder& recorder = simulation.recorder();
   std::optional<OutputFile> history;
-  Recorder recorder(integrator, settings.output, [&](const Recorder::Row& row) {
+  simulation.on_row = [&](const Recorder::Row& row) {
     if (history) history->write_row(row);
     result.finals = row;
-  });
+  };
   result.columns = fmt::format("{}", fmt::join(recorder.columns(), ","));
   if (arguments.output) history.emplace(*arguments.output).write(result.columns + "\n");
-  if (check) check->watch(integrator, recorder);
-  result.status = "ok";
-  for (recorder.start(); !integrator.done();) {
+  for (simulation.start(); !simulation.is_over(); simulation.step()) {
     if (integrator.state().t < peaks_from) recorder.forget_peaks();
-    const StepResult step = integrator.step();
-    if (!step) {
-      result.status = "failed";
-      result.message = step.failure;
-      break;
-    }
-    recorder.after_step(step);
-    if (check) check->after_step(step);
-    for (const std::size_t index : step.events) {
-      if (!integrator.model().events[index].stop) continue;
-      result.status = "stopped";
-      result.message = integrator.model().events[index].name;
-    }
   }
   recorder.finish();
   if (history) history->keep();
-  if (!integrator.done()) verdict.reset();
-  if (integrator.done() && check) verdict = check->finish();
-  if (verdict) result.estimated_error = verdict->error.estimate().value_or(NAN);
+  simulation.conclude();
+  result.estimated_error = simulation.estimated_error().value_or(NAN);
   if (integrator.state().t >= peaks_from) result.peaks = recorder.peaks().values();
   result.steps = static_cast<double>(integrator.statistics().steps);
   result.history = arguments.output.value_or("");
-  result.warnings = fmt::format("{}", fmt::join(warnings_of(integrator, verdict), " | "));
-  if (verdict && verdict->missed_goal) throw IntegrationError("the accuracy was not reached");
-  if (arguments.strict && result.is_done() && !result.warnings.empty())
-    throw IntegrationError("the result is doubtful (--strict)");
+  for (const Diagnostic& warning : simulation.warnings())
+    result.warnings += (result.warnings.empty() ? "" : " | ") + warning.text(flag_terms());
+  if (simulation.failure()) throw IntegrationError(*simulation.failure());
+  const Event* stop = simulation.stopping_event();
+  result.status = stop != nullptr ? "stopped" : "ok";
+  if (stop != nullptr) result.message = stop->name;
 }
 
 }  // namespace
@@ -87,9 +68,9 @@ CaseResult run_case(const RunArguments& arguments, double peaks_from) {
   CaseResult result;
   try {
     integrate_case(arguments, peaks_from, result);
-  } catch (const IntegrationError& error) {
-    result.status = "failed";
-    result.message = error.what();
+  } catch (const Error& error) {
+    result.status = dynamic_cast<const InputError*>(&error) != nullptr ? "refused" : "failed";
+    result.message = error.diagnostic().text(flag_terms());
   } catch (const std::exception& error) {
     result.status = "refused";
     result.message = error.what();

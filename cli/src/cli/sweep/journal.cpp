@@ -59,6 +59,8 @@ Journal::Journal(const std::optional<std::string>& table, const Identity& identi
     return;
   }
   for (const auto& [name, value] : identity) {
+    // An option that the journal's release did not have was not in use.
+    if (first->identity.count(name) == 0 && (value == "unset" || value == "off")) continue;
     require(first->identity[name] == value, table_, ": the table is of another ",
             name == "model" ? "model" : "sweep", ": its ", name, " is '", first->identity[name],
             "', but this one's is '", value, "'; remove the table to start again");

@@ -74,6 +74,22 @@ class Archive {
     }
   }
 
+  template <typename Enum>
+  void choice(const std::string& name, Enum& value) const {
+    auto place = static_cast<int>(value);
+    number(name, place);
+    value = static_cast<Enum>(place);
+  }
+
+  void optional(const std::string& name, std::optional<double>& value) const {
+    double wide = value.value_or(NAN);
+    number(name, wide);
+    value = std::isnan(wide) ? std::nullopt : std::optional(wide);
+  }
+
+  /// For another process of the same program. No file holds one.
+  void message(const std::string& name, Message& phrases) const;
+
  private:
   Archive(Snapshot* target, const Snapshot* source) : target_(target), source_(source) {}
 

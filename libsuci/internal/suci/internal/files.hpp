@@ -13,8 +13,11 @@ namespace suci {
 
 std::string read_bytes(const std::string& path);
 
-/// UTF-8 with plain line feeds, from UTF-8, UTF-16 or UTF-32 with any line ends. Bytes of a legacy
-/// code page pass unchanged.
+/// By iconv, with its names for the encodings. Unset if the bytes are not of theirs.
+std::optional<std::string> converted_text(std::string bytes, const char* from, const char* to);
+
+/// UTF-8 with plain line feeds, from UTF-8 or from UTF-16 with its byte-order mark. Bytes of a
+/// legacy code page pass unchanged.
 std::string decode_text(std::string bytes, const std::string& name);
 
 std::string lower_case(std::string_view word);

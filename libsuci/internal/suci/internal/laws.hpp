@@ -123,7 +123,7 @@ class ModelSource {
   virtual void migrate(Vector& /*history*/) const {}
   /// What a DOF belongs to, or nothing.
   virtual std::string dof_name(Index /*dof*/) const { return {}; }
-  virtual void add_warnings(std::vector<std::string>& warnings) const = 0;
+  virtual void add_warnings(std::vector<Diagnostic>& warnings) const = 0;
   /// The changes to the variables. After loading, `revise` must follow.
   virtual void archive(const Archive& /*archive*/) {}
 };

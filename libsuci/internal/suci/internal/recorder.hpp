@@ -50,6 +50,14 @@ struct OutputOptions {
   std::size_t first_energy_column() const { return first_named_column() + named.size(); }
 };
 
+/// The same columns, for a caller that asks for each row itself.
+inline OutputOptions without_rows(OutputOptions output) {
+  output.times.emplace();
+  output.interval.reset();
+  output.energy = output.differenced = output.finds_peaks = false;
+  return output;
+}
+
 /// The ground's acceleration for a row, which at a jump has a from before it.
 inline double ground_at(const Load& motion, double t) {
   return motion.signal.value(t * (1 - 1e-13));

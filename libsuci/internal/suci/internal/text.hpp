@@ -21,18 +21,47 @@ struct TextPart {
           stream << *static_cast<const Value*>(own);
         }) {}
   TextPart(const char* letters) : value(letters), print(nullptr) {}
+  TextPart(const Phrase& given) : phrases(&given), phrase_count(1) {}
+  TextPart(const Message& given) : phrases(given.data()), phrase_count(given.size()) {}
 
-  const void* value;
-  void (*print)(std::ostream&, const void*);
+  const void* value = nullptr;
+  void (*print)(std::ostream&, const void*) = nullptr;
+  const Phrase* phrases = nullptr;
+  std::size_t phrase_count = 0;
 };
 
 std::string join_text(std::initializer_list<TextPart> parts);
+Message join_message(std::initializer_list<TextPart> parts);
 [[noreturn]] void refuse(std::initializer_list<TextPart> parts);
 
 /// Joins its arguments into a message, whatever the locale.
 template <typename... Parts>
 std::string text(const Parts&... parts) {
   return join_text({parts...});
+}
+
+/// The same, but it keeps the phrases among them for a front end to spell.
+template <typename... Parts>
+Message message(const Parts&... parts) {
+  return join_message({parts...});
+}
+
+namespace phrase {
+
+inline Phrase time(double t) { return {Phrase::Kind::time, {}, t}; }
+inline Phrase dof(std::ptrdiff_t dof) { return {Phrase::Kind::dof, {}, static_cast<double>(dof)}; }
+inline Phrase event(const std::string& name) { return {Phrase::Kind::event, name}; }
+inline Phrase column(const std::string& name) { return {Phrase::Kind::column, name}; }
+inline Phrase option(const char* key, std::optional<double> value = {}) {
+  return {Phrase::Kind::option, key, value};
+}
+
+}  // namespace phrase
+
+/// Throws an IntegrationError whose finding is made of the parts.
+template <typename... Parts>
+[[noreturn]] void fail_with(Code code, const Parts&... parts) {
+  throw IntegrationError(Diagnostic{code, message(parts...)});
 }
 
 /// Throws an InputError made of the parts unless the condition holds.
@@ -43,6 +72,11 @@ void require(bool condition, const Parts&... parts) {
 
 inline void require_positive(const char* name, double value) {
   require(value > 0 && std::isfinite(value), name, " = ", value, ": it must be a positive number");
+}
+
+inline void require_positive_option(const char* key, double value) {
+  if (value > 0 && std::isfinite(value)) return;
+  refuse({phrase::option(key, value), ": it must be a positive number"});
 }
 
 inline std::string_view trimmed(std::string_view word) {

@@ -32,7 +32,7 @@ struct RunError {
   /// A mode far too fast for the steps was removed, and the few steps that took are left out.
   bool skipped_a_mode = false;
   /// Why there is no measurement.
-  std::string failure;
+  Message failure;
 
   struct Worst {
     double error = 0;
@@ -128,14 +128,14 @@ void prepare_refinement(Options& options, double goal);
 /// than `most_steps` in all.
 Refinement refine(Refinement start, double goal, double most_steps, const Measurement& measure);
 
-/// Such as "--dt 0.01".
-std::string step_flags(const Options& options);
+/// The step or the tolerances, as a user would give them.
+Message step_options(const Options& options);
 
 /// The outcome of checking a run, or of refining it for an accuracy.
 struct Verdict {
   Options options;
   RunError error;
-  std::string warning;
+  Diagnostic warning{Code::large_error};  ///< Without a finding if there is none.
   bool missed_goal = false;
 
   void archive(const Archive& archive);
@@ -154,9 +154,5 @@ Verdict verify_run(const Model& model, const Options& options, const OutputOptio
 /// fails.
 std::optional<Verdict> verify_if_cheap(const Model& model, const Options& options,
                                        const OutputOptions& output, const RunCost& cost);
-
-/// A run's warnings, with the measured error in place of the guess from single steps.
-std::vector<std::string> warnings_of(const Integrator& integrator,
-                                     const std::optional<Verdict>& verdict);
 
 }  // namespace suci

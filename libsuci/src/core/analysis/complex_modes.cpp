@@ -3,7 +3,7 @@
 #include <Eigen/Eigenvalues>
 #include <Eigen/QR>
 
-#include "core/solver/consistency.hpp"
+#include "core/start/consistency.hpp"
 #include "suci/internal/linearization.hpp"
 #include "suci/internal/text.hpp"
 

@@ -19,7 +19,9 @@ bool Evaluator::has_whole_matrix() const { return model().damping_factor.cols() 
 bool Evaluator::has_lumped_mass() const { return system_->has_lumped_mass(); }
 const std::vector<Index>& Evaluator::prescribed_dofs() const { return system_->prescribed(); }
 std::vector<Index> Evaluator::massless_dofs() const { return system_->massless().dependent; }
-double Evaluator::highest_frequency() { return suci::highest_frequency(*system_); }
+double Evaluator::highest_frequency() {
+  return std::sqrt(largest_eigenvalue(*system_, first_tangent_matrix(*system_, {0, 0, 1})));
+}
 const SparseMatrix& Evaluator::pattern() const { return assembly_->matrix(); }
 void Evaluator::commit(const double* u, const double* v) {
   context_->commit(*system_, force_time_, {u, v, nullptr});

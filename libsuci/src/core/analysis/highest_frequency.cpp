@@ -1,11 +1,14 @@
 #include "core/analysis/highest_frequency.hpp"
 
+#include <Eigen/Eigenvalues>
+
 #include "core/linear/linear_solver.hpp"
-#include "core/model/assembly.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
 namespace {
+
+constexpr Index most_lanczos_steps = 40;
 
 // Solves with a matrix for the motions that the columns of a basis span.
 class PartSolver {
@@ -29,22 +32,44 @@ class PartSolver {
 
 }  // namespace
 
-// The power method, with the massless DOFs condensed out.
-double highest_frequency(const System& system) {
-  const SparseMatrix& mass = system.model().mass;
-  const SparseMatrix stiffness = first_tangent_matrix(system, {0, 0, 1});
-  PartSolver massive(mass, selection(system.size(), system.dofs_with_mass()));
-  PartSolver massless(stiffness, system.massless().basis);
-  Vector force = irregular_weights(system.size());
-  double square = 0;
-  for (int iteration = 0; iteration < 1000 && !force.isZero(0); ++iteration) {
-    Vector shape = massive.solve(force).normalized();
-    shape -= massless.solve(stiffness * shape);
-    force = stiffness * shape;
-    const double before = std::exchange(square, shape.dot(force) / shape.dot(mass * shape));
-    if (iteration > 20 && std::abs(square - before) <= 1e-4 * std::abs(square)) break;
+// Lanczos' method in the inner product of M. Each vector is kept as a shape x and as its force M x.
+double largest_eigenvalue(const System& system, const SparseMatrix& matrix,
+                          const Eigen::MatrixXd& factor) {
+  const std::vector<Index> dofs = system.dofs_with_mass();
+  PartSolver massive(system.model().mass, selection(system.size(), dofs));
+  const SparseMatrix none(system.size(), 0);
+  PartSolver massless(matrix, system.has_massless_dofs() ? system.massless().basis : none);
+  const bool is_even = is_symmetric(matrix);
+  const auto multiply = [&](const Vector& shape) {
+    Vector force = matrix.transpose() * shape;
+    if (!is_even) force = (force + matrix * shape) / 2;
+    if (factor.cols() > 0) force += factor * (factor.transpose() * shape);
+    return force;
+  };
+  const Index most = std::min(static_cast<Index>(dofs.size()), most_lanczos_steps);
+  Vector diagonal(most), beside(most);
+  Vector before = Vector::Zero(system.size());
+  Vector force = irregular_weights(system.size()).cwiseProduct(system.mass_diagonal().cwiseSqrt());
+  Index count = 0;
+  for (; count < most; ++count) {
+    Vector shape = massive.solve(force);
+    const double length = beside[count] = std::sqrt(shape.dot(force));
+    if (count > 0 && !(length > 1e-12 * std::abs(diagonal[count - 1]))) break;
+    shape /= length;
+    force /= length;
+    if (system.has_massless_dofs()) shape -= massless.solve(matrix * shape);
+    Vector next = multiply(shape) - length * before;
+    diagonal[count] = next.dot(shape);
+    next -= diagonal[count] * force;
+    before = std::exchange(force, next);
   }
-  return std::sqrt(std::max(square, 0.0));
+  if (count == 0) return 0;
+  // Eigen's iteration expects entries of about unit size.
+  const double scale = std::max(diagonal.head(count).lpNorm<Eigen::Infinity>(), 1e-300);
+  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
+  solver.computeFromTridiagonal(diagonal.head(count) / scale, beside.segment(1, count - 1) / scale,
+                                Eigen::EigenvaluesOnly);
+  return std::max(scale * solver.eigenvalues().maxCoeff(), 0.0);
 }
 
 }  // namespace suci

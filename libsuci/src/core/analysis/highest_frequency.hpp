@@ -4,8 +4,10 @@
 
 namespace suci {
 
-/// The highest finite natural frequency at u0, in radians per unit of time. It comes from below,
-/// and may be about 1 % short where the highest modes lie close together.
-double highest_frequency(const System& system);
+/// The largest eigenvalue of K x = lambda M x over the free DOFs, with the massless motions
+/// condensed out. K is the symmetric part of `matrix`, plus U U' for a `factor` U. The value comes
+/// from below, within about 0.2 %.
+double largest_eigenvalue(const System& system, const SparseMatrix& matrix,
+                          const Eigen::MatrixXd& factor = {});
 
 }  // namespace suci

@@ -1,8 +1,8 @@
 #include "suci/internal/linearization.hpp"
 
-#include "core/solver/equilibrium.hpp"
 #include "core/solver/mechanism_matrix.hpp"
-#include "core/solver/mechanism_start.hpp"
+#include "core/start/mechanism_start.hpp"
+#include "core/statics/equilibrium.hpp"
 #include "suci/internal/floating_point.hpp"
 #include "suci/internal/text.hpp"
 
@@ -129,7 +129,7 @@ Mobility mobility_of(const Model& model) {
   if (!system.is_mechanism()) return mobility;
   for (const Index row :
        redundant_constraints(system, context, resting_state(system, context, false)))
-    mobility.redundant.push_back(system.measures().name(row));
+    mobility.redundant.push_back(text(system.measures().name(row)));
   mobility.freedoms -=
       system.measures().constraints() - static_cast<Index>(mobility.redundant.size());
   return mobility;

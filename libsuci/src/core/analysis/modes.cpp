@@ -108,7 +108,7 @@ Modes find_modes(const Model& model, int count, bool with_shapes) {
   const double least_shift = typical > 0 ? 1e-10 * typical : 1;
   double shift = least_shift;
   SparseMatrix shifted = stiffness + shift * mass;
-  const auto factors = make_definite(shifted);
+  const auto factors = solver_family().make_definite(shifted);
   while (!factors->factorize(shifted)) {
     require(
         shift < rounding_of_entries(model.stiffness) * typical,

@@ -39,27 +39,18 @@ bool jumps_with_velocity(const System& system, const Context& context, const Sta
 
 }  // namespace
 
-std::string with_names(const ModelSource* source, std::string message) {
-  constexpr std::string_view label = "DOF ";
-  for (std::size_t at = 0; source != nullptr && (at = message.find(label, at)) != std::string::npos;
-       ++at) {
-    const std::size_t digits = at + label.size();
-    const std::size_t end =
-        std::min(message.find_first_not_of("0123456789", digits), message.size());
-    const double number = parse_number(message.substr(digits, end - digits)).value_or(0);
-    const std::string name = source->dof_name(static_cast<Index>(number) - 1);
-    if (!name.empty()) message.replace(at, end - at, name);
+Diagnostic with_names(const ModelSource* source, Diagnostic diagnostic) {
+  for (Phrase& phrase : diagnostic.finding) {
+    if (source != nullptr && phrase.kind == Phrase::Kind::dof)
+      phrase.words = source->dof_name(static_cast<Index>(*phrase.number));
   }
-  return message;
+  return diagnostic;
 }
 
-std::string diagnose_friction(const System& system, const Context& context, const State& state,
-                              double dt) {
+bool has_ideal_friction(const System& system, const Context& context, const State& state,
+                        double dt) {
   bool jumps = false;
-  if (!stays_in_range([&] { jumps = jumps_with_velocity(system, context, state, dt); }) || !jumps)
-    return {};
-  return ". A force jumps with a velocity here, as ideal Coulomb friction does, which has no "
-         "solution while it sticks; use materials.friction, from suci.materials";
+  return stays_in_range([&] { jumps = jumps_with_velocity(system, context, state, dt); }) && jumps;
 }
 
 }  // namespace suci

@@ -4,12 +4,11 @@
 
 namespace suci {
 
-/// What to add to the message of a run that fails at this state, in steps of about dt: advice if a
-/// force jumps with a velocity there, and else nothing.
-std::string diagnose_friction(const System& system, const Context& context, const State& state,
-                              double dt);
+/// Whether a force jumps with a velocity near this state, as ideal Coulomb friction does.
+bool has_ideal_friction(const System& system, const Context& context, const State& state,
+                        double dt);
 
-/// Puts the names of bodies and joints in place of "DOF n", where the model's source has them.
-std::string with_names(const ModelSource* source, std::string message);
+/// Names each DOF by its body or joint, where the model's source knows one.
+Diagnostic with_names(const ModelSource* source, Diagnostic diagnostic);
 
 }  // namespace suci

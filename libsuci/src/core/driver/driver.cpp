@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "core/driver/diagnosis.hpp"
-#include "core/solver/consistency.hpp"
+#include "core/start/consistency.hpp"
 #include "suci/internal/floating_point.hpp"
 #include "suci/internal/moved_model.hpp"
 
@@ -35,7 +35,7 @@ Driver::Driver(Model model, const Options& options, const MakeOutsideMethod& mak
       context_(system_),
       current_(consistent_start(system_, context_,
                                 options.dt.value_or(typical_step * options.t_end),
-                                options.static_start, &statistics_.notices)),
+                                options.static_start, &statistics_.notice_details)),
       stepper_(system_, context_, options, statistics_, make_outside),
       options_(with_step(options, system_, context_, current_)),
       planner_(system_, context_.inputs, options_),
@@ -47,8 +47,10 @@ Driver::Driver(Model model, const Options& options, const MakeOutsideMethod& mak
       resolution_(system_, context_, stepper_, rounding_, options_),
       events_(system_, stepper_, current_),
       audit_(system_, context_.laws, stepper_) {
-  for (std::string& notice : statistics_.notices)
+  for (Diagnostic& notice : statistics_.notice_details) {
     notice = with_names(system_.model().source.get(), notice);
+    statistics_.notices.push_back(notice.text());
+  }
   if (is_adaptive(options) && !make_outside) {
     require(stepper_.embedded_order() > 0, options.method.name,
             " has no error estimate: give it a fixed dt, or use suci2 to suci6");
@@ -72,17 +74,30 @@ StepResult Driver::step() {
   try {
     return take_step();
   } catch (const StepFailure& failure) {
-    throw IntegrationError(text("at t = ", current_.t, ", ", failure.what(),
-                                diagnose_friction(system_, context_, current_, usual_dt())));
+    Diagnostic cause = failure.diagnostic();
+    cause.finding = message("at ", phrase::time(current_.t), ", ", cause.finding);
+    if (has_ideal_friction(system_, context_, current_, usual_dt())) {
+      cause = {
+          Code::ideal_friction,
+          message(
+              cause.finding,
+              ". A force jumps with a velocity here, as ideal Coulomb friction does, which has no "
+              "solution while it sticks"),
+          {{Phrase::Kind::friction_law}}};
+    }
+    throw IntegrationError(cause);
   }
 }
 
 StepResult Driver::take_step() {
   if (statistics_.steps >= options_.max_steps)
-    throw StepFailure(text("the limit of ", options_.max_steps, " steps (max_steps) is reached"));
+    throw StepFailure(
+        {Code::too_many_steps, message("the limit of ", options_.max_steps, " steps (",
+                                       phrase::option("max_steps"), ") is reached")});
   rounding_.dt = usual_dt();
   PlannedStep plan = next_plan();
-  if (!(plan.end > current_.t)) throw StepFailure("the step is too short to advance the time");
+  if (!(plan.end > current_.t))
+    throw StepFailure({Code::step_too_small, message("the step is too short to advance the time")});
   State& start = starting_state(plan);
   for (Judge* judge : judges_) judge->prepare(start, plan);
   for (;;) {
@@ -212,8 +227,8 @@ void Driver::apply_events() {
   for (const std::size_t index : events_.crossed()) {
     const Event& event = system_.model().events[index];
     if (event.action) call_user(event.action, next_.t, next_.u, next_.v);
-    require(next_.u.size() == system_.size() && next_.v.size() == system_.size(), "the event '",
-            event.name, "' changed the size of the state");
+    require(next_.u.size() == system_.size() && next_.v.size() == system_.size(),
+            phrase::event(event.name), " changed the size of the state");
   }
   context_.inputs.set_time(next_.t);
   follow_jump(system_, context_, reached_, next_);
@@ -314,16 +329,17 @@ void Driver::interpolate(double t, State& result) {
   last_motion_.at(t, result);
 }
 
-std::string Driver::step_doubt() const {
-  return watch_ ? with_names(system_.model().source.get(), watch_->step_doubt()) : "";
-}
-
 const Statistics& Driver::statistics() {
+  std::vector<Diagnostic>& details = statistics_.warning_details;
+  details.clear();
+  for (const Judge* judge : judges_) judge->add_doubts(details);
+  const auto& source = system_.model().source;
+  if (source) source->add_warnings(details);
   statistics_.warnings.clear();
-  for (const Judge* judge : judges_) judge->add_doubts(statistics_.warnings);
-  for (std::string& warning : statistics_.warnings)
-    warning = with_names(system_.model().source.get(), warning);
-  if (const auto& source = system_.model().source) source->add_warnings(statistics_.warnings);
+  for (Diagnostic& warning : details) {
+    warning = with_names(source.get(), warning);
+    statistics_.warnings.push_back(warning.text());
+  }
   return statistics_;
 }
 
@@ -350,14 +366,7 @@ void Driver::archive(const Archive& archive) {
   planner_.archive(archive.section("planner"));
   if (energy_) energy_->archive(archive.section("energy"));
   for (Judge* judge : judges_) judge->archive(archive.memory());
-  if (format < 3) {
-    if (errors_) errors_->tolerance().accept(current_, usual_dt());
-    if (source) source->migrate(context_.laws.history);
-  }
-  if (format < 4) {
-    context_.laws.held = false;
-    restart_switches(current_);
-  }
+  finish_migration(format);
   // Last, so that the factorization just restored is not counted.
   const Archive counts = archive.memory().section("statistics");
   for (const auto& [name, member] : statistics_fields) counts.number(name, statistics_.*member);

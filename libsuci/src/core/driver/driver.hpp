@@ -40,8 +40,8 @@ class Driver {
   void stop_at(double t) { planner_.host_stop = t; }
   /// The consistent state for the DOFs' u and v at t. The run stays as it is.
   State state_for(double t, const Vector& u, const Vector& v) const;
-  /// What the watch on fixed steps says, which a measured error replaces.
-  std::string step_doubt() const;
+  /// Whether the watch on fixed steps has found one far too long.
+  bool doubts_step() const { return watch_ && watch_->step_doubt(); }
 
   const Options& options() const { return options_; }
   const System& system() const { return system_; }
@@ -69,6 +69,7 @@ class Driver {
   void apply_events();
   StepResult accept(const Trial& trial, State& start);
 
+  void finish_migration(int format);
   void jump_to(const State& state);
   bool revise();
   void adopt_forces(const State& state);

@@ -85,7 +85,7 @@ Integrator Driver::make_integrator(Model model, const Options& options,
     return Integrator(std::make_unique<Integrator::Implementation>(model, options, make_outside,
                                                                    std::move(given)));
   } catch (const IntegrationError& error) {
-    throw IntegrationError(with_names(source.get(), error.what()));
+    throw IntegrationError(with_names(source.get(), error.diagnostic()));
   }
 }
 
@@ -105,7 +105,8 @@ StepResult Integrator::step() {
     implementation_->show_state();
     return result;
   } catch (const IntegrationError& error) {
-    return {with_names(model().source.get(), error.what()), false, {}};
+    const Diagnostic cause = with_names(model().source.get(), error.diagnostic());
+    return {cause.text(), false, {}, cause};
   }
 }
 
@@ -176,7 +177,7 @@ Statistics integrate(Model model, const Options& options,
   if (observe) observe(integrator.state());
   while (!integrator.done()) {
     const StepResult result = integrator.step();
-    if (!result) throw IntegrationError(result.failure);
+    if (!result) throw IntegrationError(result.cause);
     if (observe && !result.partial) observe(integrator.state());
   }
   return integrator.statistics();

@@ -1,6 +1,6 @@
 #include "core/driver/migration.hpp"
 
-#include "suci/internal/archive.hpp"
+#include "core/driver/driver.hpp"
 
 namespace suci {
 namespace {
@@ -25,6 +25,18 @@ Snapshot migrated(Snapshot snapshot) {
     if (format < 4) erase_section(snapshot, name);
   }
   return snapshot;
+}
+
+// What an earlier format did not save is found again from the state that has been loaded.
+void Driver::finish_migration(int format) {
+  if (format < 3) {
+    if (errors_) errors_->tolerance().accept(current_, usual_dt());
+    if (const auto& source = system_.model().source) source->migrate(context_.laws.history);
+  }
+  if (format < 4) {
+    context_.laws.held = false;
+    restart_switches(current_);
+  }
 }
 
 }  // namespace suci

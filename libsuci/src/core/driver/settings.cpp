@@ -22,7 +22,7 @@ void validate(const Options& options) {
   if (options.dt) require_positive("dt", *options.dt);
   if (options.atol) require_positive("atol", *options.atol);
   if (options.dt_min) require_positive("dt_min", *options.dt_min);
-  if (options.dt_max) require_positive("dt_max", *options.dt_max);
+  if (options.dt_max) require_positive_option("dt_max", *options.dt_max);
   if (options.rtol) {
     require(*options.rtol < 1 && (*options.rtol >= 1e-14 || (*options.rtol == 0 && options.atol)),
             "rtol = ", *options.rtol, ": it must be at least 1e-14 and below 1, or 0 with an atol");
@@ -37,8 +37,9 @@ void validate(const Options& options) {
   const double longest = is_adaptive(options) ? options.dt_max.value_or(options.t_end)
                                               : options.dt.value_or(options.t_end);
   require(options.t_end / longest <= static_cast<double>(options.max_steps) + 1e-6,
-          "t_end = ", options.t_end, " takes ", options.t_end / longest, " steps of ", longest,
-          ", more than the limit of ", options.max_steps, " (max_steps)");
+          phrase::option("t_end", options.t_end), " takes ", options.t_end / longest, " steps of ",
+          longest, ", more than the limit of ", options.max_steps, " (",
+          phrase::option("max_steps"), ")");
 }
 
 }  // namespace suci

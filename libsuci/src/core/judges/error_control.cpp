@@ -27,9 +27,11 @@ Ruling ErrorControl::judge(const Trial& trial) {
   error_ = estimator_.estimate(trial.start, trial.end, trial.motion, trial.smooth_until);
   if (error_ <= 1) return {};
   if (!shrink(trial.plan, controller_.reject(trial.plan.dt, error_))) {
-    throw StepFailure(text("the tolerance needs a step below ", trial.plan.dt,
-                           " (dt_min), worst at DOF ", estimator_.worst_dof() + 1,
-                           estimator_.suspect_constraint(trial.start)));
+    throw StepFailure(
+        {Code::step_too_small,
+         message("the tolerance needs a step below ", trial.plan.dt, " (", phrase::option("dt_min"),
+                 "), worst at ", phrase::dof(estimator_.worst_dof()),
+                 estimator_.suspect_constraint(trial.start))});
   }
   resolution_.note_refused(trial.end);
   return {Ruling::Kind::shorten, "tolerance"};
@@ -43,11 +45,13 @@ void ErrorControl::accept(const Trial& trial, const Landing& landing) {
                  shortest_near(trial.plan));
 }
 
-void ErrorControl::add_doubts(std::vector<std::string>& warnings) const {
+void ErrorControl::add_doubts(std::vector<Diagnostic>& warnings) const {
   if (const auto dof = estimator_.tolerance().harmful_concession())
-    warnings.push_back(text("DOF ", *dof + 1,
-                            " has hardly moved since it set out from rest, so the error ",
-                            "of its first step is above the tolerance; give an atol"));
+    warnings.push_back(
+        {Code::start_from_rest,
+         message(phrase::dof(*dof), " has hardly moved since it set out from rest, so the error ",
+                 "of its first step is above the tolerance"),
+         message("give an absolute tolerance (", phrase::option("atol"), ")")});
 }
 
 // Whatever dt_min allows, a step must not be lost in the rounding of the time.

@@ -127,7 +127,7 @@ Index ErrorEstimator::worst_dof() const {
   return dof;
 }
 
-std::string ErrorEstimator::suspect_constraint(const State& state) const {
+Message ErrorEstimator::suspect_constraint(const State& state) const {
   const int part = parts_.of[worst_dof()];
   std::optional<Index> heaviest;
   for (Index slot = system_.dofs() + system_.measures().strains(); slot < system_.size(); ++slot) {
@@ -136,8 +136,8 @@ std::string ErrorEstimator::suspect_constraint(const State& state) const {
       heaviest = slot;
   }
   if (!heaviest) return {};
-  return "; the mechanism may have locked at " +
-         system_.measures().name(*heaviest - system_.dofs());
+  return message("; the mechanism may have locked at ",
+                 system_.measures().name(*heaviest - system_.dofs()));
 }
 
 void ErrorEstimator::accept(const State& end, double dt) {

@@ -18,7 +18,7 @@ class ErrorEstimator {
   double first_step(const State& start);
   Index worst_dof() const;
   /// For a message: the constraint that carries most in the worst DOF's part, if there is any.
-  std::string suspect_constraint(const State& state) const;
+  Message suspect_constraint(const State& state) const;
   /// The tolerance of the last estimate.
   const Vector& allowed() const { return *allowed_; }
   Tolerance& tolerance() { return tolerance_; }

@@ -39,8 +39,8 @@ EventLocator::EventLocator(const System& system, ModeFilter& modes, const State&
 double EventLocator::evaluate(std::size_t event, const State& state) const {
   const double value = call_user(events_[event].function, state.t, state.u, state.v);
   if (!std::isfinite(value)) {
-    throw IntegrationError(
-        text("the event '", events_[event].name, "' gave ", value, " at t = ", state.t));
+    fail_with(Code::not_finite, phrase::event(events_[event].name), " gave ", value, " at ",
+              phrase::time(state.t));
   }
   return value;
 }
@@ -145,9 +145,10 @@ Ruling EventLocator::judge(const Trial& trial) {
     if (stuck_ == nullptr && events_[event].action && too_soon) stuck_ = &events_[event];
   }
   if (stuck_ != nullptr) {
-    throw StepFailure(
-        text("the event '", stuck_->name, "' repeats ever faster, as when a bouncing ",
-             "mass comes to rest; end the run earlier, or model the contact by a spring"));
+    throw StepFailure({Code::endless_switching,
+                       message(phrase::event(stuck_->name),
+                               " repeats ever faster, as when a bouncing mass comes to rest"),
+                       message("end the run earlier, or model the contact by a spring")});
   }
   if (crossed_.empty()) return {};
   const bool is_at_end = trial.end.t - t <= time_tolerance(trial.until, trial.plan.dt);

@@ -5,6 +5,7 @@
 #include "core/scheme/dense_output.hpp"
 #include "suci/internal/archive.hpp"
 #include "suci/internal/continuation.hpp"
+#include "suci/internal/text.hpp"
 
 namespace suci {
 
@@ -55,8 +56,8 @@ struct Landing {
 };
 
 /// Ends the run. The driver adds the time.
-struct StepFailure : std::runtime_error {
-  using std::runtime_error::runtime_error;
+struct StepFailure : Error {
+  using Error::Error;
 };
 
 /// Runs a probe of the forces away from the motion. False if it has left their range, which the
@@ -83,7 +84,7 @@ class Judge {
   virtual double longest_step() const { return HUGE_VAL; }
   /// The judges may be told in any order.
   virtual void accept(const Trial& /*trial*/, const Landing& /*landing*/) {}
-  virtual void add_doubts(std::vector<std::string>& /*warnings*/) const {}
+  virtual void add_doubts(std::vector<Diagnostic>& /*warnings*/) const {}
   /// Gets the whole checkpoint, as a memory: any value may be absent.
   virtual void archive(const Archive& /*archive*/) {}
 

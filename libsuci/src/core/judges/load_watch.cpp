@@ -30,16 +30,19 @@ void LoadWatch::observe(double from, double to) {
   });
 }
 
-void LoadWatch::add_warnings(std::vector<std::string>& warnings) const {
+void LoadWatch::add_warnings(std::vector<Diagnostic>& warnings) const {
   const auto loads = static_cast<Index>(system_.model().loads.size());
   for (Index column = 0; column < records_.cols(); ++column) {
     const auto record = records_.col(column);
     const bool is_derivative = column >= loads && (column - loads) % 3 != 0;
     if (is_derivative || !(record[sum] > alarming_misfit * record[count] * record[peak])) continue;
-    warnings.push_back(text("the step of ", record[step], " is far too long at t = ", record[time],
-                            " for ", column < loads ? "a load" : "an imposed motion",
-                            ", which varies within it; try --dt ", record[step] / 10,
-                            " or less, or --rtol 1e-6, or declare its breakpoints"));
+    warnings.push_back(
+        {Code::load_unresolved,
+         message("the step of ", record[step], " is far too long at ", phrase::time(record[time]),
+                 " for ", column < loads ? "a load" : "an imposed motion",
+                 ", which varies within it"),
+         message("try ", phrase::option("dt", record[step] / 10), " or less, or ",
+                 phrase::option("rtol", 1e-6), ", or declare its breakpoints")});
     return;
   }
 }

@@ -12,7 +12,7 @@ class LoadWatch {
 
   /// For the step that the context has entered.
   void observe(double from, double to);
-  void add_warnings(std::vector<std::string>& warnings) const;
+  void add_warnings(std::vector<Diagnostic>& warnings) const;
   void archive(const Archive& archive) { archive.vector("records", records_); }
 
  private:

@@ -81,13 +81,14 @@ void Resolution::accept(const Trial& trial, const Landing& landing) {
   if (limit_ >= trial.usual_dt) limit_ = 0;
 }
 
-void Resolution::add_doubts(std::vector<std::string>& warnings) const {
+void Resolution::add_doubts(std::vector<Diagnostic>& warnings) const {
   if (unresolved_dt_ == 0) return;
-  warnings.push_back(text("at t = ", unresolved_t_,
-                          ", a contact or another kink in a force is too sharp for a step of ",
-                          unresolved_dt_,
-                          ", so the energy may be wrong; try a shorter --dt, or allow shorter "
-                          "steps (--dt-min, --no-subdivide)"));
+  warnings.push_back({Code::kink_unresolved,
+                      message("at ", phrase::time(unresolved_t_),
+                              ", a contact or another kink in a force is too sharp for a step of ",
+                              unresolved_dt_, ", so the energy may be wrong"),
+                      message("try a shorter ", phrase::option("dt"), ", or allow shorter steps (",
+                              phrase::option("dt_min"), ", ", phrase::option("subdivide"), ")")});
 }
 
 void Resolution::archive(const Archive& archive) {

@@ -23,7 +23,7 @@ class Resolution final : public Judge {
   Ruling judge(const Trial& trial) override;
   double longest_step() const override { return is_refining() ? limit_ : HUGE_VAL; }
   void accept(const Trial& trial, const Landing& landing) override;
-  void add_doubts(std::vector<std::string>& warnings) const override;
+  void add_doubts(std::vector<Diagnostic>& warnings) const override;
   void archive(const Archive& archive) override;
 
  private:

@@ -82,12 +82,14 @@ void StepWatch::note_inaccurate_step(const Trial& trial, double error) {
   if (now.error > worst.error) worst = now;
 }
 
-std::string StepWatch::step_doubt() const {
+std::optional<Diagnostic> StepWatch::step_doubt() const {
   const double limit = std::max(alarm_ * reach_, rounding_);
   const auto doubt = [&](const Incident& incident) {
-    return text("the step of ", incident.dt, " is far too long at t = ", incident.t,
-                ", worst at DOF ", incident.dof + 1,
-                ", so the result may be badly wrong; try --accuracy 1e-3");
+    return std::optional(Diagnostic{
+        Code::step_too_long,
+        message("the step of ", incident.dt, " is far too long at ", phrase::time(incident.t),
+                ", worst at ", phrase::dof(incident.dof), ", so the result may be badly wrong"),
+        message("try ", phrase::option("accuracy", 1e-3))});
   };
   if (worst_.error > limit) return doubt(worst_);
   // What the start excited may be removed on purpose, unless it stays or was most of the motion.
@@ -95,11 +97,11 @@ std::string StepWatch::step_doubt() const {
       accurate_steps_ >= settling_steps
           ? accurate_reach_ < least_share_left_moving * reach_
           : removed_.error > most_share_removed * reach_ || left_over_.error > limit;
-  return removed_.error > limit && matters ? doubt(removed_) : "";
+  return removed_.error > limit && matters ? doubt(removed_) : std::nullopt;
 }
 
-void StepWatch::add_doubts(std::vector<std::string>& warnings) const {
-  if (std::string doubt = step_doubt(); !doubt.empty()) warnings.push_back(std::move(doubt));
+void StepWatch::add_doubts(std::vector<Diagnostic>& warnings) const {
+  if (const auto doubt = step_doubt()) warnings.push_back(*doubt);
   loads_.add_warnings(warnings);
 }
 

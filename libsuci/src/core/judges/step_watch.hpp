@@ -13,10 +13,10 @@ class StepWatch final : public Judge {
             const Options& options);
 
   /// Errors are judged against the whole motion so far.
-  std::string step_doubt() const;
+  std::optional<Diagnostic> step_doubt() const;
 
   void accept(const Trial& trial, const Landing& landing) override;
-  void add_doubts(std::vector<std::string>& warnings) const override;
+  void add_doubts(std::vector<Diagnostic>& warnings) const override;
   void archive(const Archive& whole) override;
 
  private:

@@ -292,7 +292,7 @@ void SwitchLocator::prepare(const State& start, const PlannedStep& /*plan*/) {
   if (statistics_.steps % endless_steps != 0 || statistics_.steps == 0) return;
   if (sticks_ && start.t - marked_time_ < endless_share * system_.t_end() &&
       statistics_.switches - marked_switches_ > endless_switches)
-    throw StepFailure("a law switches without end");
+    throw StepFailure({Code::endless_switching, message("a law switches without end")});
   marked_time_ = start.t;
   marked_switches_ = statistics_.switches;
 }

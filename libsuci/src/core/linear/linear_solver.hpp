@@ -32,9 +32,24 @@ std::unique_ptr<Factorization> make_banded(const SparseMatrix& pattern, Index ba
 // These two come from SuiteSparse, or from Eigen in a build without it.
 std::unique_ptr<Factorization> make_sparse_cholesky(const SparseMatrix& pattern, int threads = 1);
 std::unique_ptr<Factorization> make_sparse_lu(const SparseMatrix& pattern);
-std::unique_ptr<Factorization> make_outside(OutsideSolver::Kind kind);
-/// Its `factorize` tells whether a symmetric matrix is positive definite.
-std::unique_ptr<Factorization> make_definite(const SparseMatrix& pattern);
+
+/// Where factorizations come from: suci's own, unless the program has loaded an OutsideSolver.
+class SolverFamily {
+ public:
+  /// The fastest kind for a matrix, unless another is wanted.
+  virtual LinearSolverKind choose(LinearSolverKind wanted, const SparseMatrix& matrix) const = 0;
+  virtual std::unique_ptr<Factorization> make(LinearSolverKind kind, const SparseMatrix& pattern,
+                                              int threads) const = 0;
+  /// Its `factorize` tells whether a symmetric matrix is positive definite.
+  virtual std::unique_ptr<Factorization> make_definite(const SparseMatrix& pattern) const = 0;
+  virtual bool allows_tiles() const = 0;
+
+ protected:
+  ~SolverFamily() = default;
+};
+
+const SolverFamily& own_solver_family();
+const SolverFamily& solver_family();
 
 /// Solves with a compressed matrix whose pattern can only grow. It tries the fastest kind for the
 /// structure, and turns to LU for any matrix that this kind refuses. The choice depends on that
@@ -58,7 +73,6 @@ class LinearSolver {
   int analyses() const { return analyses_; }
 
  private:
-  LinearSolverKind choose(const SparseMatrix& matrix) const;
   std::unique_ptr<Factorization> analyse(LinearSolverKind kind, const SparseMatrix& matrix);
 
   LinearSolverKind kind_;

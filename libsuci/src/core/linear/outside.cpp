@@ -39,14 +39,32 @@ class OutsideFactorization final : public Factorization {
   Index size_ = 0;
 };
 
+struct OutsideFamily final : SolverFamily {
+  LinearSolverKind choose(LinearSolverKind /*wanted*/,
+                          const SparseMatrix& /*matrix*/) const override {
+    return LinearSolverKind::cholesky;
+  }
+  std::unique_ptr<Factorization> make(LinearSolverKind kind, const SparseMatrix& /*pattern*/,
+                                      int /*threads*/) const override {
+    return std::make_unique<OutsideFactorization>(kind == LinearSolverKind::cholesky
+                                                      ? OutsideSolver::Kind::symmetric
+                                                      : OutsideSolver::Kind::general);
+  }
+  std::unique_ptr<Factorization> make_definite(const SparseMatrix& /*pattern*/) const override {
+    return std::make_unique<OutsideFactorization>(OutsideSolver::Kind::definite);
+  }
+  bool allows_tiles() const override { return false; }
+};
+
 }  // namespace
 
 void set_outside_solver(OutsideSolver* solver) { the_outside_solver = solver; }
 
 OutsideSolver* outside_solver() { return the_outside_solver; }
 
-std::unique_ptr<Factorization> make_outside(OutsideSolver::Kind kind) {
-  return std::make_unique<OutsideFactorization>(kind);
+const SolverFamily& solver_family() {
+  static const OutsideFamily outside{};
+  return the_outside_solver != nullptr ? outside : own_solver_family();
 }
 
 }  // namespace suci

@@ -89,7 +89,8 @@ class Cholmod final : public Factorization {
   [[noreturn]] static void fail(int status) {
     require(status != CHOLMOD_TOO_LARGE,
             "the model is too large for sparse Cholesky, whose factor holds at most 2^31 "
-            "entries however much memory is free; try --solver petsc or petsc-cg");
+            "entries however much memory is free; try petsc or petsc-cg as the program's ",
+            phrase::option("solver"));
     throw std::bad_alloc();
   }
 
@@ -102,9 +103,9 @@ class Cholmod final : public Factorization {
     if (bytes < too_few_to_ask) return;
     const double ceiling = memory_ceiling();
     require(bytes <= ceiling, "a direct solve of this model needs ", std::ceil(bytes / 1e6),
-            " MB, but there are only ", std::floor(ceiling / 1e6),
-            " MB. --solver petsc spreads the factor over the ranks of mpiexec, and --solver "
-            "petsc-cg needs none");
+            " MB, but there are only ", std::floor(ceiling / 1e6), " MB. In the program, ",
+            phrase::option("solver"),
+            " petsc spreads the factor over the ranks of mpiexec, and petsc-cg needs none");
   }
 
   static cholmod_sparse lower_triangle(const SparseMatrix& matrix) {

@@ -63,14 +63,14 @@ Tableau mssth(int stages, double rho) {
   }
   tableau.c.push_back(1);
   const extended::Matrix A = extended::widen(tableau.A);
-  extended::Matrix conditions;
-  extended::Row targets;
-  extended::Row powers(stages + 1, 1);
+  extended::Matrix conditions(stages, stages);
+  extended::Row targets(stages);
+  extended::Row powers = extended::Row::Ones(stages + 1);
   extended::Real factorial = 1;
   for (int k = 1; k <= stages; factorial *= k++) {
-    conditions.emplace_back(powers.begin(), powers.end() - 1);
-    targets.push_back((1.0L / k - g) / factorial);
-    powers = extended::times(A, powers);
+    conditions.row(k - 1) = powers.head(stages);
+    targets[k - 1] = (1.0L / k - g) / factorial;
+    powers = A * powers;
   }
   const extended::Row weights = extended::solve(conditions, targets);
   std::copy(weights.begin(), weights.end(), tableau.A[stages].begin());

@@ -16,9 +16,8 @@ constexpr double unresolved_share = 0.5;
 
 // The stages of y' = z y from y = 1, as z goes to infinity.
 Row stiff_stages(const Matrix& A) {
-  Row y(A.size(), 0);
-  y[0] = 1;
-  for (std::size_t i = 1; i < A.size(); ++i) y[i] = -dot(A[i], y) / A[i][i];
+  Row y = Row::Unit(A.rows(), 0);
+  for (Eigen::Index i = 1; i < A.rows(); ++i) y[i] = -A.row(i).dot(y) / A(i, i);
   return y;
 }
 
@@ -27,9 +26,9 @@ std::complex<double> response(const Tableau& tableau, const Row& differences,
                               std::complex<double> z) {
   std::array<std::complex<double>, 7> y{};
   std::complex<double> sum;
-  for (std::size_t i = 0; i < differences.size(); ++i) {
+  for (int i = 0; i < differences.size(); ++i) {
     std::complex<double> known;
-    for (std::size_t j = 0; j < i; ++j) known += tableau.A[i][j] * y[j];
+    for (int j = 0; j < i; ++j) known += tableau.A[i][j] * y[j];
     y[i] = (1.0 + z * known) / (1.0 - z * tableau.A[i][i]);
     sum += static_cast<double>(differences[i]) * y[i];
   }
@@ -40,21 +39,21 @@ std::complex<double> response(const Tableau& tableau, const Row& differences,
 
 std::vector<double> embedded_weights(const Tableau& tableau) {
   const Matrix A = widen(tableau.A);
-  const Row c(tableau.c.begin(), tableau.c.end());
+  const Row c = widen(tableau.c);
   const int order = std::array{0, 0, 1, 2, 3, 3, 4}[c.size() - 1];
 
   // The differences from b must not disturb these conditions. Stage order 2 implies the rest.
-  Matrix conditions{stiff_stages(A)};
-  for (int k = 0; k < order; ++k) conditions.push_back(power(c, k));
-  if (order == 4) conditions.push_back(times(A, power(c, 2)));
-  Row targets(conditions.size(), 0);
+  const Eigen::Index last = order + (order == 4 ? 2 : 1);
+  Matrix conditions(last + 1, c.size());
+  conditions.row(0) = stiff_stages(A);
+  conditions.middleRows(1, order) = powers(c, order);
+  if (order == 4) conditions.row(last - 1) = A * c.cwiseAbs2();
 
   // They must miss the next linear condition, or linear models would show no error.
-  Row next(c.size(), 1);
-  for (int k = 0; k < order; ++k) next = times(A, next);
-  conditions.push_back(next);
-  targets.push_back(1);
-  const Row differences = shortest_solution(conditions, targets);
+  Row next = Row::Ones(c.size());
+  for (int k = 0; k < order; ++k) next = A * next;
+  conditions.row(last) = next;
+  const Row differences = solve(conditions, Row::Unit(last + 1, last));
 
   double largest = 0;
   for (int octave = -2; octave < 12; ++octave) {
@@ -63,20 +62,15 @@ std::vector<double> embedded_weights(const Tableau& tableau) {
   }
   // The sign keeps the embedded method's own limit at infinite frequency within 1.
   const double limit = response(tableau, differences, -1e4).real();
-  const bool same_sign = limit * stiff_stages(A).back() > 1e-9;
+  const bool same_sign = limit * stiff_stages(A)[c.size() - 1] > 1e-9;
   const double scale = (same_sign ? -1 : 1) * unresolved_share / largest;
 
-  std::vector<double> weights(c.size());
-  for (std::size_t i = 0; i < c.size(); ++i) {
-    weights[i] = static_cast<double>(A.back()[i] + scale * differences[i]);
-  }
-  return weights;
+  return narrow(A.row(c.size() - 1).transpose() + scale * differences);
 }
 
 double estimate_at_error(const Tableau& tableau, double error, bool filtered) {
-  const Row b(tableau.b.begin(), tableau.b.end());
-  Row differences = b;
-  for (std::size_t i = 0; i < b.size(); ++i) differences[i] -= tableau.embedded[i];
+  const Row b = widen(tableau.b);
+  const Row differences = b - widen(tableau.embedded);
   std::complex<double> z(0, 0.01);
   while (std::abs(1.0 + response(tableau, b, z) - std::exp(z)) < error && z.imag() < M_PI) z *= 1.1;
   return std::abs(response(tableau, differences, z)) /

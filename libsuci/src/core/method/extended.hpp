@@ -1,23 +1,23 @@
 #pragma once
 
+#include <Eigen/Core>
 #include <vector>
 
+// Tableaus are built and audited in extended precision.
 namespace suci::extended {
 
-// Small dense algebra in extended precision, for building and auditing tableaus.
 using Real = long double;
-using Row = std::vector<Real>;
-using Matrix = std::vector<Row>;
+using Row = Eigen::Matrix<Real, Eigen::Dynamic, 1>;
+using Matrix = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic>;
 
-Matrix widen(const std::vector<std::vector<double>>& matrix);
-Real dot(const Row& x, const Row& y);
-Row times(const Matrix& matrix, const Row& x);
-/// The product entry by entry.
-Row times(Row x, const Row& y);
-Row power(const Row& x, int exponent);
-/// Gaussian elimination with row pivoting. A singular matrix gives entries that are not finite.
-Row solve(Matrix matrix, Row right);
-/// The shortest x with rows * x = right.
-Row shortest_solution(const Matrix& rows, const Row& right);
+Row widen(const std::vector<double>& row);
+Matrix widen(const std::vector<std::vector<double>>& rows);
+std::vector<double> narrow(const Row& row);
+/// Row k is x^k, for k below `count`.
+Matrix powers(const Row& x, Eigen::Index count);
+/// The shortest x with rows * x = right, which for a square matrix is the only one.
+Row solve(const Matrix& rows, const Row& right);
+/// The orthonormal columns that Gram-Schmidt makes of those given.
+Matrix orthonormal(const Matrix& columns);
 
 }  // namespace suci::extended

@@ -27,20 +27,20 @@ struct Tree {
 
 int nonlinear_order(const Coefficients& A, const std::vector<double>& weights) {
   const Matrix matrix = widen(A);
-  const Row b(weights.begin(), weights.end());
-  const Row ones(b.size(), 1);
-  if (!holds(dot(b, ones), 1)) return 0;
-  std::vector<Tree> trees{{1, 1, ones, times(matrix, ones), 0}};
+  const Row b = widen(weights);
+  const Row ones = Row::Ones(b.size());
+  if (!holds(b.sum(), 1)) return 0;
+  std::vector<Tree> trees{{1, 1, ones, matrix * ones, 0}};
   for (int order = 2; order <= highest_order; ++order) {
     const std::size_t known = trees.size();
     for (std::size_t trunk = 0; trunk < known; ++trunk) {
       for (std::size_t branch = trees[trunk].last_branch; branch < known; ++branch) {
         if (trees[trunk].order + trees[branch].order != order) continue;
-        const Row product = times(trees[trunk].stage_weights, trees[branch].as_branch);
+        const Row product = trees[trunk].stage_weights.cwiseProduct(trees[branch].as_branch);
         const Real density =
             trees[trunk].density / trees[trunk].order * trees[branch].density * order;
-        if (!holds(dot(b, product), density)) return order - 1;
-        trees.push_back({order, density, product, times(matrix, product), branch});
+        if (!holds(b.dot(product), density)) return order - 1;
+        trees.push_back({order, density, product, matrix * product, branch});
       }
     }
   }
@@ -49,18 +49,18 @@ int nonlinear_order(const Coefficients& A, const std::vector<double>& weights) {
 
 int linear_order(const Coefficients& A, const std::vector<double>& weights) {
   const Matrix matrix = widen(A);
-  const Row b(weights.begin(), weights.end());
-  const Row c = times(matrix, Row(b.size(), 1));
+  const Row b = widen(weights);
+  const Matrix tufts = powers(matrix.rowwise().sum(), highest_order);
   // Only the trees b A^k c^j are left: a stem with a tuft of leaves.
   for (int order = 1; order <= highest_order; ++order) {
     for (int leaves = 0; leaves < order; ++leaves) {
-      Row product = power(c, leaves);
+      Row product = tufts.row(leaves);
       Real density = leaves + 1;
       for (int size = leaves + 2; size <= order; ++size) {
-        product = times(matrix, product);
+        product = matrix * product;
         density *= size;
       }
-      if (!holds(dot(b, product), density)) return order - 1;
+      if (!holds(b.dot(product), density)) return order - 1;
     }
   }
   return highest_order;

@@ -49,7 +49,7 @@ Real first_node(int stages, double rho) {
 Row last_row_of_power(const Row& c, int k) {
   const int count = static_cast<int>(c.size()) - k;
   const Real g = c[1] / 2;
-  Row moments(count);
+  Row moments = Row::Zero(count);
   for (int j = 0; j < count; ++j) {
     Real term = 1;
     for (int m = 0; m < k; ++m) term *= -g;
@@ -58,39 +58,29 @@ Row last_row_of_power(const Row& c, int k) {
       term *= static_cast<Real>(k - m) / (m + 1) / -g / (j + m + 1);
     }
   }
-  Matrix vandermonde(count, Row(count, 1));
-  for (int j = 1; j < count; ++j) vandermonde[j] = times(vandermonde[j - 1], c);
-  Row row = solve(std::move(vandermonde), std::move(moments));
-  row.resize(c.size(), 0);
+  Row row = Row::Zero(c.size());
+  row.head(count) = solve(powers(c.head(count), count), moments);
   return row;
 }
 
 Matrix matrix_from_nodes(const Row& c) {
   const int stages = static_cast<int>(c.size()) - 1;
   const Real g = c[1] / 2;
-  Matrix A(c.size(), Row(c.size(), 0));  // Holds A - g I until the end.
-  A[0][0] = -g;
+  Matrix A = Matrix::Zero(c.size(), c.size());  // Holds A - g I until the end.
+  A(0, 0) = -g;
   Row higher = last_row_of_power(c, stages);
   for (int r = 1; r <= stages; ++r) {
-    Row lower(c.size(), 0);
-    lower[stages] = 1;
+    Row lower = Row::Unit(c.size(), stages);
     if (r < stages) lower = last_row_of_power(c, stages - r);
     for (int j = 0; j < r; ++j) {
       Real rest = higher[j];
-      for (int i = 0; i < r; ++i) rest -= lower[i] * A[i][j];
-      A[r][j] = rest / lower[r];
+      for (int i = 0; i < r; ++i) rest -= lower[i] * A(i, j);
+      A(r, j) = rest / lower[r];
     }
     higher = lower;
   }
-  for (int i = 0; i <= stages; ++i) A[i][i] += g;
+  for (int i = 0; i <= stages; ++i) A(i, i) += g;
   return A;
-}
-
-bool is_tame(const Matrix& A) {
-  return std::all_of(A.begin(), A.end(), [](const Row& row) {
-    return std::all_of(row.begin(), row.end(),
-                       [](Real entry) { return std::abs(entry) <= largest_coefficient; });
-  });
 }
 
 // Moves one node so that b.(c * A c^2) = 1/15, the one fifth-order condition that the
@@ -99,7 +89,8 @@ bool meet_fifth_order(Row& c, Real& node) {
   const auto defect = [&](double value) {
     node = value;
     const Matrix A = matrix_from_nodes(c);
-    return static_cast<double>(dot(A.back(), times(c, times(A, power(c, 2)))) - 1 / 15.0L);
+    return static_cast<double>(A.row(c.size() - 1).dot(c.cwiseProduct(A * c.cwiseAbs2())) -
+                               1 / 15.0L);
   };
   const auto guess = static_cast<double>(node);
   constexpr double stride = 0.0371;
@@ -119,7 +110,7 @@ bool meet_fifth_order(Row& c, Real& node) {
 
 // The last free node does it for every rho in [0, 1]. Some negative ones need an earlier node.
 void tune(Row& c, double rho) {
-  for (std::size_t i = c.size() - 2; i >= 2; --i) {
+  for (Eigen::Index i = c.size() - 2; i >= 2; --i) {
     if (meet_fifth_order(c, c[i])) return;
   }
   throw InputError(text("rho = ", rho, ": suci", c.size() - 1,
@@ -130,16 +121,14 @@ void tune(Row& c, double rho) {
 // proportion to these two numbers. x and y are the periodic stage errors of v and of a.
 Row joint_defects(const Row& c) {
   Matrix A = matrix_from_nodes(c);
-  const Row b = A.back();
-  Row stage_errors = times(A, power(c, 2));
-  for (std::size_t i = 0; i < c.size(); ++i)
-    stage_errors[i] = c[i] * c[i] * c[i] / 6 - stage_errors[i] / 2;
-  A[0].front() = 1;
-  A[0].back() = -1;
+  const Row b = A.row(c.size() - 1);
+  const Row stage_errors = c.array().cube().matrix() / 6 - A * c.cwiseAbs2() / 2;
+  A(0, 0) = 1;
+  A(0, c.size() - 1) = -1;
   Row x = solve(A, stage_errors);
   const Real at_start = x[0];
-  for (Real& entry : x) entry -= at_start;
-  return {dot(b, times(c, solve(A, x))) - at_start, at_start};
+  x.array() -= at_start;
+  return (Row(2) << b.dot(c.cwiseProduct(solve(A, x))) - at_start, at_start).finished();
 }
 
 // Newton's method. Five stages move c2 and c4 to meet both conditions, and four c3 for the first.
@@ -147,22 +136,17 @@ void suit_joints(Row& c) {
   const auto moved = c.size() == 6 ? std::vector<int>{2, 4} : std::vector<int>{3};
   constexpr Real probe = 1e-8L;
   for (int iteration = 0; iteration < 10; ++iteration) {
-    Row defects = joint_defects(c);
-    defects.resize(moved.size());
-    Matrix slopes(moved.size(), Row(moved.size()));
-    for (std::size_t j = 0; j < moved.size(); ++j) {
-      Row probed = c;
-      probed[moved[j]] += probe;
-      const Row changed = joint_defects(probed);
-      for (std::size_t i = 0; i < moved.size(); ++i)
-        slopes[i][j] = (changed[i] - defects[i]) / probe;
-    }
-    const Row step = solve(slopes, defects);
-    for (std::size_t j = 0; j < moved.size(); ++j) c[moved[j]] -= step[j];
+    const auto count = static_cast<Eigen::Index>(moved.size());
+    const Row defects = joint_defects(c).head(count);
+    Matrix slopes(count, count);
+    for (Eigen::Index j = 0; j < count; ++j)
+      slopes.col(j) =
+          (joint_defects(c + probe * Row::Unit(c.size(), moved[j])).head(count) - defects) / probe;
+    c(moved) -= solve(slopes, defects);
   }
 }
 
-Row free_nodes(int stages, double rho, Real c1, const Nodes& nodes) {
+std::vector<Real> free_nodes(int stages, double rho, Real c1, const Nodes& nodes) {
   const int count = std::max(stages - 2, 0);
   if (nodes.kind == Nodes::Kind::custom) {
     require(static_cast<int>(nodes.values.size()) == count, "nodes: suci", stages, " has ", count,
@@ -181,7 +165,7 @@ Row free_nodes(int stages, double rho, Real c1, const Nodes& nodes) {
   }
   if (nodes.kind == Nodes::Kind::published) {
     if (stages == 3) return {(3 + std::sqrt(3.0L)) * c1 / 3};
-    Row multiples;
+    std::vector<Real> multiples;
     for (int i = 2; i < stages; ++i) multiples.push_back(i * c1);
     return multiples;
   }
@@ -204,20 +188,22 @@ bool has_joint_nodes(int stages, double rho) {
 Tableau suci_coefficients(int stages, double rho, const Nodes& nodes) {
   require(rho >= -1 && rho <= 1, "rho = ", rho,
           ": it must lie between 0 (most damping) and 1 (none)");
-  Row c{0, first_node(stages, rho)};
-  for (const Real node : free_nodes(stages, rho, c[1], nodes)) c.push_back(node);
-  if (stages > 1) c.push_back(1);
+  Row c = Row::Ones(stages + 1);
+  c[0] = 0;
+  c[1] = first_node(stages, rho);
+  const std::vector<Real> others = free_nodes(stages, rho, c[1], nodes);
+  std::copy(others.begin(), others.end(), c.begin() + 2);
   if (stages >= 5 && nodes.kind == Nodes::Kind::tuned) tune(c, rho);
   if (nodes.kind == Nodes::Kind::joints) suit_joints(c);
 
   const Matrix A = matrix_from_nodes(c);
-  require(is_tame(A), "nodes: with rho = ", rho, " and c1 = ", static_cast<double>(c[1]),
-          " they make the coefficients of suci", stages,
+  require((A.array().abs() <= largest_coefficient).all(), "nodes: with rho = ", rho,
+          " and c1 = ", static_cast<double>(c[1]), " they make the coefficients of suci", stages,
           " blow up; keep the nodes apart from each other, from 0 and from c1");
   Tableau tableau;
   tableau.rho = stages == 1 ? 1 : rho;
-  tableau.c.assign(c.begin(), c.end());
-  for (const Row& row : A) tableau.A.emplace_back(row.begin(), row.end());
+  tableau.c = narrow(c);
+  for (const auto& row : A.rowwise()) tableau.A.push_back(narrow(row));
   return tableau;
 }
 

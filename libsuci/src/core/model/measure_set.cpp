@@ -40,13 +40,13 @@ MeasureSet::MeasureSet(std::shared_ptr<const Mechanism> mechanism,
   padded_dofs_ = tiles_for(static_cast<Index>(is_prescribed.size()) - size_) * tile_width;
 }
 
-std::string MeasureSet::name(Index row) const {
+Phrase MeasureSet::name(Index row) const {
   const bool is_strain = row < strains();
   const Index number = is_strain ? row : row - strains();
   const auto& names = (is_strain ? mechanism_->strains : mechanism_->constraints).names;
   const std::string& given = std::prev(names.upper_bound(number))->second;
-  return text(is_strain ? "strain " : "constraint ", number + 1,
-              given.empty() ? "" : " (" + given + ")");
+  return {is_strain ? Phrase::Kind::strain : Phrase::Kind::constraint, given,
+          static_cast<double>(number)};
 }
 
 Measured MeasureSet::blank() const {

@@ -24,7 +24,7 @@ class MeasureSet {
   Index constraints() const { return size() - strains(); }
   bool is_compiled() const { return is_compiled_; }
   /// Such as "constraint 3 (arm.lua:12)".
-  std::string name(Index row) const;
+  Phrase name(Index row) const;
 
   /// Zeros of the right sizes.
   Measured blank() const;

@@ -14,25 +14,20 @@ StageFit::StageFit(const Tableau& tableau) : stages_(static_cast<int>(tableau.c.
   places_[count] = (places_[0] + places_[1]) / 2;
   places_[count + 1] = 0.4 * places_[stages_ - 1] + 0.6;
   places_[count + 2] = (places_[stages_ / 2] + places_[stages_ / 2 + 1]) / 2;
-  Matrix powers;
-  Matrix moments{Row(count, 1)};  // What x^k becomes at each stage: k! A^k 1.
-  for (int k = 0; k < count; ++k) {
-    powers.push_back(power(Row(places_.begin(), places_.begin() + count), k));
-    moments.push_back(times(times(widen(tableau.A), moments.back()), Row(count, k + 1)));
-  }
-  const auto weights_for = [&](const auto& moment) {
-    Row right;
-    for (int k = 0; k < count; ++k) right.push_back(moment(k));
-    const Row solution = solve(powers, right);
+  const Matrix vandermonde =
+      powers(widen(std::vector<double>(places_.begin(), places_.begin() + count)), count);
+  Matrix moments =
+      Matrix::Ones(count, count);  // Column k: what x^k becomes at each stage, k! A^k 1.
+  for (int k = 1; k < count; ++k) moments.col(k) = k * Row(widen(tableau.A) * moments.col(k - 1));
+  const auto weights_for = [&](const Row& right) {
+    const Row solution = solve(vandermonde, right);
     Values weights{};
     std::copy(solution.begin(), solution.end(), weights.begin());
     return weights;
   };
-  const auto weights_at = [&](Real x) {
-    return weights_for([x](int k) { return std::pow(x, k); });
-  };
+  const auto weights_at = [&](Real x) { return weights_for(powers(Row::Constant(1, x), count)); };
   for (int i = 1; i < stages_; ++i) {
-    fitted_[i] = weights_for([&](int k) { return moments[k][i]; });
+    fitted_[i] = weights_for(moments.row(i));
     at_nodes_[i] = weights_at(tableau.c[i]);
     double sum = 0;
     for (const double weight : fitted_[i]) sum += std::abs(weight);

@@ -28,8 +28,8 @@ void System::add_slots(Model& model) {
     event.action = [=, action = event.action, name = event.name](double t, Vector& u, Vector& v) {
       State own{t, u.head(dofs), v.head(dofs), {}};
       action(t, own.u, own.v);
-      require(own.u.size() == dofs && own.v.size() == dofs, "the event '", name,
-              "' changed the size of the state");
+      require(own.u.size() == dofs && own.v.size() == dofs, phrase::event(name),
+              " changed the size of the state");
       u.head(dofs) = own.u;
       v.head(dofs) = own.v;
     };

@@ -44,7 +44,7 @@ void validate(const Model& model) {
   validate_matrix("damping", model.damping, dofs);
   validate_matrix("stiffness", model.stiffness, dofs);
   for_each_entry(model.mass, [](Index row, Index column, double value) {
-    require(row != column || value >= 0, "the mass of DOF ", row + 1, " is negative: ", value);
+    require(row != column || value >= 0, "the mass of ", phrase::dof(row), " is negative: ", value);
   });
   require(model.damping_factor.cols() == 0 ||
               (model.damping_factor.rows() == dofs && model.damping_factor.allFinite()),
@@ -65,7 +65,7 @@ void validate(const Model& model) {
   }
   for (const ImposedMotion& motion : model.imposed) {
     require_dof("imposed", motion.dof, dofs);
-    require(!held[motion.dof], "DOF ", motion.dof + 1, " is fixed or prescribed already");
+    require(!held[motion.dof], phrase::dof(motion.dof), " is fixed or prescribed already");
     held[motion.dof] = true;
     for (const Signal* part : {&motion.u, &motion.v, &motion.a}) {
       validate_signal("an imposed motion", *part);

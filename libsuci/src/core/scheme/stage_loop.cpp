@@ -12,46 +12,30 @@ namespace {
 
 // The weights that carry values at `nodes` to `target`, exactly for quadratics: stage order 2
 // rewards no higher degree. Near nodes count most, and the degree drops if the weights grow large.
-std::array<double, StageSums::capacity> extrapolation(const extended::Row& nodes, double target) {
-  extended::Row closeness;
-  for (const auto node : nodes)
-    closeness.push_back(1 / (0.01L + (node - target) * (node - target)));
-  std::array<double, StageSums::capacity> weights{};
-  for (int degree = std::min<int>(2, static_cast<int>(nodes.size()) - 1); degree >= 0; --degree) {
-    extended::Matrix conditions;
-    extended::Row values;
-    for (int k = 0; k <= degree; ++k) {
-      conditions.push_back(extended::times(extended::power(nodes, k), closeness));
-      values.push_back(std::pow(target, k));
-    }
-    const auto solution =
-        extended::times(extended::shortest_solution(conditions, values), closeness);
-    double total = 0;
-    for (std::size_t j = 0; j < nodes.size(); ++j) {
-      weights[j] = static_cast<double>(solution[j]);
-      total += std::abs(weights[j]);
-    }
-    if (total < 20) break;
+std::array<double, StageSums::capacity> extrapolation(const std::vector<double>& given,
+                                                      double target) {
+  using namespace extended;
+  const Row nodes = widen(given);
+  const Row closeness = (0.01L + (nodes.array() - target).square()).inverse();
+  Row solution;
+  for (auto terms = std::min<Eigen::Index>(3, nodes.size()); terms > 0; --terms) {
+    solution = closeness.cwiseProduct(solve(powers(nodes, terms) * closeness.asDiagonal(),
+                                            powers(Row::Constant(1, target), terms)));
+    if (solution.lpNorm<1>() < 20) break;
   }
+  std::array<double, StageSums::capacity> weights{};
+  std::copy(solution.begin(), solution.end(), weights.begin());
   return weights;
 }
 
-// Gram-Schmidt on the powers of the nodes, of which the lowest are then dropped.
+// The orthonormal polynomials on the nodes, without the lowest.
 std::vector<std::array<double, StageSums::capacity>> scatter_weights(const std::vector<double>& c) {
-  const extended::Row nodes(c.begin(), c.end());
-  extended::Matrix basis;
+  using namespace extended;
+  const Matrix basis =
+      orthonormal(powers(widen(c), static_cast<Eigen::Index>(c.size())).transpose());
   std::vector<std::array<double, StageSums::capacity>> result;
-  for (int k = 0; k < static_cast<int>(c.size()); ++k) {
-    extended::Row row = extended::power(nodes, k);
-    for (const extended::Row& earlier : basis) {
-      const auto share = extended::dot(row, earlier);
-      for (std::size_t j = 0; j < c.size(); ++j) row[j] -= share * earlier[j];
-    }
-    basis.push_back(
-        extended::times(row, extended::Row(c.size(), 1 / std::sqrt(extended::dot(row, row)))));
-    if (k >= (c.size() > 4 ? 3 : 2))
-      std::copy(basis[k].begin(), basis[k].end(), result.emplace_back().begin());
-  }
+  for (int k = c.size() > 4 ? 3 : 2; k < basis.cols(); ++k)
+    std::copy_n(basis.col(k).data(), c.size(), result.emplace_back().begin());
   return result;
 }
 
@@ -71,7 +55,7 @@ StageLoop::StageLoop(Tableau tableau, std::size_t size)
     for (int j = 0; j <= i; ++j) {
       for (int k = j; k <= i; ++k) squared_[i][j] += tableau_.A[i][k] * tableau_.A[k][j];
     }
-    extended::Row nodes(tableau_.c.begin(), tableau_.c.begin() + i);
+    std::vector<double> nodes(tableau_.c.begin(), tableau_.c.begin() + i);
     from_stages_[i] = extrapolation(nodes, tableau_.c[i]);
     // Later stages have nodes enough, and one more array to read would only slow them.
     if (i <= 2) nodes.push_back(-1);

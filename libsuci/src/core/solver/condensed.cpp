@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "core/solver/model_solver.hpp"
+#include "core/support/searches.hpp"
 
 namespace suci {
 namespace {
@@ -108,8 +109,8 @@ class Condensed final : public ModelSolver, private Tangents {
   bool iterate(const Stage& stage) {
     const double length = system_.forces().traits().reference_length;
     evaluate(stage);
-    for (int iteration = 0; iteration < most_condensed_iterations && defect_.allFinite();
-         ++iteration) {
+    const auto correct = [&]() -> Correction {
+      if (!defect_.allFinite()) return {NewtonEnd::failed};
       ++statistics_.newton_iterations;
       tangent_.setZero();
       system_.forces().add_tangents(context_.setting(), stage.motion.v, stage.motion.u, *this);
@@ -123,17 +124,21 @@ class Condensed final : public ModelSolver, private Tangents {
       if (has_converged(size, unproven_rate,
                         {tolerance_ * std::max(norm(a_), norm(free_a_)), floor})) {
         force_.noalias() -= tangent_ * step_;
-        return true;
+        return {NewtonEnd::converged};
       }
-      for (int halving = 0;; ++halving) {
-        evaluate(stage);
-        next_step_ = lu_.solve(defect_);
-        if (norm(next_step_) < size * (1 - std::ldexp(0.25, -halving))) break;
-        if (halving == most_condensed_halvings) return false;
-        a_ += std::ldexp(0.5, -halving) * step_;
-      }
-    }
-    return false;
+      return {{}, size, next_correction(stage)};
+    };
+    return damped_newton(most_condensed_iterations, most_condensed_halvings, correct,
+                         [&](double share) {
+                           a_ += share * step_;
+                           return next_correction(stage);
+                         }) == NewtonEnd::converged;
+  }
+
+  double next_correction(const Stage& stage) {
+    evaluate(stage);
+    next_step_ = lu_.solve(defect_);
+    return norm(next_step_);
   }
 
   void evaluate(const Stage& stage) {

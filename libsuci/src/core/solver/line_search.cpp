@@ -1,5 +1,7 @@
 #include "core/solver/line_search.hpp"
 
+#include "core/support/searches.hpp"
+
 namespace suci {
 namespace {
 
@@ -12,31 +14,34 @@ constexpr double bearable_noise = 1e-7;
 }  // namespace
 
 bool LineSearch::solve(const Stage& stage, double peak_speed) {
-  for (int iteration = 0; iteration < most_searched_iterations; ++iteration) {
+  Progress full{};
+  const auto correct = [&]() -> Correction {
     direction_ = equation_.residual(stage);
     equation_.count_iteration();
-    if (!direction_.allFinite()) return equation_.fail_at_first_non_finite(direction_);
-    if (!equation_.refresh(stage)) return false;
-    equation_.solve_in_place(direction_);
-    const Progress full = equation_.move(stage, direction_, 1);
-    if (!full.is_finite()) return equation_.fail_at_first_non_finite(direction_);
-    if (full.is_noise()) return true;
-    double length = 1;
-    double next = next_correction(stage);
-    if (has_converged(full.size, cautious_rate(next, full.size), {tolerance_ * full.scale}))
-      return true;
-    for (int halving = 0; !(next <= (1 - length / 4) * full.size); ++halving) {
-      if (halving == most_halvings) {
-        const double peak = std::max(peak_speed, full.speed(stage));
-        return has_converged(full.size, 1, {0, 0, bearable_noise * peak / std::abs(stage.hv)}) ||
-               equation_.fail_at_largest(direction_);
-      }
-      length /= 2;
-      equation_.move(stage, direction_, -length);
-      next = next_correction(stage);
+    if (direction_.allFinite()) {
+      if (!equation_.refresh(stage)) return {NewtonEnd::failed};
+      equation_.solve_in_place(direction_);
+      full = equation_.move(stage, direction_, 1);
     }
-  }
-  return equation_.fail_at_largest(direction_);
+    if (!direction_.allFinite() || !full.is_finite()) {
+      equation_.fail_at_first_non_finite(direction_);
+      return {NewtonEnd::failed};
+    }
+    if (full.is_noise()) return {NewtonEnd::converged};
+    const double next = next_correction(stage);
+    if (has_converged(full.size, cautious_rate(next, full.size), {tolerance_ * full.scale}))
+      return {NewtonEnd::converged};
+    return {{}, full.size, next};
+  };
+  const NewtonEnd end =
+      damped_newton(most_searched_iterations, most_halvings, correct, [&](double share) {
+        equation_.move(stage, direction_, -share);
+        return next_correction(stage);
+      });
+  if (end == NewtonEnd::converged || end == NewtonEnd::failed) return end == NewtonEnd::converged;
+  const double noise =
+      bearable_noise * std::max(peak_speed, full.speed(stage)) / std::abs(stage.hv);
+  return (end == NewtonEnd::stalled && full.size <= noise) || equation_.fail_at_largest(direction_);
 }
 
 double LineSearch::next_correction(const Stage& stage) {

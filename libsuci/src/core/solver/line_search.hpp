@@ -4,9 +4,7 @@
 
 namespace suci {
 
-/// Newton's method with new tangents every time. It shortens each correction until the next one,
-/// from the same matrix, would be smaller. Unlike the residual, that measure is blind to units and
-/// to stiffness (Deuflhard's natural monotonicity test).
+/// The damped Newton method on a stage, with new tangents every time.
 class LineSearch {
  public:
   LineSearch(StageEquation& equation, double tolerance)

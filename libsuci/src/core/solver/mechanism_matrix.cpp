@@ -31,7 +31,7 @@ MechanismMatrix::MechanismMatrix(const System& system, Context& context, LinearS
       measures_(system.measures()),
       rows_(measures_.tiles()),
       assembly_(system, context.setting(), system.dofs()),
-      may_tile_(kind == LinearSolverKind::automatic && outside_solver() == nullptr),
+      may_tile_(kind == LinearSolverKind::automatic && solver_family().allows_tiles()),
       solver_(kind, system.threads()),
       inverse_masses_(Vector::Zero(tiles_for(system.dofs()) * tile_width)),
       weights_(measures_.size()),
@@ -71,12 +71,6 @@ void MechanismMatrix::weigh_dofs(double mass_weight) {
   own = own.cwiseInverse();
 }
 
-void MechanismMatrix::look_ahead(const Instant& ahead) {
-  if (ahead_.size() == 0) ahead_.reset(rows_.entries());
-  measures_.find_jacobian(ahead, ahead_);
-  looks_ahead_ = is_all_finite(ahead_.size(), ahead_.data());
-}
-
 void MechanismMatrix::assemble_without_products(const Context& context,
                                                 const MatrixWeights& weights,
                                                 const ConstMotion& motion, Terms terms,
@@ -102,10 +96,14 @@ void MechanismMatrix::assemble_without_products(const Context& context,
 
 void MechanismMatrix::assemble(const Context& context, const MatrixWeights& weights,
                                const ConstMotion& motion, Terms terms, double penalty,
-                               const Vector* fixed_penalties) {
+                               const Variant& variant) {
+  const auto [is_near, ahead, fixed_penalties] = variant;
   const Index constraints = measures_.constraints();
-  const bool is_near = std::exchange(is_near_, false);
-  has_ahead_ = std::exchange(looks_ahead_, false);
+  if (ahead != nullptr) {
+    if (ahead_.size() == 0) ahead_.reset(rows_.entries());
+    measures_.find_jacobian(*ahead, ahead_);
+  }
+  has_ahead_ = ahead != nullptr && is_all_finite(ahead_.size(), ahead_.data());
   std::copy(context.measured.entries.begin(), context.measured.entries.end(), left_.begin());
   const bool only_curvature_varies = system_.inertias().empty() && system_.forces().empty();
   if (!(is_near && only_curvature_varies && added_rows_ == 0))

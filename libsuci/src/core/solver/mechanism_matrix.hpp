@@ -27,17 +27,19 @@ class MechanismMatrix {
     straight,   ///< Also without the measures' curvature.
     metric      ///< M + G' W G alone.
   };
-  /// `System::imbalance` must just have been called for this context and motion. The penalties
-  /// follow from `penalty`, unless `fixed_penalties` gives them.
+  /// What one assembly does otherwise than usual.
+  struct Variant {
+    /// It takes the curvature and the mobilities from the last, which must have the same weights
+    /// and a near state.
+    bool keeps_curvature;
+    const Instant* ahead;           ///< The second G is that of this instant, if it is finite.
+    const Vector* fixed_penalties;  ///< In place of those that follow from `penalty`.
+  };
+  /// `System::imbalance` must just have been called for this context and motion.
   void assemble(const Context& context, const MatrixWeights& weights, const ConstMotion& motion,
-                Terms terms, double penalty, const Vector* fixed_penalties = nullptr);
+                Terms terms, double penalty, const Variant& variant = {});
   /// The whole of it. A factorization in tiles does without.
   const SparseMatrix& matrix();
-  /// Lets the next assembly take the curvature and the mobilities from the last, which must have
-  /// the same weights and a near state.
-  void keep_curvature() { is_near_ = true; }
-  /// Gives the next assembly the second G of another instant, if that is finite.
-  void look_ahead(const Instant& ahead);
   /// To a matrix that was assembled with penalties of zero.
   void add_penalties(const Vector& penalties);
   /// False if it is singular.
@@ -101,10 +103,8 @@ class MechanismMatrix {
   Vector mobilities_;
   std::vector<int> diagonal_places_;
   Index placed_entries_ = -1;
-  Vector curvature_;          // Its share of each entry.
-  bool looks_ahead_ = false;  // In the next assembly.
+  Vector curvature_;  // Its share of each entry.
   bool has_ahead_ = false;
-  bool is_near_ = false;
   bool roughly_ = false;
 };
 

@@ -6,7 +6,7 @@ namespace suci {
 namespace {
 
 using Cause = StageFailure::Cause;
-using Terms = MechanismMatrix::Terms;
+using MatrixTerms = MechanismMatrix::Terms;
 
 constexpr int most_mechanism_iterations = 30;
 // Stages lie a little off the constraints, where redundant ones contradict each other slightly. So
@@ -76,9 +76,8 @@ class MechanismSolver final : public ModelSolver {
       if (!is_all_finite(increment_.size(), increment_.data()))
         return fail_at_first_non_finite(increment_);
       // Within a step, only G turns enough to matter.
-      if (renew && iteration == 0 && stage.index > 1 && !careful && matches(stage))
-        matrix_.keep_curvature();
-      if (renew && !refresh(stage, looks_ahead)) return false;
+      const bool keeps_curvature = iteration == 0 && stage.index > 1 && !careful && matches(stage);
+      if (renew && !refresh(stage, keeps_curvature, looks_ahead)) return false;
       add_measure_residuals(stage, iteration);
       solve_for(increment_);
       const Progress now = move(stage);
@@ -193,10 +192,12 @@ class MechanismSolver final : public ModelSolver {
     }
   }
 
-  bool form(const Context& context, double hv, double hu) {
+  bool form(const Context& context, double hv, double hu,
+            const MechanismMatrix::Variant& variant = {}) {
     hv_ = hu_ = 0;
     matrix_.assemble(context, {1, hv, hu}, values_of(formed_),
-                     all_terms_ ? Terms::all : Terms::symmetric, context_.constraints.penalty);
+                     all_terms_ ? MatrixTerms::all : MatrixTerms::symmetric,
+                     context_.constraints.penalty, variant);
     matrix_.assembly().note_late_entries();
     const int analyses = matrix_.analyses();
     const bool regular = matrix_.factorize();
@@ -210,7 +211,7 @@ class MechanismSolver final : public ModelSolver {
     return true;
   }
 
-  bool refresh(const Stage& stage, bool looks_ahead) {
+  bool refresh(const Stage& stage, bool keeps_curvature, bool looks_ahead) {
     const Index size = system_.size();
     std::copy_n(stage.motion.u, size, formed_.u.data());
     std::copy_n(stage.motion.v, size, formed_.v.data());
@@ -220,17 +221,15 @@ class MechanismSolver final : public ModelSolver {
     formed_laws_ = context_.laws;
     // The gyroscopic terms would cost a sparse Cholesky factor its symmetry.
     all_terms_ = effort_ == Effort::careful || matrix_.takes_unsymmetric();
-    if (looks_ahead && !stage.last) look_ahead(stage);
-    return form(context_, stage.hv, stage.hu);
-  }
-
-  // A correction of a also moves v and u, so it changes g'' by G + 2 h G' + h^2 G''. That is G at a
-  // point ahead: exactly so for quadratic measures. The last stage keeps G, for the projection.
-  void look_ahead(const Stage& stage) {
+    if (!looks_ahead || stage.last)
+      return form(context_, stage.hv, stage.hu, {keeps_curvature, nullptr, nullptr});
+    // A correction of a also moves v and u, so it changes g'' by G + 2 h G' + h^2 G''. That is G at
+    // a point ahead: exactly so for quadratic measures. The last stage keeps G, for the projection.
     ahead_u_ = (formed_.u + 2 * stage.hv * formed_.v + stage.hu * formed_.a).head(dofs_);
-    matrix_.look_ahead({{ahead_u_.data(), stage.motion.v, stage.motion.a},
+    const Instant ahead{{ahead_u_.data(), stage.motion.v, stage.motion.a},
                         std::min(formed_.t + 2 * stage.hv, system_.t_end()),
-                        formed_piece_time_});
+                        formed_piece_time_};
+    return form(context_, stage.hv, stage.hu, {keeps_curvature, &ahead, nullptr});
   }
 
   void add_measure_residuals(const Stage& stage, int iteration) {

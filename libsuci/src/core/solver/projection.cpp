@@ -39,20 +39,20 @@ void Projection::find_slopes() {
   }
 }
 
-double Projection::correct(double* x, const Vector& measured, double length) {
+double Projection::correct(double* x, const Vector& measured) {
   const MeasureSet& measures = system_.measures();
   const Index dofs = system_.dofs();
   values_.head(dofs).setZero();
   values_.tail(measures.size()) = measured;
   values_.segment(dofs, measures.strains()) -= VectorView(x + dofs, measures.strains());
   matrix_.solve(values_);
-  VectorView(x, dofs) -= length * values_.head(dofs);
+  VectorView(x, dofs) -= values_.head(dofs);
   return values_.head(dofs).lpNorm<Eigen::Infinity>();
 }
 
-double Projection::correct_displacements(const Motion& motion, double length) {
+double Projection::correct_displacements(const Motion& motion) {
   measure(motion, false);
-  return correct(motion.u, context_.measured.values, length);
+  return correct(motion.u, context_.measured.values);
 }
 
 double Projection::violation(const Motion& motion) {
@@ -70,7 +70,7 @@ std::optional<Index> Projection::project(const Motion& motion, bool velocities) 
   const double size = VectorView(x, dofs).lpNorm<Eigen::Infinity>();
   double last = HUGE_VAL;
   for (int turn = 0; turn < most_corrections; ++turn) {
-    const double change = correct(x, measured, 1);
+    const double change = correct(x, measured);
     if (change < small_correction * size)
       VectorView(x + dofs, strains) -= values_.segment(dofs, strains);
     measure(motion, velocities);

@@ -16,8 +16,8 @@ class Projection {
   std::optional<Index> project_velocities(const Motion& motion);
   /// Both.
   std::optional<Index> project_motion(const Motion& motion);
-  /// One correction of u, times `length`. Returns its largest entry.
-  double correct_displacements(const Motion& motion, double length);
+  /// One correction of u. Returns its largest entry.
+  double correct_displacements(const Motion& motion);
   /// Of the constraints, weighted by the penalties.
   double violation(const Motion& motion);
 
@@ -26,7 +26,7 @@ class Projection {
   void find_slopes();
   /// `x` is the motion's u or v, and `measured` the measures' values or rates, which are up to
   /// date.
-  double correct(double* x, const Vector& measured, double length);
+  double correct(double* x, const Vector& measured);
   /// The same, and it leaves them so.
   std::optional<Index> project(const Motion& motion, bool velocities);
 

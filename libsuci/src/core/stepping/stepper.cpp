@@ -180,19 +180,24 @@ double Stepper::estimate_at(double error, bool filtered) const {
                                        : error;
 }
 
-std::string Stepper::failure() const {
+Diagnostic Stepper::failure() const {
+  using Cause = StageFailure::Cause;
   const bool at_slot = failure_.dof >= system_.dofs();
-  const std::string place = at_slot ? system_.measures().name(failure_.dof - system_.dofs())
-                                    : text("DOF ", failure_.dof + 1);
-  if (failure_.cause == StageFailure::Cause::locked)
-    return "the mechanism locks: " + place + " cannot be met";
-  const char* cause = "Newton's method did not converge";
-  if (failure_.cause == StageFailure::Cause::not_finite) {
-    cause = "a force or the motion became NaN or infinite";
+  const Phrase place =
+      at_slot ? system_.measures().name(failure_.dof - system_.dofs()) : phrase::dof(failure_.dof);
+  const auto in_stage = [&](Code code, const char* cause) {
+    return Diagnostic{
+        code, message(cause, " in stage ", failed_stage_, " of a step of ", request_.dt,
+                      ", worst at ", place, at_slot ? "; the mechanism may have locked" : "")};
+  };
+  switch (failure_.cause) {
+    case Cause::locked:
+      return {Code::mechanism_locked, message("the mechanism locks: ", place, " cannot be met")};
+    case Cause::not_finite:
+      return in_stage(Code::not_finite, "a force or the motion became NaN or infinite");
+    case Cause::singular: return in_stage(Code::singular_matrix, "Newton's matrix is singular");
+    default: return in_stage(Code::newton_diverged, "Newton's method did not converge");
   }
-  if (failure_.cause == StageFailure::Cause::singular) cause = "Newton's matrix is singular";
-  return text(cause, " in stage ", failed_stage_, " of a step of ", request_.dt, ", worst at ",
-              place, at_slot ? "; the mechanism may have locked" : "");
 }
 
 void Stepper::archive(const Archive& archive) {

@@ -3,10 +3,10 @@
 #include <array>
 #include <optional>
 
+#include "core/baselines/whole_step.hpp"
 #include "core/scheme/alpha_scheme.hpp"
 #include "core/scheme/dense_output.hpp"
 #include "core/solver/model_solver.hpp"
-#include "core/solver/whole_step.hpp"
 #include "core/stepping/energy_account.hpp"
 #include "core/stepping/outside_method.hpp"
 
@@ -47,7 +47,7 @@ class Stepper final : private StageSolver, public ModeFilter {
     return solvers_[0] && !solvers_[1] ? solvers_[0]->last_forces() : nullptr;
   }
   /// Why the last attempt failed, with the stage and the DOF.
-  std::string failure() const;
+  Diagnostic failure() const;
 
   /// 0 if the method has no error estimate.
   int embedded_order() const {

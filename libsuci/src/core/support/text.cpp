@@ -7,21 +7,37 @@
 
 namespace suci {
 
-std::string join_text(std::initializer_list<TextPart> parts) {
+Message join_message(std::initializer_list<TextPart> parts) {
+  Message result;
   std::ostringstream stream;
   stream.imbue(std::locale::classic());
   stream.precision(10);
-  for (const auto& [value, print] : parts) {
+  const auto end_words = [&] {
+    if (stream.tellp() > 0) result.push_back({Phrase::Kind::words, stream.str()});
+    stream.str({});
+  };
+  for (const auto& [value, print, phrases, phrase_count] : parts) {
     if (print != nullptr) {
       print(stream, value);
-    } else {
+    } else if (value != nullptr) {
       stream << static_cast<const char*>(value);
+    } else {
+      end_words();
+      result.insert(result.end(), phrases, phrases + phrase_count);
     }
   }
-  return stream.str();
+  end_words();
+  return result;
 }
 
-void refuse(std::initializer_list<TextPart> parts) { throw InputError(join_text(parts)); }
+std::string join_text(std::initializer_list<TextPart> parts) {
+  return Terms()(join_message(parts));
+}
+
+void refuse(std::initializer_list<TextPart> parts) {
+  throw InputError(Diagnostic{Code::bad_input, join_message(parts)});
+}
+
 namespace {
 
 std::size_t edit_distance(const std::string& from, const std::string& to) {

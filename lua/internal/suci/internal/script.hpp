@@ -5,7 +5,7 @@
 #include <string>
 
 #include "suci/internal/mesh.hpp"
-#include "suci/internal/verification.hpp"
+#include "suci/internal/simulation.hpp"
 
 struct lua_State;
 
@@ -14,28 +14,10 @@ namespace suci::lua {
 
 class Reference;
 
-/// Lines through points in a plane. One of a single point is a dot.
-using Picture = std::vector<std::vector<std::array<double, 2>>>;
-
-struct Settings {
-  Options options;
-  OutputOptions output;
-  std::function<Picture(const State&)> drawing{};
-  /// The error that the whole run may have. The step or tolerance is then only where to start.
-  std::optional<double> accuracy{};
-
-  /// A step or a tolerance replaces whichever of them was set before.
-  void choose_steps(std::optional<double> dt, std::optional<double> rtol,
-                    std::optional<double> atol);
-  /// The same, with a method. Central differences that come with no step or tolerance find their
-  /// own step, no longer than the model's, and the rows stay at the model's.
-  void choose_method(const std::optional<std::string>& name, std::optional<double> dt,
-                     std::optional<double> rtol, std::optional<double> atol);
-  /// With an accuracy, finds a step or tolerance to start from, and keeps the rows at a given dt.
-  /// With neither, it sets the default accuracy, or a tolerance if the run may not be repeated.
-  void prepare_for_accuracy(bool may_repeat);
-  /// "direct", "differenced" or "absolute".
-  void choose_accelerations(const std::string& kind);
+/// Spells options as a model's keys, and advises the Lua library.
+class LuaTerms : public Terms {
+ public:
+  std::string spell(const Phrase& phrase) const override;
 };
 
 /// The elements whose laws were defined at one place.
@@ -43,6 +25,7 @@ struct LawUse {
   std::string origin;
   std::int64_t elements = 0;
   std::string refusal;  ///< Why they run as plain Lua; empty if they are compiled.
+  bool writes = false;  ///< The reason is that they change variables.
 };
 
 struct HandWritten {
@@ -64,12 +47,10 @@ struct BuiltModel {
   RunCost cost(const OutputOptions& output) const;
 };
 
-/// A model whose run has been checked in this process.
+/// A model with the check of its run, which silences `print` in the further runs.
 struct CheckedModel {
   BuiltModel built;
-  std::optional<Verdict> verdict{};
-  double seconds = 0;                    ///< Of the check.
-  std::shared_ptr<void> print_switch{};  ///< Keep it until the run has ended.
+  std::shared_ptr<RunCheck> check{};  ///< Keep it until the run has ended.
 };
 
 struct BuildOptions {
@@ -82,6 +63,7 @@ struct ScriptOptions {
   std::map<std::string, std::string> parameters;
   bool trusted = false;
   double memory_mib = 2048;
+  const Terms* terms = nullptr;  ///< The caller's, for the model's messages. They must outlive it.
 
   /// Takes NAME=VALUE.
   void set(const std::string& assignment);
@@ -99,9 +81,7 @@ class Script {
   Mesh mesh(const std::optional<std::string>& deck) const;
   /// The model keeps the interpreter alive, and so must stay on one thread with it.
   BuiltModel build(const Options& options, const BuildOptions& build = {}) const;
-  /// The same, and then checks the run, or refines the settings' step for their accuracy. If
-  /// `verify` is unset, only a cheap run is checked.
-  CheckedModel build_checked(Settings& settings, std::optional<bool> verify) const;
+  CheckedModel build_checked(const Settings& settings) const;
   /// Frees the description, which is large for a large model. Only files() works afterwards.
   void release_description();
   /// The model's file, and those that it has read.

@@ -105,6 +105,23 @@ int check_settings(lua_State* state) {
   return 0;
 }
 
+int spell_option(lua_State* state) {
+  return push_string(state, terms_of(state).spell({Phrase::Kind::option, string_at(state, 1)}));
+}
+
+// The Lua type of each option's value, or true for the nodes, which may be a list.
+void push_option_types(lua_State* state) {
+  lua_newtable(state);
+  for (const OptionRow& row : option_table()) {
+    lua_pushstring(state, row.is_switch()
+                              ? "boolean"
+                              : (row.type == OptionRow::Type::word ? "string" : "number"));
+    lua_setfield(state, -2, row.key);
+  }
+  lua_pushboolean(state, 1);
+  lua_setfield(state, -2, "nodes");
+}
+
 int private_module(lua_State* state) {
   push_own_chunk(state, string_at(state, 1));
   return 1;
@@ -131,7 +148,7 @@ void push_own_chunk(lua_State* state, std::string_view name) {
 }
 
 void push_natives(lua_State* state) {
-  static constexpr std::array<luaL_Reg, 18> functions{
+  static constexpr std::array<luaL_Reg, 19> functions{
       {{"fail", guarded<fail>},
        {"position", guarded<position>},
        {"notice", guarded<notice>},
@@ -148,12 +165,15 @@ void push_natives(lua_State* state) {
        {"modes", guarded<find_modes>},
        {"read_matrix", guarded<read_matrix_value>},
        {"read_record", guarded<read_record_value>},
+       {"spell", guarded<spell_option>},
        {"run", guarded<run_model>},
        {nullptr, nullptr}}};
   lua_newtable(state);
   luaL_setfuncs(state, functions.data(), 0);
   lua_pushliteral(state, SUCI_VERSION);
   lua_setfield(state, -2, "version");
+  push_option_types(state);
+  lua_setfield(state, -2, "option_types");
 }
 
 void open_frontend(lua_State* state) {

@@ -1,14 +1,12 @@
-#include <chrono>
-
 #include "lua/bindings/matrix_value.hpp"
 #include "lua/bindings/natives.hpp"
 #include "lua/model/checked_model.hpp"
 #include "lua/model/settings.hpp"
 #include "suci/internal/complex_modes.hpp"
 #include "suci/internal/linearization.hpp"
-#include "suci/internal/methods.hpp"
+#include "suci/internal/moved_model.hpp"
 #include "suci/internal/settings.hpp"
-#include "suci/internal/verification.hpp"
+#include "suci/internal/stopwatch.hpp"
 #include "suci/modes.hpp"
 
 namespace suci::lua {
@@ -50,6 +48,30 @@ void push_events(lua_State* state, const std::vector<Occurrence>& events) {
   }
 }
 
+// The texts go to `warnings`, and the same as data to `diagnostics`.
+void add_warnings(lua_State* state, const std::vector<Diagnostic>& warnings) {
+  std::vector<std::string> texts;
+  lua_newtable(state);
+  for (const Diagnostic& warning : warnings) {
+    lua_newtable(state);
+    for (const auto& [key, value] :
+         {std::pair<const char*, std::string>{"code", name_of(warning.code)},
+          {"part", warning.part()},
+          {"message", texts.emplace_back(warning.text(LuaTerms()))}}) {
+      value.empty() ? lua_pushnil(state) : void(lua_pushstring(state, value.c_str()));
+      lua_setfield(state, -2, key);
+    }
+    warning.time() ? lua_pushnumber(state, *warning.time()) : lua_pushnil(state);
+    lua_setfield(state, -2, "t");
+    warning.dof() ? lua_pushinteger(state, *warning.dof() + 1) : lua_pushnil(state);
+    lua_setfield(state, -2, "dof");
+    lua_rawseti(state, -2, length(state, -2) + 1);
+  }
+  lua_setfield(state, -2, "diagnostics");
+  push_strings(state, texts);
+  lua_setfield(state, -2, "warnings");
+}
+
 // A stock interpreter answers Ctrl-C with a hook, which needs Lua code to run in.
 void let_hooks_run(lua_State* state) {
   if (lua_gethook(state) == nullptr) return;
@@ -60,41 +82,34 @@ void let_hooks_run(lua_State* state) {
 }  // namespace
 
 int run_model(lua_State* state) {
-  const auto started = std::chrono::steady_clock::now();
+  const Stopwatch clock;
   const Interpreter borrowed(state, [](lua_State*) {});
   Settings settings = settings_of(borrowed, 1);
   read_settings(state, 2, settings);
   if (lua_istable(state, 3)) settings.output.dofs = to_dofs(state, 3, dofs_of(state, 1));
-  std::optional<bool> verify;
-  if (lua_isboolean(state, push_field(state, 2, "verify"))) verify = lua_toboolean(state, -1) != 0;
-  settings.prepare_for_accuracy(verify.value_or(true));
-  CheckedModel checked = build_checked_model(borrowed, 1, settings, verify);
-  BuiltModel& built = checked.built;
-  const std::optional<Verdict>& verdict = checked.verdict;
-  Integrator integrator(std::move(built.model), settings.options);
+  settings.complete(settings.verify.value_or(true));
+  CheckedModel checked = build_checked_model(borrowed, 1, settings);
+  Simulation simulation(moved(checked.built.model), settings, checked.check);
+  const Integrator& integrator = simulation.integrator();
 
   std::vector<std::vector<double>> columns;
   std::size_t stored = 0;
-  Recorder recorder(integrator, settings.output, [&](const Recorder::Row& row) {
+  simulation.on_row = [&](const Recorder::Row& row) {
     stored += row.size();
     require(stored <= 100'000'000,
             "the history has more than 1e8 numbers; name fewer dofs, or set output_dt");
     columns.resize(row.size());
     for (std::size_t k = 0; k < row.size(); ++k) columns[k].push_back(row[k]);
-  });
+  };
   std::vector<Occurrence> events;
-  for (recorder.start(); !integrator.done(); let_hooks_run(state)) {
-    const StepResult step = integrator.step();
-    if (!step) throw IntegrationError(step.failure);
-    recorder.after_step(step);
+  simulation.on_step = [&](const StepResult& step) {
     for (const auto event : step.events)
       events.push_back({integrator.state().t, integrator.model().events[event].name});
-  }
-  recorder.finish();
+    let_hooks_run(state);
+  };
+  simulation.run();
 
-  if (verdict && verdict->missed_goal) throw IntegrationError(verdict->warning);
-
-  push_history(state, recorder.columns(), columns);
+  push_history(state, simulation.recorder().columns(), columns);
   push_events(state, events);
   lua_setfield(state, -2, "events");
   lua_newtable(state);
@@ -102,18 +117,16 @@ int run_model(lua_State* state) {
     lua_pushinteger(state, integrator.statistics().*member);
     lua_setfield(state, -2, name);
   }
-  lua_pushnumber(state,
-                 std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count() -
-                     checked.seconds);
+  lua_pushnumber(state, clock.seconds() - simulation.seconds_checking());
   lua_setfield(state, -2, "wall_seconds");
-  if (verdict && verdict->error.estimate()) {
-    lua_pushnumber(state, *verdict->error.estimate());
+  if (const auto error = simulation.estimated_error()) {
+    lua_pushnumber(state, *error);
     lua_setfield(state, -2, "estimated_error");
   }
-  push_strings(state, warnings_of(integrator, verdict));
-  lua_setfield(state, -2, "warnings");
-  for (const std::string& notice : integrator.statistics().notices) built.notices.push_back(notice);
-  push_strings(state, built.notices);
+  add_warnings(state, simulation.warnings());
+  std::vector<std::string>& notices = checked.built.notices;
+  for (const std::string& notice : integrator.statistics().notices) notices.push_back(notice);
+  push_strings(state, notices);
   return 3;
 }
 

@@ -1,7 +1,12 @@
 #include "lua/bindings/stack.hpp"
 
+#include "suci/internal/script.hpp"
+
 namespace suci::lua {
 namespace {
+
+const char terms_key = 0;
+const LuaTerms lua_terms;
 
 bool find_caller(lua_State* state, lua_Debug& frame) {
   for (int level = 0; lua_getstack(state, level, &frame) != 0; ++level) {
@@ -18,6 +23,35 @@ std::string file_name(const lua_Debug& frame) {
 
 }  // namespace
 
+std::string LuaTerms::spell(const Phrase& phrase) const {
+  if (phrase.kind == Phrase::Kind::friction_law)
+    return "use materials.friction, from suci.materials";
+  if (phrase.kind != Phrase::Kind::option) return Terms::spell(phrase);
+  return phrase.number ? text(phrase.words, " = ", *phrase.number) : phrase.words;
+}
+
+void refuse_for_memory() {
+  refuse({"the model ran out of memory, or past the limit on Lua's memory (",
+          phrase::option("lua_memory"), ")"});
+}
+
+void set_terms(lua_State* state, const Terms* terms) {
+  lua_pushlightuserdata(state, const_cast<Terms*>(terms));
+  lua_rawsetp(state, LUA_REGISTRYINDEX, &terms_key);
+}
+
+const Terms& terms_of(lua_State* state) {
+  lua_rawgetp(state, LUA_REGISTRYINDEX, &terms_key);
+  const auto* terms = static_cast<const Terms*>(lua_touserdata(state, -1));
+  lua_pop(state, 1);
+  return terms != nullptr ? *terms : lua_terms;
+}
+
+std::string message_of(const std::exception& error) {
+  const auto* own = dynamic_cast<const Error*>(&error);
+  return own != nullptr ? own->diagnostic().text(lua_terms) : error.what();
+}
+
 Reference::Reference(const Interpreter& interpreter)
     : anchor_(new Anchor{interpreter, luaL_ref(interpreter.get(), LUA_REGISTRYINDEX)}) {}
 
@@ -33,7 +67,7 @@ void call(lua_State* state, int arguments, int results) {
                             ? lua_tostring(state, -1)
                             : text("the model raised a ", luaL_typename(state, -1), " as an error");
   lua_pop(state, 1);
-  if (status == LUA_ERRMEM) message = out_of_memory;
+  if (status == LUA_ERRMEM) refuse_for_memory();
   throw InputError(message);
 }
 

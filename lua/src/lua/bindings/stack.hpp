@@ -14,8 +14,13 @@ namespace suci::lua {
 
 using Interpreter = std::shared_ptr<lua_State>;
 
-constexpr const char* out_of_memory =
-    "the model ran out of memory, or past the limit on Lua's memory (--lua-memory)";
+[[noreturn]] void refuse_for_memory();
+
+/// Whose terms the model's messages take for what only its caller can set. Null means Lua's own.
+void set_terms(lua_State* state, const Terms* terms);
+const Terms& terms_of(lua_State* state);
+/// In Lua's terms, for an Error.
+std::string message_of(const std::exception& error);
 
 /// Restores the height of the stack.
 class StackGuard {
@@ -91,7 +96,7 @@ int guarded(lua_State* state) {
     lua_pushliteral(state, "not enough memory");
   } catch (const std::exception& error) {
     lua_settop(state, 0);
-    lua_pushstring(state, (caller_position(state) + error.what()).c_str());
+    lua_pushstring(state, (caller_position(state) + message_of(error)).c_str());
   }
   return lua_error(state);
 }

@@ -23,7 +23,7 @@ class LuaRun {
   suci::Index dofs() const { return script_.dofs(); }
   double t_end() const { return settings_.options.t_end; }
 
-  suci::lua::Settings& open_settings() {
+  suci::Settings& open_settings() {
     require(!run_, "the run has begun, so its settings can no longer change");
     return settings_;
   }
@@ -45,10 +45,15 @@ class LuaRun {
 
   HostRun& run() {
     if (run_) return *run_;
-    settings_.prepare_for_accuracy(!is_trusted_);
-    suci::lua::CheckedModel checked = script_.build_checked(settings_, false);
-    print_switch_ = checked.print_switch;
-    if (checked.verdict) missed_accuracy_ = checked.verdict->warning;
+    settings_.verify = false;
+    settings_.complete(!is_trusted_);
+    suci::lua::CheckedModel checked = script_.build_checked(settings_);
+    check_ = checked.check;
+    if (const auto verdict =
+            check_ ? check_->before(checked.built.model, settings_) : std::nullopt) {
+      settings_.options = verdict->options;
+      missed_accuracy_ = verdict->warning.text();
+    }
     return run_.emplace(std::move(checked.built.model), settings_.options, settings_.output,
                         suci::arkode::Attachment{});
   }
@@ -65,10 +70,10 @@ class LuaRun {
 
  private:
   suci::lua::Script script_;
-  suci::lua::Settings settings_;
+  suci::Settings settings_;
   bool is_trusted_;
   std::optional<suci::Model> for_arkode_;
-  std::shared_ptr<void> print_switch_;
+  std::shared_ptr<suci::RunCheck> check_;
   std::optional<HostRun> run_;
   std::string missed_accuracy_;
   std::vector<std::string> warnings_;

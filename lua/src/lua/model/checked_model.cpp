@@ -1,7 +1,5 @@
 #include "lua/model/checked_model.hpp"
 
-#include <chrono>
-
 #include "suci/internal/mechanism.hpp"
 
 namespace suci::lua {
@@ -53,6 +51,24 @@ class PrintSwitch {
   Reference switch_;
 };
 
+// Each run starts from the model's first variables, so the real one comes last and leaves its own.
+class SilentCheck final : public RunCheck {
+ public:
+  explicit SilentCheck(const Interpreter& interpreter) : print_(interpreter) {}
+
+  std::optional<Verdict> before(const Model& model, const Settings& settings) override {
+    print_.set(false);
+    std::optional<Verdict> verdict = PriorCheck(cost).before(model, settings);
+    print_.set(true);
+    return verdict;
+  }
+
+  std::optional<RunCost> cost;
+
+ private:
+  PrintSwitch print_;
+};
+
 }  // namespace
 
 RunCost BuiltModel::cost(const OutputOptions& output) const {
@@ -72,26 +88,14 @@ RunCost BuiltModel::cost(const OutputOptions& output) const {
           3e-7 * static_cast<double>(calls) + 6e-8 * static_cast<double>(output.dofs.size())};
 }
 
-// Each run starts from the model's first variables, so the real one comes last and leaves its own.
 CheckedModel build_checked_model(const Interpreter& interpreter, int description,
-                                 Settings& settings, std::optional<bool> verify) {
-  const bool is_asked = settings.accuracy || verify.value_or(false);
-  const auto print = is_asked || !verify ? std::make_shared<PrintSwitch>(interpreter) : nullptr;
+                                 const Settings& settings) {
+  const bool may_check = settings.accuracy || settings.verify.value_or(true);
+  const auto check = may_check ? std::make_shared<SilentCheck>(interpreter) : nullptr;
   CheckedModel checked{
-      build_model(interpreter, description, settings.options, {1, true, settings.output.absolute})};
-  checked.print_switch = print;
-  const BuiltModel& built = checked.built;
-  if (!print || (!is_asked && built.may_write)) return checked;
-  const auto started = std::chrono::steady_clock::now();
-  print->set(false);
-  checked.verdict =
-      is_asked ? verify_run(built.model, settings.options, settings.output, settings.accuracy)
-               : verify_if_cheap(built.model, settings.options, settings.output,
-                                 built.cost(settings.output));
-  print->set(true);
-  if (checked.verdict) settings.options = checked.verdict->options;
-  checked.seconds =
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
+      build_model(interpreter, description, settings.options, {1, true, settings.output.absolute}),
+      check};
+  if (check && !checked.built.may_write) check->cost = checked.built.cost(settings.output);
   return checked;
 }
 

@@ -6,6 +6,6 @@ namespace suci::lua {
 
 /// As Script::build_checked.
 CheckedModel build_checked_model(const Interpreter& interpreter, int description,
-                                 Settings& settings, std::optional<bool> verify);
+                                 const Settings& settings);
 
 }  // namespace suci::lua

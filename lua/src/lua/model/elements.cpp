@@ -242,7 +242,7 @@ class ElementSorter {
     if (recordings_.size() > 1000) recordings_.clear();
     Recording recording{element_.signature, dampings_};
     const std::string place = origin(state_, law);
-    std::string refusal;
+    std::optional<Refusal> refusal;
     try {
       require(options_.compile, "compiling is off");
       require(long_recordings_[place] < most_long_recordings, "it has over ",
@@ -267,8 +267,8 @@ class ElementSorter {
                                  group.states});
       }
     } catch (const InputError& error) {
-      refusal = error.what();
-      if (refusal.find(" paths ") != std::string::npos)
+      refusal = Refusal::of(error);
+      if (refusal->reason == Refusal::Reason::too_many_paths)
         long_recordings_[place] = most_long_recordings;
     }
     recording.use = law_use(built_.laws, place, refusal);

@@ -74,9 +74,7 @@ std::string LiveModel::dof_name(Index dof) const {
 }
 
 void LiveModel::watch_variables(const std::vector<Reference>& plain_laws) {
-  const auto writes = [](const LawUse& use) {
-    return use.refusal.find("it changes") != std::string::npos;
-  };
+  const auto writes = [](const LawUse& use) { return use.writes; };
   if (!callbacks_.has_actions && callbacks_.effects.empty() &&
       std::none_of(first_->laws.begin(), first_->laws.end(), writes))
     return;
@@ -144,9 +142,10 @@ void LiveModel::migrate(Vector& history) const {
   if (!current_->former_places.empty()) history(current_->former_places) = Vector(history);
 }
 
-void LiveModel::add_warnings(std::vector<std::string>& warnings) const {
-  warnings.insert(warnings.end(), callbacks_.warnings.begin(), callbacks_.warnings.end());
-  if (!warning_.empty()) warnings.push_back(warning_);
+void LiveModel::add_warnings(std::vector<Diagnostic>& warnings) const {
+  for (const std::string& warning : callbacks_.warnings)
+    warnings.push_back({Code::doubtful_input, message(warning)});
+  if (!warning_.empty()) warnings.push_back({Code::stale_law, message(warning_)});
 }
 
 void LiveModel::archive(const Archive& archive) {

@@ -38,7 +38,7 @@ class LiveModel final : public ModelSource {
   Index history_place(Index state) const override { return current_->history_places.at(state); }
   void migrate(Vector& history) const override;
   std::string dof_name(Index dof) const override;
-  void add_warnings(std::vector<std::string>& warnings) const override;
+  void add_warnings(std::vector<Diagnostic>& warnings) const override;
   void archive(const Archive& archive) override;
 
  private:

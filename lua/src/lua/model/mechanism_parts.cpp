@@ -125,7 +125,7 @@ class PartSorter {
       return known->second;
     if (recordings_.size() > 1000) recordings_.clear();
     Recording recording{part.signature, 0, nullptr, {}};
-    std::string refusal;
+    std::optional<Refusal> refusal;
     try {
       require(compile_, "compiling is off");
       compiler::Law law =
@@ -141,7 +141,7 @@ class PartSorter {
       recording.batch = batch;
       if (is_sampled(16 * (elements_in_[batch] + 1))) add_sample(part, std::move(law), batch);
     } catch (const InputError& error) {
-      refusal = error.what();
+      refusal = Refusal::of(error);
     }
     recording.use = law_use(laws_, origin(state_, part.function), refusal);
     return recordings_[key] = std::move(recording);

@@ -74,7 +74,8 @@ Mesh mesh_of(lua_State* state, int description, std::optional<std::string> deck)
   const std::string beside = deck_beside(string_field(state, matrix, "path").value_or(""));
   std::error_code ignored;
   require(deck || (!rows.empty() && std::filesystem::exists(beside, ignored)),
-          "the model has no mesh: declare one with m:mesh, or give its deck with --mesh");
+          "the model has no mesh: declare one with m:mesh, or give its deck with ",
+          phrase::option("mesh"));
   require(!rows.empty(),
           "a deck's mesh needs a stiffness or mass matrix whose file names its DOFs");
   Mesh mesh = read_deck(deck.value_or(beside));

@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "lua/bindings/stack.hpp"
+#include "lua/recording/refusal.hpp"
 #include "suci/internal/script.hpp"
 
 namespace suci::lua {
@@ -22,11 +23,12 @@ inline RecordingKey recording_key(lua_State* state, int function, int parameters
 
 /// The place in `laws` of the entry for this origin and refusal, which is added if it is new.
 inline std::size_t law_use(std::vector<LawUse>& laws, const std::string& origin,
-                           const std::string& refusal) {
+                           const std::optional<Refusal>& why) {
+  const std::string refusal = why ? why->what() : "";
   for (std::size_t k = laws.size(); k-- > 0;) {
     if (laws[k].origin == origin && laws[k].refusal == refusal) return k;
   }
-  laws.push_back({origin, 0, refusal});
+  laws.push_back({origin, 0, refusal, why && why->reason == Refusal::Reason::writes});
   return laws.size() - 1;
 }
 

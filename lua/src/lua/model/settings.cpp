@@ -5,9 +5,6 @@
 #include "lua/bindings/matrix_value.hpp"
 #include "lua/model/builder.hpp"
 #include "lua/model/callbacks.hpp"
-#include "suci/internal/methods.hpp"
-#include "suci/internal/settings.hpp"
-#include "suci/internal/verification.hpp"
 
 namespace suci::lua {
 namespace {
@@ -42,77 +39,24 @@ std::vector<Load> ground_motions(const Interpreter& interpreter, int description
 
 }  // namespace
 
-void Settings::choose_steps(std::optional<double> dt, std::optional<double> rtol,
-                            std::optional<double> atol) {
-  if (!dt && !rtol && !atol) return;
-  accuracy.reset();
-  if (dt) options.rtol = options.atol = std::nullopt;
-  options.dt = dt;
-  if (rtol) options.rtol = rtol;
-  if (atol) options.atol = atol;
-}
-
-void Settings::choose_method(const std::optional<std::string>& name, std::optional<double> dt,
-                             std::optional<double> rtol, std::optional<double> atol) {
-  options.method.name = name.value_or(options.method.name);
-  if (dt || rtol || atol) return choose_steps(dt, rtol, atol);
-  if (!name || !is_explicit(options.method)) return;
-  if (!is_adaptive(options)) options.dt_max = options.dt;
-  if (!output.interval) output.interval = options.dt_max;
-  options.dt = options.rtol = options.atol = std::nullopt;
-}
-
-void Settings::prepare_for_accuracy(bool may_repeat) {
-  if (!accuracy && !has_step(options)) {
-    if (may_repeat) accuracy = default_accuracy;
-    if (!may_repeat) options.rtol = default_accuracy / 100;
-  }
-  if (!accuracy) return;
-  if (!is_adaptive(options) && !output.interval && !output.times) output.interval = options.dt;
-  prepare_refinement(options, *accuracy);
-}
-
-void Settings::choose_accelerations(const std::string& kind) {
-  require(kind == "direct" || kind == "differenced" || kind == "absolute", "accelerations = '",
-          kind, "': choose direct, differenced or absolute");
-  output.differenced = kind == "differenced";
-  output.absolute = kind == "absolute";
-}
-
 void read_settings(lua_State* state, int table, Settings& settings) {
-  const StackGuard guard(state);
-  const auto positive = [&](const char* key) {
-    const auto value = number_field(state, table, key);
-    if (value) require_positive(key, *value);
-    return value;
-  };
-  const auto flag = [&](const char* key, bool& value) {
-    if (lua_isboolean(state, push_field(state, table, key))) value = lua_toboolean(state, -1) != 0;
-  };
-  Options& options = settings.options;
-  options.t_end = positive("t_end").value_or(options.t_end);
-  settings.choose_method(string_field(state, table, "method"), positive("dt"), positive("rtol"),
-                         positive("atol"));
-  if (const auto accuracy = positive("accuracy")) settings.accuracy = accuracy;
-  if (const auto interval = positive("output_dt")) settings.output.interval = interval;
-  flag("static", options.static_start);
-  flag("energy", options.energy);
-  settings.output.energy = options.energy;
-  if (const auto kind = string_field(state, table, "accelerations"))
-    settings.choose_accelerations(*kind);
-  if (const auto solver = string_field(state, table, "solver"))
-    options.solver = parse_solver_kind(*solver);
-
-  Method& method = options.method;
-  if (const auto rho = number_field(state, table, "rho")) method.rho = rho;
-  const int nodes = push_field(state, table, "nodes");
-  if (lua_istable(state, nodes)) {
-    method.nodes = {Nodes::Kind::custom, to_list(state, nodes)};
-  } else if (!lua_isnil(state, nodes)) {
-    method.nodes =
-        parse_nodes(string_field(state, table, "nodes").value_or(luaL_typename(state, nodes)));
+  Choices chosen;
+  for (const OptionRow& row : option_table()) {
+    const StackGuard guard(state);
+    const int value = push_field(state, table, row.key);
+    if (lua_isnil(state, value)) continue;
+    if (row.is_switch()) {
+      chosen.values[row.key] = lua_toboolean(state, value) != 0;
+    } else if (row.type != OptionRow::Type::word) {
+      chosen.values[row.key] = lua_tonumber(state, value);
+    } else if (!lua_istable(state, value)) {
+      chosen.values[row.key] =
+          string_field(state, table, row.key).value_or(luaL_typename(state, value));
+    } else {
+      settings.options.method.nodes = {Nodes::Kind::custom, to_list(state, value)};
+    }
   }
-  check_method(method);
+  settings.apply(chosen);
 }
 
 Settings settings_of(const Interpreter& interpreter, int description) {

@@ -13,15 +13,12 @@ constexpr int most_paths = 20'000;
 constexpr const char* pure_functions_key = "suci pure functions";
 const char recorder_key = 0;
 
-constexpr const char* impure =
-    "it changes an upvalue, a global or a table from outside; a law is called many times a step, "
-    "at trial states, so keep any memory in its state";
-
-// Our own refusals start with "it", perhaps after a position. Anything else is Lua's message.
-std::string as_reason(const std::string& message) {
-  const std::size_t start = (": " + message).find(": it ");
-  if (start != std::string::npos) return message.substr(start);
-  return "it fails when called with symbols (" + message.substr(0, message.find('\n')) + ")";
+void require_pure(bool is_pure) {
+  if (is_pure) return;
+  throw Refusal(
+      "it changes an upvalue, a global or a table from outside; a law is called many times a step, "
+      "at trial states, so keep any memory in its state",
+      Refusal::Reason::writes);
 }
 
 class LawRecorder {
@@ -83,6 +80,8 @@ class LawRecorder {
     try {
       if (lua_iscfunction(state, -1) != 0) return self->check_c_function(*frame);
       return self->check_lua_function(*frame);
+    } catch (const InputError& error) {
+      lua_pushstring(state, self->trace_.refusal.emplace(Refusal::of(error)).what());
     } catch (const std::exception& error) {
       lua_pushstring(state, error.what());
     }
@@ -105,23 +104,23 @@ class LawRecorder {
   void check_lua_function(lua_Debug& frame) {
     const Behaviour does = inspect_function(state_);
     trace_.law.looks_up |= does.reads_by_key;
-    require(
-        does.written_upvalues.empty() && !does.writes_shared_fields && !does.writes_shared_items,
-        impure);
+    require_pure(does.written_upvalues.empty() && !does.writes_shared_fields &&
+                 !does.writes_shared_items);
     require(!does.compares_numbers,
             "it compares with == or ~=, which Lua does not let suci record");
     require(!effects_.affect(state_, does), "it reads something that a load or an event changes");
     for (const int parameter : does.written_parameters) {
       lua_getlocal(state_, &frame, parameter);
-      require(state_table_ != nullptr && lua_topointer(state_, -1) == state_table_, impure);
+      require_pure(state_table_ != nullptr && lua_topointer(state_, -1) == state_table_);
       lua_pop(state_, 1);
     }
   }
 
   // Follows a path, then the other outcome of each comparison that was free on it, and merges.
   std::vector<int> explore(const std::vector<bool>& fixed) {
-    require(++paths_ <= most_paths, "it has more than ", most_paths,
-            " paths through its comparisons");
+    if (++paths_ > most_paths)
+      throw Refusal(text("it has more than ", most_paths, " paths through its comparisons"),
+                    Refusal::Reason::too_many_paths);
     trace_.follow(fixed);
     std::vector<int> outputs;
     try {
@@ -205,10 +204,13 @@ class LawRecorder {
           state_, trace_.make(Op::input, trace_.law.state_input(static_cast<int>(names.size()))));
       arguments += gives_no_forces() ? 1 : 2;
     }
+    trace_.refusal.reset();
     try {
       call(state_, arguments, 1);
     } catch (const InputError& error) {
-      throw InputError(as_reason(error.what()));
+      const std::string cause = error.what();
+      throw trace_.refusal.value_or(
+          Refusal("it fails when called with symbols (" + cause.substr(0, cause.find('\n')) + ")"));
     }
 
     std::vector<int> outputs;

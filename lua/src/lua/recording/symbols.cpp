@@ -34,7 +34,8 @@ class Use {
   int count() const { return lua_gettop(state_); }
   int operator[](int place) const {
     const auto node = trace_->node_at(state_, place);
-    require(node.has_value(), "it does arithmetic on ", luaL_typename(state_, place));
+    if (!node)
+      trace_->refuse(Refusal(text("it does arithmetic on ", luaL_typename(state_, place))));
     return *node;
   }
   std::optional<double> number(int place) const { return to_number(state_, place); }
@@ -200,8 +201,9 @@ bool Trace::decide(Op comparison, int a, int b) {
     if (earlier.outcome || !law.graph.may_be_undefined({a, b}, true)) return !earlier.outcome;
     false_only_for_nan = true;
   }
-  require(decisions_.size() < most_comparisons, "it makes more than ", most_comparisons,
-          " comparisons, as a loop that runs until it converges does");
+  if (decisions_.size() >= most_comparisons)
+    refuse(Refusal(text("it makes more than ", most_comparisons,
+                        " comparisons, as a loop that runs until it converges does")));
   const bool outcome = decisions_.size() >= outcomes_.size() || outcomes_[decisions_.size()];
   decisions_.push_back({condition, outcome});
   needs_nan_ |= false_only_for_nan && !outcome;
@@ -209,7 +211,8 @@ bool Trace::decide(Op comparison, int a, int b) {
 }
 
 int Trace::make(Op op, int a, int b, int c) {
-  require(law.graph.nodes().size() < most_nodes, "it has more than ", most_nodes, " operations");
+  if (law.graph.nodes().size() >= most_nodes)
+    refuse(Refusal(text("it has more than ", most_nodes, " operations")));
   return law.graph.make(op, a, b, c);
 }
 

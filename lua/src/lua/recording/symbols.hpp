@@ -5,6 +5,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "lua/recording/refusal.hpp"
 #include "suci/compiler/law.hpp"
 
 namespace suci::lua {
@@ -35,7 +36,11 @@ class Trace {
   /// The node of a symbol or a number on the stack.
   std::optional<int> node_at(lua_State* state, int place);
 
+  /// Notes the refusal, which would otherwise come back from Lua as mere text, and throws it.
+  [[noreturn]] void refuse(const Refusal& why) { throw refusal.emplace(why); }
+
   Law law;
+  std::optional<Refusal> refusal;
   /// Equal numbers are one parameter, by which comparisons are known again.
   bool merges_numbers = true;
 

@@ -18,6 +18,6 @@ void follow_jump(const System& system, Context& context, const State& before, St
 
 /// The consistent state at t = 0, if asked from static equilibrium. `dt` is a typical step.
 State consistent_start(const System& system, Context& context, double dt, bool from_equilibrium,
-                       std::vector<std::string>* notices = nullptr);
+                       std::vector<Diagnostic>* notices = nullptr);
 
 }  // namespace suci

@@ -1,4 +1,4 @@
-#include "core/verification/comparison.hpp"
+#include "core/simulation/comparison.hpp"
 
 namespace suci {
 namespace {

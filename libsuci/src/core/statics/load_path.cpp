@@ -1,6 +1,6 @@
-#include "core/solver/load_path.hpp"
+#include "core/statics/load_path.hpp"
 
-#include "core/solver/static_newton.hpp"
+#include "core/statics/static_newton.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
@@ -46,7 +46,7 @@ class LoadPath {
     sigma_ = newton_.stiffest() > 0 ? first_springs * newton_.stiffest() : 1;
   }
 
-  std::string follow() {
+  std::optional<Diagnostic> follow() {
     for (double load = 0, step = 1; load < 1;) {
       const double next = std::min(load + step, 1.0);
       if (advance(next)) {
@@ -56,9 +56,10 @@ class LoadPath {
         step /= 4;
       } else {
         const double before = std::exchange(load, std::min(load + settling_load_step, 1.0));
-        if (settle(load) && (before > 0 || was_nudged_) && notice_.empty()) {
-          notice_ = text("the static start became unstable at about ", std::round(100 * before),
-                         " % of its load, and went on to a stable state");
+        if (settle(load) && (before > 0 || was_nudged_) && !notice_) {
+          notice_ = {Code::start_buckled,
+                     message("the static start became unstable at about ", std::round(100 * before),
+                             " % of its load, and went on to a stable state")};
         }
         step = settling_load_step;
       }
@@ -68,8 +69,7 @@ class LoadPath {
 
  private:
   static void require_finite(bool is_finite) {
-    if (!is_finite)
-      throw IntegrationError("at t = 0, a force is NaN or infinite in the static start");
+    if (!is_finite) fail_with(Code::not_finite, "a force is NaN or infinite in the static start");
   }
 
   Vector withheld(double load) const { return (1 - load) * excess_; }
@@ -171,8 +171,8 @@ class LoadPath {
     }
     Index dof = 0;
     (state_.u - start_).head(system_.dofs()).cwiseAbs().maxCoeff(&dof);
-    throw IntegrationError(text("no static equilibrium was found: DOF ", dof + 1,
-                                " does not come to rest; something there is free to move"));
+    fail_with(Code::no_equilibrium, "no static equilibrium was found: ", phrase::dof(dof),
+              " does not come to rest; something there is free to move");
   }
 
   void nudge(double& sigma) {
@@ -191,12 +191,12 @@ class LoadPath {
   Vector excess_;  // The force that would hold the model at its start.
   double sigma_;
   bool was_nudged_ = false;
-  std::string notice_;
+  std::optional<Diagnostic> notice_;
 };
 
 }  // namespace
 
-std::string follow_load(const System& system, Context& context, State& state) {
+std::optional<Diagnostic> follow_load(const System& system, Context& context, State& state) {
   return LoadPath(system, context, state).follow();
 }
 

@@ -1,9 +1,9 @@
 #include <numeric>
 
-#include "core/driver/driver.hpp"
 #include "suci/accuracy.hpp"
 #include "suci/internal/floating_point.hpp"
 #include "suci/internal/methods.hpp"
+#include "suci/internal/settings.hpp"
 #include "suci/internal/verification.hpp"
 
 namespace suci {
@@ -93,14 +93,15 @@ double rounded_down(double time) {
   return unit * std::floor(time / unit + 1e-6);
 }
 
-std::string finding(const RunError& error) {
-  if (!error.failure.empty()) return "the result cannot be trusted: " + error.failure;
+Message finding(const RunError& error) {
+  if (!error.failure.empty()) return message("the result cannot be trusted: ", error.failure);
   const bool motion_holds = *error.estimate() <= alarming_run_error;
   const auto [worst, column] = *error.worst(motion_holds);
-  return text("the estimated error of ", column, " is ", rounded(100 * worst), " % of its range",
-              motion_holds ? ""
-                           : text(", and the result holds to 1 % only up to t = ",
-                                  rounded_down(error.holds_until)));
+  return message("the estimated error of ", phrase::column(column), " is ", rounded(100 * worst),
+                 " % of its range",
+                 motion_holds ? Message()
+                              : message(", and the result holds to 1 % only up to ",
+                                        phrase::time(rounded_down(error.holds_until))));
 }
 
 constexpr const char* sensitivity =
@@ -109,10 +110,13 @@ constexpr const char* sensitivity =
 
 }  // namespace
 
-std::string step_flags(const Options& options) {
-  if (!is_adaptive(options)) return options.dt ? text("--dt ", *options.dt) : "the stable step";
-  return text("--rtol ", options.rtol.value_or(1e-6),
-              options.atol ? text(" --atol ", *options.atol) : "");
+Message step_options(const Options& options) {
+  if (!is_adaptive(options))
+    return options.dt ? message(phrase::option("dt", options.dt)) : message("the stable step");
+  return message(
+      phrase::option("rtol", options.rtol.value_or(1e-6)),
+      options.atol ? message(Phrase{Phrase::Kind::separator}, phrase::option("atol", options.atol))
+                   : Message());
 }
 
 void prepare_refinement(Options& options, double goal) {
@@ -165,23 +169,25 @@ Refinement refine(Refinement start, double goal, double most_steps, const Measur
 
 Verdict judge_run(const Options& options, RunError error, double most_steps,
                   const Measurement& measure) {
-  Verdict verdict{options, std::move(error), ""};
+  Verdict verdict{options, std::move(error)};
   if (verdict.error.is_within(alarming_run_error)) return verdict;
   const Refinement best = refine({options, verdict.error}, advised_run_error, most_steps, measure);
   if (best.error.is_within(advised_run_error) && verdict.error.failure.empty()) {
     verdict.error.diverges = best.error.diverges;
     if (verdict.error.is_within(alarming_run_error)) return verdict;
   }
-  verdict.warning = finding(verdict.error) + "; ";
+  verdict.warning.finding = finding(verdict.error);
+  Message& advice = verdict.warning.advice;
   if (best.error.is_within(advised_run_error)) {
-    verdict.warning += text("try ", step_flags(best.options), ", which gives ",
-                            rounded(100 * best.error.worst()->error), " %");
+    advice = message("try ", step_options(best.options), ", which gives ",
+                     rounded(100 * best.error.worst()->error), " %");
   } else if (best.is_sensitive) {
-    verdict.warning += sensitivity;
+    advice = message(sensitivity);
   } else if (const auto guess = finer(best, advised_run_error / 3, 100)) {
-    verdict.warning += text("try ", step_flags(guess->options), " (untested), or --accuracy 1e-3");
+    advice = message("try ", step_options(guess->options), " (untested), or ",
+                     phrase::option("accuracy", 1e-3));
   } else {
-    verdict.warning += "no tighter tolerance is possible";
+    advice = message("no tighter tolerance is possible");
   }
   return verdict;
 }
@@ -189,19 +195,21 @@ Verdict judge_run(const Options& options, RunError error, double most_steps,
 Verdict reach_accuracy(const Options& options, double goal, const Measurement& measure) {
   const double most_steps = std::min(most_steps_unasked, static_cast<double>(options.max_steps));
   const Refinement best = refine({options, measure(options)}, goal, most_steps, measure);
-  Verdict verdict{best.options, best.error, "", !best.error.is_within(goal)};
+  Verdict verdict{best.options, best.error};
+  verdict.missed_goal = !best.error.is_within(goal);
   if (!verdict.missed_goal) return verdict;
-  verdict.warning = text("the accuracy of ", goal, " was not reached: ");
-  if (!best.error.failure.empty()) {
-    verdict.warning += best.error.failure;
-    return verdict;
+  Message why = best.error.failure;
+  if (why.empty()) {
+    const auto [worst, column] = *best.error.worst(*best.error.estimate() <= goal);
+    why = message("the best run has an estimated error of ", rounded(worst), " in ",
+                  phrase::column(column));
+    if (*best.error.estimate() > alarming_run_error)
+      why = message(why, ", and holds to 1 % up to ",
+                    phrase::time(rounded_down(best.error.holds_until)));
+    if (best.is_sensitive) why = message(why, "; ", sensitivity);
   }
-  const auto [worst, column] = *best.error.worst(*best.error.estimate() <= goal);
-  verdict.warning +=
-      text("the best run has an estimated error of ", rounded(worst), " in ", column);
-  if (*best.error.estimate() > alarming_run_error)
-    verdict.warning += text(", and holds to 1 % up to t = ", rounded_down(best.error.holds_until));
-  if (best.is_sensitive) verdict.warning += text("; ", sensitivity);
+  verdict.warning = {Code::accuracy_missed,
+                     message("the accuracy of ", goal, " was not reached: ", why)};
   return verdict;
 }
 
@@ -236,28 +244,15 @@ std::optional<Verdict> verify_if_cheap(const Model& model, const Options& option
 }
 
 void Verdict::archive(const Archive& archive) {
-  for (const auto& [name, setting] : {std::pair{"dt", &options.dt},
-                                      {"rtol", &options.rtol},
-                                      {"atol", &options.atol},
-                                      {"dt_max", &options.dt_max}}) {
-    double value = setting->value_or(NAN);
-    archive.number(name, value);
-    *setting = std::isnan(value) ? std::nullopt : std::optional(value);
-  }
+  archive.optional("dt", options.dt);
+  archive.optional("rtol", options.rtol);
+  archive.optional("atol", options.atol);
+  archive.optional("dt_max", options.dt_max);
   error.archive(archive.section("error"));
-  archive.words("warning", warning);
+  archive.choice("code", warning.code);
+  archive.message("finding", warning.finding);
+  archive.message("advice", warning.advice);
   archive.number("missed_goal", missed_goal);
-}
-
-std::vector<std::string> warnings_of(const Integrator& integrator,
-                                     const std::optional<Verdict>& verdict) {
-  std::vector<std::string> warnings = integrator.statistics().warnings;
-  if (!verdict) return warnings;
-  const std::string doubt = Driver::of(integrator).step_doubt();
-  if (verdict->error.failure.empty())
-    warnings.erase(std::remove(warnings.begin(), warnings.end(), doubt), warnings.end());
-  if (!verdict->warning.empty()) warnings.insert(warnings.begin(), verdict->warning);
-  return warnings;
 }
 
 Accuracy verify(const Model& model, const Options& options, std::vector<Index> dofs,
@@ -274,7 +269,8 @@ Accuracy verify(const Model& model, const Options& options, std::vector<Index> d
   Options start = options;
   if (goal) prepare_refinement(start, *goal);
   const Verdict verdict = verify_run(model, start, output, goal);
-  return {verdict.options, verdict.error.estimate(), verdict.warning};
+  return {verdict.options, verdict.error.estimate(), verdict.warning.text(),
+          verdict.warning.finding.empty() ? std::nullopt : std::optional(verdict.warning)};
 }
 
 }  // namespace suci

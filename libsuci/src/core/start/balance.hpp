@@ -5,6 +5,7 @@
 #include "core/linear/linear_solver.hpp"
 #include "core/model/assembly.hpp"
 #include "core/solver/convergence.hpp"
+#include "core/support/searches.hpp"
 
 namespace suci {
 
@@ -44,9 +45,8 @@ class Balance {
  private:
   bool factorize(const SparseMatrix& matrix);
   double norm(const Vector& values) const;
-  bool correct(State& state);
+  Correction take_step(State& state, Vector& step);
   bool slide(State& state, const SparseMatrix& singular);
-  [[noreturn]] void fail(const char* cause, const Vector& step) const;
 
   const System& system_;
   Context& context_;

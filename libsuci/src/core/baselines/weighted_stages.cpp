@@ -1,7 +1,7 @@
 // A diagonally implicit step whose end is a weighted sum of its stages, and not the last of them.
-#include "core/solver/consistency.hpp"
+#include "core/baselines/whole_step.hpp"
 #include "core/solver/model_solver.hpp"
-#include "core/solver/whole_step.hpp"
+#include "core/start/consistency.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
@@ -31,8 +31,8 @@ class WeightedStages final : public WholeStep {
                   ConstVectorView(step.start.a, size)};
     for (std::size_t i = 1; i < stages_.size(); ++i) {
       if (!solve(i, step.dt, Effort::verified) && !solve(i, step.dt, Effort::careful)) {
-        throw IntegrationError(
-            text("at t = ", step.t, ", Newton's method did not converge in a step of ", step.dt));
+        fail_with(Code::newton_diverged, "at ", phrase::time(step.t),
+                  ", Newton's method did not converge in a step of ", step.dt);
       }
     }
     State state = sum(tableau_.b, stages_.size(), step.dt);

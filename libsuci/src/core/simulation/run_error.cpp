@@ -54,7 +54,7 @@ void RunError::archive(const Archive& archive) {
   archive.number("steps", steps);
   archive.number("t_end", t_end);
   archive.number("skipped_a_mode", skipped_a_mode);
-  archive.words("failure", failure);
+  archive.message("failure", failure);
 }
 
 double RunCost::seconds(const Statistics& counts) const {

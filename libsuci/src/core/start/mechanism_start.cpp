@@ -1,9 +1,10 @@
-#include "core/solver/mechanism_start.hpp"
+#include "core/start/mechanism_start.hpp"
 
 #include <numeric>
 
-#include "core/solver/balance.hpp"
-#include "core/solver/metric.hpp"
+#include "core/start/balance.hpp"
+#include "core/start/metric.hpp"
+#include "core/support/searches.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
@@ -13,7 +14,7 @@ constexpr int most_assembly_iterations = 60;
 // Of u, or of a least size. The projection does the rest.
 constexpr double assembly_tolerance = 1e-7;
 constexpr double least_assembly = 1e-6;
-constexpr double shortest_assembly_share = 1e-4;  // Of a correction.
+constexpr int most_assembly_halvings = 13;
 // A smaller move of the start is rounding in the user's numbers, and not worth a notice.
 constexpr double unnoticed_share = 1e-9;
 constexpr double unnoticed_move = 1e-14;
@@ -22,23 +23,21 @@ constexpr double negligible_column = 1e-9;  // Of G's largest.
 // Newton's method with fresh matrices. Returns a constraint that it cannot meet.
 std::optional<Index> close_constraints(Metric& metric, State& state) {
   const Motion motion = motion_of(state);
-  for (int iteration = 0; iteration < most_assembly_iterations; ++iteration) {
-    const Vector start = state.u;
+  Vector step;
+  const auto correct = [&]() -> Correction {
+    if (step.size() > 0) metric.form(state);
+    step = state.u;
+    const double allowed = assembly_tolerance * (step.lpNorm<Eigen::Infinity>() + least_assembly);
     const double before = metric.projection.violation(motion);
-    const double change = metric.projection.correct_displacements(motion, 1);
-    if (has_converged(change, unproven_rate,
-                      {assembly_tolerance * (start.lpNorm<Eigen::Infinity>() + least_assembly)}))
-      break;
-    for (double length = 0.5; !(metric.projection.violation(motion) <= before); length /= 2) {
-      state.u = start;
-      if (length < shortest_assembly_share) {
-        iteration = most_assembly_iterations;
-        break;
-      }
-      metric.projection.correct_displacements(motion, length);
-    }
-    metric.form(state);
-  }
+    const double change = metric.projection.correct_displacements(motion);
+    if (has_converged(change, unproven_rate, {allowed})) return {NewtonEnd::converged};
+    step -= state.u;
+    return {{}, before, metric.projection.violation(motion)};
+  };
+  damped_newton(most_assembly_iterations, most_assembly_halvings, correct, [&](double share) {
+    state.u += share * step;
+    return metric.projection.violation(motion);
+  });
   const Vector closest = state.u;
   const std::optional<Index> violated = metric.projection.project_displacements(motion);
   if (violated) state.u = closest;
@@ -54,18 +53,18 @@ void meet_constraints(const System& system, Context& context, State& state) {
   Metric metric(system, context, state, 0);
   if (const auto row = close_constraints(metric, state)) {
     measure(system, context, state);
-    throw InputError(text("the model cannot be assembled: ", measures.name(*row), " stays at ",
-                          context.measured.values[*row],
-                          "; check its dimensions, or give a u0 nearer to the assembled position"));
+    refuse({"the model cannot be assembled: ", measures.name(*row), " stays at ",
+            context.measured.values[*row],
+            "; check its dimensions, or give a u0 nearer to the assembled position"});
   }
   if (const auto row = metric.projection.project_velocities(motion_of(state)))
-    throw InputError(text("the model cannot be assembled: no velocity meets ", measures.name(*row),
-                          " and the others"));
+    refuse({"the model cannot be assembled: no velocity meets ", measures.name(*row),
+            " and the others"});
 }
 
 }  // namespace
 
-std::string assemble_mechanism(const System& system, Context& context, State& state) {
+std::optional<Diagnostic> assemble_mechanism(const System& system, Context& context, State& state) {
   const MeasureSet& measures = system.measures();
   const Index dofs = system.dofs();
   context.inputs.impose(motion_of(state));
@@ -80,17 +79,19 @@ std::string assemble_mechanism(const System& system, Context& context, State& st
   context.massless = massless_motions_of_mechanism(system, context, state);
   meet_constraints(system, context, state);
   context.constraints.redundant = !redundant_constraints(system, context, state).empty();
-  std::string notice;
+  Message notice;
   for (const auto& [name, member] : {std::pair{"u0", &State::u}, {"v0", &State::v}}) {
     Index dof = 0;
     const double moved = (state.*member - given.*member).head(dofs).cwiseAbs().maxCoeff(&dof);
     if (moved <=
         unnoticed_share * (state.*member).head(dofs).lpNorm<Eigen::Infinity>() + unnoticed_move)
       continue;
-    notice += text(notice.empty() ? "the start was assembled to meet the constraints: " : ", and ",
-                   name, " changed by up to ", moved, ", at DOF ", dof + 1);
+    notice = message(
+        notice, notice.empty() ? "the start was assembled to meet the constraints: " : ", and ",
+        name, " changed by up to ", moved, ", at ", phrase::dof(dof));
   }
-  return notice;
+  if (notice.empty()) return {};
+  return Diagnostic{Code::start_assembled, notice};
 }
 
 void shift_strains(const System& system, Context& context, const State& before, State& state) {
@@ -113,8 +114,8 @@ void project_mechanism(const System& system, Context& context, State& state) {
   std::optional<Index> row = close_constraints(metric, state);
   if (!row) row = metric.projection.project_velocities(motion_of(state));
   if (row)
-    throw IntegrationError(text("at t = ", state.t, ", the mechanism locks: ",
-                                system.measures().name(*row), " cannot be met"));
+    fail_with(Code::mechanism_locked, "at ", phrase::time(state.t),
+              ", the mechanism locks: ", system.measures().name(*row), " cannot be met");
 }
 
 void pass_on_impulse(const System& system, Context& context, const State& before, State& state) {

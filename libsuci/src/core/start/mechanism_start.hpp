@@ -9,7 +9,7 @@ namespace suci {
 
 /// Moves u and v onto the constraints, from as far off as Newton can, and gives each strain the
 /// value of its measure. Returns a notice if that moved them. Throws InputError if it cannot.
-std::string assemble_mechanism(const System& system, Context& context, State& state);
+std::optional<Diagnostic> assemble_mechanism(const System& system, Context& context, State& state);
 
 /// After a jump from `before` to `state`, changes the strains by as much as their measures.
 void shift_strains(const System& system, Context& context, const State& before, State& state);

@@ -1,11 +1,11 @@
-#include "core/solver/consistency.hpp"
+#include "core/start/consistency.hpp"
 
 #include <Eigen/IterativeLinearSolvers>
 #include <numeric>
 
-#include "core/solver/balance.hpp"
-#include "core/solver/equilibrium.hpp"
-#include "core/solver/mechanism_start.hpp"
+#include "core/start/balance.hpp"
+#include "core/start/mechanism_start.hpp"
+#include "core/statics/equilibrium.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
@@ -29,8 +29,8 @@ Vector solve_mass(const SparseMatrix& mass, const Vector& force, const std::vect
   if ((mass * result - force).norm() <= mass_residual * force.norm()) return result;
   LinearSolver direct;
   if (!direct.factorize(mass)) {
-    throw IntegrationError(
-        text("the mass matrix is singular, worst at DOF ", dofs[weakest_row(mass)] + 1));
+    fail_with(Code::singular_matrix, "the mass matrix is singular, worst at ",
+              phrase::dof(dofs[weakest_row(mass)]));
   }
   result = force;
   direct.solve(result);
@@ -181,19 +181,19 @@ void follow_jump(const System& system, Context& context, const State& before, St
 }
 
 State consistent_start(const System& system, Context& context, double dt, bool from_equilibrium,
-                       std::vector<std::string>* notices) {
+                       std::vector<Diagnostic>* notices) {
   State state = system.given_state();
   const double slack = time_tolerance(0, dt);
   context.inputs.enter_step(0, std::min({dt, system.next_stop(slack), system.next_kink(slack)}));
   if (system.is_mechanism()) {
     context.inputs.set_time(0);
-    const std::string notice = assemble_mechanism(system, context, state);
-    if (notices != nullptr && !notice.empty()) notices->push_back(notice);
+    const auto notice = assemble_mechanism(system, context, state);
+    if (notices != nullptr && notice) notices->push_back(*notice);
   }
   if (from_equilibrium) {
     context.inputs.set_time_before_start();
-    const std::string notice = find_static_equilibrium(system, context, state);
-    if (notices != nullptr && !notice.empty()) notices->push_back(notice);
+    const auto notice = find_static_equilibrium(system, context, state);
+    if (notices != nullptr && notice) notices->push_back(*notice);
   }
   context.inputs.set_time(0);
   make_consistent(system, context, state);

@@ -1,11 +1,11 @@
 // Fung's TR-CS. Laws and loads take real numbers only, so their values at x + i y come from the
 // polynomial through five real points on the line x + s y. That is exact up to quartic laws, and
 // else errs at fifth order in dt.
+#include "core/baselines/whole_step.hpp"
 #include "core/linear/linear_solver.hpp"
 #include "core/model/assembly.hpp"
-#include "core/solver/consistency.hpp"
 #include "core/solver/convergence.hpp"
-#include "core/solver/whole_step.hpp"
+#include "core/start/consistency.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
@@ -61,8 +61,8 @@ class ComplexTrapezoid final : public WholeStep {
       const double noise = allowed + complex_tolerance * u_.norm() / std::norm(h);
       if (has_converged(change, cautious_rate(change, last), {allowed, 0, noise})) break;
       if (iteration == most_complex_iterations || !std::isfinite(change))
-        throw IntegrationError(
-            text("at t = ", step.t, ", Newton's method did not converge in a step of ", step.dt));
+        fail_with(Code::newton_diverged, "at ", phrase::time(step.t),
+                  ", Newton's method did not converge in a step of ", step.dt);
       last = change;
     }
     State state{end, u + 2 * (parameters_.weight * (u_ - u)).real(),
@@ -91,7 +91,8 @@ class ComplexTrapezoid final : public WholeStep {
     }
     ++statistics_.factorizations;
     if (!solver_.factorize(from_triplets(2 * system_.size(), 2 * system_.size(), entries)))
-      throw IntegrationError(text("at t = ", step.t, ", Newton's matrix is singular"));
+      fail_with(Code::singular_matrix, "at ", phrase::time(step.t),
+                ", Newton's matrix is singular");
     dt_ = step.dt;
   }
 

@@ -1,5 +1,5 @@
 #include "core/analysis/stable_step.hpp"
-#include "core/solver/whole_step.hpp"
+#include "core/baselines/whole_step.hpp"
 #include "suci/internal/cpu.hpp"
 #include "suci/internal/text.hpp"
 
@@ -75,8 +75,8 @@ class CentralDifference final : public WholeStep {
     const Products products = correct(size, step, inverse_mass_.data());
     context_.inputs.impose(step.end);
     if (!std::isfinite(products.with_itself))
-      throw IntegrationError(
-          text("at t = ", step.t, ", a force or the motion became NaN or infinite"));
+      fail_with(Code::not_finite, "at ", phrase::time(step.t),
+                ", a force or the motion became NaN or infinite");
     // A model that has stiffened beyond the step shows an a that alternates and grows.
     if (products.with_last >= 0 || products.with_itself <= 4 * checked_) return;
     checked_ = products.with_itself;
@@ -84,10 +84,9 @@ class CentralDifference final : public WholeStep {
         stable_step(system_, context_.laws,
                     {end, VectorView(step.end.u, size), VectorView(step.end.v, size), {}});
     if (step.dt > limit) {
-      throw IntegrationError(text(
-          "at t = ", step.t,
-          ", the model has stiffened, and central differences are stable only up to dt = ", limit,
-          "; give a shorter step"));
+      fail_with(Code::unstable_step, "at ", phrase::time(step.t),
+                ", the model has stiffened, and central differences are stable only up to dt = ",
+                limit, "; give a shorter step");
     }
   }
 
@@ -122,7 +121,8 @@ double explicit_step(const System& system, Context& context, const State& start,
           "the model has no stiffness at the start, so central differences need a dt");
   const double steps = std::max(std::ceil(options.t_end / longest), fewest_unasked_steps);
   require(steps <= static_cast<double>(options.max_steps), "central differences would take ", steps,
-          " steps of ", longest, ", more than the limit of ", options.max_steps, " (max_steps)");
+          " steps of ", longest, ", more than the limit of ", options.max_steps, " (",
+          phrase::option("max_steps"), ")");
   return options.t_end / steps;
 }
 

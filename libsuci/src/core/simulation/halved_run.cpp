@@ -1,7 +1,8 @@
 #include <deque>
 
 #include "core/driver/driver.hpp"
-#include "core/verification/comparison.hpp"
+#include "core/simulation/comparison.hpp"
+#include "suci/internal/simulation.hpp"
 #include "suci/internal/sparse.hpp"
 
 namespace suci {
@@ -34,14 +35,6 @@ Options following(Options options) {
   return options;
 }
 
-OutputOptions without_rows(OutputOptions output) {
-  output.times.emplace();
-  output.interval.reset();
-  output.energy = false;
-  output.finds_peaks = true;
-  return output;
-}
-
 // Whether a step was far longer than the period of a mode that was ringing at its start. Over a
 // resolved step, the acceleration shows in the way travelled.
 bool skips_a_mode(const State& start, const State& end, Index dofs) {
@@ -72,8 +65,7 @@ void RunLog::after_step(const StepResult& step) {
 }
 
 void RunLog::finish() {
-  numbers.insert(numbers.end(),
-                 {end_record, Driver::of(integrator_).step_doubt().empty() ? 0.0 : 1.0});
+  numbers.insert(numbers.end(), {end_record, Driver::of(integrator_).doubts_step() ? 1.0 : 0.0});
   const double* peaks = recorder_.peaks().values().data();
   numbers.insert(numbers.end(), peaks, peaks + recorder_.options().first_energy_column());
 }
@@ -96,10 +88,8 @@ class HalvedRun::Implementation {
         if (kind == end_record) return finish(at[0] != 0, {at + 1, at + 1 + width});
         at += kind == step_record ? 2 : width;
       }
-    } catch (const IntegrationError& failure) {
-      error_.failure = text("with halved steps, it fails: ", failure.what());
-    } catch (const InputError& failure) {
-      error_.failure = text("with halved steps, it fails: ", failure.what());
+    } catch (const Error& failure) {
+      error_.failure = message("with halved steps, it fails: ", failure.diagnostic().finding);
     }
     return error_.failure.empty();
   }
@@ -122,7 +112,10 @@ class HalvedRun::Implementation {
     Options options = following(options_);
     if (chooses_own_steps(options_)) options.dt = first_end / 2;
     integrator_.emplace(std::move(model_), options);
-    recorder_.emplace(*integrator_, without_rows(output_), nullptr);
+    OutputOptions own = without_rows(output_);
+    own.finds_peaks = true;
+    own.differenced = output_.differenced;
+    recorder_.emplace(*integrator_, own, nullptr);
     recorder_->start();
     compare_rows();
   }
@@ -145,10 +138,11 @@ class HalvedRun::Implementation {
     const std::int64_t switches = driver.counts().switches;
     if (driver.counts().steps + driver.counts().rejected_steps >
         most_steps_a_step * error_.steps + most_further_steps)
-      throw IntegrationError(text("the steps become far too many at t = ", driver.state().t));
+      fail_with(Code::too_many_steps, "the steps become far too many at ",
+                phrase::time(driver.state().t));
     driver.aim_at(aim);
     const StepResult step = integrator_->step();
-    if (!step) throw IntegrationError(step.failure);
+    if (!step) throw IntegrationError(step.cause);
     is_abrupt_ = is_abrupt_ || driver.counts().switches != switches || !step.events.empty();
     if (driver.has_left_a_mode_unresolved() ||
         skips_a_mode(driver.previous_state(), driver.state(), driver.system().dofs()))
@@ -262,16 +256,14 @@ RunError HalvedRun::result() const { return implementation_->result(); }
 std::vector<double> log_run(
     const Model& model, const Options& options, const OutputOptions& output,
     const std::function<bool(std::vector<double>&, const Statistics&)>& goes_on) {
-  Integrator integrator(model, options);
-  Recorder recorder(integrator, output, [](const Recorder::Row&) {});
-  RunLog log(integrator, recorder);
-  for (recorder.start(); !integrator.done();) {
-    const StepResult step = integrator.step();
-    if (!step) throw IntegrationError(step.failure);
-    recorder.after_step(step);
+  Simulation simulation(model, {options, output});
+  RunLog log(simulation.integrator(), simulation.recorder());
+  simulation.on_step = [&](const StepResult& step) {
     log.after_step(step);
-    if (goes_on && !goes_on(log.numbers, Driver::of(integrator).counts())) break;
-  }
+    if (goes_on && !goes_on(log.numbers, Driver::of(simulation.integrator()).counts()))
+      simulation.stop();
+  };
+  simulation.run();
   log.finish();
   return std::move(log.numbers);
 }
@@ -285,7 +277,7 @@ RunError measure_run(const Model& model, const Options& options, const OutputOpt
       return true;
     });
   } catch (const IntegrationError& failure) {
-    error.failure = failure.what();
+    error.failure = failure.diagnostic().finding;
     return error;
   }
   HalvedRun halved(model, options, output);

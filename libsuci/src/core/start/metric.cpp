@@ -1,6 +1,6 @@
-#include "core/solver/metric.hpp"
+#include "core/start/metric.hpp"
 
-#include "core/solver/balance.hpp"
+#include "core/start/balance.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
@@ -36,9 +36,9 @@ void Metric::form(const State& state) {
        context_.has_massless_dofs() ? context_.massless.dependent : system_.free_dofs())
     assembly.add_entry(dof, dof, mass);
   if (!matrix.factorize()) {
-    throw IntegrationError(text("at t = ", state.t,
-                                ", the mass matrix with the constraints is singular, worst at DOF ",
-                                weakest_row(assembly.matrix()) + 1));
+    fail_with(Code::singular_matrix, "at ", phrase::time(state.t),
+              ", the mass matrix with the constraints is singular, worst at ",
+              phrase::dof(weakest_row(assembly.matrix())));
   }
 }
 

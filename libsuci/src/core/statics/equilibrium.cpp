@@ -1,8 +1,9 @@
-#include "core/solver/equilibrium.hpp"
+#include "core/statics/equilibrium.hpp"
 
-#include "core/solver/balance.hpp"
-#include "core/solver/load_path.hpp"
-#include "core/solver/mechanism_start.hpp"
+#include "core/start/balance.hpp"
+#include "core/start/mechanism_start.hpp"
+#include "core/statics/load_path.hpp"
+#include "core/support/searches.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
@@ -17,7 +18,6 @@ constexpr double softest_share = 1e-12;      // Of its largest entry.
 constexpr double negligible_springs = 1e3;   // Times the softest.
 constexpr double descent_tolerance = 1e-8;   // Of u. Newton does the rest.
 constexpr double furthest_descent = 1e6;     // In steps.
-constexpr int most_descent_trials = 100;
 
 SparseMatrix symmetric_part(const SparseMatrix& matrix) {
   return 0.5 * (matrix + SparseMatrix(matrix.transpose()));
@@ -47,9 +47,9 @@ class Statics {
       balance_.solve(state, true);
     }
     if (const auto dof = unstable_dof(state)) {
-      throw IntegrationError(
-          text("no stable static equilibrium was found: the one at hand is unstable, worst at DOF ",
-               *dof + 1, "; give a u0 that leans the way it should go"));
+      fail_with(Code::no_equilibrium,
+                "no stable static equilibrium was found: the one at hand is unstable, worst at ",
+                phrase::dof(*dof), "; give a u0 that leans the way it should go");
     }
   }
 
@@ -63,7 +63,7 @@ class Statics {
     const double share =
         system_.forces().is_transparent() ? least_instability : least_differenced_instability;
     stiffness += diagonal_matrix((sizes.array() > 0).select(share * sizes, 1));
-    if (make_definite(stiffness)->factorize(stiffness)) return {};
+    if (solver_family().make_definite(stiffness)->factorize(stiffness)) return {};
     Index worst = 0;
     Vector(stiffness.diagonal()).cwiseQuotient(sizes).minCoeff(&worst);
     return balance_.dof_of(worst);
@@ -79,7 +79,7 @@ class Statics {
       const double largest = stiffness.coeffs().abs().maxCoeff();
       if (!std::isfinite(largest)) return false;
       const double softest = largest > 0 ? softest_share * largest : 1;
-      const auto factors = make_definite(stiffness);
+      const auto factors = solver_family().make_definite(stiffness);
       for (springs /= 4; !factors->factorize(stiffness + diagonal_matrix(springs * ones));)
         springs = std::max(4 * springs, softest);
       Vector step = -(basis_.transpose() * balance_.excess(state));
@@ -97,18 +97,10 @@ class Statics {
   bool move_downhill(State& state, const Vector& step, double furthest) const {
     const Vector start = state.u;
     const double first_pull = -step.dot(balance_.excess(state));
-    double near = 0;
-    double far = HUGE_VAL;
-    double length = 1;
-    for (int trial = 0; trial < most_descent_trials && first_pull > 0 && length <= furthest;
-         ++trial) {
-      state.u = start + length * step;
-      const double share = -step.dot(balance_.excess(state)) / first_pull;
-      if (std::abs(share) <= 0.5) return true;
-      (share > 0 ? near : far) = length;
-      length = std::isinf(far) ? 2 * length : (near + far) / 2;
-    }
-    return std::isfinite(far);
+    return first_pull > 0 && bracket_rest({2, furthest, 0.5, 0.5}, [&](double length) {
+             state.u = start + length * step;
+             return -step.dot(balance_.excess(state)) / first_pull;
+           });
   }
 
   const System& system_;
@@ -118,7 +110,8 @@ class Statics {
 
 }  // namespace
 
-std::string find_static_equilibrium(const System& system, Context& context, State& state) {
+std::optional<Diagnostic> find_static_equilibrium(const System& system, Context& context,
+                                                  State& state) {
   if (system.free_dofs().empty()) return {};
   State resting = state;
   context.inputs.impose(motion_of(resting));
@@ -126,7 +119,7 @@ std::string find_static_equilibrium(const System& system, Context& context, Stat
   resting.a.setZero();
   // A structure with contacts needs a line search more than it needs a path.
   const ForceTraits& traits = system.forces().traits();
-  std::string notice;
+  std::optional<Diagnostic> notice;
   if (system.is_mechanism() || (traits.smooth && !traits.linear)) {
     notice = follow_load(system, context, resting);
   } else {

@@ -1,9 +1,9 @@
-#include "core/solver/static_newton.hpp"
+#include "core/statics/static_newton.hpp"
 
 namespace suci {
 namespace {
 
-using Terms = MechanismMatrix::Terms;
+using MatrixTerms = MechanismMatrix::Terms;
 
 // A constraint is this many times stiffer than anything that could pull at it.
 constexpr double static_penalty = 1e3;
@@ -55,7 +55,8 @@ bool StaticNewton::linearize(const State& state, const Vector& withheld) {
   }
   if (!residual_.allFinite()) return false;
   penalties_.setZero();
-  matrix_.assemble(context_, {0, 0, 1}, at.motion, Terms::all, 0, &penalties_);
+  matrix_.assemble(context_, {0, 0, 1}, at.motion, MatrixTerms::all, 0,
+                   {false, nullptr, &penalties_});
   stiffness_ = matrix_.matrix();
   const Vector diagonal = stiffness_.diagonal().cwiseAbs();
   stiffest_ = (masses_.array() > 0).select(diagonal.cwiseQuotient(masses_), 0).maxCoeff();
@@ -100,7 +101,7 @@ bool StaticNewton::is_stable(double sigma) {
   if (!is_symmetric) return true;
   SparseMatrix matrix = shifted(sigma);
   matrix = 0.5 * (matrix + SparseMatrix(matrix.transpose()));
-  return make_definite(matrix)->factorize(matrix);
+  return solver_family().make_definite(matrix)->factorize(matrix);
 }
 
 bool StaticNewton::correction(double sigma, const Vector& pull, Vector& step) {

@@ -1,7 +1,8 @@
-#include "core/solver/balance.hpp"
+#include "core/start/balance.hpp"
 
 #include <utility>
 
+#include "core/support/searches.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
@@ -12,20 +13,19 @@ constexpr int most_balance_iterations = 100;
 constexpr double balance_tolerance = 1e-12;
 constexpr double balance_noise = 1e-8;
 constexpr double least_length = 1e-3;
-constexpr double shortest_share = 1e-12;  // Of a correction.
-constexpr double soft_springs = 1e-8;     // Of the stiffest DOF.
+constexpr int most_balance_halvings = 40;
+constexpr double soft_springs = 1e-8;  // Of the stiffest DOF.
 // In the give of those springs. Further out, rounding would swallow the deformation and seem to
 // push back.
 constexpr double furthest_slide = 1e3;
-constexpr int slide_halvings = 60;
 
 }  // namespace
 
 void require_finite_forces(const Vector& values, double t) {
   for (Index dof = 0; dof < values.size(); ++dof) {
     if (std::isfinite(values[dof])) continue;
-    throw IntegrationError(
-        text("at t = ", t, ", in stage 0, a force is NaN or infinite at DOF ", dof + 1));
+    fail_with(Code::not_finite, "at ", phrase::time(t),
+              ", in stage 0, a force is NaN or infinite at ", phrase::dof(dof));
   }
 }
 
@@ -52,24 +52,32 @@ void Balance::solve(State& state, bool may_slide) {
     return (basis_.transpose() * excess(state)).lpNorm<Eigen::Infinity>();
   };
   const double negligible = may_slide ? balance_tolerance * largest_excess() : 0;
-  for (int iteration = 0; iteration < most_balance_iterations; ++iteration) {
+  Vector step;
+  const auto correct = [&]() -> Correction {
     const SparseMatrix matrix = tangent(state);
-    if (factorize(matrix)) {
-      if (correct(state)) return;
-    } else if (may_slide && largest_excess() <= negligible) {
-      return;  // A loose part without a load may rest where it is.
-    } else if (!may_slide || !slide(state, matrix)) {
-      throw IntegrationError(
-          text("at t = ", state.t, ", ", goal_, ": the matrix is singular, worst at DOF ",
-               dof_of(weakest_row(matrix)) + 1, "; something there is free to move"));
-    }
-  }
-  fail("Newton's method did not converge", response(excess(state)));
+    if (factorize(matrix)) return take_step(state, step);
+    // A loose part without a load may rest where it is.
+    if (may_slide && largest_excess() <= negligible) return {NewtonEnd::converged};
+    if (may_slide && slide(state, matrix)) return {};
+    fail_with(Code::singular_matrix, "at ", phrase::time(state.t), ", ", goal_,
+              ": the matrix is singular, worst at ", phrase::dof(dof_of(weakest_row(matrix))),
+              "; something there is free to move");
+  };
+  const NewtonEnd end =
+      damped_newton(most_balance_iterations, most_balance_halvings, correct, [&](double share) {
+        apply(-share * step, state.v, state.u);
+        return norm(response(excess(state)));
+      });
+  if (end == NewtonEnd::converged) return;
+  Index worst = 0;
+  response(excess(state)).cwiseAbs().maxCoeff(&worst);
+  fail_with(Code::newton_diverged, goal_, ": Newton's method ",
+            end == NewtonEnd::stalled ? "stalled" : "did not converge", ", worst at ",
+            phrase::dof(dof_of(worst)));
 }
 
-// One damped Newton step. True if it was the last that is needed.
-bool Balance::correct(State& state) {
-  const Vector step = response(excess(state));
+Correction Balance::take_step(State& state, Vector& step) {
+  step = response(excess(state));
   require_finite_forces(basis_ * step, state.t);
   const double size = norm(step);
   apply(step, state.v, state.u);
@@ -78,13 +86,11 @@ bool Balance::correct(State& state) {
   const double length = system_.forces().traits().reference_length;
   const double scale = norm((unknowns.array().abs() + least_length * length).matrix());
   const Bounds bounds{balance_tolerance * scale, 0, balance_noise * scale};
-  if (has_converged(size, unproven_rate, bounds) || system_.forces().traits().linear) return true;
-  for (double share = 0.5; !(norm(response(excess(state))) < size); share /= 2) {
-    if (has_converged(size, 1, bounds)) return true;
-    if (share < shortest_share) fail("Newton's method stalled", step);
-    apply(-share * step, state.v, state.u);
-  }
-  return false;
+  if (has_converged(size, unproven_rate, bounds) || system_.forces().traits().linear)
+    return {NewtonEnd::converged};
+  const double next = norm(response(excess(state)));
+  if (has_converged(size, cautious_rate(next, size), bounds)) return {NewtonEnd::converged};
+  return {{}, size, next};
 }
 
 // Very soft springs to the ground give a direction. The state moves along it to where the forces
@@ -96,23 +102,13 @@ bool Balance::slide(State& state, const SparseMatrix& singular) {
   if (!factorize(singular + (stiffest > 0 ? soft_springs * stiffest : 1) * springs)) return false;
   const Vector direction = response(excess(state));
   const State start = state;
-  const auto pushes_back = [&](double distance) {
-    state = start;
-    apply(distance * direction, state.v, state.u);
-    return !((basis_ * direction).dot(excess(state)) < 0);
-  };
-  const double furthest = stiffest > 0 ? furthest_slide : any_distance;
-  double near = 1 / any_distance;
-  double far = 1;
-  for (; !pushes_back(far); far *= 2) {
-    if (far > furthest) return false;
-    near = far;
-  }
-  for (int halving = 0; halving < slide_halvings; ++halving) {
-    const double middle = std::sqrt(near * far);
-    (pushes_back(middle) ? far : near) = middle;
-  }
-  return pushes_back(far);
+  const double first_work = (basis_ * direction).dot(excess(state));
+  return bracket_rest({2, stiffest > 0 ? furthest_slide : any_distance, 0.5, 0.5, 400},
+                      [&](double length) {
+                        state = start;
+                        apply(length * direction, state.v, state.u);
+                        return (basis_ * direction).dot(excess(state)) / first_work;
+                      });
 }
 
 Vector Balance::response(const Vector& excess) {
@@ -147,12 +143,6 @@ Vector Balance::excess(const State& state) const {
 
 double Balance::norm(const Vector& values) const {
   return std::sqrt(weights_.dot(values.cwiseAbs2()));
-}
-
-void Balance::fail(const char* cause, const Vector& step) const {
-  Index worst = 0;
-  step.cwiseAbs().maxCoeff(&worst);
-  throw IntegrationError(text(goal_, ": ", cause, ", worst at DOF ", dof_of(worst) + 1));
 }
 
 }  // namespace suci
