@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import mbdyn_decks
+import suci
 from mbdyn_decks import Settings
 
 WORK = Path("build/bench")
@@ -114,6 +115,22 @@ def size() -> None:
               f"{own['peak_memory_bytes'] / 1e6:.0f} |")
 
 
+def modes() -> None:
+    print("\n### Ten modes of the turning blade\n")
+    print("| elements | set-up (s) | modes (s) | modes / set-up | `suci check` (s) |\n|---|---|---|---|---|")
+    for elements in (50, 200, 800):
+        flags = f"--set elements={elements}"
+        setup = run_suci("blade", f"{flags} --t-end 0.005")[1]["setup_seconds"]
+        model = suci.load("models/turning_blade.lua", elements=elements)
+        start = time.perf_counter()
+        model.complex_modes(10)
+        middle = time.perf_counter()
+        subprocess.run(["build/bin/suci", "check", "models/turning_blade.lua", *flags.split()], capture_output=True,
+                       check=True)
+        print(f"| {elements} | {setup:.2g} | {middle - start:.2g} | {(middle - start) / setup:.2g} | "
+              f"{time.perf_counter() - middle:.2g} |")
+
+
 if __name__ == "__main__":
-    for case in sys.argv[1:] or [*PROBLEMS, "snap", "size"]:
-        race(case) if case in PROBLEMS else {"snap": snap, "size": size}[case]()
+    for case in sys.argv[1:] or [*PROBLEMS, "snap", "size", "modes"]:
+        race(case) if case in PROBLEMS else {"snap": snap, "size": size, "modes": modes}[case]()

@@ -5,9 +5,10 @@ suci_internal_library(
   src/core/analysis/evaluator.cpp
   src/core/analysis/highest_frequency.cpp
   src/core/analysis/linearization.cpp
-  src/core/analysis/modes.cpp
+  src/core/analysis/mode_search.cpp
+  src/core/analysis/pencil.cpp
+  src/core/analysis/small_motions.cpp
   src/core/analysis/stable_step.cpp
-  src/core/analysis/stiffness_scale.cpp
   src/core/baselines/central_difference.cpp
   src/core/baselines/complex_trapezoid.cpp
   src/core/baselines/weighted_stages.cpp
@@ -100,9 +101,11 @@ suci_internal_library(
   src/core/start/metric.cpp
   src/core/statics/equilibrium.cpp
   src/core/statics/load_path.cpp
-  src/core/statics/static_newton.cpp
+  src/core/statics/mixed_form.cpp
+  src/core/statics/static_equation.cpp
   src/core/stepping/energy_account.cpp
   src/core/stepping/path_work.cpp
+  src/core/stepping/quasi_static.cpp
   src/core/stepping/stepper.cpp
   src/core/support/diagnostic.cpp
   src/core/support/memory.cpp
@@ -128,11 +131,12 @@ endif()
 # Vectors along a row would each lie across two that were just stored, which stalls.
 set_source_files_properties(src/core/linear/banded.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 if(SUCI_HAS_SPECTRA)
-  set_source_files_properties(src/core/analysis/modes.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_WITH_SPECTRA)
+  set_source_files_properties(src/core/analysis/complex_modes.cpp src/core/analysis/mode_search.cpp
+                              PROPERTIES COMPILE_DEFINITIONS SUCI_WITH_SPECTRA)
   target_include_directories(suci_core_internal SYSTEM PRIVATE ${SPECTRA_INCLUDE_DIR})
 endif()
 # Eigen's eigensolvers take minutes to optimize fully, and the time goes to the sparse solves anyway.
-set_source_files_properties(src/core/analysis/complex_modes.cpp src/core/analysis/modes.cpp src/core/method/spectrum.cpp
+set_source_files_properties(src/core/analysis/complex_modes.cpp src/core/analysis/mode_search.cpp src/core/method/spectrum.cpp
                             src/core/method/extended.cpp PROPERTIES COMPILE_OPTIONS -O1)
 suci_build_quickly(suci_core_internal)
 

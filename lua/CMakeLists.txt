@@ -38,6 +38,7 @@ suci_internal_library(
   src/lua/model/mechanism_parts.cpp
   src/lua/model/mesh.cpp
   src/lua/model/plain_forces.cpp
+  src/lua/model/rotor.cpp
   src/lua/model/settings.cpp
   src/lua/recording/bytecode.cpp
   src/lua/recording/record.cpp

@@ -48,6 +48,7 @@ suci_lua_suite(damping laws/damping_test.lua)
 suci_lua_suite(invariance invariance/invariance_test.lua)
 suci_lua_suite(scales invariance/scale_test.lua)
 suci_lua_suite(statics mechanism/statics_test.lua)
+suci_lua_suite(modes mechanism/modes_test.lua)
 suci_lua_suite(joints mechanism/joint_test.lua)
 suci_lua_suite(beams mechanism/beam_test.lua)
 suci_suite(tableau method/tableau_test.cpp)
@@ -154,7 +155,9 @@ if(SUCI_HAS_PYTHON)
   add_test(NAME released_python COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/release/1.1/python_user.py)
   add_test(NAME released_python_1_2 COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/release/1.2/python_user.py)
   add_test(NAME generated_runs COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/generated/judge.py 60)
-  set_tests_properties(python released_python released_python_1_2 generated_runs PROPERTIES ENVIRONMENT
+  add_test(NAME generated_at_rest
+           COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/generated/judge.py 60 --at-rest)
+  set_tests_properties(python released_python released_python_1_2 generated_runs generated_at_rest PROPERTIES ENVIRONMENT
                        "PYTHONPATH=${PROJECT_BINARY_DIR}/python;SUCI_PROGRAM=$<TARGET_FILE:suci_program>;OPENBLAS_NUM_THREADS=1")
 endif()
 

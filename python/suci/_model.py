@@ -1,7 +1,7 @@
 """Lua models."""
 
 import os
-from typing import Any, Optional
+from typing import Any, NamedTuple, Optional
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,6 +18,14 @@ def _as_text(name: str, value: Any) -> str:
     if isinstance(value, (str, os.PathLike)):
         return os.fsdecode(value)
     return str(value) if isinstance(value, (int, np.integer)) else repr(number(name, value))
+
+
+class ComplexModes(NamedTuple):
+    eigenvalues: NDArray[np.complex128]
+    shapes: NDArray[np.complex128]
+    """A column for each."""
+    whirl: NDArray[np.float64]
+    """From 1, for a mode that circles with the spin, to -1 for one that circles against it."""
 
 
 class Model:
@@ -37,9 +45,16 @@ class Model:
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self._path, self._parameters)
 
-    def complex_modes(self) -> NDArray[np.complex128]:
+    def complex_modes(self, count: Optional[int] = None) -> NDArray[np.complex128]:
         """The eigenvalues about the starting motion, with damping and spin, by rising size. One of each pair."""
-        return np.array(self._script().complex_modes(), np.complex128)
+        return self.complex_shapes(count).eigenvalues
+
+    def complex_shapes(self, count: Optional[int] = None) -> ComplexModes:
+        """The same, with their shapes. By default, all of a model of up to 300 DOFs, or else the lowest 20."""
+        modes = self._script().complex_modes(count)
+        shapes = np.array([one[1] + 1j * one[2] for one in modes], np.complex128).reshape(len(modes), self.dofs)
+        return ComplexModes(np.array([one[0] for one in modes], np.complex128), shapes.T,
+                            np.array([one[3] for one in modes]))
 
     def run(self, *, t_end: Optional[float] = None, dt: Optional[float] = None, rtol: Optional[float] = None,
             atol: Optional[float] = None, first_step: Optional[float] = None, max_step: Optional[float] = None,

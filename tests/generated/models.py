@@ -35,11 +35,18 @@ class View:
 class Writer:
     """The text of one model. Its parameter `gain` scales the inputs, to measure how sensitive the motion is."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, at_rest=False, is_plain=False):
+        """`at_rest`: a static start under inputs that stand still, but for a step by the share `nudge` at t = 0.
+        `is_plain`: in metres, at the origin, and without a neighbour."""
+        self.at_rest, self.is_plain = at_rest, is_plain
         self.random = random.Random(seed)
         self.lines = ['local suci, materials = require "suci", require "suci.materials"',
                       'local gain = suci.param("gain", 1.0)']
         self.view = View(self.pick(1, 1, 1, 1000, 39.37, 1e-3), self.pick(0, 0, 1, 20, 1000))
+        if is_plain:
+            self.view = View(1, 0)
+        if at_rest:
+            self.add('local nudge = suci.param("nudge", 0.0)')
 
     def add(self, line):
         self.lines.append(line)
@@ -56,12 +63,15 @@ class Writer:
 
     def function(self, shapes, size, may_be_plain=False):
         shape = self.pick(*shapes).replace("W", str(self.between(3, 12))).replace("T0", str(self.between(0.2, 0.9)))
+        if self.at_rest:
+            share = 0 if shapes is MOTIONS else 0.5
+            return f"function(t) return {share * size!r} * (t < 0.01 and 1 or 1 + nudge) end"
         # A comparison by == keeps a function from being recorded.
         plain = "t == -1 and 0 or " if may_be_plain and self.chance(0.15) else ""
         return f"function(t) return {plain}gain * {size!r} * ({shape}) end"
 
     def signal(self, size, may_be_record=True):
-        if not (may_be_record and self.chance(0.1)):
+        if self.at_rest or not (may_be_record and self.chance(0.1)):
             return self.function(SIGNALS, size, may_be_plain=True)
         samples = [0] * self.pick(0, 1, 5) + [round(self.random.uniform(-1, 1), 2) for _ in range(12)]
         return "suci.record({ " + ", ".join(f"gain * {size * one!r}" for one in samples) + " }, { dt = 0.08 })"
@@ -87,11 +97,13 @@ def structure(out):
     masses = [0] + [scale * out.between(0.5, 2) for _ in range(count)] + [out.pick(1, 1e6 * scale)]
     neighbour, chain = count + 2, list(range(2, count + 2))
     kind = out.pick("fixed", "fixed", "fixed", "oscillator", "constraint", "strain")
+    if out.is_plain or (out.at_rest and kind == "oscillator"):
+        kind = "fixed"
     u0 = [rest] * (count + 1) + [0 if kind == "fixed" else 1]
     v0 = [0] * neighbour
-    if out.chance(0.15):
+    if out.chance(0.15) and not out.at_rest:
         v0[count] = 10 * reach
-    static = not any(v0) and out.chance(0.4)
+    static = not any(v0) and out.chance(0.4) or out.at_rest
     out.add(f"local m = suci.model {{ mass = {listed(masses)}, u0 = {listed(u0)}, v0 = {listed(v0)}, t_end = {T_END}, "
             f"static = {str(static).lower()} }}")
     stiffness = scale * out.between(100, 1000)
@@ -191,7 +203,7 @@ class Linkage:
         return kind == "drive"
 
     def add_neighbour(self):
-        centre, spin = self.point([5.0] * self.dimension), self.out.pick(0, 3)
+        centre, spin = self.point([5.0] * self.dimension), self.out.pick(0, 3) * (not self.out.at_rest)
         inertia = listed([1e3 * self.unit ** 2] * 3) if self.in_space else repr(1e3 * self.unit ** 2)
         self.out.add(f"local wheel = m:body {{ mass = 1e4, centre = {centre}, inertia = {inertia}, "
                      f"spin = {listed([0, 0, spin]) if self.in_space else spin} }}")
@@ -200,7 +212,7 @@ class Linkage:
 
     def write(self):
         out = self.out
-        gravity, static = out.pick(0, -9.81), out.chance(0.4)
+        gravity, static = out.pick(0, -9.81), out.chance(0.4) or out.at_rest
         out.add(f"local m = require \"suci.mechanism\".{'spatial' if self.in_space else 'planar'} "
                 f"{{ gravity = {self.point([0] * (self.dimension - 1) + [gravity])} }}")
         out.add("local last, root, tip, beam, joint, law, state = m.ground")
@@ -219,7 +231,7 @@ class Linkage:
             else:
                 axis = listed(self.direction()) if self.in_space else 1
                 out.add(f"m:moment(last, {axis}, {out.signal(2.0 * self.unit ** 2, not self.in_space)})")
-        if out.chance(0.2) and self.add_neighbour():
+        if out.chance(0.2) and not out.is_plain and self.add_neighbour():
             static = False
         for axis in range(1, self.dimension + 1):
             out.add(f'm:output("q{axis}", function(_, u) '
@@ -228,9 +240,9 @@ class Linkage:
         out.add(f"return m:model {{ t_end = {T_END}, static = {str(static).lower()} }}")
 
 
-def model(seed):
+def model(seed, **kind):
     """Its text, and the rounding of its outputs, which follows from its distance from the origin."""
-    out = Writer(seed)
+    out = Writer(seed, **kind)
     structure(out) if out.chance(0.5) else Linkage(out).write()
     return "\n".join(out.lines) + "\n", 1e-11 * (out.view.origin + 1) + 1e-11 / out.view.unit
 

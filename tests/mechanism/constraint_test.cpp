@@ -453,8 +453,8 @@ BOOST_AUTO_TEST_CASE(a_static_start_hangs_and_has_the_constrained_mode) {
     const Model model = pendulum_from(part, "u0 = { 0.6, 0.8 }");
     BOOST_CHECK_SMALL((solve(model, options).states.back().u - Eigen::Vector2d(0, -1)).norm(),
                       2e-8);
-    BOOST_CHECK_CLOSE(lowest_frequencies(linearize(model, true).model, 1)[0], std::sqrt(gravity),
-                      1e-4);
+    OperatingPoint point = resting_point(model, true);
+    BOOST_CHECK_CLOSE(natural_modes(model, point, 1).frequencies[0], std::sqrt(gravity), 1e-4);
   }
 }
 

@@ -133,6 +133,7 @@ class CompiledInertias final : public InertiaBatch, private ElementArrays {
 
   void add_inertia(const Instant& at, double* r) override;
   void add_tangents(const Instant& at, const MatrixWeights& weights, MatrixSink& sink) override;
+  bool has_all_tangents() const override { return true; }
   Energy energy(const Instant& at) override;
 
  private:

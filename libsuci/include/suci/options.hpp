@@ -40,6 +40,9 @@ struct Options {
   bool static_start = false;
   /// Keep the energy account.
   bool energy = false;
+  /// Follow the loads, supports and constraints through time without inertia or damping, from the
+  /// static start. It takes a dt, and no tolerance.
+  bool quasi_static = false;
 };
 
 struct Statistics {

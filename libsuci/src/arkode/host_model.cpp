@@ -27,7 +27,8 @@ Model without_events(Model model) {
 HostModel::HostModel(Model model, double t_end, double dt, bool static_start)
     : Evaluator(without_events(std::move(model)), t_end, "SUCIModelCreate, unlike SUCIRunCreate,"),
       dt_(dt),
-      start_(consistent_start(*system_, *context_, dt, static_start)),
+      start_(consistent_start(*system_, *context_, dt,
+                              static_start ? Start::from_equilibrium : Start::as_given)),
       form_(std::make_unique<FirstOrderForm>(*system_, *context_, false)),
       probe_(start_),
       last_(start_),

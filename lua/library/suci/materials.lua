@@ -2,6 +2,7 @@
 --   m:spring(0, 1, materials.bilinear { stiffness = 100, yield = 2, hardening = 0.05 })
 -- A law gives the right force for any deformation that has moved one way since its state was committed.
 local checks = require "suci.checks"
+local sticking = require "suci".sticking
 local abs, exp, log, max, min, sqrt, tanh = math.abs, math.exp, math.log, math.max, math.min, math.sqrt, math.tanh
 
 local materials = {}
@@ -160,14 +161,17 @@ function materials.friction(given)
   local limit, static = given.limit, given.static or given.limit
   if static < limit then checks.fail "friction: static is a force, and must be at least the limit" end
   local k = static / (given.stick or DEFAULT_STICK)
-  if static <= limit then return materials.bilinear { stiffness = k, yield = limit } end
-  return function(d, _, state)
+  if static <= limit then
+    local law, state = materials.bilinear { stiffness = k, yield = limit }
+    return sticking(law), state
+  end
+  return sticking(function(d, _, state)
     local force = state.f + k * (d - state.d)
     if state.sliding * (d - state.d) < 0 then state.sliding = 0 end
     if abs(state.sliding) < 1 then state.sliding = force > static and 1 or force < -static and -1 or 0 end
     state.d, state.f = d, abs(state.sliding) < 1 and force or state.sliding * limit
     return state.f
-  end, { d = 0, f = 0, sliding = 0 }
+  end), { d = 0, f = 0, sliding = 0 }
 end
 
 -- The damping at which Hunt and Crossley's contact has this restitution, whatever its exponent.
@@ -188,7 +192,7 @@ function materials.impact(given)
   local k, gap, exponent = given.stiffness, given.gap or 0, given.exponent or 1.5
   if (given.restitution or 1) <= 0 then checks.fail "impact: restitution must be above 0" end
   local damping = damping_for(given.restitution or 1)
-  return function(d, rate, state)
+  return sticking(function(d, rate, state)
     if d <= gap then
       state.approach = 0
       return 0
@@ -197,7 +201,7 @@ function materials.impact(given)
     local rests = state.approach < 0 or max(state.approach, rate) <= 0
     state.approach = rests and -1 or max(state.approach, rate)
     return k * (d - gap) ^ exponent * (rests and 1 or max(1 + damping * rate / state.approach, 0))
-  end, { approach = 0 }
+  end), { approach = 0 }
 end
 
 -- A friction pendulum: friction with a circular limit, and a restoring `stiffness` (the weight over the
@@ -209,7 +213,11 @@ function materials.isolator(given)
     if values[3] then return values[3] - values[1], values[4] - values[2] end
     return values[1], values[2]
   end
-  return function(v, u, _, state, t)
+  local function restoring(_, u)
+    local x, y = across(u)
+    return u[3] and { -k * x, -k * y, k * x, k * y } or { k * x, k * y }
+  end
+  return sticking(function(v, u, _, state, t)
     local x, y = across(u)
     local dx, dy = (x - state.x) / stick, (y - state.y) / stick
     local zx, zy = state.zx + dx, state.zy + dy
@@ -228,7 +236,7 @@ function materials.isolator(given)
     state.x, state.y, state.zx, state.zy, state.t = x, y, zx, zy, t
     local fx, fy = limit * zx + k * x, limit * zy + k * y
     return u[3] and { -fx, -fy, fx, fy } or { fx, fy }
-  end, nil, { x = 0, y = 0, zx = 0, zy = 0, t = 0 }
+  end, restoring), nil, { x = 0, y = 0, zx = 0, zy = 0, t = 0 }
 end
 
 return materials

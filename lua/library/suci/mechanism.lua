@@ -2,6 +2,7 @@
 -- Every point and direction is given in global coordinates, as it is at the start.
 local suci = require "suci"
 local checks = require "suci.checks"
+local rotor = require "suci.mechanism.rotor"
 local vector = require "suci.mechanism.vector"
 
 local Mechanism = {}
@@ -105,9 +106,14 @@ function Mechanism:model(settings)
     given[key] = value
   end
   local model = suci.model(given)
-  for dof = 1, model.dofs do
-    if (self.weights[dof] or 0) ~= 0 then model:load(dof, self.weights[dof]) end
+  for _, part in ipairs(self.gravities) do
+    for _, body in ipairs(self.bodies) do
+      for k, g in ipairs(body.weighs_itself and {} or part.vector) do
+        if body.mass * g ~= 0 then model:load(body.dofs[k], part.signal or 1, body.mass * g) end
+      end
+    end
   end
+  rotor.declare(self, model)
   for _, action in ipairs(self.actions) do action(model) end
   if #self.bodies > 0 then model:mesh(self:mesh()) end
   model:draw(function(_, u)
@@ -125,9 +131,12 @@ local function maker(space)
   local laws = require "suci.mechanism.laws"(space)
   return function(options)
     local origin = { 0, 0, space.dimension == 3 and 0 or nil }
-    options = checks.keys(space.name, options, { gravity = "point?" }, space.dimension)
+    options = checks.keys(space.name, options, { gravity = "point?", spin = "rotation?" }, space.dimension)
     local self = setmetatable({ space = space, laws = laws, origin = origin, gravity = options.gravity or origin,
-      masses = {}, u0 = {}, v0 = {}, weights = {}, actions = {}, lines = {}, bodies = {} }, Mechanism)
+      masses = {}, u0 = {}, v0 = {}, actions = {}, lines = {}, bodies = {} }, Mechanism)
+    local spin = options.spin
+    if spin and (type(spin) == "number" and math.abs(spin) or vector.length(spin)) > 0 then self.spin = spin end
+    self.gravities = rotor.gravities(self.gravity, self.spin)
     self.ground = self:new_ground()
     return self
   end

@@ -215,6 +215,34 @@ local function size_of(mass)
   return getmetatable(mass) and mass.size or #mass
 end
 
+-- For each law whose stiffness only stands for sticking or contact, the law that damping is built on.
+local sliding_laws = setmetatable({}, { __mode = "k" })
+local function no_force() return 0 end
+
+function suci.sticking(law, sliding)
+  sliding_laws[check_function("sticking: the law", law)] = sliding or no_force
+  return law
+end
+
+-- The same parts and states, with those other laws.
+local function without_sticking(description)
+  local springs, elements = description.springs, {}
+  local laws = table.move(springs.laws, 1, #springs.laws, 1, {})
+  for place, law in ipairs(laws) do laws[place] = sliding_laws[law] or law end
+  for place, element in ipairs(description.elements) do
+    local sliding = sliding_laws[element.law]
+    elements[place] = sliding and { parameters = element.parameters, state = element.state, unpack(element) } or element
+    if sliding == no_force then
+      local zeros = {}
+      for i = 1, #element do zeros[i] = 0 end
+      sliding = function() return zeros end
+    end
+    if sliding then elements[place].law = sliding end
+  end
+  return { dofs = description.dofs, strain_count = description.strain_count, rayleigh = description.rayleigh,
+    springs = { from = springs.from, to = springs.to, states = springs.states, laws = laws }, elements = elements }
+end
+
 function suci.model(given)
   check_keys("model", given, model_keys)
   local dofs = check_count("model: dofs", given.dofs or size_of(given.mass), MOST_DOFS)
@@ -228,7 +256,7 @@ function suci.model(given)
     ground_motions = {}, breakpoints = {}, fixed = {}, prescribed = {}, held = {}, events = {}, output = {},
     reactions = {}, constraints = {}, strains = {}, kinetic_energies = {}, multiplier_count = 0, named_outputs = {},
     support_records = {}, modal_damping = {}, warnings = warnings, spring_states = 0, element_states = 0,
-    strain_count = 0, quaternions = {}, names = {}, name_of_dof = {},
+    strain_count = 0, quaternions = {}, names = {}, name_of_dof = {}, without_sticking = without_sticking,
   }
   for key in pairs(run_keys) do description.settings[key] = given[key] end
   native.check_settings(description.settings)
@@ -255,6 +283,7 @@ function Model:spring(from, to, law, state)
   local place = #springs.laws + 1
   if state ~= nil then springs.states[place] = check_state("spring", law, state) end
   springs.from[place], springs.to[place], springs.laws[place] = from, to, law
+  if sliding_laws[law] then description.has_sticking = true end
   return handle(description, "spring", place, state)
 end
 
@@ -272,8 +301,24 @@ function Model:element(dofs, law, parameters, state)
   if state ~= nil then element.state = check_state("element", law, state) end
   local place = #description.elements + 1
   description.elements[place] = element
+  if sliding_laws[law] then description.has_sticking = true end
   -- One whose DOFs are all the ground is left out, with its state.
   return handle(description, "element", place, state and moves(element) and state)
+end
+
+-- An element that is a load, though it depends on u. It is no stiffness for damping, and a static start raises it.
+function Model:follower_load(dofs, law, parameters)
+  description_of(self).elements[self:element(dofs, law, parameters).place].is_load = true
+end
+
+-- The mechanism library says here how the model spins, for the modes' whirl and for the static start.
+function Model:rotor(given)
+  description_of(self).rotor = check_keys("rotor", given, { axis = "table", motions = "table", turns = "boolean",
+    orbits = "boolean" })
+  check_list("rotor: axis", given.axis, 3)
+  for k = 1, #given.motions do
+    if k % 4 ~= 0 then check_dof("rotor", given.motions[k], self.dofs, GROUND) end
+  end
 end
 
 -- "file:line" of the model's code that is running, for the name of a part.
@@ -353,6 +398,7 @@ function Model:strain(dofs, measure, law, parameters, state, name)
       springs.from[place], springs.to[place], springs.laws[place], springs.states[place] = GROUND, slots[1], law, state
       strain = handle(description, "strain", first, state)
       strain.spring = place
+      if sliding_laws[law] then description.has_sticking = true end
     end
   end
   strain.size = size
@@ -403,21 +449,23 @@ for _, name in ipairs { "stiffness", "damping" } do
   end
 end
 
-local function leave_out(description, damping, parts)
-  for _, part in ipairs(getmetatable(parts) == part_class and { parts } or parts) do
-    expect(getmetatable(part) == part_class and part.owner == description, "rayleigh: what is left out",
-      "a spring, strain or element of this model", part)
-    local kind = part.spring and "springs" or part.kind .. "s"
-    local first = part.spring or part.place
-    for k = 0, kind == "strains" and part.size - 1 or 0 do append(damping[kind], { first + k }) end
-    damping.left_out = true
+-- A mechanism's joint, beam, spring or bushing has the handles of its `parts`.
+local function leave_out(description, damping, given)
+  local is_table = type(given) == "table"
+  if is_table and getmetatable(given) ~= part_class then
+    for _, part in ipairs(given.parts or given) do leave_out(description, damping, part) end
+    return
   end
+  expect(is_table and given.owner == description, "rayleigh: what is left out",
+    "a joint, a beam, or a spring, strain or element of this model", given)
+  local kind, first = given.spring and "springs" or given.kind .. "s", given.spring or given.place
+  for k = 0, kind == "strains" and given.size - 1 or 0 do append(damping[kind], { first + k }) end
 end
 
 function Model:rayleigh(given)
   local description = description_of(self)
   check_keys("rayleigh", given, { mass = "number", stiffness = "number", ratio = "number", frequencies = "table",
-    modes = "table", without = "table" })
+    modes = "table", without = "table", sticking = "boolean" })
   local places = given.frequencies or given.modes
   local by_ratio = given.ratio and places and not (given.frequencies and given.modes)
   local by_coefficients = given.mass or given.stiffness
@@ -430,14 +478,15 @@ function Model:rayleigh(given)
   end
   if by_ratio then expect(given.ratio >= 0, "rayleigh: ratio", "at least 0", given.ratio) end
   local damping = { mass = given.mass, stiffness = given.stiffness, ratio = given.ratio, modes = given.modes,
-    frequencies = given.frequencies, springs = {}, elements = {}, strains = {}, position = native.position() }
+    frequencies = given.frequencies, springs = {}, elements = {}, strains = {}, position = native.position(),
+    sticking = given.sticking }
   leave_out(description, damping, given.without or {})
   append(description.rayleigh, { damping })
 end
 
 function Model:modal_damping(given)
   local description = description_of(self)
-  check_keys("modal_damping", given, { ratio = true, modes = "number" })
+  check_keys("modal_damping", given, { ratio = true, modes = "number", sticking = "boolean" })
   local count = given.modes and check_count("modal_damping: modes", given.modes, description.dofs)
   local ratios = check_values("modal_damping: ratio", given.ratio, count)
   local all_modes = type(ratios) == "number" and not count
@@ -446,7 +495,8 @@ function Model:modal_damping(given)
     ratios = {}
     for mode = 1, count or 1 do ratios[mode] = given.ratio end
   end
-  append(description.modal_damping, { { ratios = ratios, all_modes = all_modes, position = native.position() } })
+  append(description.modal_damping, { { ratios = ratios, all_modes = all_modes, position = native.position(),
+    sticking = given.sticking } })
 end
 
 local noticed = {}
@@ -469,12 +519,12 @@ function Model:modes(count)
   return modes
 end
 
-function Model:complex_modes()
-  local growths, omegas, unstable = native.complex_modes(description_of(self))
-  local modes = {}
-  for k, omega in ipairs(omegas) do
-    modes[k] = { omega = omega, frequency = omega / (2 * math.pi), growth = growths[k],
-      damping = -growths[k] / math.sqrt(omega ^ 2 + growths[k] ^ 2), unstable = unstable[k] > 0 }
+function Model:complex_modes(count)
+  count = count and check_count("complex_modes: the count", count, MOST_DOFS)
+  local modes = native.complex_modes(description_of(self), count)
+  for _, mode in ipairs(modes) do
+    mode.frequency = mode.omega / (2 * math.pi)
+    mode.damping = -mode.growth / math.sqrt(mode.omega ^ 2 + mode.growth ^ 2)
   end
   return modes
 end

@@ -7,7 +7,6 @@
 #include "python/problem.hpp"
 #include "python/run.hpp"
 #include "python/source.hpp"
-#include "suci/internal/complex_modes.hpp"
 #include "suci/internal/mechanism.hpp"
 #include "suci/internal/moved_model.hpp"
 #include "suci/internal/script.hpp"
@@ -202,10 +201,16 @@ void bind(py::module_& module) {
             return std::make_unique<lua::Script>(path, options);
           }))
       .def("dofs", &lua::Script::dofs)
-      .def("complex_modes", [](const lua::Script& script) {
+      .def("complex_modes", [](const lua::Script& script, std::optional<int> count) {
         Options options = script.settings().options;
         if (options.t_end == 0) options.t_end = 1;
-        return complex_modes(script.build(options).model, options.static_start);
+        const lua::BuiltModel built = script.build(options);
+        py::list modes;
+        for (const ComplexMode& mode : built.complex_modes(options.static_start, count))
+          modes.append(py::make_tuple(mode.eigenvalue, to_array(Vector(mode.shape.real())),
+                                      to_array(Vector(mode.shape.imag())),
+                                      built.rotor.whirl(mode.shape)));
+        return modes;
       });
   bind_run(module);
   bind_data(module);

@@ -3,8 +3,6 @@
 #include "cli/arguments.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/study/tangent_check.hpp"
-#include "suci/internal/complex_modes.hpp"
-#include "suci/internal/linearization.hpp"
 #include "suci/internal/mechanism.hpp"
 #include "suci/internal/settings.hpp"
 #include "suci/internal/sparse.hpp"
@@ -81,31 +79,34 @@ void print_explicit_advice(Evaluator& system, std::optional<double> dt) {
   line("explicit step", fmt::format("{:.3g}{}", *stable, advice));
 }
 
-// False if it could not, and the modes at rest must do.
-bool print_complex_modes(const Model& model, bool at_equilibrium) {
+void print_complex_modes(const lua::BuiltModel& built, bool at_equilibrium) {
   constexpr std::size_t most_shown = 6;
   try {
-    const auto modes = complex_modes(model, at_equilibrium);
-    line("modes",
-         modes.empty() ? "none but neutral ones" : "about the starting motion, with its spin");
+    const auto modes = built.complex_modes(at_equilibrium, 4 * most_shown);
+    line("modes", modes.empty() ? "none but neutral ones"
+                                : (built.rotor.has_turning_frame
+                                       ? "about the steady rotation, in the turning frame"
+                                       : "about the starting motion, with its spin"));
     for (std::size_t k = 0; k < modes.size(); ++k) {
-      if (k >= most_shown && !is_unstable(modes[k])) continue;
-      const double omega = modes[k].imag();
+      const auto& [eigenvalue, shape, is_unstable] = modes[k];
+      if (k >= most_shown && !is_unstable) continue;
+      const double omega = eigenvalue.imag();
+      const std::string whirl = built.rotor.whirl_name(shape);
       line(k == 0 ? "lowest frequency" : "next frequency",
-           fmt::format("{:.6g} Hz ({:.6g} rad/s), damping ratio {:.4f}{}", omega / (2 * M_PI),
-                       omega, std::round(-1e4 * modes[k].real() / std::abs(modes[k])) / 1e4 + 0.0,
-                       is_unstable(modes[k])
-                           ? fmt::format(", UNSTABLE: it grows at {:.4g} /s", modes[k].real())
+           fmt::format(
+               "{:.6g} Hz ({:.6g} rad/s), damping ratio {:.4f}{}{}", omega / (2 * M_PI), omega,
+               std::round(-1e4 * eigenvalue.real() / std::abs(eigenvalue)) / 1e4 + 0.0,
+               whirl.empty() ? "" : ", " + whirl + " whirl",
+               is_unstable ? fmt::format(", UNSTABLE: it grows at {:.4g} /s", eigenvalue.real())
                            : ""));
     }
-    return true;
   } catch (const std::runtime_error& error) {
-    line("modes", text("at rest, with the spin left out: ", error.what()));
-    return false;
+    line("modes", text("not found: ", error.what()));
   }
 }
 
-void print_mechanism(const Model& model, bool at_equilibrium) {
+void print_mechanism(const lua::BuiltModel& built, bool at_equilibrium) {
+  const Model& model = built.model;
   const Mobility mobility = mobility_of(model);
   line("constraints", fmt::format("{} ({} redundant)", model.mechanism->constraints.rows,
                                   mobility.redundant.size()));
@@ -114,11 +115,13 @@ void print_mechanism(const Model& model, bool at_equilibrium) {
   line("strains", text(model.mechanism->strains.rows));
   line("freedoms", text(mobility.freedoms));
   if (mobility.freedoms == 0) return;
-  if (!model.v0.isZero(0) && print_complex_modes(model, at_equilibrium)) return;
+  if (!model.v0.isZero(0) || built.rotor.has_turning_frame)
+    return print_complex_modes(built, at_equilibrium);
   try {
-    const int count = static_cast<int>(std::min<Index>(mobility.freedoms, 3));
+    OperatingPoint point = resting_point(model, at_equilibrium);
+    const int count = static_cast<int>(std::min<Index>(point.modes, 3));
     const char* label = "lowest frequency";
-    for (const double omega : modes_of(linearize(model, at_equilibrium), count, false).frequencies)
+    for (const double omega : natural_modes(model, point, count).frequencies)
       line(std::exchange(label, "next frequency"),
            fmt::format("{:.6g} Hz ({:.6g} rad/s)", omega / (2 * M_PI), omega));
   } catch (const std::runtime_error& error) {
@@ -149,18 +152,19 @@ int check(const ModelArguments& arguments) {
   const std::optional<double> dt = options.dt;
   if (options.t_end == 0) options.t_end = 1;
   const lua::BuiltModel built = script.build(options);
-  Evaluator system(built.model.mechanism ? linearize(built.model, false).model : built.model,
+  OperatingPoint given = resting_point(built.model, false);
+  Evaluator system(built.model.mechanism ? linear_model(built.model, given) : built.model,
                    options.t_end);
   line("model", arguments.path);
   print_structure(system, built.model.mechanism != nullptr);
   print_laws(built);
   if (built.model.mechanism) {
-    print_mechanism(built.model, options.static_start);
+    print_mechanism(built, options.static_start);
   } else {
     if (options.static_start) line("modes", "about the static equilibrium");
-    const Linearization linear = linearize(built.model, options.static_start);
-    for (const std::string& notice : linear.notices) line("modes", notice);
-    Evaluator at_rest(linear.model, options.t_end);
+    OperatingPoint point = options.static_start ? resting_point(built.model, true) : given;
+    Evaluator at_rest(linear_model(built.model, point), options.t_end);
+    for (const Diagnostic& notice : point.notices) line("modes", notice.text());
     print_frequencies(at_rest, dt);
   }
   if (!built.model.mechanism)

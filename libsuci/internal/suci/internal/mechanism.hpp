@@ -87,6 +87,8 @@ class InertiaGroup {
   virtual void add_inertia(const Instant& at, double* r) = 0;
   /// Its derivatives by a, v and u.
   virtual void add_tangents(const Instant& at, const MatrixWeights& weights, MatrixSink& sink) = 0;
+  /// If not, that gives the mass alone.
+  virtual bool has_all_tangents() const { return false; }
   struct Energy {
     double stored;    ///< v dT/dv - T, which is T if that is quadratic in v.
     double supplied;  ///< The power -dT/dt.
@@ -110,6 +112,9 @@ struct Mechanism {
   std::vector<Index> quaternions;   ///< The first of each one's four DOFs, which is stored less 1.
   std::vector<std::shared_ptr<InertiaGroup>> inertias;
   std::vector<double> kinks;  ///< Times at which a measure is not smooth.
+  /// Those of the forces that are loads, though they turn with their bodies. A static start raises
+  /// them with the others.
+  std::vector<const Force*> follower_loads;
 };
 
 /// To add to. Copies of a model share their mechanism until one of them changes it.

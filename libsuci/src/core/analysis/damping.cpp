@@ -1,20 +1,21 @@
-#include "core/model/assembly.hpp"
-#include "suci/internal/linearization.hpp"
-#include "suci/internal/text.hpp"
+#include "core/analysis/small_motions.hpp"
+#include "suci/internal/floating_point.hpp"
 
 namespace suci {
 
 void add_modal_damping(Model& model, const std::vector<double>& ratios) {
-  add_modal_damping(model, linearize(model, false), ratios);
+  OperatingPoint point = resting_point(model, false);
+  add_modal_damping(model, model, point, ratios);
 }
 
-void add_modal_damping(Model& model, const Linearization& linearization,
+void add_modal_damping(Model& damped, const Model& basis, OperatingPoint& point,
                        const std::vector<double>& ratios) {
-  const Model& linear = linearization.model;
-  const Modes modes = lowest_modes(linear, static_cast<int>(ratios.size()));
-  const std::vector<Index> prescribed = System(linear, 1).prescribed();
-  const Index earlier = model.damping_factor.cols();
-  model.damping_factor.conservativeResize(model.dofs(), earlier + modes.shapes.cols());
+  const Modes modes = natural_modes(basis, point, static_cast<int>(ratios.size()));
+  const Model linear = linear_model(basis, point);
+  std::vector<Index> prescribed = linear.fixed;
+  for (const ImposedMotion& motion : linear.imposed) prescribed.push_back(motion.dof);
+  const Index earlier = damped.damping_factor.cols();
+  damped.damping_factor.conservativeResize(damped.dofs(), earlier + modes.shapes.cols());
   for (Index k = 0; k < modes.shapes.cols(); ++k) {
     require(ratios[k] >= 0 && std::isfinite(ratios[k]), "the damping ratio ", ratios[k],
             " must not be negative");
@@ -23,7 +24,7 @@ void add_modal_damping(Model& model, const Linearization& linearization,
     // With the mode's reactions in the supports' rows, a static deflection has no modal velocity.
     const Vector elastic = linear.stiffness * modes.shapes.col(k);
     if (omega > 0) inertia(prescribed) = elastic(prescribed) / (omega * omega);
-    model.damping_factor.col(earlier + k) = std::sqrt(2 * ratios[k] * omega) * inertia;
+    damped.damping_factor.col(earlier + k) = std::sqrt(2 * ratios[k] * omega) * inertia;
   }
 }
 
@@ -34,12 +35,25 @@ Rayleigh rayleigh_from_ratio(double ratio, double omega1, double omega2) {
 }
 
 void add_rayleigh_damping(Model& model, const Rayleigh& coefficients) {
-  add_rayleigh_damping(model, linearize(model, false, Constraints::left_out), coefficients);
+  OperatingPoint point = resting_point(model, false);
+  add_rayleigh_damping(model, model, point, coefficients);
 }
 
-void add_rayleigh_damping(Model& model, const Linearization& linear, const Rayleigh& coefficients) {
-  model.damping +=
-      coefficients.mass * linear.model.mass + coefficients.stiffness * linear.model.stiffness;
+void add_rayleigh_damping(Model& damped, const Model& basis, OperatingPoint& point,
+                          const Rayleigh& coefficients, const LeftOut& left_out) {
+  const OwnFloatingPoint mode;
+  SmallMotions small(basis, point, left_out);
+  small.condense_internal_variables();
+  const Index dofs = damped.dofs();
+  damped.damping +=
+      SparseMatrix(coefficients.mass * small.mass + coefficients.stiffness * small.material)
+          .topLeftCorner(dofs, dofs);
+  const Index strains = small.system.measures().strains();
+  if (strains == 0) return;
+  std::vector<double>& dampings = own_mechanism(damped).dampings;
+  dampings.resize(strains);
+  for (Index k = 0; k < strains; ++k)
+    dampings[k] += coefficients.stiffness * small.material.coeff(dofs + k, dofs + k);
 }
 
 }  // namespace suci

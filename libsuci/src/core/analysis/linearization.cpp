@@ -1,137 +1,99 @@
-#include "suci/internal/linearization.hpp"
-
-#include "core/solver/mechanism_matrix.hpp"
+#include "core/analysis/mode_search.hpp"
 #include "core/start/mechanism_start.hpp"
 #include "core/statics/equilibrium.hpp"
+#include "core/statics/static_equation.hpp"
 #include "suci/internal/floating_point.hpp"
-#include "suci/internal/text.hpp"
 
 namespace suci {
-namespace {
 
-// As springs, constraints are 1e7 times as stiff as the rest, and so change its modes that little.
-constexpr double modal_penalty = 1e10;
-
-State resting_state(const System& system, Context& context, bool at_equilibrium) {
-  State state = system.given_state();
+OperatingPoint resting_point(const Model& model, bool at_equilibrium) {
+  const OwnFloatingPoint mode;
+  const System system(model, 1);
+  Context context(system);
+  OperatingPoint point{system.given_state(), {}};
+  State& state = point.state;
   context.inputs.enter_step(0, 0);
   context.inputs.set_time_before_start();
-  if (system.is_mechanism()) assemble_mechanism(system, context, state);
-  if (at_equilibrium) find_static_equilibrium(system, context, state);
-  state.v.setZero();
-  // The constraints' forces give a pendulum all of its stiffness.
-  if (system.is_mechanism()) solve_mechanism_accelerations(system, context, state);
-  state.a.head(system.dofs()).setZero();
-  return state;
+  assemble_mechanism(system, context, state);
+  if (at_equilibrium) {
+    if (const auto notice = find_static_equilibrium(system, context, state))
+      point.notices.push_back(*notice);
+  } else {
+    state.v.setZero();
+    clear_strain_rounding(system, context, state);
+    context.commit(system, 0, values_of(state));
+    // The constraints' forces give a pendulum all of its stiffness.
+    if (system.measures().constraints() > 0) solve_mechanism_accelerations(system, context, state);
+    state.a.head(system.size() - system.measures().constraints()).setZero();
+  }
+  if (system.is_mechanism())
+    context.massless = massless_motions_of_mechanism(system, context, state);
+  point.history = context.laws.history;
+  point.has_redundant_constraints = context.constraints.redundant;
+  const std::size_t redundant =
+      context.constraints.redundant ? redundant_constraints(system, context, state).size() : 0;
+  point.modes = static_cast<Index>(system.free_dofs().size() + redundant -
+                                   context.massless.dependent.size()) -
+                system.measures().constraints();
+  return point;
 }
 
-// `tangent` gives the stiffness. On a kink, that would depend on how the law is spelt.
-template <typename Tangent>
-SparseMatrix two_sided(const System& system, Context& context, const Tangent& tangent,
-                       std::vector<std::string>& notices) {
-  if (system.forces().traits().smooth) return tangent();
-  int& lean = context.laws.lean;
-  lean = 1;
-  const SparseMatrix ahead = tangent();
-  lean = -1;
-  const SparseMatrix behind = tangent();
-  lean = 0;
-  const SparseMatrix mean = (ahead + behind) / 2;
-  const Vector gap = Vector(ahead.diagonal() - behind.diagonal()).cwiseAbs();
-  const Vector size = Vector(mean.diagonal()).cwiseAbs();
-  Index dof = 0;
-  if ((gap - 1e-3 * size).maxCoeff(&dof) > 1e-9 * size.maxCoeff()) {
-    notices.push_back(text("the start lies on a kink: the stiffness at DOF ", dof + 1, " is ",
-                           std::min(ahead.coeff(dof, dof), behind.coeff(dof, dof)),
-                           " on one side and ",
-                           std::max(ahead.coeff(dof, dof), behind.coeff(dof, dof)),
-                           " on the other. Modes and damping use the mean"));
-  }
-  return mean;
-}
-
-// A massless node has a row of K like its column. An internal variable has a row of its own kind,
-// or obeys an equation in rates alone, C v = 0, which then holds for small displacements too.
-void condense_internal_variables(const NullSpace& massless, const SparseMatrix& damping,
-                                 Linearization& linear) {
-  SparseMatrix& K = linear.model.stiffness;
-  const SparseMatrix rows = K.transpose();
-  std::vector<Index> variables;
-  Vector by_rate = Vector::Zero(K.rows());
-  Vector others = Vector::Ones(K.rows());
-  for (const Index dof : massless.dependent) {
-    if (linear.model.mass.coeff(dof, dof) != 0) continue;
-    const double size = rows.col(dof).norm();
-    if (size == 0 && damping.coeff(dof, dof) != 0) by_rate[dof] = 1;
-    if (by_rate[dof] == 0 && !((rows.col(dof) - K.col(dof)).norm() > 1e-5 * size && size > 0))
-      continue;
-    variables.push_back(dof);
-    others[dof] = 0;
-  }
-  if (variables.empty()) return;
-  const SparseMatrix picked = selection(K.rows(), variables);
-  const SparseMatrix equations =
-      picked.transpose() * SparseMatrix(K + by_rate.asDiagonal() * damping);
-  LinearSolver solver;
-  require(solver.factorize(equations * picked), "the equations of the massless DOFs, such as DOF ",
-          variables[0] + 1, ", do not decide them");
-  Triplets entries;
-  for (Index dof = 0; dof < K.rows(); ++dof) {
-    if (others[dof] == 0 || equations.col(dof).norm() == 0) continue;
-    Vector response = equations.col(dof);
-    solver.solve(response);
-    for (Index k = 0; k < response.size(); ++k) {
-      if (response[k] != 0) entries.emplace_back(variables[k], dof, -response[k]);
-    }
-  }
-  linear.internal_motion = from_triplets(K.rows(), K.rows(), entries);
-  K = SparseMatrix(others.asDiagonal() * K) *
-      SparseMatrix(diagonal_matrix(others) + linear.internal_motion);
-  linear.model.fixed.insert(linear.model.fixed.end(), variables.begin(), variables.end());
-}
-
-}  // namespace
-
-Linearization linearize(const Model& model, bool at_equilibrium, Constraints constraints,
-                        const LeftOut& left_out) {
+Modes natural_modes(const Model& model, OperatingPoint& point, int count) {
   const OwnFloatingPoint mode;
-  System system(model, 1);
-  Context context(system);
-  const State state = resting_state(system, context, at_equilibrium);
-  system.remove_stiffness(left_out.stiffness, left_out.strains, left_out.forces);
-  Linearization linear{model};
-  linear.model.forces.clear();
-  linear.model.mechanism = nullptr;
-  const auto tangent = [&](const MatrixWeights& weights, double penalty = 0) {
-    return system.is_mechanism() ? mechanism_tangent(system, context, weights, state, penalty)
-                                 : tangent_matrix(system, context.laws, weights, state);
-  };
-  SparseMatrix& stiffness = linear.model.stiffness;
-  stiffness = two_sided(
-      system, context,
-      [&] {
-        return tangent({0, 0, 1});
-      },
-      linear.notices);
-  if (system.is_mechanism()) linear.model.mass = tangent({1, 0, 0});
-  if (context.has_massless_dofs())
-    condense_internal_variables(context.massless, tangent({0, 1, 0}), linear);
-  if (system.measures().constraints() > 0 && constraints == Constraints::as_stiff_springs)
-    stiffness +=
-        tangent({0, 0, 1}, stiffness.norm() > 0 ? modal_penalty : 1e200) - tangent({0, 0, 1});
+  require(count >= 1 && count <= point.modes, "mode ", count, " was asked for, but the model has ",
+          point.modes);
+  SmallMotions small(model, point);
+  const SparseMatrix internal_motion = small.condense_internal_variables();
+  Modes modes{{}, Eigen::MatrixXd(model.dofs(), count)};
+  for (const auto& [square, found] : ModeSearch(small, point.modes).lowest(count)) {
+    const Vector shape = (found + internal_motion * found).head(model.dofs());
+    const double sign = shape.maxCoeff() >= -(1 - 1e-6) * shape.minCoeff() ? 1 : -1;
+    modes.shapes.col(static_cast<Index>(modes.frequencies.size())) = sign * shape;
+    modes.frequencies.push_back(std::sqrt(square));
+  }
+  return modes;
+}
+
+Model linear_model(const Model& model, OperatingPoint& point) {
+  const OwnFloatingPoint mode;
+  SmallMotions small(model, point);
+  small.condense_internal_variables();
+  const Index dofs = model.dofs();
+  const SparseMatrix with_strains = diagonal_matrix(small.form.is_dof) +
+                                    small.form.is_strain.asDiagonal() * small.form.jacobian();
+  Model linear = model;
+  linear.forces.clear();
+  linear.mechanism = nullptr;
+  linear.mass = small.mass.topLeftCorner(dofs, dofs);
+  linear.stiffness =
+      SparseMatrix(small.form.on_dofs(small.material + small.geometric) * with_strains)
+          .topLeftCorner(dofs, dofs);
+  for (Index dof = 0; dof < dofs; ++dof) {
+    if (small.form.is_free()[dof] == 0 && !small.system.is_prescribed(dof))
+      linear.fixed.push_back(dof);
+  }
   return linear;
 }
 
+Modes lowest_modes(const Model& model, int count) {
+  OperatingPoint point = resting_point(model, false);
+  return natural_modes(model, point, count);
+}
+
+std::vector<double> lowest_frequencies(const Model& model, int count) {
+  return lowest_modes(model, count).frequencies;
+}
+
 Mobility mobility_of(const Model& model) {
+  const OperatingPoint point = resting_point(model, false);
   const System system(model, 1);
   Context context(system);
-  Mobility mobility{static_cast<Index>(system.free_dofs().size()), {}};
-  if (!system.is_mechanism()) return mobility;
-  for (const Index row :
-       redundant_constraints(system, context, resting_state(system, context, false)))
+  Mobility mobility{static_cast<Index>(system.free_dofs().size()) - system.measures().constraints(),
+                    {}};
+  if (!point.has_redundant_constraints) return mobility;
+  for (const Index row : redundant_constraints(system, context, point.state))
     mobility.redundant.push_back(text(system.measures().name(row)));
-  mobility.freedoms -=
-      system.measures().constraints() - static_cast<Index>(mobility.redundant.size());
+  mobility.freedoms += static_cast<Index>(mobility.redundant.size());
   return mobility;
 }
 

@@ -4,6 +4,8 @@
 
 #include "core/driver/diagnosis.hpp"
 #include "core/start/consistency.hpp"
+#include "core/statics/equilibrium.hpp"
+#include "core/stepping/quasi_static.hpp"
 #include "suci/internal/floating_point.hpp"
 #include "suci/internal/moved_model.hpp"
 
@@ -16,10 +18,26 @@ constexpr double typical_step = 1e-3;
 // In steps. The tuned stages reach 1.35 steps ahead, and must not see a jump there.
 constexpr double reach_of_stages = 1.4;
 
+// Without damping, the rounding of u / h^2 gathers in a massless DOF's a as steps^1.5. Above this
+// rho it outlasts the steps between two renewals of that a from the equation of motion.
+constexpr double least_gathering_rho = 0.95;
+constexpr std::int64_t steps_between_renewals = 64;
+
 // Central differences choose their own.
 Options with_step(Options options, const System& system, Context& context, const State& start) {
   if (is_explicit(options.method)) options.dt = explicit_step(system, context, start, options);
   return options;
+}
+
+Start start_kind(const Options& options) {
+  if (options.quasi_static) return Start::quasi_static;
+  return options.static_start ? Start::from_equilibrium : Start::as_given;
+}
+
+MakeOutsideMethod quasi_static_method(const State& start, const Options& options) {
+  return [&](const System& system, Context& context, Statistics& statistics) {
+    return make_quasi_static(system, context, statistics, start, *options.dt);
+  };
 }
 
 // std::swap would also move the members that only users see.
@@ -35,14 +53,15 @@ Driver::Driver(Model model, const Options& options, const MakeOutsideMethod& mak
       context_(system_),
       current_(consistent_start(system_, context_,
                                 options.dt.value_or(typical_step * options.t_end),
-                                options.static_start, &statistics_.notice_details)),
-      stepper_(system_, context_, options, statistics_, make_outside),
+                                start_kind(options), &statistics_.notice_details)),
+      stepper_(system_, context_, options, statistics_,
+               options.quasi_static ? quasi_static_method(current_, options) : make_outside),
       options_(with_step(options, system_, context_, current_)),
       planner_(system_, context_.inputs, options_),
       previous_(current_),
       trial_(current_),
-      trial_motion_(system_.dofs()),
-      last_motion_(system_.dofs()),
+      trial_motion_(system_.dofs(), options.quasi_static),
+      last_motion_(system_.dofs(), options.quasi_static),
       rounding_(system_, context_),
       resolution_(system_, context_, stepper_, rounding_, options_),
       events_(system_, stepper_, current_),
@@ -51,14 +70,18 @@ Driver::Driver(Model model, const Options& options, const MakeOutsideMethod& mak
     notice = with_names(system_.model().source.get(), notice);
     statistics_.notices.push_back(notice.text());
   }
+  require(!make_outside || !options.quasi_static,
+          "a quasi-static model cannot take another library's integrator");
   if (is_adaptive(options) && !make_outside) {
     require(stepper_.embedded_order() > 0, options.method.name,
             " has no error estimate: give it a fixed dt, or use suci2 to suci6");
     errors_.emplace(system_, context_, stepper_, rounding_, resolution_, options, current_);
-  } else if (!make_outside) {
+  } else if (stepper_.outside() == nullptr) {
     watch_.emplace(system_, context_, stepper_, current_, options);
   }
   survey_.emplace(system_, context_, rounding_, errors_ ? &*errors_ : nullptr, options, current_);
+  renews_massless_ = system_.has_massless_dofs() && has_tableau(options.method) &&
+                     std::abs(effective_rho(options.method)) > least_gathering_rho;
   rounding_.dt = usual_dt();
   if (options.energy) energy_.emplace(system_, context_, current_);
   adopt_forces(current_);
@@ -159,7 +182,7 @@ bool Driver::solve(Trial& trial) {
   if (stepper_.attempt(joined ? &previous_ : nullptr, start, plan.dt, trial_,
                        energy_ ? &*energy_ : nullptr)) {
     if (trial_.t < plan.end) {
-      trial.plan = {trial_.t - start.t, trial_.t, false};
+      trial.plan = {trial_.t - start.t, trial_.t, !is_adaptive(options_)};
       trial.until = trial.smooth_until = trial_.t;
     }
     trial_motion_.span(start, trial_);
@@ -219,6 +242,7 @@ void Driver::cut_off(const Trial& trial) {
     trial_motion_.at(trial.until, reached_);
     context_.inputs.set_time(reached_.t);
     context_.inputs.impose(motion_of(reached_));
+    if (options_.quasi_static) bring_to_rest(system_, context_, reached_);
   }
   next_ = reached_;
 }
@@ -261,6 +285,8 @@ StepResult Driver::accept(const Trial& trial, State& start) {
   statistics_.switches += trial.on_switch ? 1 : 0;
   statistics_.subdivided_steps += planner_.is_subdividing() && !partial ? 1 : 0;
   planner_.accept(trial);
+  after_jump_ =
+      after_jump_ || (renews_massless_ && statistics_.steps % steps_between_renewals == 0);
 
   exchange(previous_, start);
   exchange(current_, next);
@@ -284,6 +310,7 @@ void Driver::adopt_forces(const State& state) {
   if (errors_) judges_.push_back(&*errors_);
   if (watch_) judges_.push_back(&*watch_);
   judges_.insert(judges_.end(), {&*survey_, &resolution_, &events_, &audit_});
+  if (options_.quasi_static) judges_ = {&events_, &audit_};
   restart_switches(state);
   // No step should have to allocate.
   if (!switches_->is_holding() || next_.u.size() > 0) return;

@@ -92,6 +92,7 @@ class Driver {
   bool after_jump_ = false;
   bool after_cut_ = false;
   bool stopped_ = false;
+  bool renews_massless_ = false;
   bool has_error_ = false;  // Error control has judged the trial.
   DenseOutput trial_motion_;
   DenseOutput last_motion_;

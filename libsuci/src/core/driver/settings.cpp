@@ -19,6 +19,8 @@ void validate(const Options& options) {
           "central-difference has no error estimate: give it a fixed dt, or none to have the "
           "stable one");
   require(has_step(options), "no step is set: give dt, or rtol for adaptive steps");
+  require(!options.quasi_static || (options.dt && !is_adaptive(options) && !options.energy),
+          phrase::option("quasi_static"), " takes a fixed dt, and keeps no energy account");
   if (options.dt) require_positive("dt", *options.dt);
   if (options.atol) require_positive("atol", *options.atol);
   if (options.dt_min) require_positive("dt_min", *options.dt_min);

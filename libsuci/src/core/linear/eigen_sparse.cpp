@@ -48,4 +48,8 @@ std::unique_ptr<Factorization> make_sparse_lu(const SparseMatrix& pattern) {
   return std::make_unique<Lu>(pattern, "sparse LU (Eigen)");
 }
 
+std::unique_ptr<Factorization> make_pivoting_lu(const SparseMatrix& pattern) {
+  return make_sparse_lu(pattern);
+}
+
 }  // namespace suci

@@ -41,7 +41,10 @@ struct OwnFamily final : SolverFamily {
   std::unique_ptr<Factorization> make_definite(const SparseMatrix& pattern) const override {
     return make_sparse_cholesky(pattern);
   }
-  bool allows_tiles() const override { return true; }
+  std::unique_ptr<Factorization> make_pivoting(const SparseMatrix& pattern) const override {
+    return make_pivoting_lu(pattern);
+  }
+  bool is_own() const override { return true; }
 };
 
 }  // namespace

@@ -32,6 +32,8 @@ std::unique_ptr<Factorization> make_banded(const SparseMatrix& pattern, Index ba
 // These two come from SuiteSparse, or from Eigen in a build without it.
 std::unique_ptr<Factorization> make_sparse_cholesky(const SparseMatrix& pattern, int threads = 1);
 std::unique_ptr<Factorization> make_sparse_lu(const SparseMatrix& pattern);
+/// For a matrix with zeros on its diagonal, and pivots of any size. Only a zero pivot is singular.
+std::unique_ptr<Factorization> make_pivoting_lu(const SparseMatrix& pattern);
 
 /// Where factorizations come from: suci's own, unless the program has loaded an OutsideSolver.
 class SolverFamily {
@@ -42,7 +44,8 @@ class SolverFamily {
                                               int threads) const = 0;
   /// Its `factorize` tells whether a symmetric matrix is positive definite.
   virtual std::unique_ptr<Factorization> make_definite(const SparseMatrix& pattern) const = 0;
-  virtual bool allows_tiles() const = 0;
+  virtual std::unique_ptr<Factorization> make_pivoting(const SparseMatrix& pattern) const = 0;
+  virtual bool is_own() const = 0;
 
  protected:
   ~SolverFamily() = default;
@@ -70,6 +73,11 @@ class LinearSolver {
   std::string name() const { return current_ != nullptr ? current_->name() : "none yet"; }
   /// Without turning to a slower kind.
   bool takes_unsymmetric() const { return chosen_ != LinearSolverKind::cholesky; }
+  /// Whether the last matrix is known to be positive definite.
+  bool was_definite() const {
+    return chosen_ == LinearSolverKind::cholesky && current_ == preferred_.get() &&
+           solver_family().is_own();
+  }
   int analyses() const { return analyses_; }
 
  private:

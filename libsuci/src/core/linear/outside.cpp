@@ -53,7 +53,10 @@ struct OutsideFamily final : SolverFamily {
   std::unique_ptr<Factorization> make_definite(const SparseMatrix& /*pattern*/) const override {
     return std::make_unique<OutsideFactorization>(OutsideSolver::Kind::definite);
   }
-  bool allows_tiles() const override { return false; }
+  std::unique_ptr<Factorization> make_pivoting(const SparseMatrix& pattern) const override {
+    return make(LinearSolverKind::lu, pattern, 1);
+  }
+  bool is_own() const override { return false; }
 };
 
 }  // namespace

@@ -187,15 +187,18 @@ class Cholmod final : public Factorization {
 
 class Umfpack final : public Factorization {
  public:
-  explicit Umfpack(const SparseMatrix& pattern)
-      : right_side_(pattern.rows()),
+  Umfpack(const SparseMatrix& pattern, bool pivots_freely)
+      : least_condition_(pivots_freely ? 0 : std::numeric_limits<double>::epsilon()),
+        right_side_(pattern.rows()),
         work_(pattern.rows()),
         integer_work_(pattern.rows()),
         starts_(pattern.outerIndexPtr(), pattern.outerIndexPtr() + pattern.cols() + 1),
         rows_(pattern.innerIndexPtr(), pattern.innerIndexPtr() + pattern.nonZeros()) {
     umfpack_dl_defaults(control_.data());
     control_[UMFPACK_IRSTEP] = 0;
-    control_[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
+    control_[UMFPACK_STRATEGY] =
+        pivots_freely ? UMFPACK_STRATEGY_UNSYMMETRIC : UMFPACK_STRATEGY_SYMMETRIC;
+    if (pivots_freely) control_[UMFPACK_PIVOT_TOLERANCE] = 0.5;
     const int size = static_cast<int>(pattern.rows());
     if (umfpack_dl_symbolic(size, size, starts_.data(), rows_.data(), nullptr, &symbolic_,
                             control_.data(), nullptr) != UMFPACK_OK) {
@@ -215,7 +218,7 @@ class Umfpack final : public Factorization {
     const int status = umfpack_dl_numeric(starts_.data(), rows_.data(), matrix.valuePtr(),
                                           symbolic_, &numeric_, control_.data(), report.data());
     if (status == UMFPACK_ERROR_out_of_memory) throw std::bad_alloc();
-    return status == UMFPACK_OK && report[UMFPACK_RCOND] > std::numeric_limits<double>::epsilon();
+    return status == UMFPACK_OK && report[UMFPACK_RCOND] > least_condition_;
   }
 
   void solve(double* x) override {
@@ -228,6 +231,7 @@ class Umfpack final : public Factorization {
   std::string name() const override { return "sparse LU (UMFPACK)"; }
 
  private:
+  double least_condition_;
   std::array<double, UMFPACK_CONTROL> control_{};
   void* symbolic_ = nullptr;
   void* numeric_ = nullptr;
@@ -246,7 +250,11 @@ std::unique_ptr<Factorization> make_sparse_cholesky(const SparseMatrix& pattern,
 }
 
 std::unique_ptr<Factorization> make_sparse_lu(const SparseMatrix& pattern) {
-  return std::make_unique<Umfpack>(pattern);
+  return std::make_unique<Umfpack>(pattern, false);
+}
+
+std::unique_ptr<Factorization> make_pivoting_lu(const SparseMatrix& pattern) {
+  return std::make_unique<Umfpack>(pattern, true);
 }
 
 }  // namespace suci

@@ -211,4 +211,11 @@ SparseMatrix first_tangent_matrix(const System& system, const MatrixWeights& wei
                         system.given_state());
 }
 
+Vector massless_anchors(const System& system) {
+  const Vector first = Vector(first_tangent_matrix(system, {0, 0, 1}).diagonal()).cwiseAbs();
+  Vector anchors = (system.mass_diagonal().array() == 0).select(1e-8 * first, 0);
+  system.clear_prescribed(anchors.data());
+  return anchors;
+}
+
 }  // namespace suci

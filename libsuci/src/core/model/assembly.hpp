@@ -101,4 +101,8 @@ SparseMatrix tangent_matrix(const System& system, const LawState& laws,
 /// The same at the start, as given.
 SparseMatrix first_tangent_matrix(const System& system, const MatrixWeights& weights);
 
+/// Springs for the massless DOFs, to add to a stiffness that is singular without them, as between
+/// two springs that both yield. They are 1e-8 of the DOFs' first stiffness.
+Vector massless_anchors(const System& system);
+
 }  // namespace suci

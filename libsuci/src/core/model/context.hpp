@@ -32,6 +32,7 @@ struct Context {
     double least_mass = 0;  ///< For the penalties, a lighter DOF counts as this heavy.
     bool redundant = false;
   } constraints;
+  bool is_quasi_static = false;  ///< Then every state is at rest.
   // For work that must not allocate.
   Vector scratch;  ///< Of the system's size.
   Vector next_history;

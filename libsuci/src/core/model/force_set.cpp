@@ -177,29 +177,45 @@ Vector ForceSet::beside(const double* u, int lean) const {
   return given + lean * (lean_share * size + least_lean) * irregular_weights(size_);
 }
 
-void ForceSet::ignore_tangents(const Force* force) {
-  for (Part& part : parts_) part.has_tangents = part.has_tangents && part.force.get() != force;
+void ForceSet::add_force(const Choice& choice, const LawSetting& setting, const double* v,
+                         const double* u, double* r) const {
+  for (const Part& part : parts_) {
+    [[maybe_unused]] const auto mode = mode_for(part.switching);
+    if (choice(*part.force, part.history_size > 0))
+      part.force->add_force(point(part, setting, v, u), {r, part.size});
+  }
+}
+
+void ForceSet::add_tangents(const Part& part, const LawSetting& setting, const double* v,
+                            const double* u, const double* leaning, Tangents& tangents,
+                            KeptTangents* kept) {
+  const Point at = point(part, setting, v, setting.lean != 0 ? leaning : u);
+  [[maybe_unused]] const auto mode = mode_for(part.switching);
+  if (setting.sides != nullptr && part.sides > 0) {
+    part.switching->add_held_tangents(at, setting.sides + part.first_side, tangents);
+  } else if (!part.force->add_tangents(at, tangents) && !(kept != nullptr && kept->is_current)) {
+    if (!part.differences)
+      part.differences = std::make_unique<Differences>(part.size, part.force->traits());
+    part.differences->add_tangents(*part.force, point(part, setting, v, u),
+                                   kept != nullptr ? *kept : tangents, setting.lean < 0 ? -1 : 1);
+  }
 }
 
 void ForceSet::add_tangents(const LawSetting& setting, const double* v, const double* u,
                             Tangents& tangents, KeptTangents* kept) const {
-  const bool is_known = kept != nullptr && kept->is_current;
-  if (kept != nullptr && !is_known) kept->clear();
+  if (kept != nullptr && !kept->is_current) kept->clear();
+  const Vector leaning = setting.lean != 0 ? beside(u, setting.lean) : Vector();
+  for (const Part& part : parts_) add_tangents(part, setting, v, u, leaning.data(), tangents, kept);
+  if (kept != nullptr) kept->replay(tangents);
+}
+
+void ForceSet::add_tangents(const Choice& choice, const LawSetting& setting, const double* v,
+                            const double* u, Tangents& tangents) const {
   const Vector leaning = setting.lean != 0 ? beside(u, setting.lean) : Vector();
   for (const Part& part : parts_) {
-    if (!part.has_tangents) continue;
-    const Point at = point(part, setting, v, setting.lean != 0 ? leaning.data() : u);
-    [[maybe_unused]] const auto mode = mode_for(part.switching);
-    if (setting.sides != nullptr && part.sides > 0) {
-      part.switching->add_held_tangents(at, setting.sides + part.first_side, tangents);
-    } else if (!part.force->add_tangents(at, tangents) && !is_known) {
-      if (!part.differences)
-        part.differences = std::make_unique<Differences>(part.size, part.force->traits());
-      part.differences->add_tangents(*part.force, point(part, setting, v, u),
-                                     kept != nullptr ? *kept : tangents, setting.lean < 0 ? -1 : 1);
-    }
+    if (choice(*part.force, part.history_size > 0))
+      add_tangents(part, setting, v, u, leaning.data(), tangents, nullptr);
   }
-  if (kept != nullptr) kept->replay(tangents);
 }
 
 std::size_t ForceSet::differencing_calls() const {

@@ -71,8 +71,13 @@ class ForceSet {
   /// By the free law. With `only_switching`, forces without switches keep their history.
   void next_history(const LawSetting& setting, const double* v, const double* u, Vector& next,
                     bool only_switching = false) const;
-  /// Its tangents are left out from now on.
-  void ignore_tangents(const Force* force);
+
+  /// Picks some of the forces.
+  using Choice = std::function<bool(const Force& force, bool has_history)>;
+  void add_force(const Choice& choice, const LawSetting& setting, const double* v, const double* u,
+                 double* r) const;
+  void add_tangents(const Choice& choice, const LawSetting& setting, const double* v,
+                    const double* u, Tangents& tangents) const;
 
  private:
   struct Part {
@@ -85,7 +90,6 @@ class ForceSet {
     Index first_side = 0;
     Index sides = 0;
     Index size = 0;
-    bool has_tangents = true;
   };
 
   static Point point(const Part& part, const LawSetting& setting, const double* v,
@@ -98,6 +102,9 @@ class ForceSet {
   static Point point(const Part& part, const Vector& history, const State& at) {
     return point(part, {at.t, history}, at.v.data(), at.u.data());
   }
+  static void add_tangents(const Part& part, const LawSetting& setting, const double* v,
+                           const double* u, const double* leaning, Tangents& tangents,
+                           KeptTangents* kept);
   Vector beside(const double* u, int lean) const;
   void add_switches(Part& part, const ForceTraits& own);
 

@@ -49,6 +49,16 @@ Phrase MeasureSet::name(Index row) const {
           static_cast<double>(number)};
 }
 
+std::vector<bool> MeasureSet::velocity_rows() const {
+  std::vector<bool> rows(size_);
+  if (size_ == 0) return rows;
+  for_each_group([&](const MeasureGroup& group, Index first) {
+    if (group.is_on_velocities())
+      group.visit_pattern([&](Index row, Index) { rows[first + row] = true; });
+  });
+  return rows;
+}
+
 Measured MeasureSet::blank() const {
   const Vector zeros = Vector::Zero(size_);
   return {zeros, zeros, zeros, TileVector(tiles_.entries()), zeros, TileVector(padded_dofs_)};

@@ -26,6 +26,9 @@ class MeasureSet {
   /// Such as "constraint 3 (arm.lua:12)".
   Phrase name(Index row) const;
 
+  /// The rows of the constraints on velocities.
+  std::vector<bool> velocity_rows() const;
+
   /// Zeros of the right sizes.
   Measured blank() const;
   /// Updates `values` and `rates`.

@@ -132,17 +132,6 @@ std::vector<Index> System::dofs_with_mass() const {
   return has_massless_dofs() ? massless_.independent : free_dofs();
 }
 
-void System::remove_stiffness(SparseMatrix part, const std::vector<Index>& strains,
-                              const std::vector<const Force*>& forces) {
-  for (const Force* force : forces) forces_.ignore_tangents(force);
-  if (part.size() == 0 && strains.empty()) return;
-  part.conservativeResize(size_, size_);
-  model_.stiffness -= part;
-  for (const Index strain : strains) model_.stiffness.coeffRef(dofs_ + strain, dofs_ + strain) = 0;
-  model_.stiffness.makeCompressed();
-  stiffness_rows_ = Rows(model_.stiffness);
-}
-
 State System::given_state() const { return {0, model_.u0, model_.v0, Vector::Zero(size_)}; }
 
 double System::next_stop(double t) const {

@@ -75,12 +75,9 @@ class System {
   void mass_times(const Context& context, const double* u, const double* x, Vector& result) const;
   InertiaGroup::Energy inertia_energy(const Instant& at) const;
 
-  // These two make it another model, and only its owner can call them.
-  /// After an event's action: takes over any change of the laws and signals. True if there was one.
+  /// Only its owner can make it another model, after an event's action. It takes over any change of
+  /// the laws and signals. True if there was one.
   bool revise(Context& context);
-  /// Takes a matrix, unless it is empty, some strains' own stiffness and some forces out of K.
-  void remove_stiffness(SparseMatrix part, const std::vector<Index>& strains,
-                        const std::vector<const Force*>& forces);
 
  private:
   // For products that run row by row.

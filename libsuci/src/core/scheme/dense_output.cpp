@@ -19,6 +19,11 @@ void DenseOutput::at(double t, State& result) const {
   for (Vector* values : {&result.u, &result.v, &result.a}) values->resize(start_->u.size());
   const double dt = to() - from();
   result.t = t;
+  if (is_at_rest_) {
+    for (const auto member : {&State::u, &State::v, &State::a})
+      result.*member = start_->*member + (t - from()) / dt * (end_->*member - start_->*member);
+    return;
+  }
   interpolate_quintic(result.u.size(), values_of(*start_), values_of(*end_), dt, (t - from()) / dt,
                       motion_of(result));
 }
@@ -44,7 +49,7 @@ void DenseOutput::keep_slow_modes(ModeFilter& modes, Vector& values) {
 }
 
 bool DenseOutput::filter_stiff_modes(ModeFilter& modes) {
-  if (std::exchange(checked_, true) || !is_rough()) return false;
+  if (std::exchange(checked_, true) || is_at_rest_ || !is_rough()) return false;
   filtered_start_ = *start_;
   filtered_end_ = *end_;
   const auto mean_velocity = (end_->u - start_->u) / (to() - from());

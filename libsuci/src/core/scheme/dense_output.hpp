@@ -17,7 +17,9 @@ class ModeFilter {
 class DenseOutput {
  public:
   /// Only the first `dofs` entries tell whether a step is rough.
-  explicit DenseOutput(Index dofs) : dofs_(dofs) {}
+  /// Between states at rest, it is a straight line.
+  explicit DenseOutput(Index dofs, bool is_at_rest = false)
+      : dofs_(dofs), is_at_rest_(is_at_rest) {}
 
   /// Both states must outlive their use here.
   void span(const State& start, const State& end);
@@ -34,6 +36,7 @@ class DenseOutput {
   void keep_slow_modes(ModeFilter& modes, Vector& values);
 
   Index dofs_;
+  bool is_at_rest_;
   const State* start_ = nullptr;
   const State* end_ = nullptr;
   bool checked_ = false;

@@ -8,6 +8,8 @@ const std::vector<OptionRow>& option_table() {
   static const std::vector<OptionRow> table{
       {"t_end", Type::positive, Group::model, "--t-end", "T", "The final time"},
       {"static", Type::on, Group::model, "--static", "", "Start from static equilibrium"},
+      {"quasi_static", Type::on, Group::model, "--quasi-static", "",
+       "Follow the loads, supports and constraints through time, without inertia or damping"},
       {"solver", Type::word, Group::model, "--solver", "KIND",
        "auto (default), dense, tridiagonal, banded, cholesky or lu; on all ranks of mpiexec, "
        "petsc (MUMPS) or petsc-cg (multigrid)"},

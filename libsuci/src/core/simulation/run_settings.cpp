@@ -7,6 +7,8 @@
 namespace suci {
 namespace {
 
+constexpr double rows_of_quasi_static_run = 100;
+
 template <typename Value, typename Target>
 void take_choice(const Choices& chosen, const char* key, Target& target) {
   if (const auto value = chosen.get<Value>(key)) target = *value;
@@ -59,6 +61,7 @@ void Settings::apply(const Choices& chosen) {
   take_choice<double>(chosen, "newton_tolerance", options.newton_tolerance);
   take_choice<double>(chosen, "output_dt", output.interval);
   take_choice<bool>(chosen, "static", options.static_start);
+  take_choice<bool>(chosen, "quasi_static", options.quasi_static);
   take_choice<bool>(chosen, "subdivide", options.subdivide);
   take_choice<bool>(chosen, "energy", options.energy);
   take_choice<bool>(chosen, "verify", verify);
@@ -83,6 +86,13 @@ void Settings::apply(const Choices& chosen) {
 
 void Settings::complete(bool may_repeat) {
   require_positive("t_end", options.t_end);
+  if (options.quasi_static) {
+    // Its own steps follow the path, so dt only spaces the rows.
+    if (is_adaptive(options) || !options.dt) options.dt = options.t_end / rows_of_quasi_static_run;
+    if (output.interval) options.dt = std::min(*options.dt, *output.interval);
+    options.rtol = options.atol = accuracy = std::nullopt;
+    verify = verify.value_or(false);
+  }
   if (!accuracy && !has_step(options))
     (may_repeat ? accuracy : options.rtol) = may_repeat ? default_accuracy : default_accuracy / 100;
   if (accuracy) {

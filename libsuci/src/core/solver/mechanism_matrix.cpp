@@ -31,7 +31,7 @@ MechanismMatrix::MechanismMatrix(const System& system, Context& context, LinearS
       measures_(system.measures()),
       rows_(measures_.tiles()),
       assembly_(system, context.setting(), system.dofs()),
-      may_tile_(kind == LinearSolverKind::automatic && solver_family().allows_tiles()),
+      may_tile_(kind == LinearSolverKind::automatic && solver_family().is_own()),
       solver_(kind, system.threads()),
       inverse_masses_(Vector::Zero(tiles_for(system.dofs()) * tile_width)),
       weights_(measures_.size()),
@@ -153,11 +153,6 @@ void MechanismMatrix::add_curvature(const Instant& at, const Vector& forces, dou
   for_each_entry(before_curvature_, [this](Index row, Index column, double value) {
     assembly_.add_entry(row, column, value);
   });
-}
-
-void MechanismMatrix::add_penalties(const Vector& penalties) {
-  weights_.tail(measures_.constraints()) = penalties.tail(measures_.constraints());
-  added_rows_ = std::min(added_rows_, measures_.strains());
 }
 
 bool MechanismMatrix::factorize() {

@@ -40,8 +40,6 @@ class MechanismMatrix {
                 Terms terms, double penalty, const Variant& variant = {});
   /// The whole of it. A factorization in tiles does without.
   const SparseMatrix& matrix();
-  /// To a matrix that was assembled with penalties of zero.
-  void add_penalties(const Vector& penalties);
   /// False if it is singular.
   bool factorize();
   /// `values` comes in with the DOFs' residual, and in the slots what each measure lacks. It leaves

@@ -76,7 +76,13 @@ bool ModelSolver::factorize(const LawSetting& setting, double hv, double hu, con
     return fail_at_first_non_finite(increment_);
   }
   const int analyses = solver_.analyses();
-  const bool regular = solver_.factorize(matrix);
+  bool regular = solver_.factorize(matrix);
+  if (!regular && system_.has_massless_dofs()) {
+    if (anchors_.size() == 0) anchors_ = massless_anchors(system_);
+    for (const Index dof : system_.massless().dependent)
+      assembly_.values()[find_entry(matrix, dof, dof)] += hu * anchors_[dof];
+    regular = solver_.factorize(matrix);
+  }
   ++statistics_.factorizations;
   statistics_.symbolic_analyses += solver_.analyses() - analyses;
   if (!regular) return fail(StageFailure::Cause::singular, weakest_row(matrix));

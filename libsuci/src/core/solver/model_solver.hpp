@@ -103,6 +103,7 @@ class ModelSolver : public StageSolver {
   StageFailure failure_;
   std::optional<Parts> parts_;
   Vector part_weights_;
+  Vector anchors_;  // Made when first needed.
   Eigen::MatrixXd modal_responses_;
   Vector modal_shares_;
 };

@@ -14,10 +14,7 @@ constexpr double balance_tolerance = 1e-12;
 constexpr double balance_noise = 1e-8;
 constexpr double least_length = 1e-3;
 constexpr int most_balance_halvings = 40;
-constexpr double soft_springs = 1e-8;  // Of the stiffest DOF.
-// In the give of those springs. Further out, rounding would swallow the deformation and seem to
-// push back.
-constexpr double furthest_slide = 1e3;
+constexpr double force_rounding = 1e-14;  // Of the terms of a force.
 
 }  // namespace
 
@@ -47,18 +44,24 @@ Index Balance::dof_of(Index unknown) const {
   return dof;
 }
 
-void Balance::solve(State& state, bool may_slide) {
-  const auto largest_excess = [&] {
-    return (basis_.transpose() * excess(state)).lpNorm<Eigen::Infinity>();
+bool Balance::is_rounding(const State& state) const {
+  const auto terms = [&](const MatrixWeights& weights, const Vector& values) -> Vector {
+    return tangent_matrix(system_, context_.laws, weights, state).cwiseAbs() * values.cwiseAbs();
   };
-  const double negligible = may_slide ? balance_tolerance * largest_excess() : 0;
+  const Vector rounding = basis_.cwiseAbs().transpose() *
+                          (terms(stiffness_only, state.u) + terms(damping_only, state.v));
+  return ((basis_.transpose() * excess(state)).array().abs() <= force_rounding * rounding.array())
+      .all();
+}
+
+void Balance::solve(State& state) {
   Vector step;
   const auto correct = [&]() -> Correction {
     const SparseMatrix matrix = tangent(state);
     if (factorize(matrix)) return take_step(state, step);
-    // A loose part without a load may rest where it is.
-    if (may_slide && largest_excess() <= negligible) return {NewtonEnd::converged};
-    if (may_slide && slide(state, matrix)) return {};
+    const SparseMatrix anchors =
+        basis_.transpose() * massless_anchors(system_).asDiagonal() * moves_u_;
+    if (factorize(matrix + anchors)) return take_step(state, step);
     fail_with(Code::singular_matrix, "at ", phrase::time(state.t), ", ", goal_,
               ": the matrix is singular, worst at ", phrase::dof(dof_of(weakest_row(matrix))),
               "; something there is free to move");
@@ -68,7 +71,8 @@ void Balance::solve(State& state, bool may_slide) {
         apply(-share * step, state.v, state.u);
         return norm(response(excess(state)));
       });
-  if (end == NewtonEnd::converged) return;
+  // Velocities that should be zero have no size of their own to converge by.
+  if (end == NewtonEnd::converged || is_rounding(state)) return;
   Index worst = 0;
   response(excess(state)).cwiseAbs().maxCoeff(&worst);
   fail_with(Code::newton_diverged, goal_, ": Newton's method ",
@@ -91,24 +95,6 @@ Correction Balance::take_step(State& state, Vector& step) {
   const double next = norm(response(excess(state)));
   if (has_converged(size, cautious_rate(next, size), bounds)) return {NewtonEnd::converged};
   return {{}, size, next};
-}
-
-// Very soft springs to the ground give a direction. The state moves along it to where the forces
-// first push back. False if they never do.
-bool Balance::slide(State& state, const SparseMatrix& singular) {
-  const double stiffest = singular.diagonal().cwiseAbs().maxCoeff();
-  SparseMatrix springs(singular.rows(), singular.cols());
-  springs.setIdentity();
-  if (!factorize(singular + (stiffest > 0 ? soft_springs * stiffest : 1) * springs)) return false;
-  const Vector direction = response(excess(state));
-  const State start = state;
-  const double first_work = (basis_ * direction).dot(excess(state));
-  return bracket_rest({2, stiffest > 0 ? furthest_slide : any_distance, 0.5, 0.5, 400},
-                      [&](double length) {
-                        state = start;
-                        apply(length * direction, state.v, state.u);
-                        return (basis_ * direction).dot(excess(state)) / first_work;
-                      });
 }
 
 Vector Balance::response(const Vector& excess) {

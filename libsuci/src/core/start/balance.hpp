@@ -12,9 +12,6 @@ namespace suci {
 constexpr MatrixWeights damping_only{0, 1, 0};
 constexpr MatrixWeights stiffness_only{0, 0, 1};
 
-/// How far a search may go in a model that has no stiffness to give it a length.
-constexpr double any_distance = 1e30;
-
 /// DOFs as an index into a vector, without a copy.
 inline auto pick(const std::vector<Index>& dofs) {
   using Indices = Eigen::Matrix<Index, Eigen::Dynamic, 1>;
@@ -31,8 +28,7 @@ class Balance {
   Balance(const System& system, Context& context, const SparseMatrix& basis, Index by_velocity,
           const char* goal);
 
-  /// With `may_slide`, a part that nothing holds yet moves with its load until something does.
-  void solve(State& state, bool may_slide);
+  void solve(State& state);
   /// The change of the unknowns that makes up for `excess`, by the last matrix.
   Vector response(const Vector& excess);
   void apply(const Vector& step, Vector& higher, Vector& lower) const;
@@ -46,7 +42,7 @@ class Balance {
   bool factorize(const SparseMatrix& matrix);
   double norm(const Vector& values) const;
   Correction take_step(State& state, Vector& step);
-  bool slide(State& state, const SparseMatrix& singular);
+  bool is_rounding(const State& state) const;
 
   const System& system_;
   Context& context_;

@@ -111,7 +111,7 @@ void solve_with_massless(const System& system, Context& context, State& state) {
   const auto [basis, damped] =
       massless_motions(context, tangent_matrix(system, context.laws, damping_only, state));
   Balance balance(system, context, basis, damped, "the massless DOFs cannot be balanced");
-  balance.solve(state, false);
+  balance.solve(state);
   solve_accelerations(system, context, state);
 
   const SparseMatrix K = tangent_matrix(system, context.laws, stiffness_only, state);
@@ -140,6 +140,7 @@ void make_mechanism_consistent(const System& system, Context& context, State& st
 }  // namespace
 
 void make_consistent(const System& system, Context& context, State& state) {
+  if (context.is_quasi_static) return;
   state.a.setZero();
   context.inputs.impose(motion_of(state));
   if (system.is_mechanism()) return make_mechanism_consistent(system, context, state);
@@ -153,7 +154,7 @@ void make_consistent(const System& system, Context& context, State& state) {
 // Integrated across the jump, once and twice, the equation of motion leaves M du = 0 and
 // M dv + C du = 0 in the free rows.
 void follow_supports(const System& system, Context& context, State& state) {
-  if (system.model().imposed.empty()) return;
+  if (system.model().imposed.empty() || context.is_quasi_static) return;
   const State before = state;
   context.inputs.impose(motion_of(state));
   if (system.is_mechanism()) {
@@ -180,20 +181,26 @@ void follow_jump(const System& system, Context& context, const State& before, St
   if (system.measures().strains() > 0) shift_strains(system, context, before, state);
 }
 
-State consistent_start(const System& system, Context& context, double dt, bool from_equilibrium,
+State consistent_start(const System& system, Context& context, double dt, Start kind,
                        std::vector<Diagnostic>* notices) {
   State state = system.given_state();
   const double slack = time_tolerance(0, dt);
   context.inputs.enter_step(0, std::min({dt, system.next_stop(slack), system.next_kink(slack)}));
-  if (system.is_mechanism()) {
-    context.inputs.set_time(0);
-    const auto notice = assemble_mechanism(system, context, state);
+  const auto note = [&](const std::optional<Diagnostic>& notice) {
     if (notices != nullptr && notice) notices->push_back(*notice);
-  }
-  if (from_equilibrium) {
-    context.inputs.set_time_before_start();
-    const auto notice = find_static_equilibrium(system, context, state);
-    if (notices != nullptr && notice) notices->push_back(*notice);
+  };
+  context.is_quasi_static = kind == Start::quasi_static;
+  context.inputs.set_time(0);
+  note(assemble_mechanism(system, context, state));
+  if (kind != Start::as_given) {
+    context.is_quasi_static ? context.inputs.set_time(0) : context.inputs.set_time_before_start();
+    State resting = state;
+    note(find_static_equilibrium(system, context, resting));
+    if (context.is_quasi_static) return resting;
+    // The given velocities must meet the constraints there. The strains keep their own digits.
+    state.u = resting.u;
+    assemble_mechanism(system, context, state);
+    state.u = resting.u;
   }
   context.inputs.set_time(0);
   make_consistent(system, context, state);

@@ -16,8 +16,10 @@ void follow_supports(const System& system, Context& context, State& state);
 /// After an action has changed the DOFs of `state`, brings along what depends on them.
 void follow_jump(const System& system, Context& context, const State& before, State& state);
 
-/// The consistent state at t = 0, if asked from static equilibrium. `dt` is a typical step.
-State consistent_start(const System& system, Context& context, double dt, bool from_equilibrium,
+enum class Start { as_given, from_equilibrium, quasi_static };
+
+/// The consistent state at t = 0. `dt` is a typical step.
+State consistent_start(const System& system, Context& context, double dt, Start kind,
                        std::vector<Diagnostic>* notices = nullptr);
 
 }  // namespace suci

@@ -67,6 +67,7 @@ void meet_constraints(const System& system, Context& context, State& state) {
 std::optional<Diagnostic> assemble_mechanism(const System& system, Context& context, State& state) {
   const MeasureSet& measures = system.measures();
   const Index dofs = system.dofs();
+  if (measures.size() == 0) return {};
   context.inputs.impose(motion_of(state));
   measure(system, context, state);
   for (Index row = 0; row < measures.size(); ++row)
@@ -81,6 +82,7 @@ std::optional<Diagnostic> assemble_mechanism(const System& system, Context& cont
   context.constraints.redundant = !redundant_constraints(system, context, state).empty();
   Message notice;
   for (const auto& [name, member] : {std::pair{"u0", &State::u}, {"v0", &State::v}}) {
+    if (context.is_quasi_static && member == &State::v) continue;
     Index dof = 0;
     const double moved = (state.*member - given.*member).head(dofs).cwiseAbs().maxCoeff(&dof);
     if (moved <=

@@ -31,7 +31,7 @@ void Metric::form(const State& state) {
                   context_.constraints.penalty);
   if (!context_.has_massless_dofs() && matrix.factorize()) return;
   Assembly& assembly = matrix.assembly();
-  const double mass = std::max(system_.mass_diagonal().maxCoeff(), vanishing_mass);
+  const double mass = matrix.masses().maxCoeff();
   for (const Index dof :
        context_.has_massless_dofs() ? context_.massless.dependent : system_.free_dofs())
     assembly.add_entry(dof, dof, mass);

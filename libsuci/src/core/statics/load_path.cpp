@@ -1,203 +1,259 @@
 #include "core/statics/load_path.hpp"
 
-#include "core/statics/static_newton.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
 namespace {
 
-// Shares of the whole load. Where the least step fails, the model is left to settle under a little
-// more.
-constexpr double least_load_step = 1.0 / 256;
-constexpr double settling_load_step = 1.0 / 64;
-// Newton may leave its first correction by this share of it. More could be another branch. A kink
-// may undo all of it.
+// Newton may stray from its prediction by half of the step. More could be another branch. A law
+// with a memory must also be committed where its deformation turns back, so it bears far less.
 constexpr double largest_detour = 0.5;
-constexpr double largest_detour_at_kinks = 1.05;
-// The springs' share of the softest stiffness met, which is also the rate of convergence.
-constexpr double spring_share = 1e-3;
-// Corrections, as shares of the way so far: converged, and lost in noise if they no longer fall.
-constexpr double static_tolerance = 1e-11;
-constexpr double static_noise = 1e-7;
-constexpr double neutral_noise = 1e-10;
-// For a step on the way, as a share of that step.
-constexpr double passing_tolerance = 1e-4;
-constexpr double first_nudge = 1e-5;
+constexpr double largest_detour_with_history = 0.05;
+constexpr double negligible_detour = 1e-5;  // Of the whole way. This is how well a kink is located.
+// A kink, which no step is short enough to hide, is crossed in this share of the span.
+constexpr double least_step = 1.0 / (1U << 8U);
+constexpr double least_step_with_history = 1.0 / (1U << 18U);
+constexpr double detour_at_kink = 0.05;  // Of the whole way. Beyond it, the model settles.
 constexpr int most_static_iterations = 25;
+// The springs hold back this share of a correction, and further solves take that up. Stiffer ones
+// would slow the iteration, and softer ones let a neutral motion drift.
+constexpr double springs_share = 0.03;
+constexpr int further_solves = 4;
+constexpr double first_springs = 1e-6;  // Of the stiffest DOF.
+constexpr double largest_softening = 1e-4;
+constexpr int most_softenings = 10;  // They span the stiffnesses from 1e-20 to 1e20.
+// An imbalance that no longer falls is the forces' own noise, up to this many tolerances.
+constexpr double bearable_imbalance = 1e5;
 constexpr int most_settling_steps = 2000;
-constexpr int patient_iterations = 10;
-constexpr double first_springs = 1e-10;    // Of the stiffest DOF.
-constexpr double softest_springs = 1e-30;  // Of those that first let the model settle.
-// Springs slow a motion down unless it is this many times stiffer.
-constexpr double slowing_springs = 10;
-constexpr double least_way = 1e-4;  // Of u.
-
-class LoadPath {
- public:
-  LoadPath(const System& system, Context& context, State& state)
-      : system_(system),
-        state_(state),
-        newton_(system, context),
-        start_(state.u),
-        excess_(system.size()) {
-    state.a.setZero();
-    system.residual(context, values_of(state), excess_);
-    require_finite(newton_.linearize(state, excess_));
-    sigma_ = newton_.stiffest() > 0 ? first_springs * newton_.stiffest() : 1;
-  }
-
-  std::optional<Diagnostic> follow() {
-    for (double load = 0, step = 1; load < 1;) {
-      const double next = std::min(load + step, 1.0);
-      if (advance(next)) {
-        load = next;
-        step *= 2;
-      } else if (step > least_load_step) {
-        step /= 4;
-      } else {
-        const double before = std::exchange(load, std::min(load + settling_load_step, 1.0));
-        if (settle(load) && (before > 0 || was_nudged_) && !notice_) {
-          notice_ = {Code::start_buckled,
-                     message("the static start became unstable at about ", std::round(100 * before),
-                             " % of its load, and went on to a stable state")};
-        }
-        step = settling_load_step;
-      }
-    }
-    return notice_;
-  }
-
- private:
-  static void require_finite(bool is_finite) {
-    if (!is_finite) fail_with(Code::not_finite, "a force is NaN or infinite in the static start");
-  }
-
-  Vector withheld(double load) const { return (1 - load) * excess_; }
-  // Rounding, and the give of the constraints, count as a way too.
-  double way() const {
-    return std::max(
-        {newton_.norm(state_.u - start_), newton_.give(), least_way * newton_.norm(state_.u)});
-  }
-
-  void subtract(const Vector& step) {
-    const Index moved = system_.dofs() + system_.measures().strains();
-    state_.u.head(moved) -= step.head(moved);
-    state_.a.tail(step.size() - moved) -= step.tail(step.size() - moved);
-  }
-
-  // With `anchored` springs, this is a step of an overdamped motion. Otherwise they only guide.
-  bool iterate(double load, double& sigma, bool anchored) {
-    const Vector from = state_.u;
-    const Vector force = withheld(load);
-    const double detour =
-        system_.forces().traits().smooth ? largest_detour : largest_detour_at_kinks;
-    Vector predicted, step;
-    double first = 0;
-    double last = HUGE_VAL;
-    for (int iteration = 0; iteration < most_static_iterations; ++iteration) {
-      const Vector pull = anchored ? Vector(state_.u - from) : Vector::Zero(from.size());
-      if (!newton_.linearize(state_, force) || !newton_.correction(sigma, pull, step)) return false;
-      subtract(step);
-      const double size = newton_.norm(step);
-      const double noise = static_noise * way();
-      if (iteration == 0) {
-        predicted = state_.u;
-        first = size;
-      }
-      if (newton_.norm(state_.u - predicted) > detour * first + noise + newton_.give())
-        return false;
-      const double quotient = newton_.quotient(step);
-      const bool is_passing = anchored || (load < 1 && quotient > sigma);
-      // Springs that are stiffer than the correction's own way slow it down, and only seem to
-      // stall.
-      const bool is_slowed =
-          !anchored && quotient < slowing_springs * sigma && size > neutral_noise * way();
-      const Bounds bounds{
-          0, std::max(static_tolerance * way(), is_passing ? passing_tolerance * first : 0),
-          is_slowed && iteration <= patient_iterations ? 0 : noise};
-      if (iteration > 0 && has_converged(size, size / last, bounds)) return true;
-      if (!anchored && (size > noise || is_slowed) && quotient > 0) {
-        const double suitable =
-            std::max(spring_share * quotient, spring_share * spring_share * sigma);
-        sigma = iteration == 0 ? suitable : std::min(sigma, suitable);
-      }
-      last = size;
-    }
-    return false;
-  }
-
-  bool advance(double load) {
-    const State before = state_;
-    double sigma = sigma_;
-    if (iterate(load, sigma, false) && is_stable(load, 0)) {
-      sigma_ = sigma;
-      return true;
-    }
-    state_ = before;
-    return false;
-  }
-
-  bool is_stable(double load, double sigma) {
-    return newton_.linearize(state_, withheld(load)) && newton_.is_stable(sigma);
-  }
-
-  // Pseudo-transient continuation (Kelley and Keyes, 1998), which can only go downhill. True if it
-  // passed an unstable state.
-  bool settle(double load) {
-    bool fell = false;
-    double sigma = sigma_;
-    double softest = 0;
-    for (int count = 0; count < most_settling_steps && sigma > softest; ++count) {
-      const State before = state_;
-      const bool holds = is_stable(load, sigma);
-      fell = fell || !holds;
-      if (!holds || !iterate(load, sigma, true)) {
-        state_ = before;
-        sigma *= 4;
-        continue;
-      }
-      const Vector moved = state_.u - before.u;
-      if (softest == 0) softest = softest_springs * sigma;
-      const bool is_still = newton_.norm(moved) <= static_noise * way();
-      if (is_still && !is_stable(load, 0)) {
-        nudge(sigma);
-        fell = true;
-      } else if (is_still || newton_.quotient(moved) > slowing_springs * sigma) {
-        const double kept = std::exchange(sigma_, sigma);
-        if (advance(load)) return fell;
-        sigma_ = kept;
-      }
-      sigma /= 2;
-    }
-    Index dof = 0;
-    (state_.u - start_).head(system_.dofs()).cwiseAbs().maxCoeff(&dof);
-    fail_with(Code::no_equilibrium, "no static equilibrium was found: ", phrase::dof(dof),
-              " does not come to rest; something there is free to move");
-  }
-
-  void nudge(double& sigma) {
-    const Vector direction = newton_.falling_direction(sigma);
-    const double size = way();
-    state_.u +=
-        first_nudge * (size > 0 ? size : newton_.norm(Vector::Ones(direction.size()))) * direction;
-    sigma *= 2;
-    was_nudged_ = true;
-  }
-
-  const System& system_;
-  State& state_;
-  StaticNewton newton_;
-  Vector start_;
-  Vector excess_;  // The force that would hold the model at its start.
-  double sigma_;
-  bool was_nudged_ = false;
-  std::optional<Diagnostic> notice_;
-};
+constexpr double softest_springs = 1e-30;         // Of those that first let the model settle.
+constexpr double creep_tolerance = 1e-4;          // Of a settling step.
+constexpr double largest_detour_in_creep = 1.05;  // A stop may undo the whole of a prediction.
+constexpr double nudge_share = 1e-5;              // Of the way.
+constexpr double least_way = 1e-4;                // Of u, for its rounding.
 
 }  // namespace
 
-std::optional<Diagnostic> follow_load(const System& system, Context& context, State& state) {
-  return LoadPath(system, context, state).follow();
+LoadPath::LoadPath(const System& system, Context& context, const State& start, double span,
+                   std::function<void(double, State&)> go_to)
+    : system_(system),
+      context_(context),
+      equation_(system, context),
+      go_to_(std::move(go_to)),
+      start_(start.u),
+      span_(span),
+      step_(span),
+      slope_(Vector::Zero(system.size())),
+      sigma_(PartValues::Zero(equation_.form().part_count())),
+      furthest_(sigma_) {}
+
+PartValues LoadPath::way(const State& state) const {
+  const MixedForm& form = equation_.form();
+  return form.norm(state.u - start_).max(furthest_).max(least_way * form.norm(state.u));
+}
+
+void LoadPath::subtract(State& state, const Vector& step) const {
+  const Index constraints = system_.measures().constraints();
+  state.u.head(step.size() - constraints) -= step.head(step.size() - constraints);
+  state.a.tail(constraints) -= step.tail(constraints);
+}
+
+double LoadPath::step(State& state, double from, double to) {
+  const bool remembers = context_.laws.history.size() > 0;
+  const double least = span_ * (remembers ? least_step_with_history : least_step);
+  const auto place_after = [&](double length) {
+    return from + 1.001 * length < to ? from + length : to;
+  };
+  equation_.form().drop_redundant(state);
+  for (;; step_ /= 4) {
+    const double place = place_after(step_ = std::max(step_, least));
+    const Leash leash =
+        step_ > least
+            ? Leash{remembers ? largest_detour_with_history : largest_detour, negligible_detour}
+            : Leash{largest_detour, detour_at_kink};
+    const Outcome outcome = try_step(state, from, place, leash);
+    if (outcome == Outcome::balanced) {
+      step_ = std::min(std::max(step_, 2 * (place - from)), span_);
+      return place;
+    }
+    if (outcome == Outcome::loose || step_ == least) break;
+    step_ = std::min(step_, place - from);
+  }
+  step_ = least_step * span_;
+  const double place = place_after(step_);
+  go_to_(place, state);
+  bool was_nudged = false;
+  if (settle(state, was_nudged) && (from > 0 || was_nudged) && !buckled_at_) buckled_at_ = from;
+  slope_.setZero();
+  step_ *= 2;
+  return place;
+}
+
+// The last step's slope predicts this one. The tangent could not, since at a committed state a
+// material has one for loading and another for unloading.
+LoadPath::Outcome LoadPath::try_step(State& state, double from, double to, const Leash& leash) {
+  const State before = state;
+  subtract(state, (from - to) * slope_);
+  go_to_(to, state);
+  Outcome outcome = balance(state, before.u, leash);
+  if (outcome == Outcome::balanced && !is_stable()) outcome = Outcome::failed;
+  // A governor must not jump to its axis. What lies there from the start may stay.
+  const bool diverges = outcome == Outcome::balanced && equation_.diverges();
+  if (diverges && !diverges_ && to - from > 2 * least_step * span_) outcome = Outcome::failed;
+  if (outcome != Outcome::balanced) {
+    state = before;
+    return outcome;
+  }
+  const Index constraints = system_.measures().constraints();
+  slope_ = (state.u - before.u) / (to - from);
+  slope_.tail(constraints) = (state.a - before.a).tail(constraints) / (to - from);
+  furthest_ = way(state);
+  diverges_ = diverges;
+  return outcome;
+}
+
+// Makes the springs hold back `springs_share` of the correction, which it leaves in `step`. False
+// if they hold back all of it however soft they are: nothing resists the load.
+bool LoadPath::fit_springs(const PartValues& moves, Vector& step) {
+  const MixedForm& form = equation_.form();
+  PartValues sigma = (sigma_ > 0).select(sigma_, first_springs * equation_.stiffest());
+  for (int turn = 0; turn <= most_softenings && equation_.factorize(sigma); ++turn) {
+    step = equation_.correction(moves, 0 * start_);
+    const PartValues sizes = form.norm(step);
+    const PartValues share =
+        (sizes > 0).select(form.norm(equation_.held_back(step)) / sizes, springs_share);
+    const auto is_stiff = !(share <= 3 * springs_share);
+    const auto is_soft = share < (turn == 0 ? springs_share / 100 : 0);
+    if (!is_stiff.any() && !is_soft.any()) {
+      sigma_ = sigma;
+      return true;
+    }
+    // A mode of stiffness k has the share sigma / (sigma + k).
+    const PartValues fitted = springs_share * (1 / share - 1).abs();
+    sigma *= (is_stiff || is_soft).select(fitted.max(largest_softening).min(1e6), 1);
+  }
+  return false;
+}
+
+LoadPath::Outcome LoadPath::balance(State& state, const Vector& before, const Leash& leash) {
+  const MixedForm& form = equation_.form();
+  const bool is_linear = system_.forces().traits().linear && !system_.is_mechanism();
+  Vector predicted = state.u;
+  PartValues stride = form.norm(state.u - before);
+  PartValues last = PartValues::Constant(sigma_.size(), HUGE_VAL);
+  for (int iteration = 0; iteration < most_static_iterations; ++iteration, ++iterations) {
+    if (!equation_.linearize(state)) return Outcome::failed;
+    const PartValues left = equation_.imbalance(state, way(state));
+    const auto has_stalled = left > last / 2;
+    const PartValues moves = (left > 1).cast<double>();
+    if ((left <= 1 || (has_stalled && left <= bearable_imbalance)).all()) return Outcome::balanced;
+    const Eigen::Array<bool, -1, 1> sets_out = moves > 0 && stride == 0;
+    Vector step;
+    if (is_linear && iteration == 0 && equation_.factorize(0 * sigma_) && form.was_definite()) {
+      step = equation_.correction(moves, 0 * start_);
+    } else {
+      if (sets_out.any() || (sigma_ == 0).any() || (has_stalled && moves > 0).any()) {
+        if (!fit_springs(moves, step)) return iteration == 0 ? Outcome::loose : Outcome::failed;
+      } else if (equation_.factorize(sigma_)) {
+        step = equation_.correction(moves, 0 * start_);
+      } else {
+        return Outcome::failed;
+      }
+      Vector more = step;
+      for (int turn = 0; turn < further_solves; ++turn) step += more = equation_.held_back(more);
+    }
+    subtract(state, step);
+    predicted = (form.spread(sets_out.cast<double>()).array() > 0).select(state.u, predicted);
+    stride = sets_out.select(form.norm(step), stride);
+    const PartValues detour = form.norm((state.u - predicted));
+    if (!is_linear && !(detour <= leash.of_step * stride +
+                                      leash.of_way * form.norm(before - start_).max(furthest_) +
+                                      1e-9 * way(state))
+                           .all())
+      return Outcome::failed;
+    // The first corrections may still be finding the branch.
+    if (iteration >= 2) last = left;
+  }
+  return Outcome::failed;
+}
+
+// One step of an overdamped motion, against springs that are anchored where it starts.
+bool LoadPath::creep(State& state, const PartValues& sigma) {
+  const MixedForm& form = equation_.form();
+  const double detour = system_.forces().traits().smooth ? largest_detour : largest_detour_in_creep;
+  const Vector from = state.u;
+  Vector predicted;
+  PartValues first;
+  for (int iteration = 0; iteration < most_static_iterations; ++iteration, ++iterations) {
+    if (!equation_.linearize(state) || !equation_.factorize(sigma)) return false;
+    const Vector step = equation_.correction(PartValues::Ones(sigma.size()), state.u - from);
+    subtract(state, step);
+    if (iteration == 0) {
+      predicted = state.u;
+      first = form.norm(step);
+      continue;
+    }
+    const PartValues noise = 1e-7 * way(state);
+    if (!(form.norm(state.u - predicted) <= detour * first + noise).all()) return false;
+    if ((form.norm(step) <= creep_tolerance * first + noise / 1e4).all()) return true;
+  }
+  return false;
+}
+
+// Pseudo-transient continuation (Kelley and Keyes, 1998), which can only go downhill. True if it
+// passed an unstable state.
+bool LoadPath::settle(State& state, bool& was_nudged) {
+  const MixedForm& form = equation_.form();
+  if (!equation_.linearize(state))
+    fail_with(Code::not_finite, "a force is NaN or infinite in the search for a static state");
+  PartValues sigma = (sigma_ > 0).select(sigma_, first_springs * equation_.stiffest());
+  bool fell = false;
+  double softest = 0;
+  for (int count = 0; count < most_settling_steps && sigma[0] > softest; ++count) {
+    const State before = state;
+    const bool holds = equation_.linearize(state) && equation_.is_stable(sigma);
+    fell = fell || !holds;
+    if (!holds || !creep(state, sigma)) {
+      state = before;
+      sigma *= 4;
+      continue;
+    }
+    if (softest == 0) softest = softest_springs * sigma[0];
+    context_.commit(system_, context_.inputs.time(), values_of(state));
+    const Vector moved = state.u - before.u;
+    const PartValues held = form.norm(equation_.held_back(moved));
+    equation_.linearize(state);
+    const Eigen::Array<bool, -1, 1> is_still =
+        equation_.imbalance(state, way(state)) <= bearable_imbalance;
+    if (is_still.all() && !is_stable()) {
+      const Vector direction = equation_.falling_direction(sigma);
+      const PartValues length = way(state);
+      state.u +=
+          nudge_share *
+          form.spread((length > 0).select(length, form.norm(form.is_dof))).cwiseProduct(direction);
+      sigma *= 4;
+      fell = was_nudged = true;
+    } else if ((is_still || held <= 3 * springs_share * form.norm(moved)).all()) {
+      const State near = state;
+      sigma_ = sigma;
+      if (balance(state, near.u, {largest_detour, 0}) == Outcome::balanced && is_stable())
+        return fell;
+      state = near;
+    }
+    sigma /= 2;
+  }
+  Index dof = 0;
+  form.masses().cwiseProduct((state.u - start_).cwiseAbs2()).maxCoeff(&dof);
+  fail_with(Code::no_equilibrium, "no static equilibrium was found: ", phrase::dof(dof),
+            " does not come to rest; something there is free to move");
+}
+
+void LoadPath::archive(const Archive& archive) {
+  archive.number("step", step_);
+  archive.number("diverges", diverges_);
+  archive.vector("start", start_);
+  archive.vector("slope", slope_);
+  archive.vector("springs", sigma_);
+  archive.vector("furthest", furthest_);
 }
 
 }  // namespace suci

@@ -8,8 +8,8 @@
 
 namespace suci {
 
-/// Another library's integrator in the place of suci's methods. It chooses and checks its own
-/// steps, and the driver does the rest: stops, switches, events and history.
+/// Another library's integrator, or a static solver, in the place of suci's methods. It chooses and
+/// checks its own steps, and the driver does the rest: stops, switches, events and history.
 class OutsideMethod {
  public:
   virtual ~OutsideMethod() = default;
@@ -23,6 +23,7 @@ class OutsideMethod {
   /// The system's forces have been replaced.
   virtual void revise() = 0;
   virtual std::string name() const = 0;
+  virtual void archive(const Archive& /*archive*/) {}
 };
 
 using MakeOutsideMethod =

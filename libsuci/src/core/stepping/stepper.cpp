@@ -201,7 +201,7 @@ Diagnostic Stepper::failure() const {
 }
 
 void Stepper::archive(const Archive& archive) {
-  if (outside_) return;
+  if (outside_) return outside_->archive(archive.section("outside"));
   if (alpha_) alpha_->archive(archive.section("alpha"));
   if (whole_step_) return whole_step_->archive(archive.section("whole_step"));
   solvers_[0]->archive(archive.section("solver"));

@@ -4,6 +4,7 @@
 #include <memory>
 #include <string>
 
+#include "suci/internal/linearization.hpp"
 #include "suci/internal/mesh.hpp"
 #include "suci/internal/simulation.hpp"
 
@@ -33,6 +34,26 @@ struct HandWritten {
   std::shared_ptr<Force> force;
 };
 
+/// What a mechanism tells of its rotation.
+struct Rotor {
+  /// A body's centre, or its tilt, by the DOFs along x, y and z (-1 for none), with its inertia.
+  struct Motion {
+    std::array<Index, 3> dofs;
+    double weight;
+  };
+  Eigen::Vector3d axis = Eigen::Vector3d::Zero();  ///< Zero if nothing spins.
+  std::vector<Motion> motions{};
+  bool has_turning_frame = false;
+  /// Its bodies all circle an axis, though the frame stands still.
+  bool needs_turning_frame = false;
+
+  /// From 1, if all of a mode circles the axis with the spin, to -1, if against it.
+  double whirl(const Eigen::VectorXcd& shape) const;
+  /// "forward", "backward", or nothing.
+  const char* whirl_name(const Eigen::VectorXcd& shape) const;
+  void require_steady(const char* what) const;
+};
+
 struct BuiltModel {
   Model model;
   std::vector<LawUse> laws{};
@@ -44,6 +65,11 @@ struct BuiltModel {
   std::vector<std::string> notices{};
   bool may_write = false;  ///< A load or an event names `write`, and so may write a file.
 
+  Rotor rotor{};
+
+  /// In a turning frame, these are always about the steady rotation, with its Coriolis forces.
+  std::vector<ComplexMode> complex_modes(bool at_equilibrium, std::optional<int> count) const;
+  Modes modes(bool at_equilibrium, int count, std::vector<Diagnostic>& found_notices) const;
   RunCost cost(const OutputOptions& output) const;
 };
 

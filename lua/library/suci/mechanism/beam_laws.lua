@@ -39,7 +39,11 @@ function laws.spatial(u, p)
 end
 
 -- The kinetic energy that a centre of mass off the axis adds.
-function laws.offset_energy(v, u, moment) return dot(cross(spatial.spin(v, u, 0), spatial.turn(u, 0, moment)), v) end
+function laws.offset_energy(v, u, p)
+  local spin = spatial.spin(v, u, 0)
+  if p.spin then spin, v = add(spin, p.spin), add(cross(p.spin, u), v) end
+  return dot(cross(spin, spatial.turn(u, 0, p.moment)), v)
+end
 
 -- Stretch, shear and bend.
 function laws.planar(u, p)

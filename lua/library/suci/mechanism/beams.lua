@@ -44,7 +44,9 @@ local function add_chords(beam, given)
   local shear = 1 / (length / given.GA + length ^ 3 / (12 * given.EI))
   local stiffness = { given.EA / length, shear, given.EI / length }
   beam.mechanism:later(function(model)
-    for k = 1, count do model:strain(dofs_of(beam, k, 2), laws.chord, stiffness, p, nil, beam.name) end
+    for k = 1, count do
+      beam.parts[k] = model:strain(dofs_of(beam, k, 2), laws.chord, stiffness, p, nil, beam.name)
+    end
   end)
 end
 
@@ -85,6 +87,7 @@ local function add_elements(beam, given, form)
       beam.mechanism:later(function(model)
         local dofs = dofs_of(beam, (element - 1) * order + 1, order + 1)
         point.strain = model:strain(dofs, form.law, stiffness, p, nil, beam.name)
+        table.insert(beam.parts, point.strain)
       end)
     end
   end
@@ -103,12 +106,14 @@ local function in_global_axes(axes, own)
   return add(add(scale(axes[1], own[1]), axes[2], own[2]), axes[3], own[3])
 end
 
-local function add_offset(mechanism, node, moment)
-  mechanism:later(function(model) model:kinetic_energy(node.dofs, laws.offset_energy, moment) end)
-  if vector.length(mechanism.gravity) == 0 then return end
+local function add_offset(mechanism, node, mass, moment)
+  local p = { moment = moment, spin = mechanism.spin }
+  mechanism:later(function(model) model:kinetic_energy(node.dofs, laws.offset_energy, p) end)
   -- The weight acts at the centre of mass.
-  mechanism:force(node, add(node.centre, moment, 1 / node.mass), mechanism.gravity, node.mass)
-  for k = 1, 3 do mechanism.weights[node.dofs[k]] = 0 end
+  node.weighs_itself = true
+  for _, part in ipairs(mechanism.gravities) do
+    mechanism:force(node, add(node.centre, moment, 1 / mass), scale(part.vector, mass), part.signal)
+  end
 end
 
 local function lies_along(axis, x) return vector.length(vector.cross(x, axis)) < 1e-6 * vector.length(x) end
@@ -138,15 +143,15 @@ local function spatial_form(beam, given)
     local fault = beam.mechanism.space.judge_inertia(tensor)
     if fault then checks.fail("beam: the inertia is impossible: " .. fault) end
     local node = add_node(beam, s, length, mass * length, place, tensor, given)
-    node.mass = mass * length
-    if vector.length(moment) > 0 then add_offset(beam.mechanism, node, scale(in_global_axes(axes, moment), length)) end
+    if vector.length(moment) == 0 then return end
+    add_offset(beam.mechanism, node, mass * length, scale(in_global_axes(axes, moment), length))
   end
   return form
 end
 
 -- Returns its nodes, as a list that has the methods below.
 function beams:beam(given)
-  local beam = setmetatable({ mechanism = self, name = "the beam at " .. suci.where() }, Beam)
+  local beam = setmetatable({ mechanism = self, parts = {}, name = "the beam at " .. suci.where() }, Beam)
   if self.space.dimension == 3 then
     self:check("beam", given, self.with_motion { from = "point?", to = "point?", curve = "function?", up = "direction?",
       elements = "count?", order = "count?", stiffness = "any?", inertia = "any?", twist = "any?", stations = "table?",

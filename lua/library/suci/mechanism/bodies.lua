@@ -25,9 +25,9 @@ function bodies:add_body(mass, centre, inertia, motion, name)
     velocity = vector.add(velocity, space.swirl(motion.spin, vector.subtract(centre, motion.about)))
   end
   for k = 1, space.dimension do
-    local dof = self:new_dof(mass, centre[k], velocity[k])
-    body.dofs[k], self.weights[dof] = dof, mass * self.gravity[k]
+    body.dofs[k] = self:new_dof(mass, centre[k], velocity[k])
   end
+  body.mass, body.first_spin, body.first_velocity = mass, motion.spin, velocity
   self:later(function(model) model:name({ table.unpack(body.dofs, 1, inertia and 3 or #centre) }, body.name) end)
   if not inertia then return body end
   local rates = motion.spin and space.rotation_rates(motion.spin) or {}

@@ -52,7 +52,7 @@ local function stops(what, options)
   local low, high = limits[1], limits[2]
   if low >= high then checks.fail(what .. ": the low limit must lie below the high one") end
   if not k then checks.fail(what .. ": limits need a limit_stiffness") end
-  return function(x) return k * (math.max(x - high, 0) + math.min(x - low, 0)) end
+  return suci.sticking(function(x) return k * (math.max(x - high, 0) + math.min(x - low, 0)) end)
 end
 
 -- A spring, a damper, a law and limits all add up.
@@ -61,7 +61,7 @@ function coordinates:add_law(what, joint, options)
   if options.limit_stiffness and not options.limits then checks.fail(what .. ": limit_stiffness needs limits") end
   local function add(law, state)
     local dof = joint:dof()
-    self:later(function(model) model:spring(suci.ground, dof, law, state) end)
+    self:later(function(model) table.insert(joint.parts, model:spring(suci.ground, dof, law, state)) end)
   end
   local k, c = options.stiffness or 0, options.damping
   if c then add(function(x, rate) return k * x + c * rate end) elseif options.stiffness then add(k) end

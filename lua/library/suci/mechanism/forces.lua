@@ -11,9 +11,12 @@ function forces:spring(a, point_a, b, point_b, options)
   if (law == nil) == ((k or c) == nil) then checks.fail "spring: give either a law, or a stiffness and a damping" end
   if c then law = function(stretch, rate) return (k or 0) * stretch + c * rate end end
   local link = self:rod("spring", a, point_a, b, point_b, options.length)
+  local parts = {}
   self:later(function(model)
-    model:strain(link.dofs, self.laws.stretch, law or k, link.p, options.state, "the spring at " .. link.where)
+    parts[1] = model:strain(link.dofs, self.laws.stretch, law or k, link.p, options.state,
+      "the spring at " .. link.where)
   end)
+  return { parts = parts }
 end
 
 -- Springs and dampers along and about the global axes, as those turn with body a.
@@ -32,9 +35,11 @@ function forces:bushing(a, b, point, options)
     for i = 1, #e do stresses[i] = k[i] * e[i] + c[i] * rates[i] end
     return stresses
   end
+  local parts = {}
   self:later(function(model)
-    model:strain(link.dofs, self.laws.offsets, law, link.p, nil, "the bushing at " .. link.where)
+    parts[1] = model:strain(link.dofs, self.laws.offsets, law, link.p, nil, "the bushing at " .. link.where)
   end)
+  return { parts = parts }
 end
 
 -- A load that depends on the time alone is an ordinary one, and so may be a record.
@@ -52,7 +57,7 @@ local function add_load(self, what, body, p, dofs, scales, size)
   end
   local all = { table.unpack(body.dofs) }
   if p.signal then table.move(size.dofs, 1, #size.dofs, #all + 1, all) end
-  self:later(function(model) model:element(all, self.laws.load, p) end)
+  self:later(function(model) model[p.signal and "element" or "follower_load"](model, all, self.laws.load, p) end)
 end
 
 function forces:force(body, point, force, size, options)

@@ -8,7 +8,7 @@ joints.Joint = Joint
 
 -- `force_of(u, lambda)` gives the force on body b, from the joint's own DOFs and multipliers.
 local function add_joint(self, what, link, law, force_of)
-  local joint = setmetatable({ mechanism = self, link = link, force_of = force_of }, Joint)
+  local joint = setmetatable({ mechanism = self, link = link, force_of = force_of, parts = {} }, Joint)
   local name = "the " .. what .. " at " .. link.where
   joint.name = name
   self:later(function(model) joint.first = model:constraint(link.dofs, law, link.p, name) end)

@@ -1,6 +1,5 @@
 -- The measures and forces of a mechanism's parts, for a planar or a spatial `space`. In each, u lists
 -- the DOFs of body a, then those of body b, and then that of a drive.
-local beam_laws = require "suci.mechanism.beam_laws"
 local vector = require "suci.mechanism.vector"
 local dot, subtract = vector.dot, vector.subtract
 
@@ -48,9 +47,6 @@ return function(space)
     for k = width + 1, #u do R[k] = 0 end
     return R
   end
-
-  -- Where release 1.1 had them, for the parts that users have copied.
-  laws.elongation, laws.shear, laws.bend = beam_laws.elongation, beam_laws.shear, beam_laws.bend
 
   return laws
 end

@@ -50,8 +50,10 @@ function spatial.bar_inertia(mass, along, width)
   return tensor
 end
 
-local function rotation_energy(v, u, tensor)
-  local spin = angular_velocity(v, u, -3, -1)
+-- `frame_spin` is the ground's, if that turns.
+local function rotation_energy(v, u, p)
+  local spin, tensor = angular_velocity(v, u, -3, -1), p.tensor
+  if p.frame_spin then spin = add(spin, spatial.turn({ u[1], -u[2], -u[3], -u[4] }, -3, p.frame_spin)) end
   return dot(spin, { dot(tensor[1], spin), dot(tensor[2], spin), dot(tensor[3], spin) }) / 2
 end
 
@@ -93,7 +95,7 @@ function spatial.add_inertia(later, body)
   end
   later(function(model)
     model:name(dofs, body.name, { quaternion = true })
-    model:kinetic_energy(dofs, rotation_energy, tensor)
+    model:kinetic_energy(dofs, rotation_energy, { tensor = tensor, frame_spin = body.mechanism.spin })
     model:constraint(dofs, excess_length, nil, "the orientation of " .. body.name)
   end)
 end

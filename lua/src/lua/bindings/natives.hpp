@@ -28,8 +28,7 @@ int run_model(lua_State* state);
 /// m:modes: takes a description and a count; gives the circular frequencies, shapes and notices.
 int find_modes(lua_State* state);
 
-/// m:complex_modes: takes a description; gives the real and imaginary parts, and 1 for each
-/// unstable one.
+/// m:complex_modes: takes a description and perhaps a count; gives the list of modes.
 int find_complex_modes(lua_State* state);
 
 }  // namespace suci::lua

@@ -2,8 +2,6 @@
 #include "lua/bindings/natives.hpp"
 #include "lua/model/checked_model.hpp"
 #include "lua/model/settings.hpp"
-#include "suci/internal/complex_modes.hpp"
-#include "suci/internal/linearization.hpp"
 #include "suci/internal/moved_model.hpp"
 #include "suci/internal/settings.hpp"
 #include "suci/internal/stopwatch.hpp"
@@ -134,34 +132,51 @@ int find_complex_modes(lua_State* state) {
   const Interpreter borrowed(state, [](lua_State*) {});
   Options options = settings_of(borrowed, 1).options;
   if (options.t_end == 0) options.t_end = 1;
-  std::array<std::vector<double>, 3> lists;
-  for (const auto mode :
-       complex_modes(build_model(borrowed, 1, options, {}).model, options.static_start)) {
-    lists[0].push_back(mode.real());
-    lists[1].push_back(mode.imag());
-    lists[2].push_back(is_unstable(mode) ? 1 : 0);
+  const auto count = lua_isinteger(state, 2) != 0
+                         ? std::optional(static_cast<int>(lua_tointeger(state, 2)))
+                         : std::nullopt;
+  const BuiltModel built = build_model(borrowed, 1, options, {});
+  const std::vector<ComplexMode> modes = built.complex_modes(options.static_start, count);
+  lua_newtable(state);
+  for (const auto& [eigenvalue, shape, is_unstable] : modes) {
+    lua_newtable(state);
+    for (const auto& [key, value] :
+         {std::pair{"omega", eigenvalue.imag()}, {"growth", eigenvalue.real()}}) {
+      lua_pushnumber(state, value);
+      lua_setfield(state, -2, key);
+    }
+    for (const auto& [key, values] : {std::pair<const char*, Vector>{"shape", shape.real()},
+                                      {"shape_imaginary", shape.imag()}}) {
+      push_list(state, values.data(), values.size());
+      lua_setfield(state, -2, key);
+    }
+    lua_pushboolean(state, is_unstable ? 1 : 0);
+    lua_setfield(state, -2, "unstable");
+    const char* whirl = built.rotor.whirl_name(shape);
+    lua_pushstring(state, *whirl != 0 ? whirl : nullptr);
+    lua_setfield(state, -2, "whirl");
+    lua_rawseti(state, -2, length(state, -2) + 1);
   }
-  for (const auto& list : lists) push_list(state, list.data(), list.size());
-  return 3;
+  return 1;
 }
 
 int find_modes(lua_State* state) {
   const Interpreter borrowed(state, [](lua_State*) {});
   Options options = settings_of(borrowed, 1).options;
   if (options.t_end == 0) options.t_end = 1;
-  const Model model = build_model(borrowed, 1, options, {}).model;
-  const Linearization linear = linearize(model, options.static_start);
-  const auto count = static_cast<int>(lua_tointeger(state, 2));
-  const Index most = count_modes(model, linear);
-  require(count <= most, "mode ", count, " was asked for, but the model has ", most);
-  const Modes modes = modes_of(linear, count);
+  std::vector<Diagnostic> notices;
+  const Modes modes =
+      build_model(borrowed, 1, options, {})
+          .modes(options.static_start, static_cast<int>(lua_tointeger(state, 2)), notices);
   push_list(state, modes.frequencies.data(), modes.frequencies.size());
   lua_newtable(state);
   for (Index k = 0; k < modes.shapes.cols(); ++k) {
     push_list(state, modes.shapes.col(k).data(), modes.shapes.rows());
     lua_rawseti(state, -2, k + 1);
   }
-  push_strings(state, linear.notices);
+  std::vector<std::string> texts;
+  for (const Diagnostic& notice : notices) texts.push_back(notice.text());
+  push_strings(state, texts);
   return 3;
 }
 

@@ -6,6 +6,7 @@
 #include "lua/model/damping.hpp"
 #include "lua/model/live_model.hpp"
 #include "lua/model/plain_forces.hpp"
+#include "lua/model/rotor.hpp"
 #include "suci/internal/settings.hpp"
 
 namespace suci::lua {
@@ -44,7 +45,10 @@ class Builder {
     each("support_records", [&](int part) { add_support_record(part); });
     const auto source =
         std::make_shared<LiveModel>(interpreter_, description_, callbacks_, options, build, built_);
-    add_damping(state_, description_, source->elements(), options.static_start, built_);
+    built_.rotor = rotor_of(state_, description_);
+    if (options.static_start) built_.rotor.require_steady("a static start");
+    add_damping(interpreter_, description_, source->elements(),
+                options.static_start || options.quasi_static, built_);
     note_relative_outputs();
     if (const Reference exact = callback(description_, "exact"))
       built_.exact = make_exact(exact, size_);

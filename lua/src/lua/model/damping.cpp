@@ -1,98 +1,131 @@
 #include "lua/model/damping.hpp"
 
 #include "lua/bindings/matrix_value.hpp"
-#include "suci/internal/linearization.hpp"
+#include "lua/model/rotor.hpp"
 
 namespace suci::lua {
 namespace {
 
 class DampingBuilder {
  public:
-  DampingBuilder(lua_State* state, bool static_start, BuiltModel& built)
-      : state_(state), static_start_(static_start), built_(built) {}
+  DampingBuilder(const Interpreter& interpreter, int description, const Elements& elements,
+                 bool static_start, BuiltModel& built)
+      : interpreter_(interpreter),
+        state_(interpreter.get()),
+        description_(description),
+        elements_(elements),
+        at_equilibrium_(static_start || built.rotor.has_turning_frame),
+        built_(built) {}
 
-  void add_rayleigh(int given, LeftOut left_out) {
+  void add_rayleigh(int given, std::size_t place) {
     const auto ratio = number_field(state_, given, "ratio");
     Rayleigh coefficients{number_field(state_, given, "mass").value_or(0),
                           number_field(state_, given, "stiffness").value_or(0)};
+    Basis basis = basis_for(given, at_equilibrium_ && ratio);
     if (ratio) {
-      const std::vector<double> omega = frequencies(given);
+      const std::vector<double> omega = frequencies(given, basis);
       require_positive("a Rayleigh frequency", omega[0]);
       coefficients = omega.size() == 1 ? Rayleigh{0, 2 * *ratio / omega[0]}
                                        : rayleigh_from_ratio(*ratio, omega[0], omega[1]);
     }
+    LeftOut left_out = basis.elements.left_out.at(place);
     for (const double strain : to_list(state_, push_field(state_, given, "strains")))
       left_out.strains.push_back(static_cast<Index>(strain) - 1);
-    const bool at_equilibrium = static_start_ && ratio;
-    const bool is_whole = !built_.model.mechanism && at_equilibrium == static_start_ &&
-                          !boolean_field(state_, given, "left_out");
-    if (is_whole) return add_rayleigh_damping(built_.model, whole(), coefficients);
-    add_rayleigh_damping(
-        built_.model,
-        noted(linearize(built_.model, at_equilibrium, Constraints::left_out, left_out)),
-        coefficients);
+    add_rayleigh_damping(built_.model, basis.model(built_.model), basis.point, coefficients,
+                         left_out);
+    note(basis.point);
   }
 
   void add_modal(int given) {
     std::vector<double> ratios = to_list(state_, push_field(state_, given, "ratios"));
-    if (boolean_field(state_, given, "all_modes"))
-      ratios.resize(count_modes(built_.model, whole()), ratios.at(0));
-    add_modal_damping(built_.model, whole(), ratios);
+    Basis basis = basis_for(given, at_equilibrium_);
+    if (boolean_field(state_, given, "all_modes")) ratios.resize(basis.point.modes, ratios.at(0));
+    add_modal_damping(built_.model, basis.model(built_.model), basis.point, ratios);
+    note(basis.point);
   }
 
  private:
-  Linearization noted(Linearization linear) {
-    std::vector<std::string>& notices = built_.notices;
-    for (const std::string& notice : linear.notices) {
-      if (std::find(notices.begin(), notices.end(), notice) == notices.end())
-        notices.push_back(notice);
+  // The model that a damping is built on, at the real model's state.
+  struct Basis {
+    const Elements& elements;
+    OperatingPoint point;
+    std::optional<Model> other_laws{};
+
+    const Model& model(const Model& real) const { return other_laws ? *other_laws : real; }
+  };
+
+  Basis basis_for(int given, bool at_equilibrium) {
+    std::optional<OperatingPoint>& point = points_[at_equilibrium ? 1 : 0];
+    if (!point) point = resting_point(built_.model, at_equilibrium);
+    if (!boolean_field(state_, description_, "has_sticking") ||
+        boolean_field(state_, given, "sticking"))
+      return {elements_, *point};
+    if (!sliding_) {
+      const StackGuard guard(state_);
+      push_field(state_, description_, "without_sticking");
+      lua_pushvalue(state_, description_);
+      call(state_, 1, 1);
+      sliding_ = sort_elements(interpreter_, lua_gettop(state_), {}, {}, false);
     }
-    return linear;
+    Basis basis{*sliding_, *point, built_.model};
+    basis.point.history(sliding_->history_places) = point->history(elements_.history_places);
+    auto& forces = basis.other_laws->forces;
+    forces.resize(forces.size() - elements_.forces.size());
+    forces.insert(forces.end(), sliding_->forces.begin(), sliding_->forces.end());
+    if (built_.model.mechanism)
+      own_mechanism(*basis.other_laws).follower_loads = sliding_->follower_loads;
+    return basis;
   }
 
-  const Linearization& whole() {
-    if (!whole_) whole_ = noted(linearize(built_.model, static_start_));
-    return *whole_;
+  void note(const OperatingPoint& point) {
+    std::vector<std::string>& notices = built_.notices;
+    for (const Diagnostic& notice : point.notices) {
+      if (notice.code == Code::start_on_kink &&
+          std::find(notices.begin(), notices.end(), notice.text()) == notices.end())
+        notices.push_back(notice.text());
+    }
   }
 
-  std::vector<double> frequencies(int given) {
+  std::vector<double> frequencies(int given, Basis& basis) {
     std::vector<double> omega = to_list(state_, push_field(state_, given, "frequencies"));
     for (double& value : omega) value *= 2 * M_PI;
     if (!omega.empty()) return omega;
     const std::vector<Index> modes =
         to_dofs(state_, push_field(state_, given, "modes"), built_.model.dofs());
     const auto count = static_cast<int>(*std::max_element(modes.begin(), modes.end()) + 1);
-    if (built_.model.mechanism) {
-      const Index most = count_modes(built_.model, whole());
-      require(count <= most, "mode ", count, " was asked for, but the model has ", most);
-    }
-    const std::vector<double> all = modes_of(whole(), count, false).frequencies;
-    for (const Index mode : modes) omega.push_back(all[mode]);
+    const Model& model = basis.model(built_.model);
+    const Modes all = built_.rotor.has_turning_frame ? whirling_modes(model, count)
+                                                     : natural_modes(model, basis.point, count);
+    for (const Index mode : modes) omega.push_back(all.frequencies[mode]);
     return omega;
   }
 
+  const Interpreter& interpreter_;
   lua_State* state_;
-  bool static_start_;
+  int description_;
+  const Elements& elements_;
+  bool at_equilibrium_;
   BuiltModel& built_;
-  std::optional<Linearization> whole_;
+  std::array<std::optional<OperatingPoint>, 2> points_;  // At u0, and at the equilibrium.
+  std::optional<Elements> sliding_;  // With no stiffness for sticking or contact.
 };
 
 }  // namespace
 
-void add_damping(lua_State* state, int description, const Elements& elements, bool static_start,
-                 BuiltModel& built) {
-  DampingBuilder builder(state, static_start, built);
+void add_damping(const Interpreter& interpreter, int description, const Elements& elements,
+                 bool static_start, BuiltModel& built) {
+  lua_State* state = interpreter.get();
+  DampingBuilder builder(interpreter, description, elements, static_start, built);
   for (const std::string key : {"rayleigh", "modal_damping"}) {
     const StackGuard guard(state);
     const int list = push_field(state, description, key.c_str());
     for (lua_Integer k = 1; k <= length(state, list); ++k, lua_settop(state, list)) {
       const int given = push_item(state, list, k);
       try {
-        key == "rayleigh" ? builder.add_rayleigh(given, elements.left_out.at(k - 1))
-                          : builder.add_modal(given);
+        key == "rayleigh" ? builder.add_rayleigh(given, k - 1) : builder.add_modal(given);
       } catch (const InputError& error) {
-        throw InputError(string_field(state, given, "position").value_or("") + key + ": " +
-                         error.what());
+        refuse({string_field(state, given, "position").value_or(""), key, ": ",
+                error.diagnostic().finding});
       }
     }
   }

@@ -4,8 +4,9 @@
 
 namespace suci::lua {
 
-/// Adds a description's Rayleigh and modal damping to the model that has been built from it.
-void add_damping(lua_State* state, int description, const Elements& elements, bool static_start,
-                 BuiltModel& built);
+/// Adds the description's Rayleigh and modal damping to the model, which must be complete
+/// otherwise.
+void add_damping(const Interpreter& interpreter, int description, const Elements& elements,
+                 bool static_start, BuiltModel& built);
 
 }  // namespace suci::lua

@@ -17,6 +17,9 @@ constexpr int most_paths_of_format_2 = 1024;
 // Such a law takes up to a second to record, so only the first few at one place are.
 constexpr std::int64_t most_long_recordings = 32;
 
+// Among the dampings that leave a part out, this says that it is a load, which all do.
+constexpr std::size_t load_mark = std::numeric_limits<std::size_t>::max();
+
 class ElementSorter {
  public:
   ElementSorter(const Interpreter& interpreter, const SideEffects& effects,
@@ -85,6 +88,7 @@ class ElementSorter {
       const StackGuard guard(state_);
       const int given = push_item(state_, elements, k);
       dampings_ = undamped_elements_.count(k) > 0 ? undamped_elements_[k] : Dampings();
+      if (boolean_field(state_, given, "is_load")) dampings_.insert(load_mark);
       element_.dofs.clear();
       for (lua_Integer i = 1; i <= length(state_, given); ++i) {
         element_.dofs.push_back(to_dof(state_, push_item(state_, given, i), size_ + strains, true));
@@ -99,7 +103,8 @@ class ElementSorter {
   Elements finish(bool with_landmarks) {
     Index history_size = 0;
     const auto add_force = [&](Group& group, std::shared_ptr<Force> force) {
-      for (const std::size_t k : group.dampings) built_.left_out[k].forces.push_back(force.get());
+      for (const std::size_t k : group.dampings)
+        (k == load_mark ? built_.follower_loads : built_.left_out[k].forces).push_back(force.get());
       built_.forces.push_back(std::move(force));
       group.history_start =
           std::exchange(history_size, history_size + group.states * group.elements);

@@ -19,6 +19,7 @@ struct Elements {
   /// Where each entry of the history of formats 1 and 2 lies now. Empty if in the same place.
   std::vector<Index> former_places;
   std::vector<LeftOut> left_out;  ///< For each Rayleigh damping.
+  std::vector<const Force*> follower_loads;
   std::vector<SampleElement> samples;
   std::shared_ptr<const Mechanism> mechanism;  ///< Keeps the samples' batches alive.
   std::vector<Reference> plain_laws;           ///< With their parameters.

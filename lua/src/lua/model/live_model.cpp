@@ -52,6 +52,8 @@ std::shared_ptr<Elements> LiveModel::record(int description, Model& model,
       sort_elements(interpreter_, description, effects, build_, is_adaptive(options_)));
   model.mechanism = record_mechanism(interpreter_, description, effects, build_.compile,
                                      options_.t_end, *elements);
+  if (model.mechanism && !elements->follower_loads.empty())
+    own_mechanism(model).follower_loads = elements->follower_loads;
   elements->mechanism = model.mechanism;
   model.forces.resize(other_forces_);
   model.forces.insert(model.forces.end(), elements->forces.begin(), elements->forces.end());
