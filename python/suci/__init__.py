@@ -9,7 +9,7 @@ from ._core import version as __version__
 from ._data import (MatrixFile, Modes, Record, Spectrum, Tableau, modes, read_matrix, read_matrix_file, read_record,
                     spectrum, tableau)
 from ._errors import Diagnostic, InputError, IntegrationError, SuciWarning
-from ._model import Model, load
+from ._model import Model, load, loads
 from ._problem import Constraint
 from ._result import DenseOutput, Result
 from ._solve import State, Stepper, solve
@@ -17,5 +17,5 @@ from ._solve import State, Stepper, solve
 __all__ = [
     "Compiled", "Constraint", "DenseOutput", "Diagnostic", "InputError", "IntegrationError", "MatrixFile", "Model",
     "Modes", "Record", "Result", "Spectrum", "State", "Stepper", "SuciWarning", "Tableau", "__version__", "load",
-    "modes", "read_matrix", "read_matrix_file", "read_record", "solve", "spectrum", "tableau",
+    "loads", "modes", "read_matrix", "read_matrix_file", "read_record", "solve", "spectrum", "tableau",
 ]

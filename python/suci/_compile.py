@@ -3,17 +3,17 @@
 import sys
 import threading
 from functools import update_wrapper
-from typing import Any, Callable, NamedTuple, Optional, Sequence
+from typing import Any, Callable, NamedTuple, Optional
 
 import numpy as np
 
 from . import _core
 from ._arguments import Array, bound
 from ._errors import InputError
-from ._parameters import choices_of_parameters, leaves_of, numbers_of, shapes_of, with_leaves
+from ._fingerprint import fingerprint
+from ._parameters import is_parameter, leaves_of, numbers_of, shapes_of, with_leaves
 from ._symbols import Nodes, Point, Trace
 from ._tracing import outputs_of
-from ._variables import Snapshot, snapshot
 
 ROUNDING = 1e-10  # Far above the machine's, and far below a fault.
 
@@ -59,13 +59,23 @@ class Recording(NamedTuple):
             return bool((gaps <= slack).all())
 
 
+class _Way(NamedTuple):
+    """Of recording. Each later one takes more functions, or others."""
+
+    has_parameters: bool
+    as_twin: bool
+
+    def varies(self, leaf: Any) -> bool:
+        return self.has_parameters and is_parameter(leaf)
+
+
+_WAYS = [_Way(has_parameters, as_twin) for has_parameters in (True, False) for as_twin in (False, True)]
+
+
 class _Kept(NamedTuple):
     recording: Recording
-    leaves: list[Any]
-    varying: tuple[bool, ...]
-    own_changes: set[Any]
-    """The variables that the function itself changes, such as a count of its calls."""
-    variables: Snapshot
+    way: _Way
+    fingerprint: Any
 
 
 class Compiled:
@@ -98,78 +108,88 @@ class Compiled:
         own = {key: value for key, value in vars(self).items() if key in ("terminal", "direction", "action")}
         return Compiled, (function,), own
 
-    def record(self, form: Form, t0: float, u0: Array, v0: Array, args: tuple[Any, ...]) -> Recording:
-        """The last recording serves again, unless something that is no parameter of it has changed."""
+    def record(self, form: Form, span: tuple[float, float], u0: Array, v0: Array, args: tuple[Any, ...]) -> Recording:
+        """The last recording serves again only if it is certain that nothing but its parameters has changed."""
         def plain(t: float, u: Array, v: Array) -> Any:
             own = [one.copy() if form.dofs is None else one[list(form.dofs)] for one in (u, v)[:form.states]]
             return form.call(self.function, t0 + t, *own, *args)
 
-        leaves = [float(t0), *leaves_of(args)]
+        def fingerprint_for(way: _Way) -> Any:
+            return fingerprint(self.function, [leaf for leaf in leaves if not way.varies(leaf)])
+
+        t0, leaves = span[0], leaves_of(args)
         # A graph holds the numbers of its latest run, so threads cannot share one.
         key = (threading.get_ident(), form, u0.size, shapes_of(args))
-        samples = [(0.0, u0, v0), (0.37, _beside(u0, 1), _beside(v0, 2))]
         kept = self._kept.get(key)
-        if kept and self._variables(leaves, kept.varying, kept.own_changes) == kept.variables:
-            recording = kept.recording._replace(values=numbers_of(leaves, kept.varying), plain=plain)
-            if _holds_at(recording, samples[1]):
-                return recording
-        *hopeful, last = choices_of_parameters(leaves, (kept.leaves, kept.varying) if kept else None)
-        for varying in (*hopeful, last):
-            before = self._variables(leaves, varying, ())
+        if kept and kept.fingerprint is not None and kept.fingerprint == fingerprint_for(kept.way):
+            recording = kept.recording._replace(values=numbers_of([t0, *filter(kept.way.varies, leaves)]), plain=plain)
+            recording.graph.set(recording.parameters, recording.values)
+            return recording
+        samples = [(0.0, u0, v0), (0.3719 * min(span[1] - t0, 1), _beside(u0, 1), _beside(v0, 2))]
+        ways = ([kept.way] if kept and kept.way in _WAYS[1:-1] else []) + _WAYS
+        for count, way in enumerate(ways, 1):
+            before = fingerprint_for(way)
             try:
-                recording = Recording(*self._trace(form, samples, args, leaves, varying), plain)
+                recording = Recording(*self._trace(form, samples, t0, args, way), plain)
                 break
             except InputError:
-                if varying is last:
+                if count == len(ways):
                     raise
-        after = self._variables(leaves, varying, ())
-        changes = {place for place, now in after.items() if before.get(place, now) != now}
-        self._kept[key] = _Kept(recording, leaves, varying, changes, self._variables(leaves, varying, changes))
+        if _differs_at(recording, samples[1]):
+            raise InputError(f"{getattr(self, '__name__', 'this function')} cannot be compiled: it gives other values "
+                             "for symbols than for numbers; it may test their type, catch an exception or be random")
+        self._kept[key] = _Kept(recording, way, before)
         return recording
 
-    def _variables(self, leaves: Sequence[Any], varying: Sequence[bool], ignored: Any) -> Snapshot:
-        return snapshot([self.function, *(leaf for leaf, varies in zip(leaves, varying) if not varies)], ignored)
-
-    def _trace(self, form: Form, samples: list[Point], args: tuple[Any, ...], leaves: Sequence[Any],
-               varying: Sequence[bool]) -> tuple[_core.Graph, Nodes, Nodes, Array]:
-        size = samples[0][1].size
+    def _trace(self, form: Form, samples: list[Point], t0: float, args: tuple[Any, ...],
+               way: _Way) -> tuple[_core.Graph, Nodes, Nodes, Array]:
+        size, leaves = samples[0][1].size, leaves_of(args)
         trace = Trace(size, samples)
         graph, dofs = trace.graph, np.arange(size) if form.dofs is None else np.array(form.dofs)
-        parameters = [graph.numbers(np.ravel(leaf), True).reshape(np.shape(leaf)) if varies else None
-                      for leaf, varies in zip(leaves, varying)]
-        t = trace.wrap(graph.inputs(np.array([2 * size]))[0]) + trace.wrap(parameters[0])
+        start = graph.numbers(np.array([t0]), True)
+        parameters = [graph.numbers(np.ravel(leaf), True).reshape(np.shape(leaf)) if way.varies(leaf) else None
+                      for leaf in leaves]
+        t = trace.wrap(graph.apply("add", graph.inputs(np.array([2 * size])), start)[0], is_python=True)
         motion = [graph.inputs(2 * dofs + k) for k in range(form.states)]
 
-        def call() -> Any:
-            given = [leaf if nodes is None else trace.wrap(nodes.copy()) for leaf, nodes in zip(leaves, parameters)]
-            return form.call(self.function, t, *(trace.wrap(nodes.copy()) for nodes in motion),
-                             *with_leaves(args, iter(given[1:])))
+        def call(function: Any, twin: Any) -> Any:
+            given = (leaf if nodes is None else trace.wrap(nodes.copy(), is_python=type(leaf) is float)
+                     for leaf, nodes in zip(leaves, parameters))
+            own = with_leaves(args, given) if way.has_parameters else args
+            return form.call(function, t, *(trace.wrap(nodes.copy()) for nodes in motion), *map(twin, own))
 
+        outputs = outputs_of(trace, call, self.function, way.as_twin)
         self.recordings += 1
-        return (graph, outputs_of(trace, call), np.concatenate([one.ravel() for one in parameters if one is not None]),
-                numbers_of(leaves, varying))
+        return (graph, outputs, np.concatenate([start, *(one.ravel() for one in parameters if one is not None)]),
+                numbers_of([t0, *filter(way.varies, leaves)]))
 
 
-def _holds_at(recording: Recording, point: Point) -> bool:
+def _differs_at(recording: Recording, point: Point) -> bool:
+    """The motion may never come there, so it tells nothing if the function has no value."""
     try:
         with np.errstate(all="ignore"):
-            return recording.agrees(*point)
-    except (ArithmeticError, ValueError):
+            return bool(np.isfinite(np.ravel(recording.plain(*point)).astype(float)).all()) and not recording.agrees(*point)
+    except (ArithmeticError, LookupError, ValueError, TypeError):
         return False
 
 
 class Recorder:
     """Records the compiled functions of one problem, and keeps the checks that its run makes of them."""
 
-    def __init__(self, t0: float, u0: Array, v0: Array, args: tuple[Any, ...]) -> None:
-        self.t0, self.u0, self.v0, self.args = t0, u0, v0, args
+    def __init__(self, span: tuple[float, float], u0: Array, v0: Array, args: tuple[Any, ...]) -> None:
+        self.span, self.t0, self.u0, self.v0, self.args = span, span[0], u0, v0, args
         self.checks: dict[str, Callable[..., bool]] = {}
+        self.functions: list[Any] = []
+
+    def fingerprint(self) -> Any:
+        return fingerprint(self.functions, self.args)
 
     def record(self, name: str, function: Compiled, form: Form, size: Optional[int] = None) -> Recording:
-        recording = function.record(form, self.t0, self.u0, self.v0, self.args if form.states else ())
+        recording = function.record(form, self.span, self.u0, self.v0, self.args if form.states else ())
         if size not in (None, recording.outputs.size):
             raise InputError(f"{name} returned {recording.outputs.size} values, but {size} are needed")
         self.checks[name] = recording.agrees
+        self.functions.append(function.function)
         return recording
 
     def either(self, name: str, function: Any, form: Form, size: Optional[int] = None) -> Any:
@@ -185,7 +205,7 @@ def compile(function: Callable[..., Any]) -> Compiled:
     It may be f, a mass, an event, a load's signal or a constraint of either kind. It is called with symbolic arrays,
     once for each path through its ``if``s. Floats and arrays of floats among `args` stay parameters, so other values
     need no new recording. What cannot be recorded raises `InputError`, with the line and a remedy. During a run, the
-    result is compared with the function itself, and a difference is a warning.
+    result is compared with the function itself, and a difference ends the run as a failure.
     """
     if not callable(function):
         raise TypeError(f"compile needs a function, not {type(function).__name__}")

@@ -161,7 +161,13 @@ def _determinant(trace: Trace, a: Any) -> Any:
     return minor(tuple(range(matrix.shape[-1])))
 
 
-UFUNCS.update({"matmul": _matmul, "multiply": _multiply})
+def _vecdot(trace: Trace, a: Any, b: Any, axis: int = -1) -> Any:
+    return (np.moveaxis(trace.symbols(a), axis, -1) * np.moveaxis(trace.symbols(b), axis, -1)).sum(-1)
+
+
+UFUNCS.update({"matmul": _matmul, "multiply": _multiply, "vecdot": _vecdot,
+               "matvec": composed(lambda a, x: (a * x[..., None, :]).sum(-1)),
+               "vecmat": composed(lambda x, a: (x[..., None] * a).sum(-2))})
 UFUNCS.update({f"{name}.outer": composed(partial(_outer, getattr(np, name)))
                for name in ("add", "subtract", "multiply")})
 FUNCTIONS.update({
@@ -172,3 +178,5 @@ FUNCTIONS.update({
     np.linalg.multi_dot: lambda trace, arrays: reduce(lambda b, a: _matmul(trace, a, b), arrays[::-1]),
     np.linalg.solve: _solve, np.linalg.inv: _inverse, np.linalg.det: _determinant,
 })
+_OF_NUMPY_2 = {"vecdot": _vecdot, "matmul": _matmul, "cross": _cross, "tensordot": _tensordot, "outer": FUNCTIONS[np.outer]}
+FUNCTIONS.update({getattr(np.linalg, name): rule for name, rule in _OF_NUMPY_2.items() if hasattr(np.linalg, name)})

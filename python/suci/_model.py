@@ -17,6 +17,8 @@ def _as_text(name: str, value: Any) -> str:
         return "true" if value else "false"
     if isinstance(value, (str, os.PathLike)):
         return os.fsdecode(value)
+    if np.ndim(value) > 0:
+        return "{" + ",".join(_as_text(name, item) for item in value if number(name, item) is not None) + "}"
     return str(value) if isinstance(value, (int, np.integer)) else repr(number(name, value))
 
 
@@ -31,8 +33,8 @@ class ComplexModes(NamedTuple):
 class Model:
     """A Lua model with its parameters, from `load`. It can be run again, also by several threads at once."""
 
-    def __init__(self, path: Path, parameters: dict[str, Any]) -> None:
-        self._path = os.path.abspath(path)
+    def __init__(self, path: Path, parameters: dict[str, Any], text: Optional[str] = None) -> None:
+        self._path, self._text = os.path.abspath(path), text
         self._parameters = {name: _as_text(name, value) for name, value in parameters.items()}
         # A run changes its interpreter, so each takes one of its own. The first takes this one.
         self._unused = [self._script()]
@@ -40,10 +42,10 @@ class Model:
         """The number of DOFs."""
 
     def _script(self) -> _core.Script:
-        return _core.Script(self._path, self._parameters)
+        return _core.Script(self._path, self._parameters, self._text)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (self._path, self._parameters)
+        return Model, (self._path, self._parameters, self._text)
 
     def complex_modes(self, count: Optional[int] = None) -> NDArray[np.complex128]:
         """The eigenvalues about the starting motion, with damping and spin, by rising size. One of each pair."""
@@ -87,5 +89,12 @@ class Model:
 
 
 def load(path: Path, /, **parameters: Any) -> Model:
-    """Loads a Lua model in the restricted interpreter. The parameters are numbers, booleans, strings or paths."""
+    """Loads a Lua model in the restricted interpreter. A parameter is a number, list of numbers, boolean or text."""
     return Model(path, parameters)
+
+
+def loads(text: str, /, **parameters: Any) -> Model:
+    """As `load`, from the model's text. The files that it names are looked for in the working folder."""
+    if not isinstance(text, str):
+        raise TypeError(f"loads needs the text of a model, not {type(text).__name__}")
+    return Model("text.lua", parameters, text)

@@ -1,5 +1,6 @@
 """Checks the equations that `solve` and `Stepper` get, and describes them for the native module."""
 
+from collections import deque
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, Callable, Iterator, Mapping, Optional, Sequence, Union
@@ -183,6 +184,21 @@ def _probe(f: Any, mass: Any, signals: list[Function], measures: list[tuple[Any,
     return (lambda t, u, v: [np.ravel(part(min(t0 + t, t1), u, v)) for part in parts]) if parts else None
 
 
+class _Revision:
+    """After an action: the problem anew, unless it is certain that no compiled function reads anything that changed."""
+
+    def __init__(self, arguments: dict[str, Any], recorder: Recorder) -> None:
+        self.arguments, self.recorder, self.fingerprint = arguments, recorder, recorder.fingerprint()
+        self.in_use: deque[dict[str, Any]] = deque(maxlen=2)
+
+    def __call__(self) -> Optional[dict[str, Any]]:
+        before, self.fingerprint = self.fingerprint, self.recorder.fingerprint()
+        if before is not None and before == self.fingerprint:
+            return None
+        self.in_use.append(describe(**self.arguments))
+        return self.in_use[-1]
+
+
 def time_span(t_span: ArrayLike) -> tuple[float, float]:
     span = real("t_span", t_span, False)
     if span.shape != (2,) or not np.isfinite(span[0]) or np.isnan(span[1]):
@@ -199,6 +215,7 @@ def describe(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Option
              velocity_constraints: Union[Function, Sequence[Function], None] = None, atol: Optional[ArrayLike] = None,
              may_change: bool = False) -> dict[str, Any]:
     """`may_change` tells that the user's code runs between the steps. The result must outlive its run."""
+    arguments = dict(locals())
     t0, end = time_span(t_span)
     if not end > t0:
         raise InputError(f"t_span must be (t0, t1) with t1 > t0, not {t_span!r}: a Stepper goes forwards only")
@@ -212,7 +229,7 @@ def describe(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Option
     except TypeError:
         raise TypeError(f"args must be a tuple, as in args=({args!r},)") from None
     speeds = vector("v0", 0 if v0 is None else v0, size)
-    recorder = Recorder(t0, start, speeds, extra)
+    recorder = Recorder((t0, t1), start, speeds, extra)
     mass_of = _varying_mass(mass, recorder) if callable(mass) else None
     if mass_of and ground:
         raise InputError("ground needs a constant mass")
@@ -246,6 +263,7 @@ def describe(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Option
         "breakpoints": [t - t0 for t in np.unique(vector("breakpoints", breakpoints)) if t0 < t < t1],
         "events": watched, "stops_at": [int(getattr(one, "terminal", 0) or 0) for one in listed(events)],
         "velocity_constraints": rates,
+        "revise": _Revision(arguments, recorder) if recorder.functions and any(one[3] for one in watched) else None,
         "atols": np.zeros(0) if atol is None or np.ndim(atol) == 0 else vector("atol", atol, size),
         "probe": _probe(force, mass_of, signals, measures, rates, t0, t1) if may_change or commit else None,
         "has_callbacks": any(map(callable, chain([force, mass_of, commit], signals, *measures, *rates, *watched))),

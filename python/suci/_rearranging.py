@@ -55,9 +55,14 @@ FUNCTIONS.update({
     np.append: lambda trace, arr, values, axis=None: _of_each(np.append, trace, arr, values, axis=axis),
     np.insert: lambda trace, arr, obj, values, axis=None: _of_one(
         np.insert, trace, arr, obj, trace.nodes(values), axis),
-    np.fill_diagonal: lambda trace, a, val: np.fill_diagonal(a.ids, trace.nodes(val)),
+    np.fill_diagonal: lambda trace, a, val: np.fill_diagonal(a.ids, trace.cast(val, a.dtype).ids),
     np.zeros_like: partial(_filled, ZERO), np.empty_like: partial(_filled, ZERO), np.ones_like: partial(_filled, ONE),
-    np.full_like: lambda trace, a, fill_value: trace.wrap(np.full(a.shape, trace.nodes(fill_value))),
+    np.full_like: lambda trace, a, fill_value, dtype=None: trace.wrap(np.full(a.shape, trace.nodes(fill_value))),
     np.shape: lambda trace, a: a.shape, np.ndim: lambda trace, a: a.ndim,
     np.size: lambda trace, a, axis=None: np.size(a.ids, axis),
 })
+if hasattr(np, "matrix_transpose"):  # NumPy 2
+    FUNCTIONS.update({function: partial(_of_one, function) for function in (
+        np.matrix_transpose, getattr(np.linalg, "matrix_transpose"), getattr(np.linalg, "diagonal"),
+        getattr(np, "unstack", np.split))})
+    FUNCTIONS[getattr(np, "astype")] = lambda trace, x, dtype, copy=True: x.astype(dtype, copy)

@@ -17,7 +17,7 @@ def add_up(trace: Trace, terms: Nodes, groups: Any, count: int) -> Any:
 
 def _reduce(ufunc: np.ufunc, trace: Trace, a: Any, axis: Any = None, dtype: Any = None, *,
             keepdims: bool = False) -> Any:
-    ids = trace.nodes(a)
+    ids = trace.cast(a, dtype or float).ids
     axes = list(range(ids.ndim)) if axis is None else list(np.atleast_1d(axis))
     shape = np.sum(ids, axis, keepdims=keepdims).shape
     count, length = int(np.prod(shape)), int(np.prod([ids.shape[one] for one in axes]))
@@ -56,6 +56,13 @@ def _norm(trace: Trace, x: Any, ord: Any = None, axis: Any = None, keepdims: boo
     if ord == np.inf:
         return abs(x).max(axis, keepdims=keepdims)
     return (abs(x) ** ord).sum(axis, keepdims=keepdims) ** (1 / ord)
+
+
+def _vector_norm(trace: Trace, x: Any, *, axis: Any = None, keepdims: bool = False, ord: Any = 2) -> Any:
+    x = trace.symbols(x)
+    if ord == 2 or axis is not None:
+        return _norm(trace, x, None if ord == 2 else ord, axis, keepdims)
+    return _norm(trace, x.ravel(), ord).reshape((1,) * x.ndim * keepdims)
 
 
 def _add_at(sign: int, trace: Trace, a: Any, places: Any, values: Any) -> None:
@@ -122,7 +129,8 @@ def _as_method(rule: Any, ufunc: np.ufunc, trace: Trace, a: Any, axis: Any = 0, 
 
 
 _REDUCING: dict[Any, Any] = {np.sum: np.add, np.prod: np.multiply, np.any: np.logical_or, np.all: np.logical_and,
-                             np.amax: np.maximum, np.max: np.maximum, np.amin: np.minimum, np.min: np.minimum}
+                             np.amax: np.maximum, np.max: np.maximum, np.amin: np.minimum, np.min: np.minimum,
+                             np.nanmax: np.fmax, np.nanmin: np.fmin}
 FUNCTIONS.update({function: partial(_reduce, ufunc) for function, ufunc in _REDUCING.items()})
 UFUNCS.update({f"{ufunc.__name__}.{method}": partial(_as_method, rule, ufunc)
                for ufunc in _REDUCING.values() for method, rule in (("reduce", _reduce), ("accumulate", _accumulate))})
@@ -138,3 +146,7 @@ FUNCTIONS.update({
     np.bincount: lambda trace, x, weights, minlength=0: add_up(trace, trace.nodes(weights), np.asarray(x),
                                                                max(minlength, np.max(x) + 1)),
 })
+_OF_NUMPY_2 = [(np.linalg, "vector_norm", _vector_norm), (np, "cumulative_sum", FUNCTIONS[np.cumsum]),
+               (np.linalg, "matrix_norm", lambda trace, x, keepdims=False, ord="fro": _norm(trace, x, ord, (-2, -1), keepdims)),
+               (np.linalg, "trace", lambda trace, x, offset=0: np.diagonal(x, offset, -2, -1).sum(-1))]
+FUNCTIONS.update({getattr(module, name): rule for module, name, rule in _OF_NUMPY_2 if hasattr(module, name)})

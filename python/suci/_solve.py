@@ -182,12 +182,12 @@ class Stepper:
                 pass
         finally:
             self._is_stepping = False
-        # Other doubts wait for the end, since later motion can clear them.
-        doubts = [one for one in ([run.lapse()] if has_stepped else run.warnings()) if one and one not in self._warned]
-        self._warned += doubts
-        warn(Diagnostic(*one) for one in doubts)
         if has_stepped:
             return self.state
+        # Doubts wait for the end, since later motion can clear them.
+        doubts = [one for one in run.warnings() if one not in self._warned]
+        self._warned += doubts
+        warn(Diagnostic(*one) for one in doubts)
         if failure := run.failure():
             raise IntegrationError.of(failure)
         raise StopIteration

@@ -42,6 +42,7 @@ void check_last_row(const std::string& history, const std::string& expected, dou
   const Arguments values = words(expected);
   BOOST_REQUIRE(found.size() >= values.size());
   for (std::size_t k = 0; k < values.size(); ++k) {
+    if (values[k] == "-") continue;  // That release had it wrong.
     const double value = std::stod(values[k]);
     BOOST_TEST(std::abs(std::stod(found[k]) - value) <= tolerance * (0.01 + std::abs(value)),
                "column " << k + 1 << " is " << found[k] << ", not " << value);

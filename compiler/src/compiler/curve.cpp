@@ -49,6 +49,18 @@ Curve::Curve(std::vector<double> xs, const std::vector<double>& ys, bool smooth)
   rows_.insert(rows_.end(), {xs_.back(), far_away, xs_.back(), ys.back(), 0, 0, 0});
 }
 
+Curve::Curve(std::vector<double> knots, const std::vector<double>& pieces)
+    : xs_(std::move(knots)), highest_(constant) {
+  auto given = pieces.begin();
+  for (std::size_t i = 0; i <= xs_.size(); ++i) {
+    rows_.insert(rows_.end(), {i > 0 ? xs_[i - 1] : -far_away, i < xs_.size() ? xs_[i] : far_away});
+    for (int field = origin; field < fields; ++field, ++given) {
+      rows_.push_back(*given);
+      if (*given != 0 && field > highest_) highest_ = static_cast<Field>(field);
+    }
+  }
+}
+
 // An address has fewer than 53 bits, so a double holds it exactly.
 double Curve::address() const {
   return static_cast<double>(reinterpret_cast<std::uintptr_t>(this));

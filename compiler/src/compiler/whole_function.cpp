@@ -127,12 +127,43 @@ int WholeFunction::choose(int truth, int if_true, int if_false) {
   return graph_.make(Op::select, operands[0], first, choose(operands[2], if_true, if_false));
 }
 
-std::vector<int> WholeFunction::interpolate(std::vector<int> x, std::vector<double> xs,
-                                            const std::vector<double>& ys) {
-  const auto& curve = curves_.emplace_back(std::make_shared<const Curve>(std::move(xs), ys, false));
-  const int address = argument(curve->address());
-  for (int& node : x) node = curve->record(graph_, node, address);
+std::vector<int> WholeFunction::interpolate(std::vector<int> x, Curve curve) {
+  const auto& kept = curves_.emplace_back(std::make_shared<const Curve>(std::move(curve)));
+  const int address = argument(kept->address());
+  for (int& node : x) node = kept->record(graph_, node, address);
   return x;
+}
+
+int WholeFunction::is_nan(int node) {
+  const auto holds = [this](Op comparison, int a, int b) {
+    return graph_.make(Op::select, graph_.make(comparison, a, b), Graph::one, Graph::zero);
+  };
+  const auto size_of = [this](int one) { return graph_.make(Op::absolute, one); };
+  const auto is_zero = [&](int one) { return holds(Op::less_equal, size_of(one), Graph::zero); };
+  while (static_cast<int>(is_nan_.size()) <= node) {
+    const auto [op, at] = graph_.nodes()[is_nan_.size()];
+    int found = Graph::zero;
+    if (op == Op::parameter && std::isnan(parameters_[at[0]])) {
+      found = Graph::one;
+    } else if (op == Op::sqrt || op == Op::log) {
+      found = holds(Op::less, at[0], Graph::zero);
+    } else if (op == Op::asin || op == Op::acos) {
+      found = holds(Op::less, Graph::one, size_of(at[0]));
+    } else if (op == Op::power) {
+      const int is_whole = is_zero(graph_.make(Op::fmod, at[1], Graph::one));
+      found = choose(is_whole, Graph::zero, holds(Op::less, at[0], Graph::zero));
+    } else if (op == Op::divide) {
+      found = choose(is_zero(at[1]), is_zero(at[0]), Graph::zero);
+    }
+    if (op == Op::select) {
+      found = graph_.make(Op::select, at[0], is_nan_[at[1]], is_nan_[at[2]]);
+    } else if (op != Op::less && op != Op::less_equal) {
+      for (int k = 0; k < operand_count(op); ++k)
+        found = graph_.make(Op::add, found, is_nan_[at[k]]);
+    }
+    is_nan_.push_back(found);
+  }
+  return choose(is_nan_[node], Graph::one, Graph::zero);
 }
 
 std::vector<double> WholeFunction::evaluate(const std::vector<int>& nodes, const double* u,

@@ -146,6 +146,14 @@ function suci.param(name, default)
   if type(default) == "boolean" then
     return expect(value == "true" or value == "false", source, "true or false", value) == "true"
   end
+  if type(default) == "table" or (default == nil and value:find "^%b{}$") then
+    local list = {}
+    for word in (value:match "^%s*{(.*)}%s*$" or value):gmatch "[^,%s]+" do
+      list[#list + 1] = check_number(source .. "[" .. #list + 1 .. "]", tonumber(word) or word)
+      if math_type(default and default[1]) == "float" then list[#list] = list[#list] + 0.0 end
+    end
+    return list
+  end
   if default == nil then return tonumber(value) or value end
   local number = check_number(source, tonumber(value) or value)
   -- An integer where the model has a float would wrap round in place of growing.
@@ -676,9 +684,9 @@ function Model:run(given)
   return history, statistics
 end
 
--- Runs a model file with these parameters, and returns its model.
-function suci.load(path, parameters)
-  local chunk = native.compile(expect(type(path) == "string", "load: the path", "a string", path))
+-- Runs a model file with these parameters, and returns its model. A host may pass the compiled text in its place.
+function suci.load(path, parameters, compiled)
+  local chunk = compiled or native.compile(expect(type(path) == "string", "load: the path", "a string", path))
   local outer_settings, outer_declared = settings, declared
   local given, known = parameters or {}, {}
   settings, declared = expect(type(given) == "table", "load: the parameters", "a table", given), known

@@ -88,7 +88,12 @@ Script::Script(const std::string& path, const ScriptOptions& options)
     lua_setfield(state, -2, name.c_str());
   }
   try {
-    call(state, 2, 1);
+    if (const auto& text = options.text) {
+      const std::string name = "@" + std::filesystem::path(path).filename().string();
+      if (luaL_loadbufferx(state, text->data(), text->size(), name.c_str(), "t") != LUA_OK)
+        throw InputError(lua_tostring(state, -1));
+    }
+    call(state, options.text ? 3 : 2, 1);
   } catch (const InputError& error) {
     // A tail call or error(message, 0) leaves no position, but the file can still be named.
     const std::string message = error.what();

@@ -64,10 +64,6 @@ std::unique_ptr<Run> run_of_problem(const py::dict& problem, const py::dict& giv
   std::unique_ptr<Run> run = terms.spelling([&] { return start_problem(problem, given, rows); });
   run->terms = terms;
   run->simulation.stops_at = problem["stops_at"].cast<std::vector<int>>();
-  if (!problem["recorded_f"].is_none() || py::len(problem["checks"]) > 0) {
-    if (problem["is_endless"].cast<bool>()) run->further_audits = Run::Audits::ever_rarer;
-    if (problem["may_change"].cast<bool>()) run->further_audits = Run::Audits::each_step;
-  }
   if (const auto commit = option<py::object>(problem, "commit")) {
     run->commit = [function = Callback(*commit), t0 = problem["t0"].cast<double>()](
                       const State& at) { function(t0 + at.t, to_array(at.u), to_array(at.v)); };
@@ -176,11 +172,6 @@ void bind_run(py::module_& module) {
       .def(
           "calls_of_f",
           [](const Run& run) { return source_of(run) != nullptr ? source_of(run)->calls_of_f : 0; })
-      .def("lapse",
-           [](const Run& run) {
-             return to_tuple(run,
-                             source_of(run) != nullptr ? source_of(run)->lapse() : std::nullopt);
-           })
       .def_property_readonly(
           "is_stopped", [](const Run& run) { return run.simulation.stopping_event() != nullptr; })
       .def_readonly("is_partial", &Run::is_partial);
@@ -192,12 +183,14 @@ void bind(py::module_& module) {
   module.attr("version") = SUCI_VERSION;
   py::register_exception_translator(translate_error);
   py::class_<lua::Script>(module, "Script")
-      .def(py::init(
-          [](const std::string& path, const std::map<std::string, std::string>& parameters) {
+      .def(
+          py::init([](const std::string& path, const std::map<std::string, std::string>& parameters,
+                      const std::optional<std::string>& text) {
             const Unlocked unlocked;
             static const PythonTerms terms;
             lua::ScriptOptions options{parameters};
             options.terms = &terms;
+            options.text = text;
             return std::make_unique<lua::Script>(path, options);
           }))
       .def("dofs", &lua::Script::dofs)

@@ -244,7 +244,8 @@ void add_compiled_forces(const py::dict& given, Clock clock, bool is_adaptive, P
           f(clock(at.t), to_array(at.u.data(), size), to_array(at.v.data(), size)), size, "f"));
     });
   };
-  source.compare_forces(std::move(own), plain);
+  source.checks.compiled = std::move(own);
+  source.checks.f = plain;
 }
 
 void add_imposed(const py::tuple& given, double t_end, bool is_adaptive, Model& model) {
@@ -260,19 +261,53 @@ void add_imposed(const py::tuple& given, double t_end, bool is_adaptive, Model& 
   model.imposed.push_back(support_motion(dof, record, 1));
 }
 
-}  // namespace
+// What a revision has changed of K and C, which a run keeps as they were.
+class MatrixForce final : public Force {
+ public:
+  MatrixForce(const SparseMatrix& damping, const SparseMatrix& stiffness)
+      : damping_(damping), stiffness_(stiffness) {}
 
-Model to_model(const py::dict& given, bool is_adaptive, std::vector<double> output_times) {
+  void add_force(const Point& at, VectorView r) override {
+    const Index size = stiffness_.rows();
+    r.head(size) += damping_ * at.v.head(size) + stiffness_ * at.u.head(size);
+  }
+  bool add_tangents(const Point& /*at*/, Tangents& tangents) override {
+    for_each_entry(damping_, [&](Index i, Index j, double value) { tangents.add(i, j, value, 0); });
+    for_each_entry(stiffness_,
+                   [&](Index i, Index j, double value) { tangents.add(i, j, 0, value); });
+    return true;
+  }
+  ForceTraits traits() const override {
+    ForceTraits traits;
+    traits.linear = traits.smooth = true;
+    return traits;
+  }
+
+ private:
+  SparseMatrix damping_;
+  SparseMatrix stiffness_;
+};
+
+void take_over(Model revised, Model& model) {
+  const SparseMatrix damping = (revised.damping - model.damping).pruned();
+  const SparseMatrix stiffness = (revised.stiffness - model.stiffness).pruned();
+  if (damping.nonZeros() + stiffness.nonZeros() > 0)
+    revised.forces.push_back(std::make_shared<MatrixForce>(damping, stiffness));
+  require((revised.mass - model.mass).norm() == 0,
+          "an action has changed the mass; give it as a plain function");
+  model.forces = revised.forces;
+  model.loads = revised.loads;
+  model.imposed = revised.imposed;
+  model.events = revised.events;
+  model.mechanism = revised.mechanism;
+}
+
+Model described_model(const py::dict& given, bool is_adaptive, PythonSource* source) {
   const Clock clock{given["t0"].cast<double>(), given["t1"].cast<double>()};
   const double t_end = clock.t1 - clock.t0;
   Model model(static_cast<Index>(py::len(given["u0"])));
   const Index size = model.dofs();
-  const auto source = std::make_shared<PythonSource>(
-      ModelSource::Traits{1, given["has_callbacks"].cast<bool>(), !given["commit"].is_none(),
-                          to_vector(given["atols"]), given["may_change"].cast<bool>(),
-                          std::move(output_times), clock.t0},
-      size);
-  model.source = source;
+  source->checks = {};
   model.u0 = to_vector(given["u0"]);
   model.v0 = to_vector(given["v0"]);
   model.mass = to_sparse(given["mass"], size);
@@ -319,8 +354,32 @@ Model to_model(const py::dict& given, bool is_adaptive, std::vector<double> outp
   }
   for (const py::handle item : given["checks"]) {
     const auto check = item.cast<py::tuple>();
-    source->add_check(check[0].cast<std::string>(), check[1].ptr());
+    source->checks.others.emplace_back(check[0].cast<std::string>(), check[1].ptr());
   }
+  return model;
+}
+
+}  // namespace
+
+Model to_model(const py::dict& given, bool is_adaptive, std::vector<double> output_times) {
+  const auto source = std::make_shared<PythonSource>(
+      ModelSource::Traits{1, given["has_callbacks"].cast<bool>(), !given["commit"].is_none(),
+                          to_vector(given["atols"]), given["may_change"].cast<bool>(),
+                          std::move(output_times), given["t0"].cast<double>(),
+                          given["is_endless"].cast<bool>()},
+      static_cast<Index>(py::len(given["u0"])));
+  Model model = described_model(given, is_adaptive, source.get());
+  model.source = source;
+  source->first_checks = source->checks;
+  if (given["revise"].is_none()) return model;
+  source->reviser = [revise = Callback(given["revise"].ptr()), is_adaptive,
+                     own = source.get()](Model& running) {
+    return passing_exceptions([&] {
+      const py::object revised = revise();
+      if (!revised.is_none()) take_over(described_model(revised, is_adaptive, own), running);
+      return !revised.is_none();
+    });
+  };
   return model;
 }
 

@@ -97,10 +97,14 @@ void bind_recording(py::module_& module) {
              });
            })
       .def("interpolate",
-           [](WholeFunction& whole, const NodeArray& x, const Array& xs, const Array& ys) {
+           [](WholeFunction& whole, const NodeArray& x, const Array& knots, const Array& pieces) {
              const std::vector<int> nodes =
-                 whole.interpolate(to_nodes(x), to_list(xs), to_list(ys));
+                 whole.interpolate(to_nodes(x), compiler::Curve(to_list(knots), to_list(pieces)));
              return make_vector(x.size(), nodes.data());
+           })
+      .def("is_nan",
+           [](WholeFunction& whole, const NodeArray& nodes) {
+             return each_of(nodes.size(), [&](auto k) { return whole.is_nan(nodes.data()[k]); });
            })
       .def("evaluate", [](const WholeFunction& whole, const NodeArray& nodes, double t,
                           const Array& u, const Array& v, double noise) {

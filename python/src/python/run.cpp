@@ -39,23 +39,12 @@ void Run::keep_span(double from) {
   }
 }
 
-// In the middle of the step, since a function may jump at its ends.
-void Run::audit(double from) {
-  ++steps_;
-  const bool is_power_of_two = (steps_ & (steps_ - 1)) == 0;
-  if (further_audits == Audits::none || (further_audits == Audits::ever_rarer && !is_power_of_two))
-    return;
-  integrator.interpolate((from + integrator.state().t) / 2, sample_);
-  integrator.model().source->audit(sample_, {});
-}
-
 void Run::observe(const StepResult& step) {
   const State& state = integrator.state();
   for (const std::size_t event : step.events)
     occurrences.push_back({event, state.t, state.u(dofs), state.v(dofs)});
   is_partial = step.partial;
   if (is_dense) keep_span(from_);
-  audit(from_);
   if (probe) probed = probe(state);
   if (commit) commit(state);
 }

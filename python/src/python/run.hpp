@@ -32,10 +32,6 @@ class Run {
   /// If set, it gives the values at a state of what the user may change between steps.
   std::function<std::vector<Vector>(const State&)> probe;
   std::vector<Vector> probed;  ///< At the end of the last step.
-  /// The integrator audits compiled functions at even shares of the span. That says little of a run
-  /// without end, and nothing of the user's code between two steps.
-  enum class Audits { none, ever_rarer, each_step };
-  Audits further_audits = Audits::none;
 
   std::vector<double> rows;
   /// For each step: its start and end, and then u, v and a of the output DOFs at each.
@@ -47,10 +43,8 @@ class Run {
  private:
   void observe(const StepResult& step);
   void keep_span(double from);
-  void audit(double from);
 
   double from_ = 0;  // Of the last step.
-  std::int64_t steps_ = 0;
   State sample_;
 };
 

@@ -2,23 +2,18 @@
 
 namespace suci::python {
 
-void PythonSource::compare_forces(Model compiled, std::function<Vector(const State&)> f) {
-  compiled_ = std::move(compiled);
-  f_ = std::move(f);
-}
-
 // Terms may cancel, so their rounding is judged by their own size, and by that of the state's.
-bool PythonSource::forces_agree(const State& state) {
-  const Index size = compiled_->dofs();
-  const Vector expected = f_(state);
+bool PythonSource::forces_agree(const State& state) const {
+  const Index size = checks.compiled->dofs();
+  const Vector expected = checks.f(state);
   const Vector none;
-  Vector scale = compiled_->stiffness.cwiseAbs() * state.u.head(size).cwiseAbs() +
-                 compiled_->damping.cwiseAbs() * state.v.head(size).cwiseAbs();
+  Vector scale = checks.compiled->stiffness.cwiseAbs() * state.u.head(size).cwiseAbs() +
+                 checks.compiled->damping.cwiseAbs() * state.v.head(size).cwiseAbs();
   const auto force_at = [&](double stretch) {
     const Vector u = stretch * state.u.head(size);
     const Vector v = stretch * state.v.head(size);
-    Vector sum = compiled_->stiffness * u + compiled_->damping * v;
-    for (const auto& force : compiled_->forces) {
+    Vector sum = checks.compiled->stiffness * u + checks.compiled->damping * v;
+    for (const auto& force : checks.compiled->forces) {
       Vector own = Vector::Zero(size);
       force->add_force({{v.data(), size}, {u.data(), size}, {none.data(), 0}, state.t},
                        {own.data(), size});
@@ -35,28 +30,23 @@ bool PythonSource::forces_agree(const State& state) {
       .all();
 }
 
-void PythonSource::audit(const State& state, const Vector& /*history*/) {
-  if (warning_ || (!compiled_ && checks_.empty())) return;
+std::optional<Diagnostic> PythonSource::audit(const State& state, const Vector& /*history*/) {
+  if (!checks.compiled && checks.others.empty()) return {};
   const Locked locked;
-  const auto note_lapse = [&](const std::string& name) {
-    warning_ = {
-        Code::stale_law,
-        message("at ", phrase::time(state.t), ", ", name,
-                " no longer gives what it did when it was compiled, so the result is wrong; what ",
-                "changes during a run needs a plain f, load or constraint")};
+  const auto lapse = [](const std::string& name) {
+    return Diagnostic{
+        Code::stale_law, message(name, " no longer gives what it did when it was compiled"),
+        message("what changes outside an event's action needs a plain f, load or constraint")};
   };
-  if (compiled_ && !forces_agree(state)) return note_lapse("f");
-  for (const auto& check : checks_) {
+  if (checks.compiled && !forces_agree(state)) return lapse("f");
+  for (const auto& check : checks.others) {
     const bool agrees = passing_exceptions([&] {
       return check.second(state.t, to_array(state.u.data(), dofs_), to_array(state.v.data(), dofs_))
           .cast<bool>();
     });
-    if (!agrees) return note_lapse(check.first);
+    if (!agrees) return lapse(check.first);
   }
-}
-
-void PythonSource::add_warnings(std::vector<Diagnostic>& warnings) const {
-  if (warning_) warnings.push_back(*warning_);
+  return {};
 }
 
 }  // namespace suci::python

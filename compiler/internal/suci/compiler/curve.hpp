@@ -7,15 +7,18 @@
 
 namespace suci::compiler {
 
-/// A function through points, constant beyond the first and the last. A recorded law refers to it
+/// A function that is a polynomial between its knots. A recorded law refers to it
 /// by its address, as a parameter, so laws on different curves share a batch.
 class Curve {
  public:
   /// What a segment's row holds. The polynomial is in the distance from `origin`.
   enum Field { low, high, origin, constant, linear, quadratic, cubic, fields };
 
-  /// Straight lines, or the natural cubic spline. Throws InputError unless the xs rise.
+  /// Straight lines, or the natural cubic spline, constant beyond the ends. Throws InputError
+  /// unless the xs rise.
   Curve(std::vector<double> xs, const std::vector<double>& ys, bool smooth);
+  /// Any cubics, one more than the rising knots. Each is an origin and four coefficients.
+  Curve(std::vector<double> knots, const std::vector<double>& pieces);
 
   double operator()(double x) const;
   /// The same as nodes, given that of the parameter which holds `address`.

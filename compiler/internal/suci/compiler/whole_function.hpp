@@ -21,8 +21,10 @@ class WholeFunction {
     parameters_[graph_.nodes()[argument].operands[0]] = value;
   }
   int choose(int truth, int if_true, int if_false);
-  std::vector<int> interpolate(std::vector<int> x, std::vector<double> xs,
-                               const std::vector<double>& ys);
+  std::vector<int> interpolate(std::vector<int> x, Curve curve);
+  /// The truth of whether a function has left its domain on the way to this node. It compares the
+  /// operands, so a run can locate where that happens.
+  int is_nan(int node);
 
   /// By the standard library, node by node. Each result is spoilt by up to the share `noise`.
   std::vector<double> evaluate(const std::vector<int>& nodes, const double* u, const double* v,
@@ -50,6 +52,7 @@ class WholeFunction {
   std::vector<double> parameters_;
   std::unordered_map<double, int> constants_;
   Curves curves_;
+  std::vector<int> is_nan_;  // For each of the first nodes, a count of the domains that were left.
 };
 
 }  // namespace suci::compiler

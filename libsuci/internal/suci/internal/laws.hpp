@@ -104,7 +104,8 @@ class ModelSource {
     /// The user takes each step, and may change the functions in between.
     bool is_stepped_by_user = false;
     std::vector<double> output_times{};
-    double start_time = 0;  ///< What its functions add to the run's time, which rounds that.
+    double start_time = 0;    ///< What its functions add to the run's time, which rounds that.
+    bool is_endless = false;  ///< The final time only bounds a run that an event or the user ends.
   };
 
   virtual ~ModelSource() = default;
@@ -113,8 +114,9 @@ class ModelSource {
   virtual void begin_run() {}
   /// If the variables have changed, replaces the forces and signals, and sorts the history to suit.
   virtual bool revise(Model& /*model*/, Vector& /*history*/) { return false; }
-  /// Compares the running kernels with the source's own functions, at a state within a step.
-  virtual void audit(const State& state, const Vector& history) = 0;
+  /// Compares the running kernels with the source's own functions, at a state within a step. A
+  /// difference ends the run.
+  virtual std::optional<Diagnostic> audit(const State& state, const Vector& history) = 0;
   /// Whether that load's function was recorded, so that all its jumps are known.
   virtual bool is_recorded(std::size_t /*load*/) const { return false; }
   /// Where a state, counted in the order of declaration, lies in the history.
@@ -123,7 +125,7 @@ class ModelSource {
   virtual void migrate(Vector& /*history*/) const {}
   /// What a DOF belongs to, or nothing.
   virtual std::string dof_name(Index /*dof*/) const { return {}; }
-  virtual void add_warnings(std::vector<Diagnostic>& warnings) const = 0;
+  virtual void add_warnings(std::vector<Diagnostic>& /*warnings*/) const {}
   /// The changes to the variables. After loading, `revise` must follow.
   virtual void archive(const Archive& /*archive*/) {}
 };

@@ -161,7 +161,9 @@ std::vector<ComplexMode> complex_modes(const Model& model, const ComplexSearch& 
     return std::abs(a.eigenvalue) < std::abs(b.eigenvalue);
   });
   if (static_cast<Index>(found.size()) > count) found.resize(count);
-  if (moves && !found.empty()) require_steady(model, point, found, sigma, pencil.turning_rate());
+  // A structure has no frame to turn, so its modes are those of its first instant.
+  if (moves && model.mechanism && !found.empty())
+    require_steady(model, point, found, sigma, pencil.turning_rate());
 
   std::vector<ComplexMode> modes;
   for (auto& [eigenvalue, state] : found) {

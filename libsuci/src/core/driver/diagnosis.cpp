@@ -16,7 +16,9 @@ constexpr double jump_rounding = 1e-9;
 bool jumps_with_velocity(const System& system, const Context& context, const State& state,
                          double dt) {
   const Vector weights = irregular_weights(system.size());
-  const double reach = dt * state.a.lpNorm<Eigen::Infinity>();
+  // While it sticks there is no acceleration, so the rounding of u / dt must do.
+  const double reach =
+      dt * state.a.lpNorm<Eigen::Infinity>() + 1e-15 * state.u.lpNorm<Eigen::Infinity>() / dt;
   const auto force_at = [&](double share) {
     const Vector v = state.v + share * (reach > 0 ? probed_steps * reach : dt) * weights;
     Vector force = Vector::Zero(system.size());
@@ -51,6 +53,28 @@ bool has_ideal_friction(const System& system, const Context& context, const Stat
                         double dt) {
   bool jumps = false;
   return stays_in_range([&] { jumps = jumps_with_velocity(system, context, state, dt); }) && jumps;
+}
+
+bool ChatterWatch::sticks(const System& system, const Context& context, const State& state,
+                          double last_dt, const Statistics& counts) {
+  constexpr std::int64_t solves_before_looking = 500;     // A look costs as much as 50.
+  constexpr std::int64_t most_solves = 3000;              // A reversal is passed in under 1000.
+  constexpr double crawl_share = 1e-3;                    // Of the run.
+  constexpr std::int64_t struggling_factorizations = 20;  // In a step.
+  const std::int64_t solves = counts.linear_solves - solves_;
+  if (solves < solves_before_looking) return false;
+  const std::int64_t factorizations = counts.factorizations - factorizations_;
+  const bool labours =
+      (state.t - t_ < crawl_share * system.t_end() && 20 * factorizations > solves) ||
+      factorizations > struggling_factorizations * (counts.steps - steps_);
+  if (labours && !system.forces().traits().smooth &&
+      has_ideal_friction(system, context, state, last_dt))
+    return solves > most_solves;
+  t_ = state.t;
+  steps_ = counts.steps;
+  solves_ = counts.linear_solves;
+  factorizations_ = counts.factorizations;
+  return false;
 }
 
 }  // namespace suci

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/model/context.hpp"
+#include "suci/integrator.hpp"
 
 namespace suci {
 
@@ -10,5 +11,19 @@ bool has_ideal_friction(const System& system, const Context& context, const Stat
 
 /// Names each DOF by its body or joint, where the model's source knows one.
 Diagnostic with_names(const ModelSource* source, Diagnostic diagnostic);
+
+/// Finds a run that crawls along a force's jump with a velocity, and so would never fail.
+class ChatterWatch {
+ public:
+  bool sticks(const System& system, const Context& context, const State& state, double last_dt,
+              const Statistics& counts);
+
+ private:
+  // All of the start of the present stretch.
+  double t_ = 0;
+  std::int64_t steps_ = 0;
+  std::int64_t solves_ = 0;
+  std::int64_t factorizations_ = 0;
+};
 
 }  // namespace suci

@@ -95,6 +95,8 @@ double Driver::usual_dt() const {
 
 StepResult Driver::step() {
   try {
+    if (chatter_.sticks(system_, context_, current_, current_.t - previous_.t, statistics_))
+      throw StepFailure({Code::step_too_small, message("the steps crawl")});
     return take_step();
   } catch (const StepFailure& failure) {
     Diagnostic cause = failure.diagnostic();

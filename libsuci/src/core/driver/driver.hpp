@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/driver/diagnosis.hpp"
 #include "core/driver/step_planner.hpp"
 #include "core/judges/error_control.hpp"
 #include "core/judges/event_locator.hpp"
@@ -94,6 +95,7 @@ class Driver {
   bool stopped_ = false;
   bool renews_massless_ = false;
   bool has_error_ = false;  // Error control has judged the trial.
+  ChatterWatch chatter_;
   DenseOutput trial_motion_;
   DenseOutput last_motion_;
   Vector history_before_;

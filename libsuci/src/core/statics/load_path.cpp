@@ -140,9 +140,15 @@ LoadPath::Outcome LoadPath::balance(State& state, const Vector& before, const Le
   Vector predicted = state.u;
   PartValues stride = form.norm(state.u - before);
   PartValues last = PartValues::Constant(sigma_.size(), HUGE_VAL);
+  Eigen::Array<bool, -1, 1> was_close = last < 0;
   for (int iteration = 0; iteration < most_static_iterations; ++iteration, ++iterations) {
     if (!equation_.linearize(state)) return Outcome::failed;
-    const PartValues left = equation_.imbalance(state, way(state));
+    PartValues left = equation_.imbalance(state, way(state));
+    // What passes for a stiff spring's rounding may be a soft one's force, so a part that has moved
+    // gets one more correction.
+    const Eigen::Array<bool, -1, 1> is_close = left <= 1;
+    left = (is_close && !was_close && left > 1e-3 && stride > 0 && sigma_ > 0).select(2, left);
+    was_close = is_close;
     const auto has_stalled = left > last / 2;
     const PartValues moves = (left > 1).cast<double>();
     if ((left <= 1 || (has_stalled && left <= bearable_imbalance)).all()) return Outcome::balanced;
@@ -206,6 +212,8 @@ bool LoadPath::settle(State& state, bool& was_nudged) {
   if (!equation_.linearize(state))
     fail_with(Code::not_finite, "a force is NaN or infinite in the search for a static state");
   PartValues sigma = (sigma_ > 0).select(sigma_, first_springs * equation_.stiffest());
+  const PartValues real_force = (equation_.imbalance(state, way(state)) > bearable_imbalance)
+                                    .select(equation_.unbalanced_force(), HUGE_VAL);
   bool fell = false;
   double softest = 0;
   for (int count = 0; count < most_settling_steps && sigma[0] > softest; ++count) {
@@ -222,8 +230,10 @@ bool LoadPath::settle(State& state, bool& was_nudged) {
     const Vector moved = state.u - before.u;
     const PartValues held = form.norm(equation_.held_back(moved));
     equation_.linearize(state);
-    const Eigen::Array<bool, -1, 1> is_still =
-        equation_.imbalance(state, way(state)) <= bearable_imbalance;
+    const PartValues left = equation_.imbalance(state, way(state));
+    // It has gone so far that its load is lost in the rounding.
+    if ((left <= 2 && equation_.unbalanced_force() > real_force / 2).any()) break;
+    const Eigen::Array<bool, -1, 1> is_still = left <= bearable_imbalance;
     if (is_still.all() && !is_stable()) {
       const Vector direction = equation_.falling_direction(sigma);
       const PartValues length = way(state);

@@ -26,6 +26,7 @@ class StaticEquation {
   /// For each part, how far it is out of balance, where 1 is the tolerance. `way` is how far it has
   /// moved.
   PartValues imbalance(const State& state, const PartValues& way) const;
+  PartValues unbalanced_force() const { return form_.force_norm(residual_); }
   bool factorize(const PartValues& sigma);
   /// What to subtract from the state in the parts that have a 1, with the springs anchored `pull`
   /// behind it.

@@ -129,15 +129,15 @@ bool LiveModel::revise(Model& model, Vector& history) {
   return true;
 }
 
-void LiveModel::audit(const State& state, const Vector& history) {
+std::optional<Diagnostic> LiveModel::audit(const State& state, const Vector& history) {
   for (const SampleElement& sample : current_->samples) {
-    if (!warning_.empty()) return;
     if (sample.agrees(state, history)) continue;
-    warning_ = text(
-        sample.origin, ": at t = ", state.t,
-        ", the compiled law no longer gives what this function does, ",
-        "so the result is wrong; have it depend on its arguments alone, or call it through pcall");
+    return Diagnostic{
+        Code::stale_law,
+        message("the law at ", sample.origin, " no longer gives what it did when it was compiled"),
+        message("have it depend on its arguments alone, or call it through pcall")};
   }
+  return {};
 }
 
 void LiveModel::migrate(Vector& history) const {
@@ -147,7 +147,7 @@ void LiveModel::migrate(Vector& history) const {
 void LiveModel::add_warnings(std::vector<Diagnostic>& warnings) const {
   for (const std::string& warning : callbacks_.warnings)
     warnings.push_back({Code::doubtful_input, message(warning)});
-  if (!warning_.empty()) warnings.push_back({Code::stale_law, message(warning_)});
+  if (!warning_.empty()) warnings.push_back({Code::doubtful_input, message(warning_)});
 }
 
 void LiveModel::archive(const Archive& archive) {

@@ -31,7 +31,7 @@ class LiveModel final : public ModelSource {
   Traits traits() const override { return {build_.threads}; }
   void begin_run() override;
   bool revise(Model& model, Vector& history) override;
-  void audit(const State& state, const Vector& history) override;
+  std::optional<Diagnostic> audit(const State& state, const Vector& history) override;
   bool is_recorded(std::size_t load) const override {
     return load < is_recorded_.size() && is_recorded_[load];
   }
