@@ -166,7 +166,10 @@ suci_internal_library(
   src/io/matrices/plain_matrix.cpp
   src/io/mesh.cpp
   src/io/number_reader.cpp
-  src/io/records/cell_table.cpp
+  src/io/tables/cell_table.cpp
+  src/io/tables/splitter.cpp
+  src/io/tables/stamps.cpp
+  src/io/tables/text_table.cpp
   src/io/records/columns.cpp
   src/io/records/cosmos.cpp
   src/io/records/csmip.cpp

@@ -13,7 +13,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
     pybind11-dev python3-dev python3-numpy python3-scipy python3-pytest python3-meshio python3-sympy procps)
   ci_packages=("${test_packages[@]}" git dpkg-dev file clang clang-format clang-tidy libclang-rt-dev
     lua-check shellcheck flake8 mypy python3-getfem python3-matplotlib python3-pip python3-setuptools python3-wheel
-    python3-venv g++-11)
+    python3-venv g++-11 mpich)
   [[ $(uname -m) != x86_64 ]] || ci_packages+=(g++-aarch64-linux-gnu)
 }
 

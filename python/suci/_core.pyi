@@ -54,7 +54,7 @@ class Run:
 
 
 def read_record(path: str, dt: Optional[float], column: Union[int, str, None], time_column: Union[int, str, None],
-                rows: bool, quantity: Optional[str], start: Optional[float],
+                rows: bool, quantity: Optional[str], start: Optional[float], unit: str,
                 ) -> tuple[Array, Array, str, bytes, list[str]]: ...
 
 

@@ -39,18 +39,18 @@ def _from_zero(message: str) -> str:
 
 def read_record(path: Path, *, dt: Optional[float] = None, column: Union[int, str, None] = None,
                 time_column: Union[int, str, None] = None, channel: Optional[int] = None, rows: bool = False,
-                quantity: Optional[str] = None, start: Optional[float] = None) -> Record:
+                quantity: Optional[str] = None, start: Optional[float] = None, unit: str = "") -> Record:
     """Reads a record, with the options of Lua's ``suci.record``.
 
     Columns are given by title or, like channels, by an index from 0.
     """
     try:
-        times, values, found, unit, doubts = _core.read_record(
-            os.fspath(path), dt, channel if column is None else column, time_column, rows, quantity, start)
+        times, values, found, stated, doubts = _core.read_record(
+            os.fspath(path), dt, channel if column is None else column, time_column, rows, quantity, start, unit)
     except InputError as error:
         raise InputError(_from_zero(str(error))) from None
     warn(map(_from_zero, doubts))
-    return Record(times, values, None if found == "unknown" else found, unit.decode(errors="replace") or None)
+    return Record(times, values, None if found == "unknown" else found, stated.decode(errors="replace") or None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -149,9 +149,12 @@ def _support(dof: int, signal: Any, recorder: Recorder) -> Any:
     """A record or a recording for the native module, or else a constraint."""
     _refuse_g("imposed", signal)
     if isinstance(signal, (list, tuple)) and len(signal) == 2:
-        signal = Record(vector("imposed: the times", signal[0]), vector("imposed: the values", signal[1]))
+        signal = Record(vector("imposed: the times", signal[0]), vector("imposed: the values", signal[1]), "displacement")
     if isinstance(signal, Record):
-        return signal.times - recorder.t0, signal.values, signal.quantity or "displacement"
+        if signal.quantity is None:
+            raise InputError("imposed: the record does not say what it records; pass quantity='displacement', "
+                             "'velocity' or 'acceleration'")
+        return signal.times - recorder.t0, signal.values, signal.quantity
     motion = signal if callable(signal) else lambda t: float(real("imposed", signal))
     try:
         return recorder.record(f"imposed[{dof}]", compile(motion), Form(0), 1)

@@ -89,3 +89,30 @@ def test_without_the_option_one_rank_runs(command):
 def test_a_factor_that_cannot_fit_is_refused_before_it_is_tried(command):
     run = command("run", *BLOCK, "--set", "side=32", before=["prlimit", "--data=600000000"])
     assert run.status == 2 and "a direct solve of this model needs" in run.err and "--solver petsc" in run.err
+
+
+@pytest.mark.parametrize("solver", ["petsc", "petsc-cg"])
+def test_a_system_with_fewer_rows_than_ranks(command, tmp_path, solver):
+    (tmp_path / "loose.lua").write_text("""local m = require "suci".model { mass = { 0, 1, 1, 1 }, t_end = 0.1, dt = 0.01 }
+        for k = 1, 4 do m:spring(k - 1, k, 100) end
+        m:load(1, 1)
+        return m""")
+    run = "run", "loose.lua", "-o", "-"
+    assert_alike(history(command(*run, "--solver", solver, ranks=2)), history(command(*run)))
+
+
+def test_mumps_gets_the_workspace_that_its_pivoting_needs(command, tmp_path):
+    (tmp_path / "skew.lua").write_text("""local suci, side = require "suci", 40
+        local m, C = suci.model { dofs = side * side, t_end = 0.2, dt = 0.1 }, suci.sparse(side * side)
+        for k = 1, side * side do
+          m:spring(0, k, 1)
+          for _, other in ipairs { k % side > 0 and k + 1 or 0, k + side <= side * side and k + side or 0 } do
+            if other > 0 then C:add(k, other, 1e5):add(other, k, -1e5) end
+          end
+        end
+        m:damping(C)
+        m:load(1, 1)
+        m:output(1)
+        return m""")
+    run = "run", "skew.lua", "-o", "-", "--no-verify"
+    assert_alike(history(command(*run, "--solver", "petsc", ranks=1)), history(command(*run)), 1e-6)

@@ -46,6 +46,8 @@ void ModelArguments::declare(Command& command) {
   command.group("Model");
   command.repeated("--set", "NAME=VALUE", assignments,
                    "Set a suci.param of the model; may be repeated");
+  command.option("--seed", "N", seed,
+                 "For math.random (default 0); each case of a sweep derives its own");
   declare_options(command, OptionRow::Group::model, choices);
   command.option("--dofs", "LIST", dofs, "The DOFs to report, such as 1,5 or all");
   command.option("--petsc-options", "TEXT", petsc_options, "PETSc's own, such as '-ksp_monitor'");
@@ -77,6 +79,9 @@ lua::Script ModelArguments::load_on_this_rank() const {
   require(threads.value_or(1) <= 256, "--threads: at most 256 can be used");
   limit_threads(threads.value_or(1));
   lua::ScriptOptions options;
+  require(std::abs(seed.value_or(0)) < 1e15 && std::fmod(seed.value_or(0), 1) == 0,
+          "--seed needs a whole number");
+  options.seed = static_cast<std::int64_t>(seed.value_or(0));
   options.trusted = trusted;
   options.terms = &flag_terms();
   options.memory_mib = lua_memory.value_or(options.memory_mib);

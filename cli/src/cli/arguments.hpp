@@ -28,6 +28,7 @@ struct ModelArguments {
   std::optional<std::string> petsc_options;
   std::optional<int> threads;
   std::optional<double> lua_memory;
+  std::optional<double> seed;
   bool trusted = false;
 
   void declare(Command& command);

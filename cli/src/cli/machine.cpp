@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cstdlib>
+#include <filesystem>
 #include <initializer_list>
 #include <limits>
 #include <memory>
@@ -25,6 +26,20 @@ void limit_threads(int threads) {
   call("openblas_set_num_threads", threads);
   // CHOLMOD would start four threads of its own. `run_on_threads` lifts this for our loops.
   call("omp_set_max_active_levels", 0);
+}
+
+void restart_if_memory_is_capped(char** argv) {
+  const auto is_capped = [](auto resource) {
+    rlimit limit{};
+    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+  };
+  const char* threads = std::getenv("OPENBLAS_NUM_THREADS");
+  if (!(is_capped(RLIMIT_AS) || is_capped(RLIMIT_DATA)) ||
+      (threads != nullptr && std::string_view(threads) == "1"))
+    return;
+  setenv("OPENBLAS_NUM_THREADS", "1", 1);
+  std::error_code ignored;
+  execv(std::filesystem::read_symlink("/proc/self/exe", ignored).c_str(), argv);
 }
 
 void prefer_huge_pages() {

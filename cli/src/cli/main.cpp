@@ -48,6 +48,7 @@ int run_program(int argc, char** argv) {
 }  // namespace
 
 int main(int argc, char** argv) {
+  restart_if_memory_is_capped(argv);
   const int status = run_program(argc, argv);
   stop_petsc();
   return status;

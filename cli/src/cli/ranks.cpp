@@ -19,16 +19,44 @@ std::optional<int> count_in(const char* variable) {
   return number >= 0 && number < 1e9 ? std::optional(static_cast<int>(*number)) : std::nullopt;
 }
 
+std::vector<std::string> words_in(pid_t process, const char* entry, char separator) {
+  std::ifstream file(text("/proc/", process, "/", entry));
+  std::vector<std::string> words;
+  for (std::string word; std::getline(file, word, separator);) words.push_back(word);
+  return words;
+}
+
+bool is_named(pid_t process, const char* name) {
+  const auto own = words_in(process, "comm", '\n');
+  return !own.empty() && own[0].rfind(name, 0) == 0;
+}
+
+// MPICH's mpiexec starts a proxy on each machine, and only tells it the command through a socket.
+bool has_same_command_as_mpiexec(pid_t proxy) {
+  pid_t launcher = 0;
+  for (const std::string& line : words_in(proxy, "status", '\n')) {
+    if (line.rfind("PPid:", 0) == 0)
+      launcher = static_cast<pid_t>(parse_number(trimmed(line.substr(5))).value_or(0));
+  }
+  if (!is_named(launcher, "mpi")) return true;  // On another machine.
+  const auto given = words_in(launcher, "cmdline", '\0');
+  const auto own = words_in(getpid(), "cmdline", '\0');
+  return std::count(given.begin(), given.end(), ":") == 0 && given.size() > own.size() &&
+         std::equal(own.rbegin(), own.rend() - 1, given.rbegin());
+}
+
 // A user's own MPI program or script passes its variables on, but gives each rank its own job.
 bool is_launchers_own_child() {
   if (count_in("OMPI_NUM_APP_CTX") > 1) return false;
-  if (const char* command = std::getenv("OMPI_COMMAND"))
-    return std::filesystem::path(command).filename() == "suci";
-  std::string parent;
-  std::ifstream(text("/proc/", getppid(), "/comm")) >> parent;
-  const auto is = [&](const char* name) { return parent.rfind(name, 0) == 0; };
-  return is("mpiexec") || is("mpirun") || is("orte") || is("prte") || is("hydra") ||
-         is("slurmstepd");
+  const auto is_suci = [](const char* path) {
+    return path != nullptr && std::filesystem::path(path).filename() == "suci";
+  };
+  if (const char* command = std::getenv("OMPI_COMMAND")) return is_suci(command);
+  // A shell that becomes its last command leaves that command's name here.
+  if (is_suci(std::getenv("_"))) return false;
+  const auto is = [](const char* name) { return is_named(getppid(), name); };
+  if (is("hydra")) return has_same_command_as_mpiexec(getppid());
+  return is("mpiexec") || is("mpirun") || is("orte") || is("prte") || is("slurmstepd");
 }
 
 void* open_petsc_plugin() {
@@ -73,12 +101,15 @@ void run_on_first_rank() {
 void start_petsc(bool is_iterative, const std::string& options) {
   using Start = OutsideSolver* (*)(const char*, bool, const char*);
   if (outside_solver() != nullptr) return;
+  const int launched = launch().ranks;
   const auto start =
       reinterpret_cast<Start>(dlsym(open_petsc_plugin(), "suci_private_petsc_solver"));
   OutsideSolver* solver =
       start != nullptr ? start(SUCI_VERSION, is_iterative, options.c_str()) : nullptr;
   require(solver != nullptr, "suci's PETSc plugin is not of version " SUCI_VERSION);
   set_outside_solver(solver);
+  require(launched <= solver->ranks(), launched, " ranks were started, but PETSc sees ",
+          solver->ranks(), ": use the launcher of the MPI that PETSc was built with");
   if (solver->rank() == 0) return;
   solver->serve();
   throw RankIsDone{};

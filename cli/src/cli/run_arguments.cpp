@@ -4,6 +4,7 @@
 
 #include "cli/files/output_file.hpp"
 #include "cli/files/plot.hpp"
+#include "suci/internal/files.hpp"
 
 namespace suci::cli {
 
@@ -64,7 +65,16 @@ Settings RunArguments::settings(const lua::Script& script) const {
   require(!(field_every && field_dt), "give --field-every or --field-dt, not both");
   require(field_every.value_or(1) >= 1 && std::fmod(field_every.value_or(1), 1) == 0,
           "--field-every needs a whole number, from 1");
-  if (field_dt) require_positive("--field-dt", *field_dt);
+  if (field_dt) {
+    require_positive("--field-dt", *field_dt);
+    require(result.options.t_end / *field_dt <= static_cast<double>(Options().max_steps),
+            "--field-dt ", *field_dt, " gives more fields than the limit of ", Options().max_steps);
+  }
+  const std::string field_name = std::filesystem::path(field.value_or("")).filename();
+  require(converted_text(field_name, "UTF-8", "UTF-8") &&
+              std::none_of(field_name.begin(), field_name.end(),
+                           [](unsigned char letter) { return letter < ' '; }),
+          "--field: XML cannot hold this name; use plain text");
   require(plot || !plot_kind, "--plot-kind needs --plot FILE");
   require(checkpoint || !(resume || checkpoint_every),
           "--resume and --checkpoint-every need --checkpoint FILE");

@@ -3,6 +3,9 @@
 #include <atomic>
 #include <csignal>
 
+#include "suci/internal/stopwatch.hpp"
+#include "suci/internal/text.hpp"
+
 namespace suci::cli {
 namespace {
 
@@ -30,6 +33,12 @@ StopSignals::StopSignals(const lua::Script& script) {
 StopSignals::~StopSignals() {
   handle_with(SIG_DFL);
   running_script = nullptr;
+}
+
+void StopSignals::break_if_overdue() {
+  if (received_signal == 0 || running_script == nullptr) return;
+  static const Stopwatch waiting;
+  require(waiting.seconds() < 1, "interrupted");
 }
 
 int StopSignals::received() { return received_signal; }

@@ -15,6 +15,8 @@ class StopSignals {
 
   /// The signal's number, or 0.
   static int received();
+  /// For a loop within a step. Throws InputError once a signal has waited for a second.
+  static void break_if_overdue();
 };
 
 }  // namespace suci::cli

@@ -52,6 +52,7 @@ struct RecordOptions {
   bool rows = false;  ///< The samples run along the rows, several to each.
   Quantity quantity = Quantity::unknown;
   std::optional<double> start{};  ///< Shifts the times, to put the first sample there.
+  std::string unit{};  ///< Such as "m/s2". The values are converted to it, from the file's own.
 };
 
 struct Record {

@@ -118,8 +118,17 @@ void write_atomically(const std::string& path, std::string_view bytes) {
   const auto status = std::filesystem::status(path, ignored);
   require(!std::filesystem::exists(status) || std::filesystem::is_regular_file(status), path,
           ": cannot be replaced, since it is not a regular file");
-  const std::string temporary = path + ".tmp";
-  const int file = ::open(temporary.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+  if (std::filesystem::is_symlink(path, ignored)) {
+    const auto target =
+        std::filesystem::path(path).parent_path() / std::filesystem::read_symlink(path);
+    require(status.type() != std::filesystem::file_type::none, path, ": its links form a loop");
+    return write_atomically(target, bytes);
+  }
+  const std::string temporary = path + ".suci-unfinished";  // No name that a user would choose.
+  const int file =
+      ::open(temporary.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
+  if (std::filesystem::exists(status))
+    std::filesystem::permissions(temporary, status.permissions(), ignored);
   bool done = file >= 0 && write_and_sync(file, bytes);
   if (file >= 0) done = ::close(file) == 0 && done;
   if (!done || ::rename(temporary.c_str(), path.c_str()) != 0) {

@@ -84,7 +84,7 @@ std::string lower_case(std::string_view word) {
 TextFile::TextFile(std::string bytes, std::string name)
     : name_(std::move(name)), text_(decode_text(std::move(bytes), name_)) {
   replace_all(text_, "\u2212", "-");
-  replace_all(text_, "\u00A0", " ");
+  for (const char* space : {"\u00A0", "\u202F", "\u2009"}) replace_all(text_, space, " ");
   ends_with_newline_ = !text_.empty() && text_.back() == '\n';
   for (std::size_t start = 0; start < text_.size();) {
     const std::size_t end = std::min(text_.find('\n', start), text_.size());

@@ -71,6 +71,7 @@ local function record_of_list(list, options)
   local dt = expect(options.dt and options.dt > 0, "record: dt for a list of values", "positive", options.dt)
   local record = { times = {}, values = shared.check_list("record: the list", list), in_g = false, warnings = {},
     quantity = options.quantity }
+  if options.unit then fail("record: a list states no unit to convert from; pass a scale where it is used") end
   if #list < 2 then fail("record: the list needs at least two values") end
   for i = 1, #list do record.times[i] = (options.start or 0) + (i - 1) * dt end
   native.check_record(record, nil, false)
@@ -93,7 +94,7 @@ end
 
 function files.record(source, options)
   options = copy_of(check_keys("record", options or {}, { dt = "number", column = true, time_column = true,
-    channel = "number", rows = "boolean", quantity = "string", start = "number" }))
+    channel = "number", rows = "boolean", quantity = "string", start = "number", unit = "string" }))
   local record = (type(source) == "table" and record_of_list or record_of_file)(source, options)
   record.duration = record.times[#record.times]
   return setmetatable(record, shared.record_class)
@@ -102,7 +103,7 @@ end
 function files.check_support(record, scale)
   native.check_record(record, scale, false)
   if record.path and not record.quantity then
-    warn(record.path .. ": the file does not say what it records, and is taken for a displacement; "
+    fail(record.path .. ": the file does not say what it records, so a support cannot follow it; "
       .. 'pass quantity = "displacement", "velocity" or "acceleration" to suci.record')
   end
 end

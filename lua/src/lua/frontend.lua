@@ -144,7 +144,9 @@ function suci.param(name, default)
   end
   if type(value) ~= "string" or type(default) == "string" then return value end
   if type(default) == "boolean" then
-    return expect(value == "true" or value == "false", source, "true or false", value) == "true"
+    local truths = { ["true"] = true, wahr = true, vrai = true, ["false"] = false, falsch = false, faux = false }
+    expect(truths[value:lower()] ~= nil, source, "true or false", value)
+    return truths[value:lower()]
   end
   if type(default) == "table" or (default == nil and value:find "^%b{}$") then
     local list = {}

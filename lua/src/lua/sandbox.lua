@@ -1,6 +1,6 @@
 -- Prepares a fresh interpreter for a model file: paths start at the model's folder, `print` goes to
 -- standard error, and an untrusted model loses everything that could change the machine.
-local native, folder, trusted = ...
+local native, folder, trusted, seed = ...
 local load, open, select, stderr, tostring, type = load, io.open, select, io.stderr, tostring, type
 local concat, searchers = table.concat, package.searchers
 local needs_trust = " needs " .. native.spell "trusted"
@@ -13,6 +13,15 @@ function _G.print(...)
   local words = {}
   for i = 1, select("#", ...) do words[i] = tostring((select(i, ...))) end
   stderr:write(concat(words, "\t"), "\n")
+end
+
+-- Random numbers are part of the model, so that it is the same whenever it is built. The clock is no seed for that.
+local randomseed, time = math.randomseed, os.time
+randomseed(seed)
+function _G.math.randomseed(first, ...)
+  if first ~= nil and math.abs(first - time()) > 2 then return randomseed(first, ...) end
+  native.notice("suci: math.randomseed does not take the clock, since runs must repeat; suci run takes --seed")
+  return randomseed(seed)
 end
 
 table.insert(searchers, 2, function(name)
@@ -29,7 +38,7 @@ local function open_for_model(path, mode)
   local reads = mode == nil or mode == "r" or mode == "rb"
   if not (reads or trusted) then native.fail("writing the file '" .. tostring(path) .. "'" .. needs_trust) end
   local file, message, code = open(path, mode)
-  if file and reads then native.note_file(path) end
+  if reads then native.note_file(path) end
   return file, message, code
 end
 

@@ -77,7 +77,8 @@ Script::Script(const std::string& path, const ScriptOptions& options)
   push_natives(state);
   lua_pushstring(state, (std::filesystem::path(path).parent_path() / "").c_str());
   lua_pushboolean(state, options.trusted ? 1 : 0);
-  call(state, 3, 0);
+  lua_pushinteger(state, options.seed);
+  call(state, 4, 0);
 
   lua_pushvalue(state, describe);
   push_field(state, module, "load");

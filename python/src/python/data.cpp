@@ -19,12 +19,13 @@ void choose(const std::optional<Column>& given, std::optional<int>& number, std:
 
 py::tuple record(const std::string& path, std::optional<double> dt,
                  const std::optional<Column>& column, const std::optional<Column>& time_column,
-                 bool rows, const std::optional<std::string>& quantity,
-                 std::optional<double> start) {
+                 bool rows, const std::optional<std::string>& quantity, std::optional<double> start,
+                 const std::string& unit) {
   RecordOptions options{
       dt, {}, {}, {}, {}, rows, quantity ? parse_quantity(*quantity) : Quantity::unknown, start};
   choose(column, options.column, options.column_title);
   choose(time_column, options.time_column, options.time_title);
+  options.unit = unit;
   const Record read = read_record(path, options);
   return py::make_tuple(to_array(read.times), to_array(read.values), name_of(read.quantity),
                         py::bytes(read.unit), decoded(read.warnings));

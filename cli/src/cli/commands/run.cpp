@@ -42,6 +42,8 @@ class Run {
       identity_ = identify(script_.files(), arguments.model.assignments, simulation_.settings());
       identity_["history file"] =
           arguments.output ? (arguments.output == "-" ? "standard output" : "written") : "none";
+      identity_["--seed"] =
+          arguments.model.seed.value_or(0) != 0 ? fmt::format("{}", *arguments.model.seed) : "";
       identity_["events file"] = arguments.events ? "written" : "none";
       if (arguments.field)
         identity_["field"] = text("every ", arguments.field_every.value_or(1), ", dt ",
@@ -102,6 +104,7 @@ class Run {
   double own_seconds() const { return clock_.seconds() - simulation_.seconds_checking(); }
 
   void take(const Recorder::Row& row) {
+    StopSignals::break_if_overdue();
     if (history_) history_->write_row(row);
     if (plot_) plot_->add(row);
   }

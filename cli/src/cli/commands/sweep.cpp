@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 #include <poll.h>
+#include <sched.h>
 #include <unistd.h>
 
 #include <deque>
@@ -57,6 +58,7 @@ Identity SweepArguments::identity() const {
   Identity result = spelt_out(run.model.choices);
   result["model"] = fmt::format("checksum {:016x}", checksum_of_files({run.model.path}));
   result["--peaks-from"] = peaks_from ? fmt::format("{}", *peaks_from) : "unset";
+  result["--seed"] = run.model.seed ? fmt::format("{}", *run.model.seed) : "unset";
   result["--histories"] = histories.value_or("unset");
   const std::multiset<std::string> fixed(run.model.assignments.begin(),
                                          run.model.assignments.end());
@@ -69,6 +71,7 @@ RunArguments SweepArguments::for_case(const Cases& all, std::size_t row) const {
   RunArguments result = run;
   for (const std::string& assignment : all.assignments(row, true))
     result.model.assignments.push_back(assignment);
+  result.model.seed = all.seed(row, run.model.seed.value_or(0));
   if (!histories) return result;
   constexpr std::size_t longest_stem = 80;
   std::string stem;
@@ -88,11 +91,14 @@ class Sweep {
  public:
   explicit Sweep(const SweepArguments& arguments)
       : arguments_(arguments),
-        cases_(make_cases(arguments.cases, arguments.varied)),
+        cases_(make_cases(arguments.cases, arguments.varied,
+                          {arguments.table.value_or(""), arguments.table.value_or("") + ".journal",
+                           arguments.plot.value_or(""), arguments.histories.value_or("")})),
         table_(checked_table()),
         journal_(table_, arguments.identity(), time_limit_) {
     std::set<std::string> keys;
     for (std::size_t row = 0; row < cases_.rows.size(); ++row) {
+      if (read_other_files(row)) journal_.forget(cases_.key(row));
       if (keys.insert(cases_.key(row)).second && journal_.find(cases_.key(row)) == nullptr)
         waiting_.push_back(row);
     }
@@ -100,6 +106,13 @@ class Sweep {
     to_do_ = waiting_.size();
     if (tells_ && to_do_ < keys.size())
       notice(text(keys.size() - to_do_, " of ", keys.size(), " cases were finished before"));
+    if (const std::size_t left_out = known_before_ + to_do_ - keys.size(); leads_ && left_out > 0) {
+      notice(text(
+          left_out,
+          " earlier cases are not among these, so they leave the table; the journal keeps them ",
+          "for a sweep that lists them again"));
+    }
+    notice_too_few_cores();
     if (arguments.histories) std::filesystem::create_directories(*arguments.histories);
   }
 
@@ -155,6 +168,42 @@ class Sweep {
     return is_file ? arguments_.table : std::nullopt;
   }
 
+  // As in a copy of a study's folder, whose journal still names the files of the original.
+  bool read_other_files(std::size_t row) const {
+    const CaseResult* result = journal_.find(cases_.key(row));
+    if (result == nullptr || result->files.empty()) return false;
+    const auto read = split(result->files, '\n');
+    const auto is_unread = [&](const std::string& path) {
+      std::error_code ignored;
+      return std::none_of(read.begin(), read.end(), [&](auto own) {
+        return std::filesystem::equivalent(own, path, ignored);
+      });
+    };
+    const auto& values = cases_.rows[row];
+    return is_unread(arguments_.run.model.path) ||
+           std::any_of(values.begin(), values.end(), [&](const std::string& value) {
+             return cases_.files.count(value) > 0 && is_unread(value);
+           });
+  }
+
+  void notice_too_few_cores() const {
+    cpu_set_t cores;
+    if (!leads_ || sched_getaffinity(0, sizeof cores, &cores) != 0) return;
+    if (CPU_COUNT(&cores) >=
+        std::min<long>(arguments_.jobs.value_or(1), sysconf(_SC_NPROCESSORS_ONLN)))
+      return;
+    notice(text("the ", *arguments_.jobs, " jobs share the ", CPU_COUNT(&cores),
+                " core(s) that this rank is bound to; start it with --bind-to none, or srun -c ",
+                *arguments_.jobs));
+  }
+
+  void require_same_model() const {
+    require(checksum_of_files({arguments_.run.model.path}) == model_checksum_,
+            arguments_.run.model.path,
+            ": it has changed during the sweep; remove the table to start again, or undo the "
+            "change to go on");
+  }
+
   void start_cases() {
     const auto jobs = static_cast<std::size_t>(arguments_.jobs.value_or(1));
     for (std::size_t left = waiting_.size(); left > 0 && running_.size() < jobs; --left) {
@@ -189,6 +238,8 @@ class Sweep {
       } else {
         continue;
       }
+      if (result.status == "unwritten") throw std::runtime_error(result.message);
+      require_same_model();
       result.key = cases_.key(next->row);
       running_.erase(next);
       journal_.add(result);
@@ -212,6 +263,7 @@ class Sweep {
   }
 
   int report() {
+    journal_.require_same_files();
     const Table table = sweep_table(cases_, journal_);
     if (table_) {
       journal_.write_table(table.csv());
@@ -251,6 +303,7 @@ class Sweep {
   const bool leads_ = launch().rank == 0;
   const bool tells_ = leads_ && !arguments_.run.quiet;
   const double time_limit_ = arguments_.time_limit.value_or(HUGE_VAL);
+  const std::uint64_t model_checksum_ = checksum_of_files({arguments_.run.model.path});
   Stopwatch clock_;
   Cases cases_;
   std::optional<std::string> table_;

@@ -6,6 +6,7 @@
 
 #include "cli/files/output_file.hpp"
 #include "cli/files/vtu.hpp"
+#include "cli/signals.hpp"
 #include "suci/internal/continuation.hpp"
 
 namespace suci::cli {
@@ -72,6 +73,7 @@ void FieldSeries::after_step(const Integrator& integrator, const StepResult& ste
   const bool is_due = !interval_ && !step.partial && std::fmod(++steps_, every_) == 0;
   const double slack = interval_ ? time_tolerance(end.t, std::min(*interval_, end.t)) : 0;
   for (; interval_ && next_sample_ * *interval_ <= end.t + slack; ++next_sample_) {
+    StopSignals::break_if_overdue();
     const double t = next_sample_ * *interval_;
     if (t < end.t - slack) integrator.interpolate(t, sample_);
     add_frame(t < end.t - slack ? sample_ : end);

@@ -20,15 +20,14 @@ constexpr std::size_t buffer_size = 1 << 16;
 
 std::string last_error() { return std::generic_category().message(errno); }
 
-// A name beside the path that no file has, so that nothing of the user's is overwritten.
+}  // namespace
+
 std::string unused_name(const std::string& path, const std::string& suffix) {
   std::error_code ignored;
   std::string name = path + suffix;
   for (int number = 2; fs::exists(name, ignored); ++number) name = text(path, suffix, number);
   return name;
 }
-
-}  // namespace
 
 void check_outputs(const std::vector<std::optional<std::string>>& outputs,
                    const std::vector<std::string>& inputs) {

@@ -15,6 +15,9 @@ namespace suci::cli {
 void check_outputs(const std::vector<std::optional<std::string>>& outputs,
                    const std::vector<std::string>& inputs);
 
+/// A name beside the path that no file has, so that nothing of the user's is overwritten.
+std::string unused_name(const std::string& path, const std::string& suffix);
+
 /// Text as one CSV field, which a spreadsheet will not take for a formula.
 std::string csv_text(const std::string& value);
 

@@ -27,6 +27,7 @@ void integrate_case(const RunArguments& arguments, double peaks_from, CaseResult
   };
   result.columns = fmt::format("{}", fmt::join(recorder.columns(), ","));
   if (arguments.output) history.emplace(*arguments.output).write(result.columns + "\n");
+  recorder.forget_peaks();
   for (simulation.start(); !simulation.is_over(); simulation.step()) {
     if (integrator.state().t < peaks_from) recorder.forget_peaks();
   }
@@ -34,7 +35,11 @@ void integrate_case(const RunArguments& arguments, double peaks_from, CaseResult
   if (history) history->keep();
   simulation.conclude();
   result.estimated_error = simulation.estimated_error().value_or(NAN);
-  if (integrator.state().t >= peaks_from) result.peaks = recorder.peaks().values();
+  if (integrator.state().t >= peaks_from) {
+    result.peaks = recorder.peaks().values();
+    result.lows = recorder.peaks().lows();
+    result.highs = recorder.peaks().highs();
+  }
   result.steps = static_cast<double>(integrator.statistics().steps);
   result.history = arguments.output.value_or("");
   for (const Diagnostic& warning : simulation.warnings())
@@ -59,6 +64,11 @@ void CaseResult::archive(const Archive& archive) {
     archive.words(name, *value);
   archive.list("peaks", peaks);
   archive.list("finals", finals);
+  if (archive.has("seed")) {
+    archive.number("seed", seed);
+    archive.list("lows", lows);
+    archive.list("highs", highs);
+  }
   archive.number("steps", steps);
   archive.number("estimated_error", estimated_error);
   archive.number("time_limit", time_limit);
@@ -66,11 +76,15 @@ void CaseResult::archive(const Archive& archive) {
 
 CaseResult run_case(const RunArguments& arguments, double peaks_from) {
   CaseResult result;
+  result.seed = arguments.model.seed.value_or(0);
   try {
     integrate_case(arguments, peaks_from, result);
   } catch (const Error& error) {
     result.status = dynamic_cast<const InputError*>(&error) != nullptr ? "refused" : "failed";
     result.message = error.diagnostic().text(flag_terms());
+  } catch (const std::system_error& error) {
+    result.status = "unwritten";
+    result.message = error.what();
   } catch (const std::exception& error) {
     result.status = "refused";
     result.message = error.what();

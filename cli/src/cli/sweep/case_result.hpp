@@ -7,13 +7,17 @@ namespace suci::cli {
 /// What became of one case of a sweep.
 struct CaseResult {
   std::string key;
-  /// ok, stopped (by an event), failed, refused (bad input), time limit or killed.
+  /// ok, stopped (by an event), failed, refused (bad input), time limit or killed. A case that
+  /// cannot write its history is unwritten, and ends the sweep.
   std::string status;
   std::string message;
   std::string warnings;
   std::string columns;  ///< With commas between them. The first is t.
   std::vector<double> peaks;
   std::vector<double> finals;
+  std::vector<double> lows;
+  std::vector<double> highs;
+  double seed = NAN;
   double steps = 0;
   double estimated_error = NAN;
   double time_limit = 0;

@@ -38,23 +38,32 @@ bool add_range(const std::string& word, Words& values) {
   return true;
 }
 
-void add_files(const std::string& pattern, Words& values) {
+// What the sweep writes is none of its cases.
+void add_files(const std::string& pattern, const Words& outputs, Words& values) {
   glob_t found{};
   if (glob(pattern.c_str(), GLOB_TILDE, nullptr, &found) == 0)
     values.insert(values.end(), found.gl_pathv, found.gl_pathv + found.gl_pathc);
-  const bool has_any = found.gl_pathc > 0;
   globfree(&found);
-  require(has_any, "--vary: no file matches ", pattern);
+  const auto is_output = [&](const std::filesystem::path& path) {
+    std::error_code ignored;
+    return std::any_of(outputs.begin(), outputs.end(), [&](const std::string& output) {
+      const bool is_history = path.filename().string().rfind("case_", 0) == 0 &&
+                              equivalent(absolute(path).parent_path(), output, ignored);
+      return is_history || equivalent(path, output, ignored);
+    });
+  };
+  values.erase(std::remove_if(values.begin(), values.end(), is_output), values.end());
+  require(!values.empty(), "--vary: no file matches ", pattern);
 }
 
-Words values_of(std::string_view list, std::set<std::string>& files) {
+Words values_of(std::string_view list, const Words& outputs, std::set<std::string>& files) {
   Words values;
   for (const auto part : split(list, ',')) {
     const std::string word(part);
     require(!word.empty(), "--vary: '", list, "' has an empty value");
     if (word.find_first_of("*?") != std::string::npos) {
       Words found;
-      add_files(word, found);
+      add_files(word, outputs, found);
       values.insert(values.end(), found.begin(), found.end());
       files.insert(found.begin(), found.end());
     } else if (!add_range(word, values)) {
@@ -64,66 +73,11 @@ Words values_of(std::string_view list, std::set<std::string>& files) {
   return values;
 }
 
-// By RFC 4180, with the line that each row starts in. Empty rows are left out.
-std::vector<std::pair<int, Words>> csv_rows(const std::string& content, char separator,
-                                            const std::string& path) {
-  std::vector<std::pair<int, Words>> rows{{1, {""}}};
-  bool is_quoted = false;
-  int line = 1;
-  for (std::size_t at = 0; at < content.size(); ++at) {
-    const char letter = content[at];
-    Words& row = rows.back().second;
-    line += letter == '\n' ? 1 : 0;
-    if (letter == '"' && is_quoted && content[at + 1] == '"') {
-      row.back() += content[at++];
-    } else if (letter == '"' && (is_quoted || trimmed(row.back()).empty())) {
-      is_quoted = !is_quoted;
-    } else if (is_quoted || (letter != separator && letter != '\n')) {
-      row.back() += letter;
-    } else if (letter == separator) {
-      row.emplace_back();
-    } else {
-      rows.push_back({line, {""}});
-    }
-  }
-  require(!is_quoted, path, ":", rows.back().first, ": a quotation mark is not closed");
-  for (auto& row : rows) {
-    for (std::string& cell : row.second) cell = std::string(trimmed(cell));
-  }
-  const auto is_empty = [](const auto& row) {
-    return std::all_of(row.second.begin(), row.second.end(), std::mem_fn(&std::string::empty));
-  };
-  rows.erase(std::remove_if(rows.begin(), rows.end(), is_empty), rows.end());
-  return rows;
-}
-
-// A spreadsheet that separates with semicolons or tabs may write decimal commas.
 Cases read_cases(const std::string& path) {
-  std::string content = decode_text(read_bytes(path), path);
-  content.erase(0, content.find_first_not_of('\n'));
-  const std::size_t mark = content.find_first_of(",;\t\n");
-  char separator = mark == std::string::npos || content[mark] == '\n' ? ';' : content[mark];
-  if (content.rfind("sep=", 0) == 0 && content.size() > 5) {
-    separator = content[4];
-    content.erase(0, 5);
-  }
-  auto rows = csv_rows(content, separator, path);
-  require(rows.size() >= 2, path, ": it needs a row of parameter names, and a row for each case");
-  Cases cases{rows[0].second, {}};
-  while (cases.names.back().empty()) cases.names.pop_back();
-  for (std::size_t k = 1; k < rows.size(); ++k) {
-    auto& [line, cells] = rows[k];
-    while (cells.size() > cases.names.size() && cells.back().empty()) cells.pop_back();
-    require(cells.size() == cases.names.size(), path, ":", line, ": the row has ", cells.size(),
-            " values, but there are ", cases.names.size(), " names");
-    for (std::string& cell : cells) {
-      std::string with_point = cell;
-      std::replace(with_point.begin(), with_point.end(), ',', '.');
-      if (separator != ',' && parse_number(with_point)) cell = with_point;
-    }
-    cases.rows.push_back(cells);
-  }
-  return cases;
+  TextTable table = read_text_table(path);
+  require(!table.rows.empty(), path,
+          ": it needs a row of parameter names, and a row for each case");
+  return {std::move(table.names), std::move(table.rows)};
 }
 
 }  // namespace
@@ -144,13 +98,19 @@ std::string Cases::key(std::size_t row) const {
   return fmt::format("{}", fmt::join(sorted, "\n"));
 }
 
-Cases make_cases(const std::optional<std::string>& csv_path, const Words& varied) {
+double Cases::seed(std::size_t row, double common) const {
+  return static_cast<double>(checksum(key(row), checksum(fmt::format("{}", common))) >> 16U);
+}
+
+Cases make_cases(const std::optional<std::string>& csv_path, const Words& varied,
+                 const Words& outputs) {
   require(csv_path || !varied.empty(), "a sweep needs --vary NAME=VALUES or --cases FILE.csv");
   Cases cases = csv_path ? read_cases(*csv_path) : Cases{{}, {{}}};
   for (const std::string& assignment : varied) {
     const std::size_t sign = assignment.find('=');
     require(sign != std::string::npos, "--vary ", assignment, ": write NAME=A,B,C");
-    const Words values = values_of(std::string_view(assignment).substr(sign + 1), cases.files);
+    const Words values =
+        values_of(std::string_view(assignment).substr(sign + 1), outputs, cases.files);
     require(cases.rows.size() * values.size() <= most_cases, "a sweep has at most a million cases");
     cases.names.push_back(assignment.substr(0, sign));
     for (const Words& row : std::exchange(cases.rows, {})) {

@@ -18,11 +18,13 @@ struct Cases {
   std::vector<std::string> assignments(std::size_t row, bool with_whole_paths) const;
   /// What a case is known by, wherever it stands in the list.
   std::string key(std::size_t row) const;
+  /// For its own stream of random numbers.
+  double seed(std::size_t row, double common) const;
 };
 
 /// Every combination of the rows of a CSV file and the values of each NAME=VALUES. The last one
 /// changes fastest.
-Cases make_cases(const std::optional<std::string>& csv_path,
-                 const std::vector<std::string>& varied);
+Cases make_cases(const std::optional<std::string>& csv_path, const std::vector<std::string>& varied,
+                 const std::vector<std::string>& outputs);
 
 }  // namespace suci::cli

@@ -7,12 +7,16 @@
 #include <filesystem>
 #include <system_error>
 
+#include "cli/files/output_file.hpp"
+
 // A record is its length, in 12 digits, and then a checkpoint of that many bytes.
 namespace suci::cli {
 namespace {
 
 constexpr std::size_t length_digits = 12;
 constexpr off_t place_of_turn = 0;
+constexpr off_t place_of_use =
+    (1 << 30) + 1;  // Beyond every case. All who use the journal share it.
 
 // Two cases that share a place merely take turns.
 off_t place_of(const std::string& key) { return 1 + static_cast<off_t>(checksum(key) >> 34U); }
@@ -52,7 +56,11 @@ Journal::Journal(const std::optional<std::string>& table, const Identity& identi
   require(first || !has_table || std::filesystem::is_empty(table_), table_,
           ": it has no journal, so it is not known to be of this sweep; remove it, or choose "
           "another name");
+  const bool is_alone = lock(F_WRLCK, place_of_use, false);
+  lock(F_RDLCK, place_of_use, true);
   if (!first || !has_table) {
+    require(is_alone, table_,
+            ": another sweep is still writing this table; end it, or choose another name");
     read_to_ = 0;
     append({identity, {}});
     write_atomically(table_, "");
@@ -63,7 +71,9 @@ Journal::Journal(const std::optional<std::string>& table, const Identity& identi
     if (first->identity.count(name) == 0 && (value == "unset" || value == "off")) continue;
     require(first->identity[name] == value, table_, ": the table is of another ",
             name == "model" ? "model" : "sweep", ": its ", name, " is '", first->identity[name],
-            "', but this one's is '", value, "'; remove the table to start again");
+            "', but this one's is '", value, "'; ",
+            is_alone ? "" : "end that sweep, which still runs, and ",
+            "remove the table to start again");
   }
   read_results();
   forget_outdated(time_limit);
@@ -137,6 +147,10 @@ void Journal::append(const Checkpoint& record) {
 
 void Journal::read_results() {
   while (const auto record = next_record()) {
+    if (record->identity.count("table") > 0) {
+      table_checksums_ = {record->identity.at("table"), record->identity.at("before")};
+      continue;
+    }
     CaseResult result;
     result.archive(Archive::loading(record->values));
     results_[result.key] = result;
@@ -173,7 +187,33 @@ const CaseResult* Journal::find(const std::string& key) const {
 
 void Journal::write_table(std::string_view bytes) {
   const Turn turn(*this);
+  read_results();
+  const std::string present = std::filesystem::exists(table_) ? read_bytes(table_) : "";
+  const std::string before = std::to_string(checksum(present));
+  // A journal of release 1.2 does not know its table.
+  const bool is_ours =
+      table_checksums_.empty()
+          ? present.find(",steps,estimated_error,warnings,message,history\n") != std::string::npos
+          : std::count(table_checksums_.begin(), table_checksums_.end(), before) > 0;
+  if (!is_ours && !present.empty()) {
+    const std::string copy = unused_name(table_, ".edited");
+    write_atomically(copy, present);
+    notice(table_ + " was changed after the sweep wrote it, so that is kept as " + copy);
+  }
+  table_checksums_ = {std::to_string(checksum(bytes)), before};
+  append({{{"table", table_checksums_[0]}, {"before", before}}, {}});
   write_atomically(table_, bytes);
+}
+
+void Journal::require_same_files() const {
+  std::map<std::string, std::string> checksums;
+  for (const auto& [key, result] : results_) {
+    if (result.files.empty()) continue;
+    std::string& present = checksums[result.files];
+    if (present.empty()) present = checksum_of_lines(result.files);
+    require(present == result.files_checksum, "one of these files has changed during the sweep: ",
+            fmt::format("{}", fmt::join(split(result.files, '\n'), ", ")), "; start it again");
+  }
 }
 
 }  // namespace suci::cli

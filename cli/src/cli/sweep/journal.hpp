@@ -25,6 +25,11 @@ class Journal {
   /// Null for a case that is not finished.
   const CaseResult* find(const std::string& key) const;
   std::size_t size() const { return results_.size(); }
+  /// Has that case run again.
+  void forget(const std::string& key) { results_.erase(key); }
+  /// Throws InputError if a file has changed since a case read it.
+  void require_same_files() const;
+  /// A table that someone else has changed is moved aside first.
   void write_table(std::string_view bytes);
 
  private:
@@ -41,6 +46,8 @@ class Journal {
   int descriptor_ = -1;
   off_t read_to_ = 0;
   std::map<std::string, CaseResult> results_;
+  /// Of the last table, and of the one before, which a crash may have left in its place.
+  std::vector<std::string> table_checksums_;
 };
 
 }  // namespace suci::cli

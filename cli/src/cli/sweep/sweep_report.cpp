@@ -27,6 +27,8 @@ std::map<std::string, double> values_by_name(const CaseResult& result) {
   const auto names = split(result.columns, ',');
   for (std::size_t k = 0; k < names.size(); ++k) {
     if (k < result.peaks.size()) values[text("peak_", names[k])] = std::abs(result.peaks[k]);
+    if (k < result.lows.size()) values[text("min_", names[k])] = result.lows[k];
+    if (k < result.highs.size()) values[text("max_", names[k])] = result.highs[k];
     if (k < result.finals.size()) values[text("final_", names[k])] = result.finals[k];
   }
   return values;
@@ -77,6 +79,11 @@ Table sweep_table(const Cases& cases, const Journal& journal) {
   headings.emplace_back("status");
   headings.insert(headings.end(), numbers.begin(), numbers.end());
   headings.insert(headings.end(), {"steps", "estimated_error", "warnings", "message", "history"});
+  std::vector<std::string> extremes;
+  for (const std::string& column : columns_of(cases, journal))
+    extremes.insert(extremes.end(), {"min_" + column, "max_" + column});
+  headings.insert(headings.end(), extremes.begin(), extremes.end());
+  headings.emplace_back("seed");
   Table table(headings);
   for (std::size_t k = 0; k < cases.rows.size(); ++k) {
     const CaseResult* result = journal.find(cases.key(k));
@@ -91,6 +98,8 @@ Table sweep_table(const Cases& cases, const Journal& journal) {
                            result->warnings,
                            result->message,
                            result->history});
+    for (const std::string& name : extremes) row.emplace_back(value_in(values, name), "{:.6g}");
+    row.emplace_back(result->seed, "{}");
     table.add(std::move(row));
   }
   return table;

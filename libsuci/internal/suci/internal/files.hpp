@@ -20,6 +20,14 @@ std::optional<std::string> converted_text(std::string bytes, const char* from, c
 /// legacy code page pass unchanged.
 std::string decode_text(std::string bytes, const std::string& name);
 
+/// A table of words and numbers, whose numbers have decimal points.
+struct TextTable {
+  std::vector<std::string> names;
+  std::vector<std::vector<std::string>> rows{};
+};
+
+TextTable read_text_table(const std::string& path);
+
 std::string lower_case(std::string_view word);
 
 /// The .dof file beside a CalculiX matrix, if the path is one and it exists.

@@ -37,6 +37,7 @@ class OutsideSolver {
   /// On any rank but the first: takes part in the first one's solves, until that ends.
   virtual void serve() = 0;
   virtual int rank() const = 0;
+  virtual int ranks() const = 0;
 
   // What an iterative solver goes by.
   double tolerance = 1e-10;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <functional>
 #include <vector>
 
@@ -14,7 +15,12 @@ class Peaks {
  public:
   using Row = std::vector<double>;
 
-  explicit Peaks(std::size_t columns) : values_(columns), times_(columns) {}
+  /// `is_signed`: it also looks for each column's least and greatest value.
+  explicit Peaks(std::size_t columns, bool is_signed = false)
+      : values_(columns),
+        times_(columns),
+        lows_(is_signed ? columns : 0, HUGE_VAL),
+        highs_(lows_.size(), -HUGE_VAL) {}
 
   void see(const Row& row);
   /// Takes the row at a step's end, and looks within the step wherever that may hold a new peak.
@@ -22,6 +28,8 @@ class Peaks {
 
   const Row& values() const { return values_; }
   const Row& times() const { return times_; }
+  const Row& lows() const { return lows_; }
+  const Row& highs() const { return highs_; }
   void archive(const Archive& archive);
 
  private:
@@ -30,6 +38,8 @@ class Peaks {
 
   Row values_;
   Row times_;
+  Row lows_;
+  Row highs_;
   std::array<Row, 3> ends_;  // Of the last three steps, oldest first.
   Row middle_;
 };

@@ -92,7 +92,8 @@ class Recorder {
   const Row& row_for(const State& state, bool with_side_effects);
 
   const Peaks& peaks() const { return peaks_; }
-  void forget_peaks() { peaks_ = Peaks(row_.size()); }
+  /// From now on, they are signed too.
+  void forget_peaks() { peaks_ = Peaks(row_.size(), true); }
   void archive(const Archive& archive);
 
   /// If set, it gets each row as it is made, before any differencing.

@@ -1,4 +1,6 @@
 #include <cholmod.h>
+#include <dlfcn.h>
+#include <sys/mman.h>
 #include <umfpack.h>
 
 #include <algorithm>
@@ -21,6 +23,21 @@
 
 namespace suci {
 namespace {
+
+// OpenBLAS maps 128 MiB at its first call, and tries for ever if it cannot.
+void reserve_blas_memory() {
+  [[maybe_unused]] static const bool is_reserved = [] {
+    const auto take = reinterpret_cast<void* (*)(int)>(dlsym(RTLD_DEFAULT, "blas_memory_alloc"));
+    const auto give = reinterpret_cast<void (*)(void*)>(dlsym(RTLD_DEFAULT, "blas_memory_free"));
+    if (take == nullptr || give == nullptr) return false;
+    constexpr std::size_t size = std::size_t{132} << 20U;
+    void* room = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (room == MAP_FAILED) throw std::bad_alloc();
+    munmap(room, size);
+    give(take(0));
+    return true;
+  }();
+}
 
 // What a rough solve may leave of a correction.
 constexpr double most_roughness = 1e-4;
@@ -63,6 +80,7 @@ class Cholmod final : public Factorization {
   }
 
   bool factorize(const SparseMatrix& matrix) override {
+    reserve_blas_memory();
     cholmod_sparse view = lower_triangle(matrix);
     if (factor_->x == nullptr) require_room(matrix);
     rough_serves_.reset();
@@ -213,6 +231,7 @@ class Umfpack final : public Factorization {
   }
 
   bool factorize(const SparseMatrix& matrix) override {
+    reserve_blas_memory();
     umfpack_dl_free_numeric(&numeric_);
     std::array<double, UMFPACK_INFO> report{};
     const int status = umfpack_dl_numeric(starts_.data(), rows_.data(), matrix.valuePtr(),

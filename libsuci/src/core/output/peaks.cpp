@@ -23,6 +23,10 @@ Sample vertex(const Sample& a, const Sample& b, const Sample& c) {
 }  // namespace
 
 void Peaks::see(const Row& row) {
+  for (std::size_t column = 0; column < std::min(lows_.size(), row.size()); ++column) {
+    lows_[column] = std::min(lows_[column], row[column]);
+    highs_[column] = std::max(highs_[column], row[column]);
+  }
   for (std::size_t column = 0; column < row.size(); ++column) {
     if (!(std::abs(row[column]) > std::abs(values_[column]))) continue;
     values_[column] = row[column];
@@ -40,7 +44,8 @@ bool Peaks::may_peak(std::size_t column) const {
   const double rise =
       std::max(std::abs(top.value - start[column]), std::abs(top.value - end[column]));
   return std::abs(top.t - (start[0] + dt / 2)) < dt &&
-         std::abs(top.value) + rise > std::abs(values_[column]);
+         (lows_.empty() ? std::abs(top.value) + rise > std::abs(values_[column])
+                        : top.value + rise > highs_[column] || top.value - rise < lows_[column]);
 }
 
 // Successive parabolic interpolation. Only values that were really seen become peaks.

@@ -1,4 +1,5 @@
 #include "io/matrices/formats.hpp"
+#include "io/tables/splitter.hpp"
 
 namespace suci {
 namespace {
@@ -11,19 +12,35 @@ struct Numbers {
   double at(std::size_t row, std::size_t column) const { return values[row * width + column]; }
 };
 
-Numbers read_numbers(const TextFile& file) {
-  Numbers numbers;
+// A title or a trailer has words, and at most one number before them.
+Numbers read_numbers(const TextFile& given) {
+  const TextFile file(with_plain_comments(given), given.name());
   NumberReader reader(file, 0, {});
-  std::size_t line = file.next_content(0);
-  while (line < file.size() && !reader.read(line) && reader.values().size() < 2)
-    line = file.next_content(line + 1);
-  numbers.width = reader.field_count();
-  for (; line < file.size(); line = file.next_content(line + 1)) {
-    if (!reader.read(line) || reader.values().size() != numbers.width)
-      file.fail(line, "expected ", numbers.width,
+  const Splitter splitter(file, reader.has_decimal_commas());
+  Numbers numbers;
+  std::size_t trailer = npos;
+  for (auto line = file.next_content(0); line < file.size(); line = file.next_content(line + 1)) {
+    const bool is_numeric = reader.read(line);
+    std::vector<double> row = reader.values();
+    const bool is_remark = !is_numeric && row.size() < 2 && !starts_with_missing_value(file[line]);
+    if (is_remark && numbers.width > 0 && (row.empty() || splitter.separator(file[line]) == ' '))
+      trailer = std::min(trailer, line);
+    if (is_remark && (numbers.width == 0 || trailer != npos)) continue;
+    if (is_numeric && splitter.separator(file[line]) != ' ') {
+      std::vector<double> cells;
+      for (const std::string_view cell : splitter.cells(file[line])) {
+        for (const std::string_view word : words_of(cell))
+          cells.push_back(parse_field(word).value_or(NAN));
+      }
+      if (std::none_of(cells.begin(), cells.end(), [](double cell) { return std::isnan(cell); }))
+        row = cells;
+    }
+    if (numbers.width == 0) numbers.width = is_numeric ? row.size() : reader.field_count();
+    if (!is_numeric || row.size() != numbers.width || trailer != npos)
+      file.fail(std::min(trailer, line), "expected ", numbers.width,
                 " numbers, as in the first row of a matrix without a banner, but found ",
-                file.quote(line));
-    numbers.values.insert(numbers.values.end(), reader.values().begin(), reader.values().end());
+                file.quote(std::min(trailer, line)));
+    numbers.values.insert(numbers.values.end(), row.begin(), row.end());
     numbers.lines.push_back(line);
   }
   return numbers;

@@ -1,8 +1,11 @@
-#include "io/records/cell_table.hpp"
 #include "io/records/formats.hpp"
+#include "io/tables/cell_table.hpp"
+#include "io/tables/stamps.hpp"
 
 namespace suci {
 namespace {
+
+constexpr double least_epoch = 1e11;  // No time in seconds is as large.
 
 // Titles and trailers are skipped, but a damaged row must not pass for one.
 void refuse_damaged_row(const TextFile& file, NumberReader& reader, std::size_t line,
@@ -55,8 +58,9 @@ void refuse_word_in_first_cell(const TextFile& file, std::size_t title) {
 
 class ColumnReader {
  public:
-  ColumnReader(const TextFile& file, const RecordOptions& options)
+  ColumnReader(const TextFile& file, const RecordOptions& options, bool is_stamped)
       : file_(file),
+        is_stamped_(is_stamped),
         options_(options),
         table_(file, options.dt && !options.column && options.column_title.empty()),
         first_(table_.first_row()) {}
@@ -67,6 +71,7 @@ class ColumnReader {
     choose_values();
     refuse_damaged_title();
     read_rows();
+    mind_unit_of_time();
     read_title(table_.title(value_), record_);
     read_remarks(file_, table_.numeric().size() > 2 ? table_.title_line() : first_, record_);
     if (table_.numeric().size() == 1 && table_.reader().has_decimal_commas())
@@ -129,13 +134,65 @@ class ColumnReader {
   }
 
   bool is_titled_time(std::size_t column) const {
-    return has_word(table_.title(column), {"time", "t", "zeit", "seconds", "temps", "tiempo"});
+    return has_word(table_.title(column),
+                    {"time", "timestamp", "t", "zeit", "seconds", "temps", "tiempo"});
+  }
+
+  // Elapsed seconds are finer than a logger's clock, and its count of rows is no value.
+  void choose_beside_clock(std::size_t clock) {
+    clock_ = clock;
+    for (const std::size_t column : table_.numeric()) {
+      if (column == clock || table_.numeric().size() <= 2) continue;
+      if (!time_ && !options_.dt && even_step(column) &&
+          has_word(table_.title(column), {"time", "t", "seconds", "elapsed"}))
+        time_ = column;
+      if (even_step(column) == 1.0 && column != time_ && !index_ &&
+          column != table_.numeric().back())
+        index_ = column;
+    }
+    if (!time_ && !options_.dt) time_ = clock;
+  }
+
+  // Milliseconds, microseconds and nanoseconds since 1970 lie far apart.
+  double time_in(std::size_t line, const CellTable::Cells& cells) {
+    const double t = number_in(line, cells, *time_);
+    if (line == first_ && t > least_epoch) {
+      ticks_ = std::pow(1e3, std::floor(std::log10(t / 1e8) / 3));
+      if (t / ticks_ > 1e10)
+        file_.fail(line, "the unit of the time ", t, " is not known; pass dt and column");
+    }
+    if (ticks_ == 0) return t;
+    // A double holds nanoseconds since 1970 only to 256.
+    const long double exact = std::strtold(std::string(cells[*time_]).c_str(), nullptr);
+    if (line == first_) first_tick_ = exact;
+    return static_cast<double>((exact - first_tick_) / ticks_);
+  }
+
+  // The model's unit of time is not known, unless the values are converted.
+  void mind_unit_of_time() {
+    for (const auto& [unit, seconds] :
+         {std::pair{"ms", 1e-3}, {"us", 1e-6}, {"\u00B5s", 1e-6}, {"ns", 1e-9}}) {
+      if (!time_ || ticks_ != 0 || !has_word(table_.title(*time_), {unit})) continue;
+      if (options_.unit.empty()) {
+        record_.warnings.push_back(
+            text(file_.name(), ": the times are in ", unit,
+                 ", and are taken as they stand; for seconds, pass unit, or dt and column"));
+      }
+      for (double& t : record_.times) t *= options_.unit.empty() ? 1 : seconds;
+    }
   }
 
   void choose_time() {
     time_ = chosen(options_.time_column, options_.time_title, "time_column");
     if (time_ && options_.dt) file_.fail(first_, "pass dt or time_column, not both");
     const std::vector<std::size_t>& numeric = table_.numeric();
+    const CellTable::Cells first = table_.cells(first_);
+    const auto clock = std::find_if(numeric.begin(), numeric.end(), [&](std::size_t column) {
+      return column < first.size() &&
+             (is_stamped_ ? first[column] == text(0, stamp_ending)
+                          : is_titled_time(column) && parse_field(first[column]) > least_epoch);
+    });
+    if (clock != numeric.end()) return choose_beside_clock(*clock);
     if (time_ || options_.dt || step_) return;
     if (numeric.size() == 1) file_.fail(first_, "there is one column and no times, so pass dt");
     time_ = numeric[0];
@@ -163,7 +220,7 @@ class ColumnReader {
     std::vector<std::size_t> others = table_.numeric();
     if (step_ && others.size() > 1 && even_step(others[0]) == 1.0) index_ = others[0];
     const auto is_taken = [this](std::size_t column) {
-      return column == time_ || column == index_;
+      return column == time_ || column == index_ || column == clock_;
     };
     others.erase(std::remove_if(others.begin(), others.end(), is_taken), others.end());
     const auto column = chosen(options_.column, options_.column_title, "column");
@@ -266,7 +323,7 @@ class ColumnReader {
       if (!time_ && before != npos) mind_gap(before + 1, line);
       record_.values.push_back(number_in(line, cells, value_));
       if (!time_) continue;
-      const double t = number_in(line, cells, *time_);
+      const double t = time_in(line, cells);
       if (!record_.times.empty() && t <= record_.times.back())
         file_.fail(line, "the times must rise, but ", t, " follows ", record_.times.back(),
                    " in column ", *time_ + 1, "; if it holds no times, pass time_column or dt");
@@ -283,6 +340,7 @@ class ColumnReader {
   }
 
   const TextFile& file_;
+  bool is_stamped_;
   const RecordOptions& options_;
   CellTable table_;
   std::size_t first_;
@@ -290,6 +348,9 @@ class ColumnReader {
   double start_ = 0;
   std::optional<std::size_t> time_;
   std::optional<std::size_t> index_;
+  std::optional<std::size_t> clock_;
+  double ticks_ = 0;  // In a second, for times since 1970.
+  long double first_tick_ = 0;
   std::size_t value_ = 0;
   std::size_t first_blank_ = npos;
   bool has_adjacent_rows_ = false;
@@ -298,8 +359,8 @@ class ColumnReader {
 
 }  // namespace
 
-Record parse_columns(const TextFile& file, const RecordOptions& options) {
-  return ColumnReader(file, options).read();
+Record parse_columns(const TextFile& file, const RecordOptions& options, bool is_stamped) {
+  return ColumnReader(file, options, is_stamped).read();
 }
 
 }  // namespace suci

@@ -18,7 +18,8 @@ std::optional<Record> parse_labview(const TextFile& file, const RecordOptions& o
 std::optional<Record> parse_counted(const TextFile& file, const RecordOptions& options);
 /// Samples in reading order, if the options say so or the numbers show it.
 std::optional<Record> parse_rows(const TextFile& file, const RecordOptions& options);
-Record parse_columns(const TextFile& file, const RecordOptions& options);
+/// `is_stamped`: its dates or clock times have been made seconds.
+Record parse_columns(const TextFile& file, const RecordOptions& options, bool is_stamped = false);
 
 /// Whether the numbers look like samples in reading order.
 bool runs_along_rows(const TextFile& file);
@@ -35,6 +36,9 @@ std::vector<double> read_samples(const TextFile& file, std::size_t header,
 
 /// Sets the unit, in a standard spelling if it is one of motion, and the quantity if that shows it.
 void set_unit(std::string_view unit, Record& record);
+/// Scales the values from the unit that the file states. Fails if it states none, or one of another
+/// kind.
+void convert_unit(const TextFile& file, const std::string& wanted, Record& record);
 /// Takes the quantity and the unit from a title such as "acc (m/s^2)".
 void read_title(std::string_view title, Record& record);
 /// Takes the unit from the free text before a line, unless it is known.

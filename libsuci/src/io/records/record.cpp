@@ -1,6 +1,8 @@
 #include <array>
 
 #include "io/records/formats.hpp"
+#include "io/tables/splitter.hpp"
+#include "io/tables/stamps.hpp"
 
 namespace suci {
 namespace {
@@ -35,10 +37,14 @@ Record parse_any(const TextFile& file, const RecordOptions& options) {
   }
   const char* format = unread_format(file);
   try {
+    const TextFile table(with_plain_comments(file), file.name());
+    if (auto stamped =
+            format == nullptr && !options.dt ? with_stamps_as_seconds(table) : std::nullopt)
+      return parse_columns(TextFile(std::move(*stamped), file.name()), options, true);
     // Their blocks of header numbers would pass for samples in reading order.
-    if (auto record = format == nullptr || options.rows ? parse_rows(file, options) : std::nullopt)
+    if (auto record = format == nullptr || options.rows ? parse_rows(table, options) : std::nullopt)
       return std::move(*record);
-    return parse_columns(file, options);
+    return parse_columns(table, options);
   } catch (const InputError& error) {
     if (format == nullptr) throw;
     throw InputError(text(file.name(), ": this seems to be in the format ", format,
@@ -57,6 +63,7 @@ Record parse_record(const TextFile& file, const RecordOptions& options) {
     if (record.quantity != Quantity::unknown) record.unit.clear();
     record.quantity = options.quantity;
   }
+  if (!options.unit.empty()) convert_unit(file, options.unit, record);
   record.in_g = record.unit == "g";
   if (options.start) {
     const double first = record.times[0];

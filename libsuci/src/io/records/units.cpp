@@ -1,4 +1,5 @@
 #include <array>
+#include <map>
 #include <set>
 #include <utility>
 
@@ -133,6 +134,34 @@ void set_unit(std::string_view unit, Record& record) {
   const Quantity quantity = quantity_of_unit(standard);
   record.unit = quantity != Quantity::unknown ? standard : std::string(trimmed(unit));
   if (record.quantity == Quantity::unknown) record.quantity = quantity;
+}
+
+void convert_unit(const TextFile& file, const std::string& wanted, Record& record) {
+  // A unit's kind, and its size in SI.
+  const auto measure = [](const std::string& unit) -> std::pair<std::string, double> {
+    static const std::map<std::string, double> lengths{
+        {"m", 1}, {"cm", 0.01}, {"mm", 1e-3}, {"in", 0.0254}, {"ft", 0.3048}};
+    static const std::map<std::string, double> forces{{"N", 1},
+                                                      {"kN", 1e3},
+                                                      {"KN", 1e3},
+                                                      {"MN", 1e6},
+                                                      {"lbf", 4.4482216152605},
+                                                      {"kip", 4448.2216152605}};
+    if (unit == "g") return {"acceleration", 9.80665};
+    if (forces.count(unit) > 0) return {"force", forces.at(unit)};
+    if (quantity_of_unit(unit) == Quantity::unknown) return {unit, 1};
+    return {name_of(quantity_of_unit(unit)), lengths.at(unit.substr(0, unit.find('/')))};
+  };
+  if (record.unit.empty())
+    file.fail(0, "the file states no unit, so it cannot be converted to ", wanted,
+              "; name the unit in its column's title, or leave out unit and pass a scale");
+  const std::string stated = record.unit;
+  set_unit(wanted, record);
+  const auto from = measure(stated);
+  const auto to = measure(record.unit);
+  if (from.first != to.first)
+    file.fail(0, "the file is in ", stated, ", which cannot be converted to ", wanted);
+  for (double& value : record.values) value *= from.second / to.second;
 }
 
 void read_title(std::string_view title, Record& record) {

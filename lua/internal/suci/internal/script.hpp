@@ -90,6 +90,7 @@ struct ScriptOptions {
   bool trusted = false;
   double memory_mib = 2048;
   const Terms* terms = nullptr;  ///< The caller's, for the model's messages. They must outlive it.
+  std::int64_t seed = 0;         ///< Of math.random.
   std::optional<std::string> text{};  ///< If given, the path only names the model and its folder.
 
   /// Takes NAME=VALUE.

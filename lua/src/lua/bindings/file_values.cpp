@@ -68,6 +68,7 @@ int read_record_value(lua_State* state) {
   options.rows = boolean_field(state, 2, "rows");
   options.quantity = quantity_in(state, 2);
   options.start = number_field(state, 2, "start");
+  options.unit = string_field(state, 2, "unit").value_or("");
   const Record record = read_record(lua_tostring(state, 1), options);
   lua_newtable(state);
   push_list(state, record.times.data(), record.times.size());

@@ -2,6 +2,7 @@
 #include <array>
 #include <cstdio>
 #include <map>
+#include <optional>
 
 #include "petsc_solver/shared_system.hpp"
 
@@ -21,6 +22,7 @@ class Service final : public OutsideSolver {
     must(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
     must(PetscOptionsInsertString(nullptr, options));
     must(MPI_Comm_rank(PETSC_COMM_WORLD, &rank_));
+    must(MPI_Comm_size(PETSC_COMM_WORLD, &ranks_));
   }
   Service(const Service&) = delete;
   Service& operator=(const Service&) = delete;
@@ -32,6 +34,7 @@ class Service final : public OutsideSolver {
 
   std::unique_ptr<OutsideMatrix> open(Kind kind) override;
   int rank() const override { return rank_; }
+  int ranks() const override { return ranks_; }
 
   void serve() override {
     const int no_rows = 0;
@@ -67,7 +70,7 @@ class Service final : public OutsideSolver {
       case Verb::solve: return systems_.at(next.system).solve(right_side, next.value);
       case Verb::open:
         systems_.try_emplace(next.system, static_cast<Kind>(static_cast<int>(next.value)),
-                             is_iterative_);
+                             is_iterative_, PETSC_COMM_WORLD);
         break;
       case Verb::close: systems_.erase(next.system); break;
       case Verb::end: break;
@@ -77,6 +80,7 @@ class Service final : public OutsideSolver {
 
   bool is_iterative_;
   int rank_ = 0;
+  int ranks_ = 1;
   int opened_ = 0;
   std::map<int, SharedSystem> systems_;
   std::map<std::string, int> told_;
@@ -84,29 +88,39 @@ class Service final : public OutsideSolver {
 
 class Handle final : public OutsideMatrix {
  public:
-  Handle(Service& service, int number) : service_(service), number_(number) {}
+  Handle(Service& service, int number, OutsideSolver::Kind kind)
+      : service_(service), number_(number), kind_(kind) {}
   Handle(const Handle&) = delete;
   Handle& operator=(const Handle&) = delete;
   ~Handle() override { service_.order(Service::Verb::close, number_); }
 
   bool factorize(const CompressedRows& matrix) override {
+    // A rank without a node's rows would break PETSc's solvers.
+    if (matrix.size < service_.dofs_a_node * service_.ranks() && !own_)
+      own_.emplace(kind_, false, PETSC_COMM_SELF);
+    if (own_) return own_->factorize(matrix, service_);
     return service_.order(Service::Verb::factorize, number_, 0, matrix);
   }
 
   bool solve(double* right_side, bool roughly) override {
     const double tolerance = roughly ? rough_tolerance : service_.tolerance;
+    if (own_) return own_->solve(right_side, tolerance);
     if (service_.order(Service::Verb::solve, number_, tolerance, {}, right_side)) return true;
     service_.tell_once("a solve by PETSc did not converge (" + service_.system(number_).failure() +
                        "), so its result is not used");
     return false;
   }
 
-  double cost() const override { return service_.system(number_).is_direct() ? 30 : 3; }
-  std::string name() const override { return service_.system(number_).name(); }
+  double cost() const override { return system().is_direct() ? 30 : 3; }
+  std::string name() const override { return system().name(); }
 
  private:
+  const SharedSystem& system() const { return own_ ? *own_ : service_.system(number_); }
+
   Service& service_;
   int number_;
+  OutsideSolver::Kind kind_;
+  std::optional<SharedSystem> own_;  // On the first rank alone.
 };
 
 std::unique_ptr<OutsideMatrix> Service::open(Kind kind) {
@@ -116,7 +130,7 @@ std::unique_ptr<OutsideMatrix> Service::open(Kind kind) {
         "ranks");
   }
   order(Verb::open, ++opened_, static_cast<int>(kind));
-  return std::make_unique<Handle>(*this, opened_);
+  return std::make_unique<Handle>(*this, opened_, kind);
 }
 
 }  // namespace

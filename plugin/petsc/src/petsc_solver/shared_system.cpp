@@ -41,8 +41,10 @@ void must(PetscErrorCode code) {
   end_all((std::string(general != nullptr ? general : "") + ": " + specific).c_str());
 }
 
-SharedSystem::SharedSystem(OutsideSolver::Kind kind, bool is_iterative)
-    : kind_(kind), is_iterative_(is_iterative && kind != OutsideSolver::Kind::definite) {}
+SharedSystem::SharedSystem(OutsideSolver::Kind kind, bool is_iterative, MPI_Comm ranks)
+    : kind_(kind),
+      is_iterative_(is_iterative && kind != OutsideSolver::Kind::definite),
+      ranks_(ranks) {}
 
 SharedSystem::~SharedSystem() {
   KSPDestroy(&solver_);
@@ -60,27 +62,27 @@ Mat SharedSystem::spread(const CompressedRows& rows, PetscInt block) const {
   Mat whole = nullptr;
   Mat result = nullptr;
   int ranks = 0;
-  must(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+  must(MPI_Comm_size(ranks_, &ranks));
   // On one rank, PETSc 3.18's submatrix of a parallel matrix lacks parts that its solvers read.
   if (ranks == 1) {
-    must(MatCreateSeqAIJWithArrays(PETSC_COMM_WORLD, rows.size, rows.size, starts.data(),
-                                   columns.data(), const_cast<double*>(rows.values), &whole));
+    must(MatCreateSeqAIJWithArrays(ranks_, rows.size, rows.size, starts.data(), columns.data(),
+                                   const_cast<double*>(rows.values), &whole));
     must(MatSetBlockSize(whole, block));
     must(MatDuplicate(whole, MAT_COPY_VALUES, &result));
     must(MatDestroy(&whole));
     return result;
   }
   must(MatCreateMPIAIJWithSplitArrays(
-      PETSC_COMM_WORLD, rows.size, rows.size, PETSC_DETERMINE, PETSC_DETERMINE, starts.data(),
-      columns.data(), const_cast<double*>(rows.values), none.data(), nullptr, nullptr, &whole));
+      ranks_, rows.size, rows.size, PETSC_DETERMINE, PETSC_DETERMINE, starts.data(), columns.data(),
+      const_cast<double*>(rows.values), none.data(), nullptr, nullptr, &whole));
   PetscInt size = 0;
   PetscInt own = PETSC_DECIDE;
   PetscInt end = 0;
   must(MatGetSize(whole, &size, nullptr));
-  must(PetscSplitOwnershipBlock(PETSC_COMM_WORLD, block, &own, &size));
-  must(MPI_Scan(&own, &end, 1, MPIU_INT, MPI_SUM, PETSC_COMM_WORLD));
+  must(PetscSplitOwnershipBlock(ranks_, block, &own, &size));
+  must(MPI_Scan(&own, &end, 1, MPIU_INT, MPI_SUM, ranks_));
   IS share = nullptr;
-  must(ISCreateStride(PETSC_COMM_WORLD, own, end - own, 1, &share));
+  must(ISCreateStride(ranks_, own, end - own, 1, &share));
   must(ISSetBlockSize(share, block));
   must(MatCreateSubMatrix(whole, share, share, MAT_INITIAL_MATRIX, &result));
   must(ISDestroy(&share));
@@ -115,8 +117,8 @@ void SharedSystem::attach_rigid_modes(const OutsideSolver& hints, PetscInt count
   }
   if (modes.empty()) return;
   MatNullSpace space = nullptr;
-  must(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_FALSE, static_cast<PetscInt>(modes.size()),
-                          modes.data(), &space));
+  must(MatNullSpaceCreate(ranks_, PETSC_FALSE, static_cast<PetscInt>(modes.size()), modes.data(),
+                          &space));
   must(MatSetNearNullSpace(matrix_, space));
   must(MatNullSpaceDestroy(&space));
   for (Vec& mode : modes) must(VecDestroy(&mode));
@@ -125,7 +127,7 @@ void SharedSystem::attach_rigid_modes(const OutsideSolver& hints, PetscInt count
 void SharedSystem::choose_solver() {
   const bool is_symmetric = kind_ != OutsideSolver::Kind::general;
   PC method = nullptr;
-  must(KSPCreate(PETSC_COMM_WORLD, &solver_));
+  must(KSPCreate(ranks_, &solver_));
   must(KSPSetOperators(solver_, matrix_, matrix_));
   must(KSPGetPC(solver_, &method));
   must(KSPSetTolerances(solver_, PETSC_DEFAULT, 0, PETSC_DEFAULT, most_iterations));
@@ -153,6 +155,7 @@ void SharedSystem::choose_solver() {
   must(PCFactorGetMatrix(method, &factor_));
   must(MatMumpsSetIcntl(factor_, detect_null_pivots, 1));
   must(MatMumpsSetCntl(factor_, null_pivot_size, 1e-15));
+  if (spare_percent_ > 0) must(MatMumpsSetIcntl(factor_, spare_workspace, spare_percent_));
   if (kind_ == OutsideSolver::Kind::definite) must(MatMumpsSetIcntl(factor_, root_on_one_rank, 1));
 }
 
@@ -161,11 +164,12 @@ bool SharedSystem::factorize(const CompressedRows& rows, const OutsideSolver& hi
       !hints.rigid_modes.empty() && hints.rigid_modes[0].size() == std::size_t(rows.size);
   std::array<int, 2> layout{has_modes ? hints.dofs_a_node : 1,
                             has_modes ? static_cast<int>(hints.rigid_modes.size()) : 0};
-  must(MPI_Bcast(layout.data(), 2, MPI_INT, 0, PETSC_COMM_WORLD));
+  must(MPI_Bcast(layout.data(), 2, MPI_INT, 0, ranks_));
   Mat values = spread(rows, layout[0]);
   if (matrix_ != nullptr) {
     must(MatCopy(values, matrix_, SAME_NONZERO_PATTERN));
     must(MatDestroy(&values));
+    if (factor_ != nullptr && mumps_report(factor_, 1) < 0) renew_solver();
   } else {
     matrix_ = values;
     if (kind_ != OutsideSolver::Kind::general) {
@@ -181,14 +185,18 @@ bool SharedSystem::factorize(const CompressedRows& rows, const OutsideSolver& hi
   return factor_ == nullptr || judge_factor();
 }
 
+// PETSc never calls MUMPS again on a factor that has failed.
+void SharedSystem::renew_solver() {
+  must(KSPDestroy(&solver_));
+  choose_solver();
+}
+
 // Pivoting can need more room than MUMPS foresaw, which is no verdict on the matrix.
 bool SharedSystem::judge_factor() {
   constexpr std::array<PetscInt, 6> short_of_workspace{-8, -9, -11, -14, -17, -20};
   constexpr PetscInt out_of_memory = -13;
-  constexpr PetscInt most_spare_percent = 5000;
-  PC method = nullptr;
-  must(KSPGetPC(solver_, &method));
-  for (PetscInt spare = 100; spare < most_spare_percent; spare *= 2) {
+  constexpr PetscInt most_spare_percent = 100000;
+  while (spare_percent_ < most_spare_percent) {
     const PetscInt status = mumps_report(factor_, 1);
     if (status == out_of_memory) break;
     if (std::count(short_of_workspace.begin(), short_of_workspace.end(), status) == 0) {
@@ -196,9 +204,8 @@ bool SharedSystem::judge_factor() {
              (kind_ != OutsideSolver::Kind::definite ||
               mumps_report(factor_, negative_pivots) == 0);
     }
-    must(MatMumpsSetIcntl(factor_, spare_workspace, spare));
-    must(MatScale(matrix_, -1));  // Twice, so that it counts as new.
-    must(MatScale(matrix_, -1));
+    spare_percent_ = std::max<PetscInt>(2 * spare_percent_, 100);
+    renew_solver();
     must(KSPSetUp(solver_));
   }
   end_all("MUMPS ran out of memory; use more ranks, on more machines, or --solver petsc-cg");
@@ -234,7 +241,7 @@ std::string SharedSystem::name() const {
   PC method = nullptr;
   KSPType iteration = nullptr;
   PCType preconditioner = nullptr;
-  must(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+  must(MPI_Comm_size(ranks_, &ranks));
   must(KSPGetPC(solver_, &method));
   must(KSPGetType(solver_, &iteration));
   must(PCGetType(method, &preconditioner));

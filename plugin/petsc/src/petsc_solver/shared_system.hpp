@@ -13,7 +13,7 @@ void must(PetscErrorCode code);
 /// arguments hold data.
 class SharedSystem {
  public:
-  SharedSystem(OutsideSolver::Kind kind, bool is_iterative);
+  SharedSystem(OutsideSolver::Kind kind, bool is_iterative, MPI_Comm ranks);
   SharedSystem(const SharedSystem&) = delete;
   SharedSystem& operator=(const SharedSystem&) = delete;
   ~SharedSystem();
@@ -30,9 +30,12 @@ class SharedSystem {
   void attach_rigid_modes(const OutsideSolver& hints, PetscInt count);
   void choose_solver();
   bool judge_factor();
+  void renew_solver();
 
   OutsideSolver::Kind kind_;
   bool is_iterative_;
+  MPI_Comm ranks_;
+  PetscInt spare_percent_ = 0;  // Of MUMPS' workspace; 0 for its default.
   bool has_own_tolerance_ = false;
   Mat matrix_ = nullptr;
   Mat factor_ = nullptr;  // MUMPS', which the solver owns.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/fields.hpp"
+#include "io/tables/splitter.hpp"
 
 namespace suci {
 
@@ -27,12 +27,13 @@ class CellTable {
   NumberReader& reader() { return reader_; }
 
  private:
-  char separator(std::string_view line) const;
+  char separator(std::string_view line) const { return splitter_.separator(line); }
   void find_numeric_columns();
   void find_titles();
 
   const TextFile& file_;
   NumberReader reader_;
+  Splitter splitter_;
   bool tabs_align_ = false;
   std::vector<std::size_t> numeric_;
   bool has_text_column_ = false;

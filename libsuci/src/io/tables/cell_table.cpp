@@ -1,4 +1,4 @@
-#include "io/records/cell_table.hpp"
+#include "io/tables/cell_table.hpp"
 
 #include <set>
 #include <utility>
@@ -6,13 +6,9 @@
 namespace suci {
 namespace {
 
-bool is_text(std::string_view cell) { return !cell.empty() && !is_number(cell); }
+constexpr std::size_t most_title_rows = 3;  // Names, units, and how a logger has sampled.
 
-std::string_view unquoted(std::string_view cell) {
-  cell = trimmed(cell);
-  const bool is_quoted = cell.size() >= 2 && cell.front() == '"' && cell.back() == '"';
-  return is_quoted ? trimmed(cell.substr(1, cell.size() - 2)) : cell;
-}
+bool is_text(std::string_view cell) { return !cell.empty() && !is_number(cell); }
 
 std::size_t filled(const CellTable::Cells& cells) {
   return cells.size() - std::count(cells.begin(), cells.end(), "");
@@ -21,7 +17,9 @@ std::size_t filled(const CellTable::Cells& cells) {
 }  // namespace
 
 CellTable::CellTable(const TextFile& file, bool one_column)
-    : file_(file), reader_(file, 0, {one_column, false}) {
+    : file_(file),
+      reader_(file, 0, {one_column, false}),
+      splitter_(file, reader_.has_decimal_commas()) {
   find_numeric_columns();
   first_row_ = file.next_content(0);
   while (first_row_ < file.size() && !is_row(first_row_))
@@ -30,28 +28,11 @@ CellTable::CellTable(const TextFile& file, bool one_column)
   find_titles();
 }
 
-char CellTable::separator(std::string_view line) const {
-  const auto count = [&](char mark) { return std::count(line.begin(), line.end(), mark); };
-  // A text may hold a semicolon or a tab, but hardly more of them than the row has commas.
-  const auto commas = reader_.has_decimal_commas() || line.find('.') == npos ? 0 : count(',');
-  if (count(';') > 0 && count(';') >= commas) return ';';
-  if (trimmed(line).find('\t') != npos && count('\t') >= commas &&
-      (reader_.has_decimal_commas() || line.find(",\t") == npos))
-    return '\t';
-  return line.find(reader_.has_decimal_commas() ? "\"," : ",") != npos ? ',' : ' ';
-}
-
 CellTable::Cells CellTable::cells(std::size_t line) const {
   const std::string_view content = file_.untrimmed(line);
   const char mark = separator(content);
-  if (mark == ' ') return words_of(content, " \t\"");
   Cells result;
-  bool is_quoted = false;
-  for (std::size_t start = 0, end = 0; end <= content.size(); ++end) {
-    if (end < content.size() && content[end] == '"') is_quoted = !is_quoted;
-    if (end < content.size() && (is_quoted || content[end] != mark)) continue;
-    const std::string_view cell = unquoted(content.substr(start, end - start));
-    start = end + 1;
+  for (const std::string_view cell : splitter_.cells(content)) {
     if (cell.empty() && mark == '\t' && tabs_align_) continue;
     // Blanks may part some of the numbers.
     const Cells words = cell.find(' ') != npos ? words_of(cell) : Cells();
@@ -114,7 +95,7 @@ bool CellTable::is_row(std::size_t line) const {
 }
 
 void CellTable::find_titles() {
-  for (std::size_t line = first_row_; line-- > 0 && titles_.size() < 2;) {
+  for (std::size_t line = first_row_; line-- > 0 && titles_.size() < most_title_rows;) {
     if (file_[line].find_first_not_of(" \t,;\"") == npos) continue;
     std::vector<std::string> names;
     const bool by_blanks = separator(file_[line]) == ' ';
@@ -130,6 +111,9 @@ void CellTable::find_titles() {
     }
     const std::size_t width = cells(first_row_).size();
     if (names.size() <= numeric_.back() || (by_blanks && names.size() != width)) break;
+    if (titles_.size() == 2 &&
+        (names.size() != width || std::count(names.begin(), names.end(), "") > 0))
+      break;
     if (!titles_.empty() && numeric_.back() == 0) break;  // Any remark would pass for a title.
     titles_.insert(titles_.begin(), names);
     title_line_ = line;
