@@ -6,6 +6,7 @@ suci_internal_library(
   src/cli/commands/check.cpp
   src/cli/commands/compare.cpp
   src/cli/commands/converge.cpp
+  src/cli/commands/fit.cpp
   src/cli/commands/run.cpp
   src/cli/commands/spectrum.cpp
   src/cli/commands/sweep.cpp
@@ -21,12 +22,15 @@ suci_internal_library(
   src/cli/files/report.cpp
   src/cli/files/table.cpp
   src/cli/files/vtu.cpp
+  src/cli/fit/least_squares.cpp
+  src/cli/fit/measurements.cpp
   src/cli/machine.cpp
   src/cli/option_flags.cpp
   src/cli/progress.cpp
   src/cli/ranks.cpp
   src/cli/run_arguments.cpp
   src/cli/signals.cpp
+  src/cli/study/sensitivity_columns.cpp
   src/cli/study/tangent_check.cpp
   src/cli/study/trial.cpp
   src/cli/summary.cpp
@@ -39,6 +43,7 @@ set_source_files_properties(
                                "SUCI_VERSION=\"${PROJECT_VERSION}\";SUCI_LIBRARY_FOLDER=\"${CMAKE_INSTALL_LIBDIR}\"")
 set_source_files_properties(src/cli/command_line.cpp PROPERTIES COMPILE_DEFINITIONS SUCI_VERSION="${PROJECT_VERSION}"
                                                             COMPILE_OPTIONS -O1)
+set_source_files_properties(src/cli/commands/fit.cpp src/cli/fit/least_squares.cpp PROPERTIES COMPILE_OPTIONS -O1)
 target_link_libraries(suci_cli_internal PUBLIC suci_lua_internal ${LUA_LIBRARY}
                       PRIVATE CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 if(SUCI_HAS_SUNDIALS)

@@ -77,6 +77,10 @@ suci_internal_library(
   src/core/scheme/kernels.cpp
   src/core/scheme/stage_loop.cpp
   src/core/simulation/comparison.cpp
+  src/core/analysis/reduction.cpp
+  src/core/sensitivity/derivatives.cpp
+  src/core/sensitivity/replay.cpp
+  src/core/sensitivity/sensitivities.cpp
   src/core/simulation/halved_run.cpp
   src/core/simulation/option_table.cpp
   src/core/simulation/refinement.cpp

@@ -26,6 +26,7 @@ suci_internal_library(
   src/lua/bindings/file_values.cpp
   src/lua/bindings/matrix_value.cpp
   src/lua/bindings/natives.cpp
+  src/lua/bindings/reduction.cpp
   src/lua/bindings/run.cpp
   src/lua/bindings/stack.cpp
   src/lua/model/builder.cpp

@@ -73,9 +73,12 @@ class _MirroredOutput(DenseOutput):
         return self._forward(-np.asarray(t), derivative) * (-1 if derivative == 1 else 1)
 
 
-def mirror_result(result: Result) -> Result:
+def mirror_result(result: Result, is_by_start: bool) -> Result:
     def negated(lists: Optional[list[Array]]) -> Optional[list[Array]]:
         return lists and [-one for one in lists]
 
+    if result.du is not None and result.dv is not None:
+        signs = np.where(is_by_start & (2 * np.arange(len(result.du)) >= len(result.du)), -1, 1)[:, None, None]
+        result = replace(result, du=signs * result.du, dv=-signs * result.dv)
     return replace(result, t=-result.t, v=-result.v, t_events=negated(result.t_events),
                    v_events=negated(result.v_events), sol=result.sol and _MirroredOutput(result.sol))

@@ -1,7 +1,7 @@
 """Lua models."""
 
 import os
-from typing import Any, NamedTuple, Optional
+from typing import Any, NamedTuple, Optional, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +10,7 @@ from . import _core
 from ._arguments import Nodes, Path, indices, number, output_times, step_options
 from ._errors import IntegrationError
 from ._result import Result, failed_at_start, finish
+from ._sensitivity import add_derivatives
 
 
 def _as_text(name: str, value: Any) -> str:
@@ -63,11 +64,13 @@ class Model:
             method: Optional[str] = None, rho: Optional[float] = None, nodes: Optional[Nodes] = None,
             t_eval: Optional[ArrayLike] = None, dense_output: bool = False, dofs: Optional[ArrayLike] = None,
             static: Optional[bool] = None, energy: Optional[bool] = None, verify: Optional[bool] = None,
-            accuracy: Optional[float] = None, **options: Any) -> Result:
+            accuracy: Optional[float] = None, sensitivities: Sequence[str] = (), **options: Any) -> Result:
         """Runs it from t = 0, without the GIL. The arguments are those of `solve`, and win over the model's own.
 
         As in the program, a run that is cheap is checked, unless `verify` is False, and a model with neither dt
         nor rtol runs to an accuracy of 1e-4.
+
+        `sensitivities` names `suci.param`s, by which the result then has derivatives.
 
         The result has a row for each of the model's output DOFs. `dofs` and `Result.dofs` count from 0; the names of
         columns and the messages count from 1, as the model does.
@@ -81,11 +84,20 @@ class Model:
             script = self._unused.pop()
         except IndexError:
             script = self._script()
+        names = [sensitivities] if isinstance(sensitivities, str) else list(sensitivities)
+        for name in names:
+            script.parameter(name)
         try:
             run = _core.Run.of_script(script, options, {"t_eval": times, "dofs": kept})
         except IntegrationError as error:
             return failed_at_start(error.diagnostic, kept or [])
-        return finish(run, 0.0, times, bool(dense_output), False)
+        if names:
+            run.log_steps()
+        result = finish(run, 0.0, times, bool(dense_output), False)
+        if names and result.success:
+            add_derivatives(result, run,
+                            run.differentiate_script(self._path, self._parameters, self._text, names, result.t))
+        return result
 
 
 def load(path: Path, /, **parameters: Any) -> Model:

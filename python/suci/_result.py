@@ -74,6 +74,13 @@ class Result:
     diagnostics: list[Diagnostic] = field(default_factory=list)
     """The warnings as data."""
     failure: Optional[Diagnostic] = None
+    du: Optional[Array] = None
+    """With `sensitivities`: the derivatives of u, of the shape (parameters, DOFs, times). dv has those of v."""
+    dv: Optional[Array] = None
+    dcolumns: dict[str, Array] = field(default_factory=dict)
+    """The same for a Lua model's `columns`, of the shape (parameters, times)."""
+    run_times: Array = field(default_factory=lambda: np.empty(0), repr=False)
+    """The times, counted from the start of the run."""
 
     @property
     def success(self) -> bool:
@@ -103,7 +110,8 @@ def finish(run: _core.Run, t0: float, t_eval: Optional[Array], dense: bool, has_
         table[is_multiplier], {name: table[k] for k, name in enumerate(names) if k >= end and not is_multiplier[k]},
         DenseOutput(spans, t0) if len(spans) else None,
         stats=run.counters(), warnings=[one.message for one in doubts], notices=[one[1] for one in run.notices()],
-        estimated_error=run.estimated_error(), nfev=run.calls_of_f(), diagnostics=doubts, failure=failure)
+        estimated_error=run.estimated_error(), nfev=run.calls_of_f(), diagnostics=doubts, failure=failure,
+        run_times=table[0])
     if events := run.events():
         result.t_events = [t0 + np.array([one[0] for one in found]) for found in events]
         result.u_events = [np.array([one[1] for one in found]).reshape(len(found), count) for found in events]

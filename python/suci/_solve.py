@@ -13,6 +13,7 @@ from ._backward import mirror_problem, mirror_result
 from ._errors import Diagnostic, InputError, IntegrationError, warn
 from ._problem import Constraints, Function, Signal, describe, time_span
 from ._result import Result, failed_at_start, finish
+from ._sensitivity import Parameters, add_derivatives
 
 _EQUATIONS = frozenset(signature(describe).parameters)
 
@@ -36,7 +37,8 @@ def solve(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[
           constraints: Optional[Constraints] = None, commit: Optional[Function] = None, static: bool = False,
           energy: bool = False, smooth: bool = False, verify: bool = False, accuracy: Optional[float] = None,
           imposed: Optional[Mapping[int, Signal]] = None, ground: Optional[tuple[ArrayLike, Signal]] = None,
-          velocity_constraints: Union[Function, Sequence[Function], None] = None, **options: Any) -> Result:
+          velocity_constraints: Union[Function, Sequence[Function], None] = None,
+          sensitivities: Optional[str] = None, **options: Any) -> Result:
     """Integrates ``M u'' + C u' + K u = f(t, u, v) + loads`` over ``t_span = (t0, t1)``.
 
     Parameters
@@ -76,6 +78,8 @@ def solve(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[
     verify : whether to measure `Result.estimated_error`, by a run with every step halved, and to warn above 1 %.
     accuracy : the error that the whole run may have, as a share of each DOF's range
         The steps are refined until it is met, so neither dt nor rtol is needed. Both call f for several runs.
+    sensitivities : "args" or "start"
+        The result then has `du` and `dv`, by each float in `args`, or by u0 and then v0.
     options : any other option of the program, such as `min_step`, `max_steps`, `subdivide` or `strict`.
 
     Returns
@@ -85,7 +89,7 @@ def solve(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Optional[
     given = dict(locals())
     begin, end = time_span(t_span)
     if end < begin:
-        return mirror_result(_solve_forwards(-1, **mirror_problem(given)))
+        return mirror_result(_solve_forwards(-1, **mirror_problem(given)), sensitivities == "start")
     if end == begin:
         moment = {"t_span": (begin, begin + 1e-9 * max(abs(begin), 1)), "t_eval": [begin], "commit": None}
         return replace(_solve_forwards(1, **{**given, **moment}), status=0)
@@ -96,7 +100,7 @@ def _solve_forwards(sense: int, *, dt: Optional[float], rtol: Optional[float], f
                     max_step: Optional[float], method: str, rho: Optional[float], nodes: Optional[Nodes],
                     t_eval: Optional[ArrayLike], dense_output: bool, dofs: Optional[ArrayLike], static: bool,
                     energy: bool, verify: bool, accuracy: Optional[float], options: dict[str, Any],
-                    **equations: Any) -> Result:
+                    sensitivities: Optional[str], **equations: Any) -> Result:
     problem = describe(**equations)
     t0, t1, size = problem["t0"], problem["t1"], problem["u0"].size
     times = output_times(t_eval, t0, t1)
@@ -105,11 +109,17 @@ def _solve_forwards(sense: int, *, dt: Optional[float], rtol: Optional[float], f
                "static": static, "energy": energy, "verify": verify, "accuracy": number("accuracy", accuracy)}
     if (verify or accuracy is not None) and (problem["commit"] is not None or max(problem["stops_at"], default=0) > 1):
         raise InputError("verify and accuracy repeat the run, which `commit` or an event that counts would not survive")
+    parameters = None if sensitivities is None else Parameters(sensitivities, equations, problem)
     try:
         run = _core.Run(problem, options, {"t_eval": None if times is None else times - t0, "dofs": kept}, sense)
     except IntegrationError as error:
         return failed_at_start(error.diagnostic, kept)
+    if parameters:
+        run.log_steps()
     result = finish(run, t0, times, bool(dense_output), problem["has_callbacks"])
+    if parameters and result.success:
+        add_derivatives(result, run, run.differentiate_problem(parameters, parameters.values, parameters.names,
+                                                               result.run_times, problem["has_callbacks"]))
     if times is None and result.status == 0:
         result.t[-1] = t1
     return result
@@ -139,7 +149,7 @@ class Stepper:
                  first_step: Optional[float] = None, max_step: Optional[float] = None, method: str = "suci5",
                  rho: Optional[float] = None, nodes: Optional[Nodes] = None, static: bool = False,
                  **equations: Any) -> None:
-        if unknown := equations.keys() & {"verify", "accuracy", "energy"}:
+        if unknown := equations.keys() & {"verify", "accuracy", "energy", "sensitivities"}:
             raise TypeError(f"a Stepper takes no argument {min(unknown)!r}")
         options = {name: equations.pop(name) for name in equations.keys() - _EQUATIONS}
         problem = self._problem = describe(f, t_span, u0, v0, atol=atol, may_change=True, **equations)

@@ -120,21 +120,25 @@ BOOST_AUTO_TEST_CASE(a_state_as_a_key_and_a_nan_take_the_right_path) {
                     1e-6);
 }
 
-BOOST_AUTO_TEST_CASE(a_change_that_nothing_else_sees_gives_a_warning) {
-  const Run run = solve(lua_model(R"(local m, p = suci.model { dofs = 1, u0 = 1 }, { k = 100 }
+BOOST_AUTO_TEST_CASE(a_change_that_nothing_else_sees_ends_the_run) {
+  const Model model = lua_model(R"(local m, p = suci.model { dofs = 1, u0 = 1 }, { k = 100 }
     m:spring(0, 1, function(d) return p.k * d end)
-    m:load(1, function(t) rawset(p, "k", t > 0.5 and 25 or 100) return 0 end) return m)"),
-                        fixed("suci5", 0, 0.01, 1));
-  BOOST_TEST(contains(run.statistics.warnings.at(0), "model.lua:2"));
+    m:load(1, function(t) rawset(p, "k", t > 0.5 and 25 or 100) return 0 end) return m)");
+  BOOST_CHECK_EXCEPTION(
+      solve(model, fixed("suci5", 0, 0.01, 1)), IntegrationError, [](const Error& error) {
+        return error.diagnostic().code == Code::stale_law && contains(error.what(), "model.lua:2");
+      });
 }
 
 BOOST_AUTO_TEST_CASE(the_guard_sees_a_wrong_measure) {
   // A constraint's function that changes behind suci's back.
-  const Run run = solve(lua_model(R"(local m, p = suci.model { dofs = 2, v0 = 1 }, { k = 1 }
+  const Model model = lua_model(R"(local m, p = suci.model { dofs = 2, v0 = 1 }, { k = 1 }
     m:constraint({ 1, 2 }, function(u) return u[2] - p.k * math.sin(u[1]) end)
-    m:load(1, function(t) rawset(p, "k", t > 0.5 and 2 or 1) return 0 end) return m)"),
-                        fixed("suci5", 0, 0.01, 1));
-  BOOST_TEST(contains(run.statistics.warnings.at(0), "model.lua:2"));
+    m:load(1, function(t) rawset(p, "k", t > 0.5 and 2 or 1) return 0 end) return m)");
+  BOOST_CHECK_EXCEPTION(
+      solve(model, fixed("suci5", 0, 0.01, 1)), IntegrationError, [](const Error& error) {
+        return error.diagnostic().code == Code::stale_law && contains(error.what(), "model.lua:2");
+      });
 }
 
 BOOST_FIXTURE_TEST_CASE(a_kink_at_the_start_and_a_relative_a_get_notices, Folder) {

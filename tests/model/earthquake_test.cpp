@@ -119,7 +119,7 @@ BOOST_AUTO_TEST_CASE(records_that_may_mislead_are_warned_of) {
   BOOST_TEST(moved.status == 0);
   BOOST_TEST(run_lua(folder, model + "m:prescribe(1, suci.record('clock.csv', { start = 0 }))",
                      {"--strict"})
-                 .status == 3);
+                 .status == 2);
 }
 
 BOOST_AUTO_TEST_CASE(absolute_accelerations_balance_the_spring) {

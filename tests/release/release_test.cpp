@@ -178,7 +178,7 @@ BOOST_AUTO_TEST_CASE(the_soname_follows_the_binary_interface) {
   const std::map<int, std::vector<std::size_t>> by_soname{
       {1, {392, 240, 64, 56, 64, 72, 64, 64, 104, 120, 56, 24}},
       {2, {448, 240, 120, 104, 64, 80, 64, 88, 104, 120, 112, 120}},
-      {3, {448, 240, 168, 104, 120, 80, 64, 88, 104, 120, 112, 120}}};
+      {3, {448, 240, 168, 104, 120, 80, 64, 88, 104, 120, 112, 152}}};
   const std::vector<std::size_t> sizes{
       sizeof(Model),      sizeof(Options), sizeof(Statistics),  sizeof(State),
       sizeof(StepResult), sizeof(Point),   sizeof(ForceTraits), sizeof(Signal),

@@ -78,15 +78,20 @@ lua::Script ModelArguments::load() const {
 lua::Script ModelArguments::load_on_this_rank() const {
   require(threads.value_or(1) <= 256, "--threads: at most 256 can be used");
   limit_threads(threads.value_or(1));
+  return {path, script_options()};
+}
+
+lua::ScriptOptions ModelArguments::script_options() const {
   lua::ScriptOptions options;
   require(std::abs(seed.value_or(0)) < 1e15 && std::fmod(seed.value_or(0), 1) == 0,
           "--seed needs a whole number");
   options.seed = static_cast<std::int64_t>(seed.value_or(0));
+  options.keeps_meshes = keeps_meshes;
   options.trusted = trusted;
   options.terms = &flag_terms();
   options.memory_mib = lua_memory.value_or(options.memory_mib);
   for (const std::string& assignment : assignments) options.set(assignment);
-  return {path, options};
+  return options;
 }
 
 Settings ModelArguments::study_settings(const lua::Script& script) const {

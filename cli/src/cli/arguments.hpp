@@ -30,6 +30,7 @@ struct ModelArguments {
   std::optional<double> lua_memory;
   std::optional<double> seed;
   bool trusted = false;
+  bool keeps_meshes = false;  ///< As in lua::ScriptOptions.
 
   void declare(Command& command);
   std::optional<std::string> solver() const { return choices.get<std::string>("solver"); }
@@ -37,6 +38,7 @@ struct ModelArguments {
   /// Under mpiexec, only the first rank comes back from this.
   lua::Script load() const;
   lua::Script load_on_this_rank() const;
+  lua::ScriptOptions script_options() const;
   Settings settings(const lua::Script& script) const;
   /// The same, but with all DOFs where the model writes only named outputs.
   Settings study_settings(const lua::Script& script) const;

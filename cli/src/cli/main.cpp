@@ -19,8 +19,8 @@ int run_program(int argc, char** argv) {
   prefer_huge_pages();
   try {
     const int status = run_command_line(argc, argv, [](const Command& program) {
-      for (const auto add :
-           {add_run, add_sweep, add_check, add_converge, add_compare, add_spectrum, add_tableau})
+      for (const auto add : {add_run, add_sweep, add_fit, add_check, add_converge, add_compare,
+                             add_spectrum, add_tableau})
         add(program);
     });
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)

@@ -21,6 +21,8 @@ void RunArguments::declare(Command& command) {
   command.group("Output");
   command.option("-o,--output", "FILE", output, "Write the history as CSV; - is standard output");
   declare_options(command, OptionRow::Group::output, model.choices);
+  command.option("--sensitivities", "LIST", sensitivities,
+                 "Add the derivatives of each u and named output by these parameters");
   command.option("--events", "FILE", events, "Write the events as CSV");
   command.option("--plot", "FILE", plot,
                  "Draw a plot (.svg, .png or .pdf), or animate a mechanism (.gif)");
@@ -75,6 +77,8 @@ Settings RunArguments::settings(const lua::Script& script) const {
               std::none_of(field_name.begin(), field_name.end(),
                            [](unsigned char letter) { return letter < ' '; }),
           "--field: XML cannot hold this name; use plain text");
+  require(sensitivities.empty() || (output && !checkpoint),
+          "--sensitivities needs -o FILE, and takes no --checkpoint");
   require(plot || !plot_kind, "--plot-kind needs --plot FILE");
   require(checkpoint || !(resume || checkpoint_every),
           "--resume and --checkpoint-every need --checkpoint FILE");

@@ -8,6 +8,7 @@ struct RunArguments {
   ModelArguments model;
   std::optional<double> checkpoint_every;
   std::optional<std::string> output, events, plot, plot_kind, stats, trace, checkpoint;
+  std::vector<std::string> sensitivities;
   bool quiet = false;
   std::optional<std::string> field, mesh;
   std::optional<double> field_every, field_dt;

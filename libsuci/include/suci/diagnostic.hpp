@@ -34,6 +34,8 @@ enum class Code {
   kink_unresolved,
   start_from_rest,
   doubtful_input,
+  no_derivative,
+  doubtful_fit,
   // Notices.
   start_assembled,
   start_buckled,

@@ -112,10 +112,10 @@ local kinds = { "vertex", "line", "triangle", "quad", [6] = "wedge", [8] = "hexa
 
 function files.mesh(given, size)
   if type(given) == "string" then return { deck = native.resolve_path(given) } end
-  check_keys("mesh", given, { points = "table", dofs = "table", cells = "table", positions = "boolean" })
+  check_keys("mesh", given, { points = "table", dofs = "table", cells = "table", positions = "boolean", parts = "table" })
   local count = #(given.points or {})
   if count == 0 or #(given.dofs or {}) ~= count then fail("mesh: give points, and as many lists of dofs") end
-  local mesh = { points = {}, dofs = {}, cells = {}, positions = given.positions }
+  local mesh = { points = {}, dofs = {}, cells = {}, positions = given.positions, parts = given.parts or {} }
   for k = 1, count do
     mesh.points[k], mesh.dofs[k] = shared.check_list("mesh: point " .. k, given.points[k]), {}
     local dofs = shared.check_list("mesh: the dofs of point " .. k, given.dofs[k])
@@ -128,6 +128,37 @@ function files.mesh(given, size)
   end
   for k = 1, given.cells and 0 or count do mesh.cells[k] = { k, kind = "vertex" } end
   return mesh
+end
+
+-- An interface is a list of node numbers, or a function of x, y and z, or either of them with a `point`.
+local function interface_of(given)
+  if type(given) == "function" then given = { given } end
+  expect(type(given) == "table", "reduce: an interface", "a list of nodes, or a function of x, y and z", given)
+  if type(given[1]) == "function" then
+    return { point = given.point, holds = function(_, x, y, z) return given[1](x, y, z) end }
+  end
+  local members, count = {}, 0
+  for _, node in ipairs(shared.check_list("reduce: an interface", given)) do
+    count, members[node] = count + (members[node] and 0 or 1), true
+  end
+  return { point = given.point, count = count, holds = function(node) return members[node] end }
+end
+
+function files.reduce(given)
+  given = copy_of(check_keys("reduce", given,
+    { stiffness = "table", mass = "table", mesh = true, modes = "number", interfaces = "table" }))
+  if not (given.stiffness and given.mass and given.interfaces and #given.interfaces > 0) then
+    fail("reduce: give a stiffness, a mass and at least one interface")
+  end
+  if given.modes ~= 0 then check_count("reduce: modes", given.modes, 200) end
+  given.size = getmetatable(given.stiffness) and given.stiffness.size or #given.stiffness
+  given.mesh = given.mesh and files.mesh(given.mesh, given.size) or {}
+  local interfaces = {}
+  for k, interface in ipairs(given.interfaces) do interfaces[k] = interface_of(interface) end
+  given.interfaces = interfaces
+  local reduced = native.reduce(given)
+  reduced.given = given
+  return reduced
 end
 
 return files

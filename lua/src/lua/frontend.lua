@@ -9,7 +9,7 @@ local tointeger, math_type, sort, unpack = math.tointeger, math.type, table.sort
 local MOST_DOFS = 50000000
 local GROUND = 0
 
-local suci = { ground = GROUND, version = native.version }
+local suci = { ground = GROUND, version = native.version, keeps_meshes = false }
 local descriptions = setmetatable({}, { __mode = "k" })
 
 -- Checks -------------------------------------------------------------------------------------------
@@ -133,9 +133,7 @@ end
 
 local settings, declared = {}, {}
 
-function suci.param(name, default)
-  expect(type(name) == "string", "param: the name", "a string", name)
-  declared[name] = true
+local function parameter_value(name, default)
   local value = settings[name]
   local source = native.spell "parameter" .. " " .. name
   if value == nil then
@@ -160,6 +158,12 @@ function suci.param(name, default)
   local number = check_number(source, tonumber(value) or value)
   -- An integer where the model has a float would wrap round in place of growing.
   return math_type(default) == "integer" and tointeger(number) or number + 0.0
+end
+
+function suci.param(name, default)
+  expect(type(name) == "string", "param: the name", "a string", name)
+  declared[name] = { parameter_value(name, default) }
+  return declared[name][1]
 end
 
 local Sparse = {}
@@ -196,6 +200,8 @@ end })
 function suci.matrix(path, options) return private.files.matrix(path, options) end
 
 function suci.record(source, options) return private.files.record(source, options) end
+
+function suci.reduce(given) return private.files.reduce(given) end
 
 function suci.curve(xs, ys, options)
   expect(type(xs) == "table" and type(ys) == "table", "curve: xs and ys", "lists", type(xs) == "table" and ys or xs)
@@ -266,7 +272,8 @@ function suci.model(given)
     ground_motions = {}, breakpoints = {}, fixed = {}, prescribed = {}, held = {}, events = {}, output = {},
     reactions = {}, constraints = {}, strains = {}, kinetic_energies = {}, multiplier_count = 0, named_outputs = {},
     support_records = {}, modal_damping = {}, warnings = warnings, spring_states = 0, element_states = 0,
-    strain_count = 0, quaternions = {}, names = {}, name_of_dof = {}, without_sticking = without_sticking,
+    notices = {}, pushing = {}, undamped = {}, strain_count = 0,
+    quaternions = {}, names = {}, name_of_dof = {}, without_sticking = without_sticking,
   }
   for key in pairs(run_keys) do description.settings[key] = given[key] end
   native.check_settings(description.settings)
@@ -434,6 +441,19 @@ function Model:warn(message)
   append(description_of(self).warnings, { expect(type(message) == "string", "warn: the message", "a string", message) })
 end
 
+function Model:notice(message)
+  append(description_of(self).notices, { expect(type(message) == "string", "notice: the text", "a string", message) })
+end
+
+-- The constraint with this multiplier can only push, so the run fails once it would pull.
+function Model:pushes(multiplier)
+  local description = description_of(self)
+  append(description.pushing, { check_dof("pushes", multiplier, description.multiplier_count, 1) })
+end
+
+-- Any later Rayleigh damping is without this part.
+function Model:undamped(part) append(description_of(self).undamped, { part }) end
+
 function Model:kinetic_energy(dofs, energy, parameters)
   local description = description_of(self)
   append(description.kinetic_energies, { new_part(description, "kinetic_energy", dofs, energy, parameters) })
@@ -490,7 +510,7 @@ function Model:rayleigh(given)
   local damping = { mass = given.mass, stiffness = given.stiffness, ratio = given.ratio, modes = given.modes,
     frequencies = given.frequencies, springs = {}, elements = {}, strains = {}, position = native.position(),
     sticking = given.sticking }
-  leave_out(description, damping, given.without or {})
+  leave_out(description, damping, { given.without or {}, description.undamped })
   append(description.rayleigh, { damping })
 end
 
@@ -700,6 +720,7 @@ function suci.load(path, parameters, compiled)
     end
   end
   if not descriptions[model] then fail(path .. ": the file must end with `return m`, where m is a suci.model") end
+  descriptions[model].parameters = known
   return model
 end
 

@@ -64,6 +64,8 @@ return function(description, name, part)
       end,
     }
   end
+  for _, pick in ipairs(part.picks or {}) do add(pick.name, function(_, forces) return -forces[pick.row] end) end
+  if part.picks then return columns end
   for i = 1, size or 1 do
     add("deformation" .. (size and i or ""), function(deformations) return deformations[i] end)
     add("force" .. (size and i or ""), function(_, forces) return forces[i] end)

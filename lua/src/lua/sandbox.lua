@@ -1,6 +1,6 @@
 -- Prepares a fresh interpreter for a model file: paths start at the model's folder, `print` goes to
 -- standard error, and an untrusted model loses everything that could change the machine.
-local native, folder, trusted, seed = ...
+local native, folder, trusted, seed, is_silent = ...
 local load, open, select, stderr, tostring, type = load, io.open, select, io.stderr, tostring, type
 local concat, searchers = table.concat, package.searchers
 local needs_trust = " needs " .. native.spell "trusted"
@@ -10,6 +10,7 @@ local function beside_model(path)
 end
 
 function _G.print(...)
+  if is_silent then return end
   local words = {}
   for i = 1, select("#", ...) do words[i] = tostring((select(i, ...))) end
   stderr:write(concat(words, "\t"), "\n")
@@ -20,7 +21,7 @@ local randomseed, time = math.randomseed, os.time
 randomseed(seed)
 function _G.math.randomseed(first, ...)
   if first ~= nil and math.abs(first - time()) > 2 then return randomseed(first, ...) end
-  native.notice("suci: math.randomseed does not take the clock, since runs must repeat; suci run takes --seed")
+  print "suci: math.randomseed does not take the clock, since runs must repeat; suci run takes --seed"
   return randomseed(seed)
 end
 

@@ -1,5 +1,6 @@
 #include "suci/internal/script.hpp"
 
+#include <charconv>
 #include <filesystem>
 
 #include "lua/bindings/natives.hpp"
@@ -73,12 +74,16 @@ Script::Script(const std::string& path, const ScriptOptions& options)
   lua_pushvalue(state, module);
   lua_setfield(state, -2, "suci");
 
+  lua_pushboolean(state, options.keeps_meshes ? 1 : 0);
+  lua_setfield(state, module, "keeps_meshes");
+
   push_own_chunk(state, "sandbox");
   push_natives(state);
   lua_pushstring(state, (std::filesystem::path(path).parent_path() / "").c_str());
   lua_pushboolean(state, options.trusted ? 1 : 0);
   lua_pushinteger(state, options.seed);
-  call(state, 4, 0);
+  lua_pushboolean(state, options.is_silent ? 1 : 0);
+  call(state, 5, 0);
 
   lua_pushvalue(state, describe);
   push_field(state, module, "load");
@@ -114,6 +119,53 @@ Index Script::dofs() const {
 Settings Script::settings() const {
   const StackGuard guard(interpreter_.get());
   return settings_of(interpreter_, description_->push());
+}
+
+double Script::parameter(const std::string& name) const {
+  lua_State* state = interpreter_.get();
+  const StackGuard guard(state);
+  const int all = push_field(state, description_->push(), "parameters");
+  std::vector<std::string> known;
+  for (lua_pushnil(state); lua_next(state, all) != 0; lua_pop(state, 1))
+    known.emplace_back(lua_tostring(state, -2));
+  const int entry = push_field(state, all, name.c_str());
+  require(lua_istable(state, entry), "the model has no parameter '", name, "'",
+          suggestion(name, known));
+  require(lua_type(state, push_item(state, entry, 1)) == LUA_TNUMBER, "the parameter '", name,
+          "' is not a number");
+  return lua_tonumber(state, -1);
+}
+
+Study study_of(const std::string& path, const ScriptOptions& options,
+               const std::vector<std::string>& names,
+               const std::function<Settings(const Script&)>& settings_of) {
+  ScriptOptions silent = options;
+  silent.is_silent = true;
+  const Script script(path, silent);
+  Study study;
+  study.parameters.resize(static_cast<Index>(names.size()));
+  study.names = names;
+  study.options = settings_of(script).options;
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    require(std::count(names.begin(), names.end(), names[k]) == 1, "the parameter '", names[k],
+            "' is named twice");
+    study.parameters[static_cast<Index>(k)] = script.parameter(names[k]);
+  }
+  study.threads = options.trusted ? 1 : available_cores();
+  study.build = [=, first = study.parameters](const Vector& values) {
+    ScriptOptions own = silent;
+    for (Index k = 0; k < values.size(); ++k) {
+      std::array<char, 32> digits{};
+      if (values[k] != first[k])
+        own.parameters[names[k]] = {
+            digits.data(),
+            std::to_chars(digits.data(), digits.data() + digits.size(), values[k]).ptr};
+    }
+    const Script changed(path, own);
+    const Settings settings = settings_of(changed);
+    return Variant{changed.build(settings.options).model, settings.output};
+  };
+  return study;
 }
 
 Mesh Script::mesh(const std::optional<std::string>& deck) const {

@@ -117,6 +117,62 @@ py::list to_tuples(const Run& run, const std::vector<Diagnostic>& diagnostics) {
   return list;
 }
 
+// A matrix for each parameter, and the warnings.
+py::tuple derivatives_of(const Run& run, Study study, const py::object& times, bool has_callbacks) {
+  study.options = run.simulation.settings().options;
+  const std::vector<double> list = to_list(times);
+  Derivatives found;
+  {
+    const Unlocked unlocked(!has_callbacks);
+    found = run.terms.spelling([&] { return differentiate(study, run.log.value(), list); });
+  }
+  py::list tables;
+  for (const Eigen::MatrixXd& own : found.by_parameter)
+    tables.append(to_table({own.data(), own.data() + own.size()}, own.rows()));
+  return py::make_tuple(tables, to_tuples(run, found.warnings));
+}
+
+// `describe` gives the problem for some parameters, and must keep it alive.
+py::tuple differentiate_problem(const Run& run, const py::object& describe,
+                                const py::object& values, const std::vector<std::string>& names,
+                                const py::object& times, bool has_callbacks) {
+  const auto build = [&](const Vector& parameters) {
+    const Locked locked;
+    return Variant{to_model(describe(to_array(parameters)), false, {}),
+                   run.simulation.recorder().options()};
+  };
+  Study study;
+  study.build = build;
+  study.parameters = to_vector(values);
+  study.names = names;
+  study.threads = has_callbacks ? 1 : available_cores();
+  return derivatives_of(run, study, times, has_callbacks);
+}
+
+lua::ScriptOptions script_options(const std::map<std::string, std::string>& parameters,
+                                  const std::optional<std::string>& text) {
+  static const PythonTerms terms;
+  lua::ScriptOptions options{parameters};
+  options.terms = &terms;
+  options.text = text;
+  return options;
+}
+
+py::tuple differentiate_script(const Run& run, const std::string& path,
+                               const std::map<std::string, std::string>& parameters,
+                               const std::optional<std::string>& text,
+                               const std::vector<std::string>& names, const py::object& times) {
+  const auto settings_of = [&](const lua::Script& script) {
+    Settings settings = run.simulation.settings();
+    const OutputOptions own = script.settings().output;
+    settings.output.named = own.named;
+    settings.output.ground_motions = own.ground_motions;
+    return settings;
+  };
+  return derivatives_of(
+      run, lua::study_of(path, script_options(parameters, text), names, settings_of), times, false);
+}
+
 py::list events_of(const Run& run) {
   std::vector<py::list> lists(run.integrator.model().events.size());
   for (const auto& [event, t, u, v] : run.occurrences)
@@ -141,6 +197,9 @@ void bind_run(py::module_& module) {
       .def(py::init(&run_of_problem))
       .def_static("of_script", run_of_script)
       .def("to_end", run_to_end)
+      .def("log_steps", [](Run& run) { run.log.emplace(); })
+      .def("differentiate_problem", differentiate_problem)
+      .def("differentiate_script", differentiate_script)
       .def("step",
            [](Run& run, bool has_callbacks) {
              const Unlocked unlocked(!has_callbacks);
@@ -187,13 +246,10 @@ void bind(py::module_& module) {
           py::init([](const std::string& path, const std::map<std::string, std::string>& parameters,
                       const std::optional<std::string>& text) {
             const Unlocked unlocked;
-            static const PythonTerms terms;
-            lua::ScriptOptions options{parameters};
-            options.terms = &terms;
-            options.text = text;
-            return std::make_unique<lua::Script>(path, options);
+            return std::make_unique<lua::Script>(path, script_options(parameters, text));
           }))
       .def("dofs", &lua::Script::dofs)
+      .def("parameter", &lua::Script::parameter)
       .def("complex_modes", [](const lua::Script& script, std::optional<int> count) {
         Options options = script.settings().options;
         if (options.t_end == 0) options.t_end = 1;

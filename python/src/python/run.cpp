@@ -44,6 +44,7 @@ void Run::observe(const StepResult& step) {
   for (const std::size_t event : step.events)
     occurrences.push_back({event, state.t, state.u(dofs), state.v(dofs)});
   is_partial = step.partial;
+  if (log) log->after_step(integrator, step);
   if (is_dense) keep_span(from_);
   if (probe) probed = probe(state);
   if (commit) commit(state);

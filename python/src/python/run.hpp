@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "python/terms.hpp"
+#include "suci/internal/derivatives.hpp"
 #include "suci/internal/simulation.hpp"
 
 namespace suci::python {
@@ -28,6 +29,7 @@ class Run {
   Integrator& integrator = simulation.integrator();
   PythonTerms terms;
   bool is_dense = false;
+  std::optional<StepLog> log;
   std::function<void(const State&)> commit;
   /// If set, it gives the values at a state of what the user may change between steps.
   std::function<std::vector<Vector>(const State&)> probe;

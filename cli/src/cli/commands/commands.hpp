@@ -6,6 +6,7 @@ namespace suci::cli {
 
 void add_run(const Command& program);
 void add_sweep(const Command& program);
+void add_fit(const Command& program);
 void add_check(const Command& program);
 void add_converge(const Command& program);
 void add_compare(const Command& program);

@@ -12,6 +12,7 @@
 #include "cli/progress.hpp"
 #include "cli/run_arguments.hpp"
 #include "cli/signals.hpp"
+#include "cli/study/sensitivity_columns.hpp"
 #include "cli/summary.hpp"
 #include "suci/internal/methods.hpp"
 #include "suci/internal/moved_model.hpp"
@@ -32,6 +33,7 @@ class Run {
         field_(open_field()),
         simulation_(start_simulation()) {
     simulation_.on_row = [this](const Recorder::Row& row) { take(row); };
+    if (!arguments.sensitivities.empty()) sensitivities_.emplace(arguments);
     for (const std::string& line : integrator_.statistics().notices) notice(line);
     if (arguments.plot && is_animation_name(*arguments.plot))
       animation_.emplace(settings_.drawing, settings_.options.t_end);
@@ -44,6 +46,7 @@ class Run {
           arguments.output ? (arguments.output == "-" ? "standard output" : "written") : "none";
       identity_["--seed"] =
           arguments.model.seed.value_or(0) != 0 ? fmt::format("{}", *arguments.model.seed) : "";
+      identity_["meshes"] = arguments.model.keeps_meshes ? "" : "chosen";
       identity_["events file"] = arguments.events ? "written" : "none";
       if (arguments.field)
         identity_["field"] = text("every ", arguments.field_every.value_or(1), ", dt ",
@@ -62,6 +65,7 @@ class Run {
     const int signal = StopSignals::received();
     // A resumed run will write the row that differencing holds back.
     if (integrator_.done() || !arguments_.checkpoint) recorder_.finish();
+    if (sensitivities_) simulation_.add_warnings(sensitivities_->write(simulation_, *history_));
     for (auto* file : {&history_, &events_, &trace_}) {
       if (*file) (*file)->keep(integrator_.done());
     }
@@ -105,7 +109,11 @@ class Run {
 
   void take(const Recorder::Row& row) {
     StopSignals::break_if_overdue();
-    if (history_) history_->write_row(row);
+    if (sensitivities_) {
+      sensitivities_->take(row);
+    } else if (history_) {
+      history_->write_row(row);
+    }
     if (plot_) plot_->add(row);
   }
 
@@ -125,7 +133,8 @@ class Run {
   void start() {
     if (arguments_.checkpoint) refuse_to_overwrite(*arguments_.checkpoint);
     open_files(arguments_.checkpoint ? OutputFile::Mode::resumable : OutputFile::Mode::fresh);
-    if (history_) history_->write(fmt::format("{}\n", fmt::join(recorder_.columns(), ",")));
+    if (history_ && !sensitivities_)
+      history_->write(fmt::format("{}\n", fmt::join(recorder_.columns(), ",")));
     if (events_) events_->write("t,event\n");
     simulation_.start();
     if (field_) field_->start(integrator_.state());
@@ -172,6 +181,7 @@ class Run {
     double next_save = save_interval;
     double next_flush = 1;
     simulation_.on_step = [&](const StepResult& step) {
+      if (sensitivities_) sensitivities_->log.after_step(integrator_, step);
       if (field_) field_->after_step(integrator_, step);
       if (animation_) animation_->follow(integrator_);
       if (!step.events.empty()) log_events(step, progress);
@@ -243,6 +253,7 @@ class Run {
   Integrator& integrator_ = simulation_.integrator();
   Recorder& recorder_ = simulation_.recorder();
   Identity identity_;
+  std::optional<SensitivityColumns> sensitivities_;
   std::optional<HistoryPlot> plot_;
   std::optional<Animation> animation_;
   std::optional<OutputFile> history_;
@@ -261,7 +272,9 @@ void add_run(const Command& program) {
       "  suci run models/chain.lua --set n=10000 -o chain.csv\n"
       "  suci run models/pendulum.lua --method suci6 --rtol 1e-10 --plot pendulum.svg");
   arguments->declare(command);
-  command.action([arguments] { return Run(*arguments).execute(); });
+  command.action([arguments] {
+ arguments->model.keeps_meshes = arguments->resume && has_old_meshes(arguments->checkpoint.value_or(""));
+ return Run(*arguments).execute(); });
 }
 
 }  // namespace suci::cli

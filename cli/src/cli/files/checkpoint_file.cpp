@@ -79,6 +79,10 @@ void adopt_steps(const std::string& path, Options& options) {
   options.dt_max = parse_number(saved["dt_max"]);
 }
 
+bool has_old_meshes(const std::string& path) {
+  return std::filesystem::exists(path) && decode_checkpoint(read_bytes(path), path).identity["meshes"].empty();
+}
+
 void refuse_to_overwrite(const std::string& path) {
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(path, ignored) || std::filesystem::is_empty(path, ignored))

@@ -23,4 +23,7 @@ void refuse_to_overwrite(const std::string& path);
 /// Takes the step or tolerance of the run in a checkpoint.
 void adopt_steps(const std::string& path, Options& options);
 
+/// Whether its run began before beams chose their own meshes.
+bool has_old_meshes(const std::string& path);
+
 }  // namespace suci::cli

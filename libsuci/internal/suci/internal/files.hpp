@@ -28,6 +28,9 @@ struct TextTable {
 
 TextTable read_text_table(const std::string& path);
 
+/// Those of a record's columns of numbers, in lower case and without their units.
+std::vector<std::string> column_titles(const std::string& path);
+
 std::string lower_case(std::string_view word);
 
 /// The .dof file beside a CalculiX matrix, if the path is one and it exists.

@@ -115,6 +115,8 @@ struct Mechanism {
   /// Those of the forces that are loads, though they turn with their bodies. A static start raises
   /// them with the others.
   std::vector<const Force*> follower_loads;
+  /// Constraints that can only push, and so end the run once their multiplier is positive.
+  std::vector<Index> pushing_rows;
 };
 
 /// To add to. Copies of a model share their mechanism until one of them changes it.

@@ -22,6 +22,14 @@ struct Restraints {
   bool has_others = false;
 };
 
+/// The points of a flexible body, which follow its frame and its modes.
+struct FloatingPoints {
+  std::size_t first = 0;
+  std::vector<Index> dofs;  ///< The frame's place and its quaternion less 1, and then the modal coordinates.
+  Eigen::Vector3d centre;
+  Eigen::MatrixXd shapes;  ///< Three rows for each point.
+};
+
 /// Points and cells, numbered as in VTK, and the DOFs that move each point.
 struct Mesh {
   std::vector<std::array<double, 3>> points;
@@ -32,6 +40,7 @@ struct Mesh {
   std::vector<std::array<Index, 3>> dofs;  ///< Along x, y and z; -1 for none.
   bool dofs_are_positions = false;         ///< And not displacements.
   Restraints restraints;
+  std::vector<FloatingPoints> floating;
   /// The motions that are sums over DOFs, by 3 * point + axis. A factor is NaN where it is unknown.
   std::map<std::size_t, std::vector<std::pair<Index, double>>> combined;
 

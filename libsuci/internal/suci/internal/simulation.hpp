@@ -57,6 +57,10 @@ class Simulation {
   bool step();
   /// Ends the run after the present step.
   void stop() { is_stopped_ = true; }
+  /// Of work on its results, such as their derivatives.
+  void add_warnings(const std::vector<Diagnostic>& more) {
+    added_.insert(added_.end(), more.begin(), more.end());
+  }
   /// Completes the check, and fails a run that has missed its accuracy, or is strict and has a
   /// warning.
   void conclude();
@@ -92,6 +96,7 @@ class Simulation {
   Integrator integrator_;
   Recorder recorder_;
   std::optional<Diagnostic> failure_;
+  std::vector<Diagnostic> added_;
   std::optional<std::size_t> stopping_event_;
   bool is_stopped_ = false;
 };

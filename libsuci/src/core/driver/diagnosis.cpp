@@ -55,6 +55,19 @@ bool has_ideal_friction(const System& system, const Context& context, const Stat
   return stays_in_range([&] { jumps = jumps_with_velocity(system, context, state, dt); }) && jumps;
 }
 
+void refuse_to_pull(const System& system, const State& state) {
+  constexpr double noise_share = 1e-3;  // Of the largest multiplier.
+  if (!system.is_mechanism()) return;
+  const Mechanism& mechanism = *system.model().mechanism;
+  const auto multipliers = state.a.tail(mechanism.constraints.rows);
+  for (const Index row : mechanism.pushing_rows) {
+    if (!(multipliers[row] > noise_share * multipliers.lpNorm<Eigen::Infinity>())) continue;
+    throw StepFailure({Code::integration_failed,
+                       message(std::prev(mechanism.constraints.names.upper_bound(row))->second, " would have to pull, so it lifts off"),
+                       message("use m:contact, or give it holds = true")});
+  }
+}
+
 bool ChatterWatch::sticks(const System& system, const Context& context, const State& state,
                           double last_dt, const Statistics& counts) {
   constexpr std::int64_t solves_before_looking = 500;     // A look costs as much as 50.

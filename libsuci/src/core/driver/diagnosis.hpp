@@ -12,6 +12,9 @@ bool has_ideal_friction(const System& system, const Context& context, const Stat
 /// Names each DOF by its body or joint, where the model's source knows one.
 Diagnostic with_names(const ModelSource* source, Diagnostic diagnostic);
 
+/// Throws StepFailure if a constraint that can only push has pulled.
+void refuse_to_pull(const System& system, const State& state);
+
 /// Finds a run that crawls along a force's jump with a velocity, and so would never fail.
 class ChatterWatch {
  public:

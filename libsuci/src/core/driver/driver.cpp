@@ -269,6 +269,7 @@ void Driver::apply_events() {
 
 StepResult Driver::accept(const Trial& trial, State& start) {
   const bool jumps = trial.on_event || trial.on_switch;
+  if (!jumps) refuse_to_pull(system_, trial_);
   State& next = land(trial);
   const Landing landing{jumps ? reached_ : next, next};
   for (Judge* judge : judges_) judge->accept(trial, landing);
@@ -312,6 +313,7 @@ void Driver::adopt_forces(const State& state) {
   if (errors_) judges_.push_back(&*errors_);
   if (watch_) judges_.push_back(&*watch_);
   judges_.insert(judges_.end(), {&*survey_, &resolution_, &events_, &audit_});
+  if (trusts_steps_) judges_ = {&*switches_, &events_};
   if (options_.quasi_static) judges_ = {&events_, &audit_};
   restart_switches(state);
   // No step should have to allocate.

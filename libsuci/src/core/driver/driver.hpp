@@ -36,6 +36,11 @@ class Driver {
   /// Has the next step solve for its starting accelerations again.
   void note_jump() { after_jump_ = true; }
   /// Makes a fixed-step run take its next steps to this time, in place of its grid's next.
+  /// For a run on the steps of another, which has judged them: only switches and events have a say.
+  void trust_steps() {
+    trusts_steps_ = true;
+    adopt_forces(current_);
+  }
   void aim_at(double t) { planner_.aim(current_.t, t); }
   /// Has a step end at this time, as at a breakpoint.
   void stop_at(double t) { planner_.host_stop = t; }
@@ -93,6 +98,7 @@ class Driver {
   bool after_jump_ = false;
   bool after_cut_ = false;
   bool stopped_ = false;
+  bool trusts_steps_ = false;
   bool renews_massless_ = false;
   bool has_error_ = false;  // Error control has judged the trial.
   ChatterWatch chatter_;

@@ -8,8 +8,6 @@
 namespace suci {
 namespace {
 
-constexpr double least_pivot = 1e-9;
-
 // Spares a regular matrix the factorization. It has a unit diagonal.
 bool is_clearly_regular(const SparseMatrix& matrix) {
   if ((matrix.cwiseAbs() * Vector::Ones(matrix.rows())).maxCoeff() < 1.99) return true;
@@ -22,7 +20,7 @@ bool is_clearly_regular(const SparseMatrix& matrix) {
 }
 
 // The rows whose pivots vanish.
-std::vector<bool> find_dependent(const SparseMatrix& matrix) {
+std::vector<bool> find_dependent(const SparseMatrix& matrix, double least) {
   std::vector<bool> dependent(matrix.rows());
   const Vector scale = matrix.diagonal().cwiseAbs().cwiseSqrt().cwiseInverse();
   SparseMatrix scaled = scale.asDiagonal() * matrix * scale.asDiagonal();
@@ -33,20 +31,20 @@ std::vector<bool> find_dependent(const SparseMatrix& matrix) {
   if (factors.info() != Eigen::Success) return dependent;
   const Vector pivots = factors.permutationPinv() * factors.vectorD();
   for (Index row = 0; row < pivots.size(); ++row)
-    dependent[row] = std::abs(pivots[row]) < least_pivot;
+    dependent[row] = std::abs(pivots[row]) < least;
   return dependent;
 }
 
 }  // namespace
 
-NullSpace dependent_rows(const SparseMatrix& matrix, const std::vector<Index>& rows) {
+NullSpace dependent_rows(const SparseMatrix& matrix, const std::vector<Index>& rows, double least) {
   NullSpace space;
   const Vector diagonal = matrix.diagonal();
   std::vector<Index> filled;
   for (const Index row : rows) (diagonal[row] == 0 ? space.dependent : filled).push_back(row);
   const std::vector<bool> dependent = filled.empty() || bandwidth(matrix) == 0
                                           ? std::vector<bool>(filled.size())
-                                          : find_dependent(submatrix(matrix, filled));
+                                          : find_dependent(submatrix(matrix, filled), least);
   for (std::size_t k = 0; k < filled.size(); ++k)
     (dependent[k] ? space.dependent : space.independent).push_back(filled[k]);
   return space;

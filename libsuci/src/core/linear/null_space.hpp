@@ -14,7 +14,9 @@ struct NullSpace {
 /// Of the submatrix with these rows and columns. The results have the whole matrix's numbering.
 NullSpace null_space(const SparseMatrix& matrix, const std::vector<Index>& rows);
 
+constexpr double least_pivot = 1e-9;  ///< With a unit diagonal.
+
 /// The same without the basis, which may be costly.
-NullSpace dependent_rows(const SparseMatrix& matrix, const std::vector<Index>& rows);
+NullSpace dependent_rows(const SparseMatrix& matrix, const std::vector<Index>& rows, double least = least_pivot);
 
 }  // namespace suci

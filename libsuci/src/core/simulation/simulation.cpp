@@ -85,7 +85,7 @@ const Event* Simulation::stopping_event() const {
 }
 
 std::vector<Diagnostic> Simulation::warnings() const {
-  std::vector<Diagnostic> found;
+  std::vector<Diagnostic> found = added_;
   if (verdict_ && !verdict_->warning.finding.empty()) found.push_back(verdict_->warning);
   const bool is_measured = verdict_ && verdict_->error.failure.empty();
   for (const Diagnostic& warning : integrator_.statistics().warning_details) {

@@ -10,6 +10,9 @@
 namespace suci {
 namespace {
 
+// The square of the angle between a constraint and the others. Points rounded to 1 in 2000 leave this much.
+constexpr double nearly_redundant_pivot = 2.5e-7;
+
 constexpr int most_assembly_iterations = 60;
 // Of u, or of a least size. The projection does the rest.
 constexpr double assembly_tolerance = 1e-7;
@@ -79,7 +82,14 @@ std::optional<Diagnostic> assemble_mechanism(const System& system, Context& cont
   const State given = state;
   context.massless = massless_motions_of_mechanism(system, context, state);
   meet_constraints(system, context, state);
-  context.constraints.redundant = !redundant_constraints(system, context, state).empty();
+  const std::vector<Index> nearly = redundant_constraints(system, context, state, true);
+  const std::vector<Index> redundant = nearly.empty() ? nearly : redundant_constraints(system, context, state);
+  context.constraints.redundant = !redundant.empty();
+  for (const Index row : nearly) {
+    require(std::count(redundant.begin(), redundant.end(), row) > 0 || nearly.size() == redundant.size(),
+            std::prev(system.model().mechanism->constraints.names.upper_bound(row - measures.strains()))->second,
+            " nearly repeats other constraints, so it would lock the mechanism or overload it; give the points and axes more digits, or use a bushing");
+  }
   Message notice;
   for (const auto& [name, member] : {std::pair{"u0", &State::u}, {"v0", &State::v}}) {
     if (context.is_quasi_static && member == &State::v) continue;
@@ -150,7 +160,7 @@ void solve_mechanism_accelerations(const System& system, Context& context, State
 }
 
 std::vector<Index> redundant_constraints(const System& system, Context& context,
-                                         const State& state) {
+                                         const State& state, bool nearly) {
   const MeasureSet& measures = system.measures();
   measures.differentiate(context.instant(values_of(state)), context.measured);
   SparseMatrix G = measures.jacobian(context.measured.entries, measures.strains(),
@@ -163,7 +173,7 @@ std::vector<Index> redundant_constraints(const System& system, Context& context,
   G = G * scale.asDiagonal();
   std::vector<Index> rows(measures.constraints());
   std::iota(rows.begin(), rows.end(), 0);
-  rows = dependent_rows(G * SparseMatrix(G.transpose()), rows).dependent;
+  rows = dependent_rows(G * SparseMatrix(G.transpose()), rows, nearly ? nearly_redundant_pivot : least_pivot).dependent;
   for (Index& row : rows) row += measures.strains();
   return rows;
 }

@@ -28,6 +28,6 @@ void solve_mechanism_accelerations(const System& system, Context& context, State
 
 /// The rows of the constraints that follow from the others.
 std::vector<Index> redundant_constraints(const System& system, Context& context,
-                                         const State& state);
+                                         const State& state, bool nearly = false);
 
 }  // namespace suci

@@ -13,8 +13,8 @@ constexpr std::array code_names{
     "unstable_step",      "endless_switching",  "ideal_friction",  "no_equilibrium",
     "stale_law",          "accuracy_missed",    "doubtful_result", "large_error",
     "error_not_measured", "step_too_long",      "load_unresolved", "kink_unresolved",
-    "start_from_rest",    "doubtful_input",     "start_assembled", "start_buckled",
-    "start_on_kink"};
+    "start_from_rest",    "doubtful_input",     "no_derivative",   "doubtful_fit",
+    "start_assembled",    "start_buckled",      "start_on_kink"};
 static_assert(code_names.size() == static_cast<std::size_t>(Code::start_on_kink) + 1);
 
 std::optional<double> first_number(const Message& message, Kind kind) {

@@ -1,7 +1,7 @@
 #include <array>
 
 #include "io/records/formats.hpp"
-#include "io/tables/splitter.hpp"
+#include "io/tables/cell_table.hpp"
 #include "io/tables/stamps.hpp"
 
 namespace suci {
@@ -70,6 +70,18 @@ Record parse_record(const TextFile& file, const RecordOptions& options) {
     for (double& t : record.times) t = (t - first) + *options.start;
   }
   return record;
+}
+
+std::vector<std::string> column_titles(const std::string& path) {
+  const std::string plain = with_plain_comments(TextFile(path));
+  const TextFile file(with_stamps_as_seconds(TextFile(plain, path)).value_or(plain), path);
+  const CellTable table(file, false);
+  std::vector<std::string> titles;
+  for (const std::size_t column : table.numeric()) {
+    const std::string title = table.title(column);
+    titles.push_back(lower_case(trimmed(title.substr(0, title.find_first_of("([")))));
+  }
+  return titles;
 }
 
 Record read_record(const std::string& path, const RecordOptions& options) {

@@ -4,6 +4,7 @@
 #include <memory>
 #include <string>
 
+#include "suci/internal/derivatives.hpp"
 #include "suci/internal/linearization.hpp"
 #include "suci/internal/mesh.hpp"
 #include "suci/internal/simulation.hpp"
@@ -90,6 +91,9 @@ struct ScriptOptions {
   bool trusted = false;
   double memory_mib = 2048;
   const Terms* terms = nullptr;  ///< The caller's, for the model's messages. They must outlive it.
+  /// For a checkpoint of a release up to 1.2, whose DOFs are those of its meshes.
+  bool keeps_meshes = false;
+  bool is_silent = false;        ///< `print` does nothing.
   std::int64_t seed = 0;         ///< Of math.random.
   std::optional<std::string> text{};  ///< If given, the path only names the model and its folder.
 
@@ -105,6 +109,8 @@ class Script {
 
   Index dofs() const;
   Settings settings() const;
+  /// The value of a suci.param. Throws InputError unless the model has it, as a number.
+  double parameter(const std::string& name) const;
   /// The model's own mesh, or else that of `deck` or of the deck beside its CalculiX matrices.
   Mesh mesh(const std::optional<std::string>& deck) const;
   /// The model keeps the interpreter alive, and so must stay on one thread with it.
@@ -121,5 +127,11 @@ class Script {
   std::shared_ptr<lua_State> interpreter_;
   std::shared_ptr<Reference> description_;
 };
+
+/// Of some parameters of a model, which is loaded anew for each set of values. `settings_of` gives
+/// a script's complete settings.
+Study study_of(const std::string& path, const ScriptOptions& options,
+               const std::vector<std::string>& names,
+               const std::function<Settings(const Script&)>& settings_of);
 
 }  // namespace suci::lua

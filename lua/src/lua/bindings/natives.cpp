@@ -5,6 +5,7 @@
 
 #include "lua/bindings/file_values.hpp"
 #include "lua/bindings/matrix_value.hpp"
+#include "lua/bindings/reduction.hpp"
 #include "lua/bindings/own_chunks.hpp"
 #include "lua/model/settings.hpp"
 #include "lua/recording/record.hpp"
@@ -148,7 +149,7 @@ void push_own_chunk(lua_State* state, std::string_view name) {
 }
 
 void push_natives(lua_State* state) {
-  static constexpr std::array<luaL_Reg, 19> functions{
+  static constexpr std::array<luaL_Reg, 20> functions{
       {{"fail", guarded<fail>},
        {"position", guarded<position>},
        {"notice", guarded<notice>},
@@ -165,6 +166,7 @@ void push_natives(lua_State* state) {
        {"modes", guarded<find_modes>},
        {"read_matrix", guarded<read_matrix_value>},
        {"read_record", guarded<read_record_value>},
+       {"reduce", guarded<reduce_value>},
        {"spell", guarded<spell_option>},
        {"run", guarded<run_model>},
        {nullptr, nullptr}}};

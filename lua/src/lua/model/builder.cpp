@@ -28,6 +28,7 @@ class Builder {
     is_absolute_ = build.absolute_columns;
     each("warnings",
          [&](int warning) { callbacks_.warnings.emplace_back(lua_tostring(state_, warning)); });
+    each("notices", [&](int notice) { built_.notices.emplace_back(lua_tostring(state_, notice)); });
     model.mass = to_matrix(state_, field("mass"), size_, "the mass");
     model.u0 = to_vector(state_, field("u0"), size_, "u0");
     model.v0 = to_vector(state_, field("v0"), size_, "v0");

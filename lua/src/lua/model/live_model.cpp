@@ -54,6 +54,10 @@ std::shared_ptr<Elements> LiveModel::record(int description, Model& model,
                                      options_.t_end, *elements);
   if (model.mechanism && !elements->follower_loads.empty())
     own_mechanism(model).follower_loads = elements->follower_loads;
+  lua_State* state = interpreter_.get();
+  const StackGuard guard(state);
+  for (const double row : to_list(state, push_field(state, description, "pushing")))
+    own_mechanism(model).pushing_rows.push_back(static_cast<Index>(row) - 1);
   elements->mechanism = model.mechanism;
   model.forces.resize(other_forces_);
   model.forces.insert(model.forces.end(), elements->forces.begin(), elements->forces.end());

@@ -10,6 +10,26 @@
 namespace suci::lua {
 namespace {
 
+void add_floating_part(lua_State* state, int part, Index size, Mesh& mesh) {
+  const int reduced = push_field(state, part, "reduced");
+  const Mesh own = mesh_of_part(state, push_field(state, reduced, "given"));
+  const std::vector<double> shapes = to_list(state, push_field(state, reduced, "shapes"));
+  FloatingPoints& body = mesh.floating.emplace_back();
+  body.first = mesh.points.size();
+  body.dofs = to_dofs(state, push_field(state, part, "dofs"), size);
+  const auto rows = static_cast<Index>(3 * own.points.size());
+  const Index modes = static_cast<Index>(body.dofs.size()) - 7;
+  require(static_cast<Index>(shapes.size()) == rows * modes, "mesh: a part's DOFs do not fit its modes");
+  body.centre = to_vector(state, push_field(state, reduced, "centre"), 3, "the centre");
+  body.shapes = Eigen::MatrixXd::Map(shapes.data(), rows, modes);
+  for (const std::int32_t end : own.ends) mesh.ends.push_back(static_cast<std::int32_t>(mesh.corners.size()) + end);
+  for (const std::int32_t corner : own.corners) mesh.corners.push_back(static_cast<std::int32_t>(body.first) + corner);
+  mesh.types.insert(mesh.types.end(), own.types.begin(), own.types.end());
+  mesh.labels.insert(mesh.labels.end(), own.labels.begin(), own.labels.end());
+  mesh.points.insert(mesh.points.end(), own.points.begin(), own.points.end());
+  mesh.dofs.resize(mesh.points.size(), {-1, -1, -1});
+}
+
 Mesh declared_mesh(lua_State* state, int given, Index size) {
   Mesh mesh;
   mesh.dofs_are_positions = boolean_field(state, given, "positions");
@@ -35,6 +55,11 @@ Mesh declared_mesh(lua_State* state, int given, Index size) {
     require(mesh.add_cell(kind, {corners.begin(), corners.end()}), "mesh: cell ", k, " has ",
             corners.size(), " points, which do not make a '", kind,
             "'; the kinds are vertex, line, triangle, quad, tetra, wedge and hexahedron");
+  }
+  const int parts = push_field(state, given, "parts");
+  for (lua_Integer k = 1; k <= length(state, parts); ++k) {
+    const StackGuard guard(state);
+    add_floating_part(state, push_item(state, parts, k), size, mesh);
   }
   return mesh;
 }
@@ -63,6 +88,19 @@ std::string deck_beside(const std::filesystem::path& matrix) {
 }
 
 }  // namespace
+
+Mesh mesh_of_part(lua_State* state, int given) {
+  const StackGuard guard(state);
+  const int own = push_field(state, given, "mesh");
+  if (lua_istable(state, push_field(state, own, "points")))
+    return declared_mesh(state, own, static_cast<Index>(number_field(state, given, "size").value_or(0)));
+  const int matrix = push_field(state, given, "stiffness");
+  const std::vector<NodeDof> rows = to_node_dofs(state, matrix);
+  require(!rows.empty(), "a deck's mesh needs a stiffness matrix whose file names its DOFs");
+  Mesh mesh = read_deck(string_field(state, own, "deck").value_or(deck_beside(string_field(state, matrix, "path").value_or(""))));
+  mesh.attach(rows);
+  return mesh;
+}
 
 Mesh mesh_of(lua_State* state, int description, std::optional<std::string> deck) {
   const int given = push_field(state, description, "mesh");

@@ -8,4 +8,7 @@ namespace suci::lua {
 /// As Script::mesh.
 Mesh mesh_of(lua_State* state, int description, std::optional<std::string> deck);
 
+/// That of the arguments of suci.reduce.
+Mesh mesh_of_part(lua_State* state, int given);
+
 }  // namespace suci::lua
