@@ -58,7 +58,7 @@ target_link_libraries(suci_lua_module PRIVATE suci_lua_internal)
 set_target_properties(suci_lua_module PROPERTIES OUTPUT_NAME suci PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/lua/5.4)
 # It must outlive lua_close: math functions and finalizers point into it.
 target_link_options(suci_lua_module PRIVATE LINKER:-z,nodelete)
-suci_export_only(suci_lua_module luaopen_suci luaopen_suci_mechanism luaopen_suci_materials)
+suci_export_only(suci_lua_module luaopen_suci luaopen_suci_mechanism luaopen_suci_materials luaopen_suci_frame)
 install(TARGETS suci_lua_module DESTINATION ${CMAKE_INSTALL_LIBDIR}/lua/5.4)
 
 if(SUCI_HAS_SUNDIALS)

@@ -8,7 +8,7 @@ local function hub_angle(t)
   return 0.4 * (t * t / 2 + time ^ 2 * (math.cos(t / time) - 1))
 end
 
-local nodes = m:beam { from = { 0, 0 }, to = { 10, 0 }, elements = suci.param("elements", 40),
+local nodes = m:beam { from = { 0, 0 }, to = { 10, 0 }, elements = suci.param("elements", 4),
   EA = 2.8e7, GA = 1e7, EI = 1.4e4, rhoA = 1.2, rhoI = 6e-4 }
 m:revolute(m.ground, nodes[1], { 0, 0 }, { angle = hub_angle })
 

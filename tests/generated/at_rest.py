@@ -10,7 +10,7 @@ import models
 import suci
 
 NUDGE = 1e-5
-KINKS = ("materials.", "math.max(d", "limits")  # At a kink, a small vibration has no single frequency.
+KINKS = ("materials.", "math.max(d", "limits", "m:contact")  # At a kink, a small vibration has no single frequency.
 
 
 def outputs(path, **parameters):

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import at_rest
+import by_gain
 import models
 
 DT = 4e-3
@@ -94,12 +95,14 @@ def main():
     parser.add_argument("--seeds", type=int, nargs="+", help="these seeds, in place of a count")
     parser.add_argument("--show", type=int, metavar="SEED", help="print one model, and run nothing")
     parser.add_argument("--at-rest", action="store_true", help="judge static starts and modes, in place of steps")
+    parser.add_argument("--by-gain", action="store_true", help="judge derivatives, in place of steps")
     given = parser.parse_args()
     if given.show is not None:
         return print(models.model(given.show, at_rest=given.at_rest)[0], end="")
     seeds, kinds = given.seeds or range(given.first, given.first + given.count), collections.Counter()
+    judge = at_rest.faults_of if given.at_rest else by_gain.faults_of if given.by_gain else faults_of
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for faults in pool.map(at_rest.faults_of if given.at_rest else faults_of, seeds):
+        for faults in pool.map(judge, seeds):
             kinds[faults[0][2] if faults else "right"] += 1
             for fault in faults:
                 print("seed {}, {}: {}: {}".format(*fault), flush=True)

@@ -40,6 +40,7 @@ class Writer:
         `is_plain`: in metres, at the origin, and without a neighbour."""
         self.at_rest, self.is_plain = at_rest, is_plain
         self.random = random.Random(seed)
+        self.extra = random.Random(-1 - seed)  # For rarer parts, so that the others keep their seeds.
         self.lines = ['local suci, materials = require "suci", require "suci.materials"',
                       'local gain = suci.param("gain", 1.0)']
         self.view = View(self.pick(1, 1, 1, 1000, 39.37, 1e-3), self.pick(0, 0, 1, 20, 1000))
@@ -79,6 +80,12 @@ class Writer:
     def material(self, stiffness, reach):
         """With its state. It yields, slides or closes at about `reach`."""
         kind = self.pick(*YIELDING, "friction", "impact")
+        if self.extra.random() < 0.1:
+            return (f"materials.imk {{ stiffness = {stiffness!r}, yield = {stiffness * reach!r}, hardening = 0.1, "
+                    f"capping = {3 * reach!r}, post_capping = {30 * reach!r}, residual = 0.4, energy = {300 * reach!r} }}")
+        if self.extra.random() < 0.1:
+            return (f"materials.maxwell {{ stiffness = {stiffness!r}, exponent = 0.5, "
+                    f"damping = {0.2 * stiffness * reach ** 0.5!r} }}")
         if kind == "friction":
             return f"materials.friction {{ limit = {0.3 * stiffness * reach!r}, stick = {0.01 * reach!r} }}"
         if kind == "impact":
@@ -202,6 +209,11 @@ class Linkage:
                     f"{k / 40!r} * rates[1] end))")
         return kind == "drive"
 
+    def add_contact(self, at):
+        self.out.add(f"m:contact(last:sphere({self.point(at)}, {0.05 * self.unit!r}), "
+                     f"m.ground:cavity({self.point(at)}, {0.07 * self.unit!r}), {{ stiffness = {1e6 / self.unit ** 0.5!r}, "
+                     f"restitution = 0.6, friction = {0 if self.out.at_rest else self.out.extra.choice([0, 0.2])} }})")
+
     def add_neighbour(self):
         centre, spin = self.point([5.0] * self.dimension), self.out.pick(0, 3) * (not self.out.at_rest)
         inertia = listed([1e3 * self.unit ** 2] * 3) if self.in_space else repr(1e3 * self.unit ** 2)
@@ -231,6 +243,12 @@ class Linkage:
             else:
                 axis = listed(self.direction()) if self.in_space else 1
                 out.add(f"m:moment(last, {axis}, {out.signal(2.0 * self.unit ** 2, not self.in_space)})")
+        if out.extra.random() < 0.15:
+            self.add_contact(at)
+        if out.extra.random() < 0.1:
+            turn = listed([0, 20 * self.unit ** 2, 30 * self.unit ** 2]) if self.in_space else 20 * self.unit ** 2
+            out.add(f"m:bushing(m.ground, last, {self.point(at)}, "
+                    f"{{ stiffness = {listed([50] * self.dimension)}, turn_stiffness = {turn} }})")
         if out.chance(0.2) and not out.is_plain and self.add_neighbour():
             static = False
         for axis in range(1, self.dimension + 1):
@@ -240,10 +258,32 @@ class Linkage:
         out.add(f"return m:model {{ t_end = {T_END}, static = {str(static).lower()} }}")
 
 
+def frame(out):
+    """Storeys of one bay, whose beams have hinges."""
+    L, storeys = out.view.unit, out.pick(1, 2, 3)
+    out.add('local f, left, right = require "suci.frame".planar {}')
+    for level in range(storeys + 1):
+        out.add("do local a, b = " + ", ".join(
+            f"f:node {{ at = {listed([(out.view.origin + x) * L, 3 * level * L])}, mass = 1e3, "
+            f"fixed = {str(level == 0).lower()} }}" for x in (0, 5)))
+        if level > 0:
+            section = f"EA = {1e8 * L!r}, EI = {2e6 * L ** 3!r}"
+            hinge = out.material(5e6 * L * L, 1e-3)
+            out.add(f"f:member(left, a, {{ {section}, p_delta = true }}); f:member(right, b, {{ {section} }})")
+            out.add(f"f:member(a, b, {{ {section}, hinge_a = {{ {hinge} }} }})")
+        out.add("left, right = a, b end")
+    out.add(f"f:gravity({9.81 * L!r}); f:load(left, {{ 1, 0 }}, {out.signal(5e3 * L)})")
+    out.add(f'f:output("q", function(_, u) return u[left.dofs[1]] / {L!r} end)')
+    out.add(f"local m = f:model {{ t_end = {T_END} }}; m:rayleigh {{ ratio = 0.03, frequencies = {{ 1, 5 }} }}; return m")
+
+
 def model(seed, **kind):
     """Its text, and the rounding of its outputs, which follows from its distance from the origin."""
     out = Writer(seed, **kind)
-    structure(out) if out.chance(0.5) else Linkage(out).write()
+    if out.extra.random() < 0.06:
+        frame(out)
+    else:
+        structure(out) if out.chance(0.5) else Linkage(out).write()
     return "\n".join(out.lines) + "\n", 1e-11 * (out.view.origin + 1) + 1e-11 / out.view.unit
 
 

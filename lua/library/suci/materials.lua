@@ -142,6 +142,64 @@ function materials.pinching(given)
   return reloading_law(k, yield, hardening, function(set, top) return (1 - of_set) * set, of_force * top end)
 end
 
+-- Ibarra, Medina and Krawinkler (2005), with the bilinear loops that Lignos and Krawinkler (2011) fitted to steel.
+function materials.imk(given)
+  local k, yield, hardening = backbone("imk", given,
+    { capping = "positive", post_capping = "positive", residual = "share?", energy = "positive?", exponent = "positive?" })
+  local residual, capacity = (given.residual or 0) * yield, given.energy and given.energy * yield
+  local softening = (yield + hardening * k * given.capping) / given.post_capping
+  local vanishing = yield / k + given.capping + given.post_capping
+  local function bound(d, left)
+    return max(min(left * (yield + hardening * (k * d - yield)), softening * (left * vanishing - d)), d > 0 and residual or 0)
+  end
+  return function(d, _, state)
+    local trial, force = state.f + k * (d - state.d), state.f
+    -- An excursion ends where the force changes its sign. Its work weakens the direction that follows.
+    if capacity and state.sign * trial < 0 then
+      state.work, state.d, force = state.work - force * force / (2 * k), state.d - force / k, 0
+      local share = clamp((state.work - state.earlier) / max(capacity - state.work, 1e-9 * capacity), 0, 1)
+      local left = 1 - (given.exponent and (share + 1e-12) ^ given.exponent or share)
+      if trial > 0 then state.up = left * state.up else state.down = left * state.down end
+      state.earlier, state.sign = state.work, -state.sign
+    end
+    state.f = clamp(trial, -bound(-d, state.down), bound(d, state.up))
+    state.work, state.d = state.work + (force + state.f) / 2 * (d - state.d), d
+    return state.f
+  end, { d = 0, f = 0, sign = 1, work = 0, earlier = 0, up = 1, down = 1 }
+end
+
+-- Alexander's L-stable method of third order (1977).
+local GAMMA = 0.435866521508459
+local NODES = { GAMMA, (1 + GAMMA) / 2, 1 }
+local WEIGHTS = { {}, { (1 - GAMMA) / 2 }, { (-6 * GAMMA ^ 2 + 16 * GAMMA - 1) / 4, (6 * GAMMA ^ 2 - 20 * GAMMA + 5) / 4 } }
+
+-- A spring in series with a damper of the force damping |rate|^exponent.
+function materials.maxwell(given)
+  checks.keys("maxwell", given, { stiffness = "positive", damping = "positive", exponent = "share?" })
+  local k, c, power = given.stiffness, given.damping, 1 / checks.value("maxwell: exponent", given.exponent or 1, "positive")
+  -- Solves x + g |x|^(power - 1) x = b by Newton's method, from the smaller of its two asymptotes.
+  local function relax(b, g)
+    local function slope(x) return g * (x * x + 1e-60) ^ ((power - 1) / 2) end
+    local x = b * (1 + slope(b) ^ 2) ^ (-0.5 / power)
+    for _ = 1, power > 1 and 4 or 1 do x = (b + (power - 1) * slope(x) * x) / (1 + power * slope(x)) end
+    return x
+  end
+  return sticking(function(d, rate, state, t)
+    -- The rate in between is the parabola that has the right ends and the right mean.
+    local h, x, changes = t - state.t, state.f / c, {}
+    local bulge = 6 * (d - state.d) - 3 * h * (state.rate + rate)
+    for i, s in ipairs(NODES) do
+      local known = state.f / c
+      for j, weight in ipairs(WEIGHTS[i]) do known = known + weight * changes[j] end
+      local travel = h * (state.rate + s * (rate - state.rate)) + bulge * s * (1 - s)
+      x = relax(known + GAMMA * k / c * travel, GAMMA * h * k / c)
+      changes[i] = (x - known) / GAMMA
+    end
+    state.d, state.rate, state.t, state.f = d, rate, t, c * x
+    return state.f
+  end), { d = 0, rate = 0, t = 0, f = 0 }
+end
+
 -- The self-centring law of Christopoulos, Filiatrault and Folz (2002). `dissipation` is their beta.
 function materials.flag(given)
   local k, yield, hardening = backbone("flag", given, { dissipation = "share?" })
@@ -157,7 +215,7 @@ local DEFAULT_STICK = 1e-8
 
 -- Coulomb friction, as an elastic-plastic spring. It breaks away at `static`, and slides at `limit`.
 function materials.friction(given)
-  checks.keys("friction", given, { limit = "positive", static = "positive?", stick = "positive?" })
+  checks.keys("friction", given, { limit = "positive", static = "positive?", stick = "positive?", settling = "size?" })
   local limit, static = given.limit, given.static or given.limit
   if static < limit then checks.fail "friction: static is a force, and must be at least the limit" end
   local k = static / (given.stick or DEFAULT_STICK)
@@ -165,12 +223,15 @@ function materials.friction(given)
     local law, state = materials.bilinear { stiffness = k, yield = limit }
     return sticking(law), state
   end
-  return sticking(function(d, _, state)
-    local force = state.f + k * (d - state.d)
+  -- A mass that rang on the spring would break away too early, so it is overdamped. 1 / omega = sqrt(stick / (mu g)).
+  local settling = given.settling or 10 * sqrt(given.stick or DEFAULT_STICK)
+  return sticking(function(d, rate, state)
+    local elastic = state.f + k * (d - state.d)
+    local force = elastic + k * settling * rate
     if state.sliding * (d - state.d) < 0 then state.sliding = 0 end
     if abs(state.sliding) < 1 then state.sliding = force > static and 1 or force < -static and -1 or 0 end
-    state.d, state.f = d, abs(state.sliding) < 1 and force or state.sliding * limit
-    return state.f
+    state.d, state.f = d, abs(state.sliding) < 1 and elastic or state.sliding * limit
+    return abs(state.sliding) < 1 and force or state.f
   end), { d = 0, f = 0, sliding = 0 }
 end
 

@@ -7,7 +7,8 @@ local vector = require "suci.mechanism.vector"
 
 local Mechanism = {}
 Mechanism.__index = Mechanism
-for _, part in ipairs { "bodies", "beams", "joints", "coordinates", "rolling", "forces", "controls" } do
+for _, part in ipairs { "bodies", "beams", "flexible", "joints", "coordinates", "gears", "rolling", "contact", "forces",
+  "controls" } do
   for name, method in pairs((require("suci.mechanism." .. part))) do Mechanism[name] = method end
 end
 
@@ -23,6 +24,9 @@ end
 
 -- The suci model can be made only once all DOFs are known, so its parts wait until then.
 function Mechanism:later(action) self.actions[#self.actions + 1] = action end
+
+-- For what must wait until all parts are known, and may still add DOFs.
+function Mechanism:at_last(action) self.last_actions[#self.last_actions + 1] = action end
 
 -- `line(u)` gives a list of points for the animation.
 function Mechanism:show(line) self.lines[#self.lines + 1] = line end
@@ -58,6 +62,7 @@ function Mechanism:arm_of(what, body, point)
     checks.fail(what .. ": a body of this mechanism, or its ground, was expected")
   end
   checks.value(what .. ": a point", point, "point", self.space.dimension)
+  body.is_attached = true
   if body.has_spokes then self:show(function(u) return { body:place(u), body:place(u, point) } end) end
   return body:arm(point)
 end
@@ -82,17 +87,17 @@ end
 -- The model -------------------------------------------------------------------------------------------
 
 function Mechanism:output(name, value)
-  checks.value("output: the value", value, "function")
-  self:later(function(model) model:output(name, value) end)
+  if type(value) ~= "table" or not value.parts then checks.value("output: the value", value, "function") end
+  self:later(function(model) model:output(name, type(value) == "table" and value.parts[1] or value) end)
 end
 
 -- For --field: a point at each body's centre, and lines along the beams.
 function Mechanism:mesh()
-  local mesh = { points = {}, dofs = {}, cells = {}, positions = true }
+  local mesh = { points = {}, dofs = {}, cells = {}, positions = true, parts = self.flexible_parts }
   for k, body in ipairs(self.bodies) do
     mesh.points[k], mesh.dofs[k] = body.centre, { table.unpack(body.dofs, 1, #body.centre) }
-    if body.follows_last then mesh.cells[#mesh.cells + 1] = { k - 1, k } end
-    if not body.is_node then mesh.cells[#mesh.cells + 1] = { k, kind = "vertex" } end
+    mesh.cells[#mesh.cells + 1] = body.follows and { body.follows.place_in_list, k }
+      or not body.is_node and { k, kind = "vertex" } or nil
   end
   return mesh
 end
@@ -100,6 +105,8 @@ end
 -- Takes the settings of suci.model, and returns that model, to which more can be added.
 function Mechanism:model(settings)
   if #self.masses == 0 then checks.fail "the mechanism has no body" end
+  for _, action in ipairs(self.last_actions) do action() end
+  self.last_actions = {}
   local given = { mass = self.masses, u0 = self.u0, v0 = self.v0 }
   for key, value in pairs(checks.value("model: the settings", settings or {}, "table")) do
     if given[key] then checks.fail("model: the bodies give the " .. key) end
@@ -133,7 +140,8 @@ local function maker(space)
     local origin = { 0, 0, space.dimension == 3 and 0 or nil }
     options = checks.keys(space.name, options, { gravity = "point?", spin = "rotation?" }, space.dimension)
     local self = setmetatable({ space = space, laws = laws, origin = origin, gravity = options.gravity or origin,
-      masses = {}, u0 = {}, v0 = {}, actions = {}, lines = {}, bodies = {} }, Mechanism)
+      masses = {}, u0 = {}, v0 = {}, actions = {}, lines = {}, bodies = {}, last_actions = {}, hinges = {},
+      flexible_parts = {} }, Mechanism)
     local spin = options.spin
     if spin and (type(spin) == "number" and math.abs(spin) or vector.length(spin)) > 0 then self.spin = spin end
     self.gravities = rotor.gravities(self.gravity, self.spin)

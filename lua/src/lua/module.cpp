@@ -33,3 +33,7 @@ extern "C" SUCI_EXPORT int luaopen_suci_mechanism(lua_State* state) {
 extern "C" SUCI_EXPORT int luaopen_suci_materials(lua_State* state) {
   return open_library(state, "suci.materials", luaopen_suci);
 }
+
+extern "C" SUCI_EXPORT int luaopen_suci_frame(lua_State* state) {
+  return open_library(state, "suci.frame", luaopen_suci);
+}

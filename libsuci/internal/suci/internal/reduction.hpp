@@ -14,11 +14,15 @@ struct ReducedPart {
   Vector frequencies;
   Eigen::MatrixXd shapes;      ///< Three rows for each point, and unit modal mass.
   Eigen::MatrixXd interfaces;  ///< Six rows for each: its shift and its turn in each mode.
-  /// With the modal coordinates q, the inertia is J + sum q_j first[j] + sum q_i q_j second[i][j], and the angular
-  /// momentum about axis k gains rate' coriolis[k] q. The last two cover the lowest modes alone.
+  /// With the modal coordinates q, the inertia is J + sum q_j first[j] + sum q_i q_j second[i][j],
+  /// and the angular momentum about axis k gains rate' coriolis[k] q. The last two cover the lowest
+  /// modes alone.
   std::vector<Eigen::Matrix3d> first;
   std::array<std::array<Eigen::MatrixXd, 3>, 3> second;
   std::array<Eigen::MatrixXd, 3> coriolis;
+  /// Bending draws an interface towards the centre, by the share q' shortening[k] q of its
+  /// distance. Through that, a load on it stiffens or softens the part.
+  std::vector<Eigen::MatrixXd> shortening;
 };
 
 /// A set of points that moves as a rigid body.
@@ -30,6 +34,7 @@ struct Interface {
 /// By Craig and Bampton (1968): the interfaces' static shapes, and `modes` modes with them held.
 /// `turns` has the rows of each point's rotations, if the matrices have any.
 ReducedPart reduce_part(const SparseMatrix& stiffness, const SparseMatrix& mass, const Mesh& mesh,
-                        const std::vector<std::array<Index, 3>>& turns, const std::vector<Interface>& interfaces, int modes);
+                        const std::vector<std::array<Index, 3>>& turns,
+                        const std::vector<Interface>& interfaces, int modes);
 
 }  // namespace suci

@@ -10,8 +10,10 @@
 namespace suci {
 namespace {
 
-// The square of the angle between a constraint and the others. Points rounded to 1 in 2000 leave this much.
+// The square of the angle between a constraint and the others. Points rounded to 1 in 2000 leave
+// this much.
 constexpr double nearly_redundant_pivot = 2.5e-7;
+constexpr double rounded_pivot = 2e-11;  // What rounding leaves of an exact redundancy.
 
 constexpr int most_assembly_iterations = 60;
 // Of u, or of a least size. The projection does the rest.
@@ -82,13 +84,19 @@ std::optional<Diagnostic> assemble_mechanism(const System& system, Context& cont
   const State given = state;
   context.massless = massless_motions_of_mechanism(system, context, state);
   meet_constraints(system, context, state);
-  const std::vector<Index> nearly = redundant_constraints(system, context, state, true);
-  const std::vector<Index> redundant = nearly.empty() ? nearly : redundant_constraints(system, context, state);
+  const std::vector<Index> nearly =
+      redundant_constraints(system, context, state, nearly_redundant_pivot);
+  const std::vector<Index> redundant =
+      nearly.empty() ? nearly : redundant_constraints(system, context, state, rounded_pivot);
   context.constraints.redundant = !redundant.empty();
   for (const Index row : nearly) {
-    require(std::count(redundant.begin(), redundant.end(), row) > 0 || nearly.size() == redundant.size(),
-            std::prev(system.model().mechanism->constraints.names.upper_bound(row - measures.strains()))->second,
-            " nearly repeats other constraints, so it would lock the mechanism or overload it; give the points and axes more digits, or use a bushing");
+    require(
+        std::count(redundant.begin(), redundant.end(), row) > 0 ||
+            nearly.size() == redundant.size(),
+        std::prev(system.model().mechanism->constraints.names.upper_bound(row - measures.strains()))
+            ->second,
+        " nearly repeats other constraints, so it would lock the mechanism or overload it; give "
+        "the points and axes more digits, or use a bushing");
   }
   Message notice;
   for (const auto& [name, member] : {std::pair{"u0", &State::u}, {"v0", &State::v}}) {
@@ -159,8 +167,8 @@ void solve_mechanism_accelerations(const System& system, Context& context, State
   Metric(system, context, state, 0).solve_accelerations(state);
 }
 
-std::vector<Index> redundant_constraints(const System& system, Context& context,
-                                         const State& state, bool nearly) {
+std::vector<Index> redundant_constraints(const System& system, Context& context, const State& state,
+                                         double least) {
   const MeasureSet& measures = system.measures();
   measures.differentiate(context.instant(values_of(state)), context.measured);
   SparseMatrix G = measures.jacobian(context.measured.entries, measures.strains(),
@@ -173,7 +181,7 @@ std::vector<Index> redundant_constraints(const System& system, Context& context,
   G = G * scale.asDiagonal();
   std::vector<Index> rows(measures.constraints());
   std::iota(rows.begin(), rows.end(), 0);
-  rows = dependent_rows(G * SparseMatrix(G.transpose()), rows, nearly ? nearly_redundant_pivot : least_pivot).dependent;
+  rows = dependent_rows(G * SparseMatrix(G.transpose()), rows, least).dependent;
   for (Index& row : rows) row += measures.strains();
   return rows;
 }

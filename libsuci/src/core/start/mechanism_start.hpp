@@ -27,7 +27,7 @@ NullSpace massless_motions_of_mechanism(const System& system, Context& context, 
 void solve_mechanism_accelerations(const System& system, Context& context, State& state);
 
 /// The rows of the constraints that follow from the others.
-std::vector<Index> redundant_constraints(const System& system, Context& context,
-                                         const State& state, bool nearly = false);
+std::vector<Index> redundant_constraints(const System& system, Context& context, const State& state,
+                                         double least = least_pivot);
 
 }  // namespace suci

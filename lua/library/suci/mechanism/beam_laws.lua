@@ -52,13 +52,4 @@ function laws.planar(u, p)
     interpolate(u, p.slopes, 3, 3, 3)[1] }
 end
 
--- An element of two nodes lies along its chord, turned by the mean of their angles.
-local function chord_along(u, direction)
-  return dot({ u[4] - u[1], u[5] - u[2] }, planar.turn({ 0, 0, (u[3] + u[6]) / 2 }, 0, direction))
-end
-function laws.elongation(u, p) return chord_along(u, p.axis) - p.length end
-function laws.shear(u, p) return chord_along(u, p.normal) end
-function laws.bend(u) return u[6] - u[3] end
-function laws.chord(u, p) return { laws.elongation(u, p), laws.shear(u, p), laws.bend(u) } end
-
 return laws

@@ -15,10 +15,13 @@ end
 
 function bodies.new_ground(mechanism) return new_body(mechanism, mechanism.origin) end
 
+bodies.Body = Body
+
 -- Without an inertia, the body does not turn.
 function bodies:add_body(mass, centre, inertia, motion, name)
   local space, body = self.space, new_body(self, centre)
   body.name, self.bodies[#self.bodies + 1] = name or body.name, body
+  body.place_in_list = #self.bodies
   local velocity = motion.velocity or self.origin
   if motion.about and not motion.spin then checks.fail "about needs a spin" end
   if motion.about then
@@ -33,9 +36,19 @@ function bodies:add_body(mass, centre, inertia, motion, name)
   local rates = motion.spin and space.rotation_rates(motion.spin) or {}
   for k = space.dimension + 1, space.width do body.dofs[k] = self:new_dof(0, 0, rates[k - space.dimension] or 0) end
   body.inertia = inertia
-  space.add_inertia(function(action) self:later(action) end, body, self.masses)
+  space.add_inertia(function(action) self:later(action) end, body)
+  body:weigh(mass, inertia)
   return body
 end
+
+function Body:weigh(mass, inertia)
+  local masses = self.mechanism.masses
+  self.mass, self.inertia = mass, inertia
+  for k = 1, #self.centre do masses[self.dofs[k]] = mass end
+  if #self.centre == 2 then masses[self.dofs[3]] = inertia end
+end
+
+function Body:is_particle() return self.mass ~= nil and not self.inertia end
 
 function bodies.with_motion(keys)
   keys.velocity, keys.spin, keys.about = "point?", "rotation?", "point?"
@@ -69,8 +82,7 @@ function bodies:particle(given)
 end
 
 function bodies:bar(given)
-  local width = self.space.dimension == 3 and "size" or "size?"
-  self:check("bar", given, with_motion { mass = "size", from = "point", to = "point", width = width })
+  self:check("bar", given, with_motion { mass = "size", from = "point", to = "point", width = "size?" })
   local along = checks.value("bar: to - from", vector.subtract(given.to, given.from), "direction", #given.to)
   local inertia = self.space.bar_inertia(given.mass, along, given.width or 0)
   local body = self:add_body(given.mass, vector.add(given.from, along, 0.5), inertia, given)

@@ -70,21 +70,4 @@ function coordinates:add_law(what, joint, options)
   return joint
 end
 
-local function meshing(u, p) return u[2] - (p.cam and p.cam(u[1]) or p.ratio * u[1]) end
-
--- Gears, racks and cams. The result has `effort`.
-function coordinates:gear(first, second, ratio)
-  for _, joint in ipairs { first or false, second or false } do
-    if getmetatable(joint) ~= Joint or joint.mechanism ~= self then checks.fail "gear: two joints were expected" end
-  end
-  if first == second then checks.fail "gear: both joints are the same" end
-  local p = type(ratio) == "function" and { cam = ratio }
-    or { ratio = checks.value("gear: the ratio, if it is no function,", ratio, "number") }
-  local dofs, name, gear = { first:dof(), second:dof() }, "the gear at " .. suci.where(), {}
-  self:later(function(model) gear.first = model:constraint(dofs, meshing, p, name) end)
-  -- An output: the moment or force on the second joint.
-  function gear.effort() return function(_, _, _, _, lambda) return -lambda[gear.first] end end
-  return gear
-end
-
 return coordinates

@@ -1,5 +1,6 @@
 -- The springs and loads of a mechanism, as methods of it.
 local checks = require "suci.checks"
+local suci = require "suci"
 local vector = require "suci.mechanism.vector"
 
 local forces = {}
@@ -19,6 +20,26 @@ function forces:spring(a, point_a, b, point_b, options)
   return { parts = parts }
 end
 
+-- In space, the axis without a spring about which b spins fastest.
+local function free_axis_of(self, link, k)
+  local v, found, fastest = self.gather(self.v0, link.dofs), nil, -1
+  for axis = 1, #k == 6 and 3 or 0 do
+    local spin = math.abs(self.space.relative_spin(v, self.space.axes[axis]))
+    if k[3 + axis] == 0 and spin >= fastest then found, fastest = axis, spin end
+  end
+  return found
+end
+
+-- A drag about the free axis needs an angle that never wraps, which is a DOF of its own.
+local function add_drag(self, link, damping, parts, name)
+  local dofs = { table.unpack(link.dofs) }
+  dofs[15] = self:new_dof(0, 0, self.space.relative_spin(self.gather(self.v0, dofs), link.p.free_axis))
+  self:later(function(model)
+    model:constraint(dofs, self.space.twist_gap, link.p, name)
+    table.insert(parts, model:spring(suci.ground, dofs[15], function(_, rate) return damping * rate end))
+  end)
+end
+
 -- Springs and dampers along and about the global axes, as those turn with body a.
 function forces:bushing(a, b, point, options)
   options = self:check("bushing", options,
@@ -35,10 +56,14 @@ function forces:bushing(a, b, point, options)
     for i = 1, #e do stresses[i] = k[i] * e[i] + c[i] * rates[i] end
     return stresses
   end
-  local parts = {}
-  self:later(function(model)
-    parts[1] = model:strain(link.dofs, self.laws.offsets, law, link.p, nil, "the bushing at " .. link.where)
-  end)
+  local parts, name, p = {}, "the bushing at " .. link.where, link.p
+  p.no_turn = #k == 6 and self.origin or { 0 }
+  for i = #self.origin + 1, #k do p.turns = p.turns or k[i] ~= 0 or c[i] ~= 0 end
+  if p.turns and (a:is_particle() or b:is_particle()) then checks.fail "bushing: a particle does not turn" end
+  self:later(function(model) parts[1] = model:strain(link.dofs, self.laws.offsets, law, p, nil, name) end)
+  local free = not suci.keeps_meshes and free_axis_of(self, link, k)
+  p.free_axis = free and self.space.axes[free]
+  if free and c[3 + free] ~= 0 then add_drag(self, link, c[3 + free], parts, name) end
   return { parts = parts }
 end
 

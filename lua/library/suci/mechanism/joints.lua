@@ -1,5 +1,6 @@
 -- The joints of a mechanism, as methods of it.
 local checks = require "suci.checks"
+local suci = require "suci"
 local vector = require "suci.mechanism.vector"
 
 local joints, Joint = {}, {}
@@ -15,8 +16,52 @@ local function add_joint(self, what, link, law, force_of)
   return joint
 end
 
+-- A particle has no orientation, so a joint holds only its place.
+local function mind_particle(self, what, a, b, link, drive)
+  local p, particle = link.p, b:is_particle() and b or a:is_particle() and a
+  if not particle or (what == "fixed" and (a == self.ground or b == self.ground)) then return end
+  if what == "fixed" and not (a:is_particle() and b:is_particle()) then
+    p.a, p.b = a:arm(particle.centre), b:arm(particle.centre)
+  end
+  local is_off_centre = vector.length(particle == a and p.a or p.b) > 0 and not (p.slides and a == self.ground)
+  if is_off_centre or (p.slides and a:is_particle()) or (drive and not p.slides) then
+    checks.fail(what .. ": a particle does not turn, so it can only be held at its own place, or slide on the first "
+      .. "body; use m:distance, or a body")
+  end
+  p.is_point, p.has_coordinate = a ~= self.ground and b ~= self.ground, p.slides and p.has_coordinate
+end
+
+local SAME_AXIS = 3e-3 -- As an angle. Points that are rounded to three digits differ by this much.
+
+-- A second hinge between two bodies would lock them, unless it lies exactly on the axis of the first.
+local function align(self, a, b, point, p)
+  for _, first in ipairs(self.hinges) do
+    local axis, apart = first.axis or p.axis, vector.subtract(point, first.point)
+    if axis and (first.a == a and first.b == b or first.a == b and first.b == a) then
+      local along = vector.dot(apart, axis)
+      local off = vector.length(vector.add(apart, axis, -along)) / math.abs(along)
+      local tilt = p.axis and vector.length(vector.cross(p.axis, axis)) or 0
+      if off < SAME_AXIS and tilt < SAME_AXIS then
+        local notice = ("%s: this joint is moved onto the axis of that at %s, from which it is off by %.1g rad"):format(
+          suci.where(), first.where, math.max(off, tilt))
+        if math.max(off, tilt) > 1e-12 then self:later(function(model) model:notice(notice) end) end
+        p.axis = p.axis and vector.scale(axis, vector.dot(p.axis, axis) < 0 and -1 or 1)
+        return vector.add(first.point, axis, along)
+      end
+    end
+  end
+  table.insert(self.hinges, { a = a, b = b, point = point, axis = p.axis, where = suci.where() })
+  return point
+end
+
 local function point_joint(self, what, a, b, point, p, drive)
   local link = self:link(what, a, point, b, point, p)
+  if #point == 3 and not p.locked and not p.crossed then
+    point = align(self, a, b, point, p)
+    p.a, p.b = a:arm(point), b:arm(point)
+  end
+  mind_particle(self, what, a, b, link, drive)
+  link.first_body, link.point = a, point
   p.normals = p.axis and self.space.normals(p.axis)
   if drive then link.dofs[#link.dofs + 1] = self:driven_dof(drive) end
   local joint = add_joint(self, what .. " joint", link, self.laws.joint, function(u, lambda)
@@ -28,7 +73,7 @@ local function point_joint(self, what, a, b, point, p, drive)
     if not p.driven_slide then return force end
     return vector.add(force, self.space.turn(u, 0, p.axis), -lambda(#self.laws.joint(u, p)))
   end)
-  joint.is_driven, joint.has_moment = drive ~= nil, true
+  joint.is_driven, joint.has_moment = drive ~= nil, not p.is_point
   self:show(function(u) return { b:place(u, point) } end)
   return joint
 end
@@ -88,6 +133,13 @@ end
 -- An output: one global component of the force that the joint puts on body b.
 function Joint:force(component)
   self.mechanism:check_component("force", component)
+  local where = suci.where()
+  self.mechanism:at_last(function()
+    if self.unknown_gear then
+      error(where .. ": this joint's force depends on where " .. self.unknown_gear .. " acts; give that gear a point "
+        .. "and a direction, or loads = false", 0)
+    end
+  end)
   return function(_, u, _, _, lambda)
     local own = self.mechanism.gather(u, self.link.dofs)
     local force, p = self.force_of(own, function(k) return lambda[self.first + k - 1] end)[component], self.link.p

@@ -18,7 +18,7 @@ return function(space)
   function laws.joint(u, p)
     local g, gap = {}, laws.gap(u, p)
     for k = 1, p.slides and #p.normals or #gap do g[k] = p.slides and dot(gap, turn(u, 0, p.normals[k])) or gap[k] end
-    for _, value in ipairs(space.rotation_gaps(u, p)) do g[#g + 1] = value end
+    for _, value in ipairs(p.is_point and {} or space.rotation_gaps(u, p)) do g[#g + 1] = value end
     if p.driven_slide then g[#g + 1] = dot(gap, turn(u, 0, p.axis)) - u[2 * width + 1] end
     return g
   end
@@ -33,7 +33,7 @@ return function(space)
   function laws.offsets(u, p)
     local offsets, gap = {}, laws.gap(u, p)
     for k = 1, #gap do offsets[k] = dot(gap, turn(u, 0, space.axes[k])) end
-    for _, angle in ipairs(space.small_turn(u)) do offsets[#offsets + 1] = angle end
+    for _, angle in ipairs(p.turns and space.relative_turn(u, p.free_axis) or p.no_turn) do offsets[#offsets + 1] = angle end
     return offsets
   end
 

@@ -25,12 +25,13 @@ function planar.normals(axis) return { { -axis[2], axis[1] } } end
 
 function planar.bar_inertia(mass, along, width) return mass * (vector.dot(along, along) + width ^ 2) / 12 end
 
-function planar.add_inertia(_, body, masses) masses[body.dofs[3]] = body.inertia end
+-- The angle has its own mass.
+function planar.add_inertia() end
 
 -- By how much the turn of b against a exceeds the last DOF.
 function planar.turn_gap(u) return u[6] - u[3] - u[7] end
 
-function planar.small_turn(u) return { u[6] - u[3] } end
+function planar.relative_turn(u) return { u[6] - u[3] } end
 
 -- Turns body b a little further.
 function planar.twist(u, _, angle) u[6] = u[6] + angle end

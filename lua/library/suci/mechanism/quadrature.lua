@@ -33,7 +33,9 @@ function quadrature.shapes(points, x)
 end
 
 -- The order + 1 points of Lobatto, and the `order` points of Gauss, each with its weights.
+local known = {}
 function quadrature.rules(order)
+  if known[order] then return table.unpack(known[order]) end
   local ends = 2 / (order * (order + 1))
   local lobatto, gauss = { -1.0, weights = { ends } }, { weights = {} }
   for k = 1, order do
@@ -42,6 +44,7 @@ function quadrature.rules(order)
     lobatto[k + 1] = k < order and root(order, 1, -math.cos(math.pi * k / order)) or 1.0
     lobatto.weights[k + 1] = k < order and ends / legendre(order, lobatto[k + 1]) ^ 2 or ends
   end
+  known[order] = { lobatto, gauss }
   return lobatto, gauss
 end
 

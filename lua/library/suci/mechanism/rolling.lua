@@ -1,4 +1,4 @@
--- A thin wheel that rolls on a fixed plane without slip. It cannot lift off.
+-- A thin wheel that rolls on a fixed plane without slip. If it would lift off, the run fails.
 local checks = require "suci.checks"
 local suci = require "suci"
 local planar, spatial = require "suci.mechanism.planar", require "suci.mechanism.spatial"
@@ -29,7 +29,7 @@ function rolling:rolling(wheel, options)
   self:arm_of("rolling", wheel, type(wheel) == "table" and wheel.centre)
   if not wheel.inertia then checks.fail "rolling: the wheel cannot turn" end
   options = self:check("rolling", options,
-    { radius = "positive", axis = in_space and "direction" or nil, normal = "direction?" })
+    { radius = "positive", axis = in_space and "direction" or nil, normal = "direction?", holds = "flag?" })
   if not options.normal and vector.length(self.gravity) == 0 then checks.fail "rolling: give the plane's normal" end
   local normal = vector.unit(options.normal or vector.scale(self.gravity, -1))
   local p = { radius = options.radius, axis = in_space and vector.unit(options.axis), normal = normal,
@@ -39,6 +39,7 @@ function rolling:rolling(wheel, options)
   local contact, name = {}, "the rolling contact at " .. suci.where()
   self:later(function(model)
     contact.first = model:constraint(wheel.dofs, height, p, name)
+    if not options.holds and dot(self.gravity, normal) < 0 then model:pushes(contact.first) end
     model:velocity_constraint(wheel.dofs, slip, p, name)
   end)
   local across = in_space and spatial.normals(p.axis) or planar.axes

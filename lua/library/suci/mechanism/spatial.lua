@@ -24,6 +24,8 @@ end
 
 function spatial.spin(v, u, at) return angular_velocity(v, u, at, 1) end
 
+function spatial.own_spin(v, u, at) return angular_velocity(v, u, at, -1) end
+
 spatial.swirl, spatial.moment_of = cross, cross
 
 -- What a moment does to the DOFs of rotation.
@@ -86,16 +88,21 @@ end
 -- A slender rod's turn about its own axis is of no account, but must be decided.
 local SLENDERNESS = 2e-8
 
-function spatial.add_inertia(later, body)
-  local dofs, tensor = { table.unpack(body.dofs, 4) }, body.inertia
+local function decided(tensor)
   local least, _, most = principal_moments(tensor)
-  if least < SLENDERNESS * most then
-    tensor = {}
-    for i = 1, 3 do tensor[i] = add(body.inertia[i], spatial.axes[i], SLENDERNESS * most - math.min(least, 0)) end
-  end
+  if least >= SLENDERNESS * most then return tensor end
+  local raised = {}
+  for i = 1, 3 do raised[i] = add(tensor[i], spatial.axes[i], SLENDERNESS * most - math.min(least, 0)) end
+  return raised
+end
+
+function spatial.add_inertia(later, body)
+  local dofs = { table.unpack(body.dofs, 4) }
   later(function(model)
     model:name(dofs, body.name, { quaternion = true })
-    model:kinetic_energy(dofs, rotation_energy, { tensor = tensor, frame_spin = body.mechanism.spin })
+    if not body.is_massless then
+      model:kinetic_energy(dofs, rotation_energy, { tensor = decided(body.inertia), frame_spin = body.mechanism.spin })
+    end
     model:constraint(dofs, excess_length, nil, "the orientation of " .. body.name)
   end)
 end
@@ -109,11 +116,36 @@ function spatial.turn_gap(u, joint)
   return math.atan(y * cos - x * sin, x * cos + y * sin)
 end
 
--- Of b against a, in a's axes: the axis times 2 sin(angle / 2).
-function spatial.small_turn(u)
+-- The quaternion of b against a, in a's axes.
+function spatial.relative_quaternion(u)
   local wa, qa = parts(u, 0)
   local wb, qb = parts(u, 7)
-  return scale(add(add(scale(qb, 1 + wa), qa, -1 - wb), cross(qa, qb), -1), 2)
+  return (1 + wa) * (1 + wb) + dot(qa, qb), add(add(scale(qb, 1 + wa), qa, -1 - wb), cross(qa, qb), -1)
+end
+
+-- g atan|g| / |g|, smooth at 0. Each halving of the angle takes a square root, and then a short series does.
+local function arctangent(g)
+  local square, factor = dot(g, g), 1
+  for _ = 1, 4 do
+    local half = 1 / (1 + math.sqrt(1 + square))
+    square, factor = square * half * half, 2 * factor * half
+  end
+  return scale(g, factor * (1 - square * (1 / 3 - square * (1 / 5 - square * (1 / 7 - square / 9)))))
+end
+
+-- Of b against a, in a's axes: the axis times the angle. About a free axis b may spin on, and only its tilt counts.
+function spatial.relative_turn(u, free_axis)
+  local w, q = spatial.relative_quaternion(u)
+  if not free_axis then return scale(arctangent(scale(q, 1 / (1 + w))), 4) end
+  local tilted = spatial.turn({ w - 1, q[1], q[2], q[3] }, -3, free_axis)
+  return scale(arctangent(scale(cross(free_axis, tilted), 1 / (1 + dot(free_axis, tilted)))), 2)
+end
+
+-- By how much b's spin about that axis exceeds the last DOF.
+function spatial.twist_gap(u, p)
+  local w, q = spatial.relative_quaternion(u)
+  local along, cos, sin = dot(q, p.free_axis), math.cos(u[15] / 2), math.sin(u[15] / 2)
+  return 2 * math.atan(along * cos - w * sin, w * cos + along * sin)
 end
 
 -- Turns body b a little further, about a global axis.
