@@ -37,3 +37,8 @@ def race(folder: Path, size: int, t_end: float) -> tuple[float, float, float]:
         t_end=t_end, t_eval=np.arange(1, len(right) + 1) / 1000, verify=False)
     ours += time.perf_counter() - start
     return np.abs(result.columns["deflection"] - right).max() / np.abs(right).max(), ours, theirs
+
+
+if __name__ == "__main__":
+    difference, own_seconds, their_seconds = race(Path("build/bench"), 1, 0.06)
+    print(f"suci takes {own_seconds:.2g} s and CalculiX {their_seconds:.2g} s; they differ by {difference:.1%} of the peak")

@@ -1,5 +1,6 @@
 """Turns what users pass into what the native module takes. Every error names its argument."""
 
+import math
 import os
 from typing import Any, Optional, Sequence, Union
 
@@ -29,8 +30,8 @@ def real(name: str, values: ArrayLike, finite: bool = True) -> Array:
 
 
 def number(name: str, value: Optional[float]) -> Optional[float]:
-    if value is None:
-        return None
+    if value is None or (type(value) is float and math.isfinite(value)):
+        return value
     array = real(name, value)
     if array.ndim != 0:
         raise InputError(f"{name} must be one number, but has the shape {array.shape}")
@@ -50,6 +51,9 @@ def vector(name: str, values: ArrayLike, size: Optional[int] = None) -> Array:
 
 def entries(name: str, matrix: Matrix, size: int, finite: bool = True) -> Entries:
     """The rows, columns and values of a square matrix. None is zero."""
+    if matrix is None or (type(matrix) in (int, float) and math.isfinite(matrix)):
+        rows = np.arange(size if matrix else 0, dtype=np.intc)
+        return rows, rows, np.zeros(rows.size) + (matrix or 0)
     if hasattr(matrix, "tocoo"):
         sparse = matrix.tocoo()
         shape, places, values = sparse.shape, (sparse.row, sparse.col), real(name, sparse.data, finite)
@@ -70,6 +74,8 @@ def entries(name: str, matrix: Matrix, size: int, finite: bool = True) -> Entrie
 
 def indices(name: str, given: ArrayLike, size: int) -> list[int]:
     """From indices, which may count from the end, or from a mask."""
+    if isinstance(given, (tuple, list)) and not given:
+        return []
     array = np.atleast_1d(given)
     if array.dtype.kind == "b" and array.shape == (size,):
         array = np.flatnonzero(array)

@@ -45,8 +45,10 @@ def _tangents(jac: Any, size: int, args: tuple[Any, ...]) -> Optional[Function]:
 
     if callable(jac):
         return lambda t, u, v: pair(jac(t, u, v, *args))
+    if jac is None:
+        return None
     constant = pair(jac)
-    return None if jac is None else lambda t, u, v: constant
+    return lambda t, u, v: constant
 
 
 def _pattern(sparsity: Matrix, size: int) -> Optional[Entries]:
@@ -263,7 +265,7 @@ def describe(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Option
         "pattern": _pattern(jac_sparsity, size), "loads": pairs, "constraints": measures,
         "fixed": sorted(set(indices("fixed", fixed, size))), "commit": bound("commit", commit, extra),
         "imposed": [(dof, one) for dof, one in supports.items() if not isinstance(one, Constraint)],
-        "breakpoints": [t - t0 for t in np.unique(vector("breakpoints", breakpoints)) if t0 < t < t1],
+        "breakpoints": [t - t0 for t in sorted(set(vector("breakpoints", breakpoints).tolist())) if t0 < t < t1],
         "events": watched, "stops_at": [int(getattr(one, "terminal", 0) or 0) for one in listed(events)],
         "velocity_constraints": rates,
         "revise": _Revision(arguments, recorder) if recorder.functions and any(one[3] for one in watched) else None,

@@ -116,5 +116,6 @@ def finish(run: _core.Run, t0: float, t_eval: Optional[Array], dense: bool, has_
         result.t_events = [t0 + np.array([one[0] for one in found]) for found in events]
         result.u_events = [np.array([one[1] for one in found]).reshape(len(found), count) for found in events]
         result.v_events = [np.array([one[2] for one in found]).reshape(len(found), count) for found in events]
-    warn(doubts)
+    if doubts:
+        warn(doubts)
     return result

@@ -37,7 +37,7 @@ def run(path, flags, most_steps):
     except subprocess.TimeoutExpired:
         raise Fault("crawls", "it does not end") from None
     if done.returncode != 0:
-        raise Fault("crawls" if "max_steps" in done.stderr else "fails", done.stderr.strip().splitlines()[-1])
+        raise Fault("crawls" if "max-steps" in done.stderr else "fails", done.stderr.strip().splitlines()[-1])
     rows = np.genfromtxt(io.StringIO(done.stdout), delimiter=",", names=True)
     return np.array([rows[name] for name in rows.dtype.names if name.startswith("q")])
 

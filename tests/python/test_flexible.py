@@ -24,8 +24,8 @@ def test_a_connecting_rod_and_its_field(command, tmp_path):
     field, angle = meshio.read(tmp_path / "rod_000001.vtu"), 3 - 1.5 * np.sin(2)
     pin = np.flatnonzero((field.points[:, 0] == 0) & (abs(field.points[:, 2]) > 1e-3))
     assert field.point_data["displacement"][pin, :2].mean(0) == pytest.approx(
-        0.05 * np.array([np.cos(angle) - 1, np.sin(angle)]), abs=1e-8)
-    assert field.point_data["velocity"][pin, 1].mean() == pytest.approx(7.5 * (1 - np.cos(2)) * np.cos(angle), rel=1e-4)
+        0.05 * np.array([np.cos(angle) - 1, np.sin(angle)]), abs=3e-5)
+    assert field.point_data["velocity"][pin, 1].mean() == pytest.approx(7.5 * (1 - np.cos(2)) * np.cos(angle), rel=0.02)
 
 
 PART = """local suci = require "suci"

@@ -185,17 +185,21 @@ function materials.maxwell(given)
     return x
   end
   return sticking(function(d, rate, state, t)
+    if t <= 0 then -- It has relaxed before the start, and so bears no static load.
+      state.d, state.rate = d, rate
+      return 0
+    end
     -- The rate in between is the parabola that has the right ends and the right mean.
-    local h, x, changes = t - state.t, state.f / c, {}
+    local h, force, changes = t - state.t, state.f + k * (d - state.d), {}
     local bulge = 6 * (d - state.d) - 3 * h * (state.rate + rate)
     for i, s in ipairs(NODES) do
       local known = state.f / c
       for j, weight in ipairs(WEIGHTS[i]) do known = known + weight * changes[j] end
-      local travel = h * (state.rate + s * (rate - state.rate)) + bulge * s * (1 - s)
-      x = relax(known + GAMMA * k / c * travel, GAMMA * h * k / c)
-      changes[i] = (x - known) / GAMMA
+      local elastic = known + GAMMA * k / c * (h * (state.rate + s * (rate - state.rate)) + bulge * s * (1 - s))
+      local x = relax(elastic, GAMMA * h * k / c)
+      changes[i], force = (x - known) / GAMMA, force - c * (WEIGHTS[3][i] or GAMMA) / GAMMA * (elastic - x)
     end
-    state.d, state.rate, state.t, state.f = d, rate, t, c * x
+    state.d, state.rate, state.t, state.f = d, rate, t, force
     return state.f
   end), { d = 0, rate = 0, t = 0, f = 0 }
 end

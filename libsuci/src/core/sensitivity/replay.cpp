@@ -17,7 +17,8 @@ constexpr std::size_t most_probes = 32;
 // Over a difference of 1e-7, what Newton leaves must stay below 1e-4.
 constexpr double replayed_newton_tolerance = 1e-11;
 
-// A derivative errs in proportion to the step that holds an unseen kink, which is among the short ones.
+// A derivative errs in proportion to the step that holds an unseen kink, which is among the short
+// ones.
 std::vector<double> with_short_steps_split(const std::vector<double>& aims) {
   constexpr std::size_t neighbours = 12;
   constexpr double short_share = 0.2;
@@ -25,8 +26,10 @@ std::vector<double> with_short_steps_split(const std::vector<double>& aims) {
   std::vector<double> steps(aims.size()), finer;
   std::adjacent_difference(aims.begin(), aims.end(), steps.begin());
   for (std::size_t k = 0; k < aims.size(); ++k) {
-    const double longest = *std::max_element(steps.data() + k - std::min(k, neighbours), steps.data() + std::min(k + neighbours, steps.size()));
-    for (int part = steps[k] < short_share * longest ? parts - 1 : 0; part >= 0; --part) finer.push_back(aims[k] - part * steps[k] / parts);
+    const double longest = *std::max_element(steps.data() + k - std::min(k, neighbours),
+                                             steps.data() + std::min(k + neighbours, steps.size()));
+    for (int part = steps[k] < short_share * longest ? parts - 1 : 0; part >= 0; --part)
+      finer.push_back(aims[k] - part * steps[k] / parts);
   }
   return finer;
 }
@@ -35,7 +38,8 @@ std::vector<double> with_short_steps_split(const std::vector<double>& aims) {
 
 void StepLog::after_step(const Integrator& integrator, const StepResult& step) {
   Driver& driver = Driver::of(integrator);
-  has_unseen_kinks = has_unseen_kinks || driver.system().forces().has_unseen_kinks(driver.context().laws);
+  has_unseen_kinks =
+      has_unseen_kinks || driver.system().forces().has_unseen_kinks(driver.context().laws);
   const std::int64_t count = driver.counts().switches;
   ends.push_back(
       {integrator.state().t, std::exchange(switches, count) != count, !step.events.empty()});
@@ -46,6 +50,7 @@ Course::Course(const StepLog& log, const std::vector<double>& times, const Optio
   options.rtol = options.atol = options.dt_max = options.dt_min = std::nullopt;
   options.newton_tolerance =
       std::min(logged.newton_tolerance.value_or(1), replayed_newton_tolerance);
+  options.max_steps = std::numeric_limits<std::int64_t>::max();
   options.subdivide = true;
   options.energy = false;
   const auto& ends = log.ends;
@@ -64,7 +69,8 @@ Course::Course(const StepLog& log, const std::vector<double>& times, const Optio
   }
   if (log.has_unseen_kinks) aims = with_short_steps_split(aims);
   std::sort(row_times.begin(), row_times.end());
-  if (!options.quasi_static || !logged.dt) options.dt = aims.empty() ? options.t_end : aims[0];
+  if (!options.quasi_static || !logged.dt)
+    options.dt = options.t_end / static_cast<double>(aims.size() + 1);
 }
 
 void Course::halve() {
@@ -72,7 +78,6 @@ void Course::halve() {
   for (const double aim : aims)
     finer.insert(finer.end(), {((finer.empty() ? 0 : finer.back()) + aim) / 2, aim});
   aims = std::move(finer);
-  options.dt = aims[0];
 }
 
 Replay replay(const Variant& variant, const Course& course) {

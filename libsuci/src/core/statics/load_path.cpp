@@ -141,6 +141,7 @@ LoadPath::Outcome LoadPath::balance(State& state, const Vector& before, const Le
   PartValues stride = form.norm(state.u - before);
   PartValues last = PartValues::Constant(sigma_.size(), HUGE_VAL);
   Eigen::Array<bool, -1, 1> was_close = last < 0;
+  Eigen::Array<bool, -1, 1> is_lost = was_close;  // The last correction, in the rounding of u.
   for (int iteration = 0; iteration < most_static_iterations; ++iteration, ++iterations) {
     if (!equation_.linearize(state)) return Outcome::failed;
     PartValues left = equation_.imbalance(state, way(state));
@@ -151,7 +152,8 @@ LoadPath::Outcome LoadPath::balance(State& state, const Vector& before, const Le
     was_close = is_close;
     const auto has_stalled = left > last / 2;
     const PartValues moves = (left > 1).cast<double>();
-    if ((left <= 1 || (has_stalled && left <= bearable_imbalance)).all()) return Outcome::balanced;
+    if ((left <= 1 || (has_stalled && (left <= bearable_imbalance || is_lost))).all())
+      return Outcome::balanced;
     const Eigen::Array<bool, -1, 1> sets_out = moves > 0 && stride == 0;
     Vector step;
     if (is_linear && iteration == 0 && equation_.factorize(0 * sigma_) && form.was_definite()) {
@@ -168,6 +170,7 @@ LoadPath::Outcome LoadPath::balance(State& state, const Vector& before, const Le
       for (int turn = 0; turn < further_solves; ++turn) step += more = equation_.held_back(more);
     }
     subtract(state, step);
+    is_lost = form.norm(step) < 1e-14 * form.norm(state.u);
     predicted = (form.spread(sets_out.cast<double>()).array() > 0).select(state.u, predicted);
     stride = sets_out.select(form.norm(step), stride);
     const PartValues detour = form.norm((state.u - predicted));
