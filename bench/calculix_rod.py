@@ -24,7 +24,8 @@ def run_calculix(folder: Path, job: str, *arguments: str) -> float:
 def deflections(listing: Path) -> Any:
     """Of the middle node from the chord, at every millisecond."""
     rows = [line.split()[1:3] for line in listing.read_text().splitlines() if len(line.split()) == 4]
-    middle, pin, wrist = (np.array(rows, float).reshape(-1, 3, 2) + [[0.15, -0.003], [0, 0], [0.3, 0]]).transpose(1, 2, 0)
+    middle, pin, wrist = (np.array(rows, float).reshape(-1, 3, 2) + [[0.15, -0.003], [0, 0], [0.3, 0]]).transpose(1, 2,
+                                                                                                                  0)
     chord, arm = wrist - pin, middle - pin
     return (arm[1] * chord[0] - arm[0] * chord[1]) / np.hypot(*chord) + 0.003
 
@@ -41,4 +42,5 @@ def race(folder: Path, size: int, t_end: float) -> tuple[float, float, float]:
 
 if __name__ == "__main__":
     difference, own_seconds, their_seconds = race(Path("build/bench"), 1, 0.06)
-    print(f"suci takes {own_seconds:.2g} s and CalculiX {their_seconds:.2g} s; they differ by {difference:.1%} of the peak")
+    print(f"suci takes {own_seconds:.2g} s and CalculiX {their_seconds:.2g} s.",
+          f"They differ by {difference:.1%} of the peak")

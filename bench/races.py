@@ -66,7 +66,7 @@ def by_suci(f: Callable[..., Any], end: float, u0: Any, dofs: Any = -1, **more: 
         compiled = suci.compile(f)
 
         def run(tolerance: float) -> Any:
-            step: Any = {"dt": end / np.ceil(100 * tolerance ** -0.2)} if is_fixed else {"rtol": tolerance}
+            step: Any = {"dt": end / np.ceil(30 * tolerance ** -0.2)} if is_fixed else {"rtol": tolerance}
             return suci.solve(compiled, (0, end), u0, method=method, t_eval=times, dofs=dofs, **step, **more).u.ravel()
         return run
 
@@ -77,7 +77,8 @@ def by_suci(f: Callable[..., Any], end: float, u0: Any, dofs: Any = -1, **more: 
 def casadi_equations(f: Callable[..., list[Any]], size: int, count: int = 0) -> dict[str, Any]:
     t, x, p = casadi.SX.sym("t"), casadi.SX.sym("x", 2 * size), casadi.SX.sym("p", count)
     u, v = casadi.vertsplit(x)[:size], casadi.vertsplit(x)[size:]
-    return {"t": t, "x": x, "p": p, "ode": casadi.vertcat(*v, *f(casadi, t, u, v, *[casadi.vertsplit(p)] * (count > 0)))}
+    return {"t": t, "x": x, "p": p,
+            "ode": casadi.vertcat(*v, *f(casadi, t, u, v, *[casadi.vertsplit(p)] * (count > 0)))}
 
 
 def by_casadi(problem: Problem, is_compiled: bool) -> Methods:
@@ -101,7 +102,8 @@ def by_casadi(problem: Problem, is_compiled: bool) -> Methods:
         return run
 
     return {" ".join(choice): partial(prepare, *choice) for choice in (
-        ("bdf", "newton", "qr"), ("bdf", "newton", "csparse"), ("adams", "newton", "qr"), ("adams", "functional", "qr"))}
+        ("bdf", "newton", "qr"), ("bdf", "newton", "csparse"), ("adams", "newton", "qr"),
+        ("adams", "functional", "qr"))}
 
 
 def casadi_compiled(problem: Problem, exact: Any) -> tuple[float, float, str]:
@@ -148,10 +150,12 @@ def chain(has_contact: bool, xp: Any, t: Any, u: list[Any], v: list[Any]) -> lis
 
 def triple_pendulum(xp: Any, t: Any, u: list[Any], v: list[Any]) -> list[Any]:
     rows = [[(3 - max(i, j)) * xp.cos(u[i] - u[j]) if i != j else 3 - i for j in range(3)] +
-            [-9.81 * (3 - i) * xp.sin(u[i]) - sum((3 - max(i, j)) * xp.sin(u[i] - u[j]) * v[j] ** 2 for j in range(3) if j != i)]
+            [-9.81 * (3 - i) * xp.sin(u[i]) - sum((3 - max(i, j)) * xp.sin(u[i] - u[j]) * v[j] ** 2 for j in range(3)
+                                                  if j != i)]
             for i in range(3)]
     for i, j in itertools.permutations(range(3), 2):
-        rows[j] = [own - rows[j][i] / rows[i][i] * other if k > i else own for k, (own, other) in enumerate(zip(rows[j], rows[i]))]
+        rows[j] = [own - rows[j][i] / rows[i][i] * other if k > i else own for k,
+                   (own, other) in enumerate(zip(rows[j], rows[i]))]
     return [rows[i][3] / rows[i][i] for i in range(3)]
 
 
@@ -195,7 +199,8 @@ def ensemble() -> None:
 
     methods = by_suci(lambda t, u, v: sizes * np.cos(1.2 * t) - 0.1 * v - u - u ** 3, 60, np.ones(size), None)
     exact = prepare()(1e-14)
-    print_row("1000 Duffing oscillators", best_of(methods, exact, 1e-5), "heyoka", best_of({"batch": prepare}, exact, 1e-5))
+    print_row("1000 Duffing oscillators", best_of(methods, exact, 1e-5), "heyoka",
+              best_of({"batch": prepare}, exact, 1e-5))
 
 
 ARM = """local m, last = require "suci.mechanism".spatial { gravity = { 0, 0, -9.81 } }
@@ -212,8 +217,10 @@ return model"""
 
 def arm() -> None:
     import mujoco
-    bodies = "".join(f'<body pos="{0.2 * (k > 1)} 0 0"><inertial pos="0.1 0 0" mass="1" diaginertia="0.002 0.004 0.004"/>'
-                     f'<joint axis="{int(k % 3 == 0)} {1 if k % 3 == 1 else 0.3} {int(k % 3 == 2)}"/>' for k in range(1, 8))
+    bodies = "".join(f'<body pos="{0.2 * (k > 1)} 0 0">'
+                     '<inertial pos="0.1 0 0" mass="1" diaginertia="0.002 0.004 0.004"/>'
+                     f'<joint axis="{int(k % 3 == 0)} {1 if k % 3 == 1 else 0.3} {int(k % 3 == 2)}"/>'
+                     for k in range(1, 8))
 
     def ours(method: str, is_fixed: bool) -> Run:
         models = [suci.loads(ARM) for _ in range(50)]
@@ -224,8 +231,8 @@ def arm() -> None:
         return run
 
     def theirs(integrator: str) -> Run:
-        model = mujoco.MjModel.from_xml_string(f'<mujoco><option integrator="{integrator}"/><worldbody>{bodies}{"</body>" * 7}'
-                                               "</worldbody></mujoco>")
+        model = mujoco.MjModel.from_xml_string(f'<mujoco><option integrator="{integrator}"/><worldbody>{bodies}'
+                                               + "</body>" * 7 + "</worldbody></mujoco>")
         data = mujoco.MjData(model)
 
         def run(tolerance: float) -> Any:
@@ -254,7 +261,8 @@ def fits() -> Iterator[str]:
 
     def force(xp: Any, t: Any, u: list[Any], v: list[Any], k: list[Any]) -> list[Any]:
         gaps = [(u[i] - u[i - 1], v[i] - v[i - 1]) if i > 0 else (u[0], v[0]) for i in range(30)]
-        tensions = [100 * k[i * len(k) // 30] * (d + d ** 3 + 0.01 * rate) for i, (d, rate) in enumerate(gaps)] + [xp.sin(t)]
+        tensions = [100 * k[i * len(k) // 30] * (d + d ** 3 + 0.01 * rate) for i,
+                    (d, rate) in enumerate(gaps)] + [xp.sin(t)]
         return [after - before for before, after in zip(tensions, tensions[1:])]
 
     def array_force(t: Any, u: Any, v: Any, k: Any) -> Any:
@@ -263,16 +271,18 @@ def fits() -> Iterator[str]:
         return np.append(tension[1:], np.sin(t)) - tension
 
     def ours(count: int, data: Any) -> Any:
-        run = partial(suci.solve, suci.compile(array_force), (0, 20), np.zeros(30), t_eval=times)
+        run: Any = partial(suci.solve, suci.compile(array_force), (0, 20), np.zeros(30), t_eval=times)
         return least_squares(lambda k: run(args=(k,)).u.ravel() - data, np.ones(count), gtol=1e-6,
                              jac=lambda k: run(args=(k,), sensitivities="args").du.reshape(count, -1).T).x
 
     def theirs(count: int, data: Any) -> Any:
         k = casadi.MX.sym("k", count)
-        run = casadi.integrator("run", "cvodes", casadi_equations(force, 30, count), 0, times, {"reltol": 1e-6, "abstol": 1e-9})
+        run = casadi.integrator("run", "cvodes", casadi_equations(force, 30, count), 0, times,
+                                {"reltol": 1e-6, "abstol": 1e-9})
         u = casadi.vec(run(x0=np.zeros(60), p=k)["xf"][:30, :].T)
         values, slopes = casadi.Function("u", [k], [u]), casadi.Function("du", [k], [casadi.jacobian(u, k)])
-        return least_squares(lambda own: values(own).full().ravel() - data, np.ones(count), lambda own: slopes(own).full(),
+        return least_squares(lambda own: values(own).full().ravel() - data, np.ones(count),
+                             lambda own: slopes(own).full(),
                              gtol=1e-6).x
 
     for count in (3, 30):
@@ -287,12 +297,14 @@ def fits() -> Iterator[str]:
 
 
 def print_fits() -> None:
-    print("\n| parameters | the derivatives' cost, in runs | suci's fit (s) | CasADi's (s) | ratio |\n|---|---|---|---|---|")
+    print("\n| parameters | the derivatives' cost, in runs | suci's fit (s) | CasADi's (s) | ratio |")
+    print("|---" * 5 + "|")
     print("\n".join(fits()))
 
 
 if __name__ == "__main__":
     CASES = {"small": small_problems, "ensemble": ensemble, "arm": arm, "step": one_step, "fits": print_fits}
-    print("| Case | suci's setting | ms | The peer's | ms | Its time / suci's, warm | first run |\n|---|---|---|---|---|---|---|")
+    print("| Case | suci's setting | ms | The peer's | ms | Its time / suci's, warm | first run |")
+    print("|---" * 7 + "|")
     for case in sys.argv[1:] or CASES:
         CASES[case]()

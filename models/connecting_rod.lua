@@ -4,10 +4,12 @@ local suci = require "suci"
 local m, z, wrist = require "suci.mechanism".spatial {}, { 0, 0, 1 }, { 0.3, 0, 0 }
 local job = suci.param "job"
 local rod = m:flexible { stiffness = suci.matrix(job .. ".sti"), mass = suci.matrix(job .. ".mas"),
-  modes = suci.param("modes", 4), interfaces = { function(x) return x < 1e-6 end, function(x) return x > 0.3 - 1e-6 end } }
+  modes = suci.param("modes", 4), interfaces = { function(x) return x < 1e-6 end,
+    function(x) return x > 0.3 - 1e-6 end } }
 local crank = m:bar { mass = 1, from = { -0.05, 0, 0 }, to = m.origin }
 local piston = m:particle { mass = 0, at = wrist }
-m:revolute(m.ground, crank, { -0.05, 0, 0 }, { axis = z, angle = function(t) return 150 * t - 1.5 * math.sin(100 * t) end })
+m:revolute(m.ground, crank, { -0.05, 0, 0 }, { axis = z, angle = function(t) return 150 * t - 1.5
+  * math.sin(100 * t) end })
 m:revolute(crank, rod[1], m.origin, { axis = z })
 m:spherical(rod[2], piston, wrist)
 m:prismatic(m.ground, piston, wrist, { axis = { 1, 0, 0 } })

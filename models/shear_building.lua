@@ -1,7 +1,7 @@
 -- A shear building whose storeys yield, with kinematic hardening, in an earthquake. SI units.
 local suci = require "suci"
 local storeys = suci.param("storeys", 5)
-local record = require "ground_shaking"
+local record = require "parts.ground_shaking"
 
 local function storey(k, yield, hardening)
   return function(drift, _, state)

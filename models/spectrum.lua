@@ -1,7 +1,7 @@
 -- One oscillator on shaking ground, for `suci sweep`. With a strength, as a share of its weight, it yields.
 local suci = require "suci"
 local path, strength = suci.param("record", ""), suci.param("strength", 0)
-local record = path == "" and require "ground_shaking" or suci.record(path)
+local record = path == "" and require "parts.ground_shaking" or suci.record(path)
 local omega = 2 * math.pi / suci.param("period", 1.0)
 
 local m = suci.model { dofs = 1, mass = 1, t_end = record.duration, dt = math.min(0.02, 0.5 / omega) }

@@ -168,7 +168,8 @@ def _differs_at(recording: Recording, point: Point) -> bool:
     """The motion may never come there, so it tells nothing if the function has no value."""
     try:
         with np.errstate(all="ignore"):
-            return bool(np.isfinite(np.ravel(recording.plain(*point)).astype(float)).all()) and not recording.agrees(*point)
+            values = np.ravel(recording.plain(*point)).astype(float)
+            return bool(np.isfinite(values).all()) and not recording.agrees(*point)
     except (ArithmeticError, LookupError, ValueError, TypeError):
         return False
 

@@ -161,7 +161,8 @@ _FORMULAS: dict[str, Callable[..., Any]] = {
 }
 UFUNCS.update({name: composed(formula) for name, formula in _FORMULAS.items()})
 UFUNCS.update({"power": _power, "float_power": _power, "clip": _clip})
-UFUNCS.update({name: partial(_extreme, "max" in name, name[0] == "f") for name in ("maximum", "minimum", "fmax", "fmin")})
+UFUNCS.update({name: partial(_extreme, "max" in name, name[0] == "f")
+               for name in ("maximum", "minimum", "fmax", "fmin")})
 FUNCTIONS.update({
     np.where: _where, np.clip: _clip, np.select: _select, np.piecewise: _piecewise, np.nan_to_num: _nan_to_num,
     np.polyval: _polyval, np.sinc: composed(_sinc), np.fix: composed(np.trunc),

@@ -9,7 +9,8 @@ import numpy as np
 
 _PURE = ("math", "numpy", "scipy", "builtins")
 # By these, a function reads what none of its variables holds.
-_HIDDEN_READS = frozenset("__import__ eval exec globals vars open input load loadtxt genfromtxt fromfile random".split())
+_HIDDEN_READS = frozenset(
+    "__import__ eval exec globals vars open input load loadtxt genfromtxt fromfile random".split())
 _IMMUTABLE = (type(None), type(...), bool, int, float, complex, str, bytes, slice, range)
 
 
@@ -47,13 +48,14 @@ def _contents(value: Any, seen: set[int]) -> Any:
     if kind is not FunctionType or names_in(value.__code__) & _HIDDEN_READS:
         raise _Uncertain
     seen.add(id(value))
-    read = [value.__defaults__, value.__kwdefaults__, vars(value), *(cell.cell_contents for cell in value.__closure__ or ()),
+    read = [value.__defaults__, value.__kwdefaults__, vars(value),
+            *(cell.cell_contents for cell in value.__closure__ or ()),
             *map(value.__globals__.get, names_in(value.__code__))]
     return value.__code__, [_contents(item, seen) for item in read]
 
 
 def fingerprint(*values: Any) -> Optional[Any]:
-    """All that can be reached from plain functions and plain data. None if there is anything else, such as an object."""
+    """All that can be reached from plain functions and plain data. None if there is more, such as an object."""
     try:
         return _contents(values, set())
     except (_Uncertain, ValueError):  # The second is a variable without a value.

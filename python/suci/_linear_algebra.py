@@ -178,5 +178,6 @@ FUNCTIONS.update({
     np.linalg.multi_dot: lambda trace, arrays: reduce(lambda b, a: _matmul(trace, a, b), arrays[::-1]),
     np.linalg.solve: _solve, np.linalg.inv: _inverse, np.linalg.det: _determinant,
 })
-_OF_NUMPY_2 = {"vecdot": _vecdot, "matmul": _matmul, "cross": _cross, "tensordot": _tensordot, "outer": FUNCTIONS[np.outer]}
+_OF_NUMPY_2 = {"vecdot": _vecdot, "matmul": _matmul, "cross": _cross, "tensordot": _tensordot,
+               "outer": FUNCTIONS[np.outer]}
 FUNCTIONS.update({getattr(np.linalg, name): rule for name, rule in _OF_NUMPY_2.items() if hasattr(np.linalg, name)})

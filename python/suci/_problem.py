@@ -151,7 +151,8 @@ def _support(dof: int, signal: Any, recorder: Recorder) -> Any:
     """A record or a recording for the native module, or else a constraint."""
     _refuse_g("imposed", signal)
     if isinstance(signal, (list, tuple)) and len(signal) == 2:
-        signal = Record(vector("imposed: the times", signal[0]), vector("imposed: the values", signal[1]), "displacement")
+        signal = Record(vector("imposed: the times", signal[0]), vector("imposed: the values", signal[1]),
+                        "displacement")
     if isinstance(signal, Record):
         if signal.quantity is None:
             raise InputError("imposed: the record does not say what it records; pass quantity='displacement', "

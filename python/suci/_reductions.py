@@ -147,6 +147,7 @@ FUNCTIONS.update({
                                                                max(minlength, np.max(x) + 1)),
 })
 _OF_NUMPY_2 = [(np.linalg, "vector_norm", _vector_norm), (np, "cumulative_sum", FUNCTIONS[np.cumsum]),
-               (np.linalg, "matrix_norm", lambda trace, x, keepdims=False, ord="fro": _norm(trace, x, ord, (-2, -1), keepdims)),
+               (np.linalg, "matrix_norm", lambda trace, x, keepdims=False,
+                ord="fro": _norm(trace, x, ord, (-2, -1), keepdims)),
                (np.linalg, "trace", lambda trace, x, offset=0: np.diagonal(x, offset, -2, -1).sum(-1))]
 FUNCTIONS.update({getattr(module, name): rule for module, name, rule in _OF_NUMPY_2 if hasattr(module, name)})

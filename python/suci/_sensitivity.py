@@ -27,7 +27,8 @@ class Parameters:
         if not chosen:
             raise InputError("sensitivities='args' needs floats among args; write 2.0 for 2")
         self.values = numbers_of(chosen)
-        self.names = [f"{name}[{k}]" for name in ("u0", "v0") for k in range(problem["u0"].size)] if kind == "start" else [
+        self.names = [f"{name}[{k}]" for name in ("u0", "v0")
+                      for k in range(problem["u0"].size)] if kind == "start" else [
             f"float {k} of args" for k in range(self.values.size)]
 
     def __call__(self, values: Array) -> dict[str, Any]:

@@ -78,8 +78,9 @@ def _rule_for_type(name: str, kind: str) -> Optional[Callable[..., Any]]:
 
 
 # Of real numbers, these give booleans or integers.
-_TYPED = frozenset("less less_equal greater greater_equal equal not_equal signbit isnan isfinite isclose any all reduce "
-                   "accumulate logical_and logical_or logical_xor logical_not count_nonzero searchsorted where".split())
+_TYPED = frozenset("less less_equal greater greater_equal equal not_equal signbit isnan isfinite isclose any all "
+                   "reduce accumulate logical_and logical_or logical_xor logical_not count_nonzero searchsorted "
+                   "where".split())
 
 
 class Trace:
@@ -213,7 +214,8 @@ class Symbols(NDArrayOperatorsMixin):
         chosen = others.pop("where", True) if method == "__call__" and out else True
         if name not in UFUNCS or (others and method == "__call__" and name != "vecdot"):
             _refuse_function(("np." if hasattr(np, ufunc.__name__) else "") + name)
-        result = self.trace.follow(ufunc if method == "__call__" else getattr(ufunc, method), UFUNCS[name], inputs, others)
+        result = self.trace.follow(ufunc if method == "__call__" else getattr(ufunc, method), UFUNCS[name], inputs,
+                                   others)
         if chosen is not True:
             result = self.trace.apply("where", chosen, result, out[0])
         # A number that is added to in place is replaced, as a float is.

@@ -77,7 +77,8 @@ def interpolant(call: Callable[..., Any]) -> Callable[..., Any]:
             x, knots = first + (x - first) % (last - first), np.clip(knots, first, last)
         shape = np.shape(call(spline, knots[0], *args, **kwargs))
         axis = getattr(spline, "axis", 0) % (len(shape) + 1)
-        columns = [tabulated(trace, x, lambda at: np.moveaxis(call(spline, at, *args, **kwargs), axis, -1)[place], knots)
+        columns = [tabulated(trace, x, lambda at: np.moveaxis(call(spline, at, *args, **kwargs), axis, -1)[place],
+                             knots)
                    for place in np.ndindex(shape)]
         values = np.stack(columns).reshape(shape + x.shape)
         return np.moveaxis(values, range(len(shape), values.ndim), range(axis, axis + x.ndim))

@@ -63,7 +63,8 @@ def _is_installed(code: Any) -> bool:
 
 class Twins:
     def __init__(self, trace: Trace, replaced: dict[int, Any]) -> None:
-        self.trace, self.made = trace, {id(int): _Int, **replaced}
+        self.trace = trace
+        self.made: dict[int, Any] = {id(int): _Int, **replaced}
 
     def __call__(self, value: Any) -> Any:
         kind = type(value)

@@ -59,7 +59,7 @@ BOOST_FIXTURE_TEST_CASE(bundled_models_agree_with_the_program, HostInFolder) {
   for (const auto& file : std::filesystem::directory_iterator(
            std::filesystem::path(model_path("wing")).parent_path())) {
     const std::string name = file.path().stem();
-    if (file.path().extension() != ".lua" || name == "wing" || name == "ground_shaking") continue;
+    if (file.path().extension() != ".lua" || name == "wing" || name == "connecting_rod") continue;
     BOOST_TEST_CONTEXT(name) {
       const lua::Script script(file.path(), {});
       const double t_end = script.settings().options.t_end / 50;

@@ -79,7 +79,7 @@ BOOST_FIXTURE_TEST_CASE(no_bundled_model_or_benchmark_setting_warns, Folder) {
       {model_path("lattice"), "--method", "suci6", "--rho", "1", "--dt", "0.125"}};
   for (const auto& file : std::filesystem::directory_iterator(source_path("models"))) {
     const std::string name = file.path().stem();
-    if (file.is_regular_file() && name != "ground_shaking" && name != "wing")
+    if (file.is_regular_file() && name != "connecting_rod" && name != "wing")
       runs.push_back({file.path()});
   }
   for (const Arguments& run : runs) {

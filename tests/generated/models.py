@@ -82,7 +82,8 @@ class Writer:
         kind = self.pick(*YIELDING, "friction", "impact")
         if self.extra.random() < 0.1:
             return (f"materials.imk {{ stiffness = {stiffness!r}, yield = {stiffness * reach!r}, hardening = 0.1, "
-                    f"capping = {3 * reach!r}, post_capping = {30 * reach!r}, residual = 0.4, energy = {300 * reach!r} }}")
+                    f"capping = {3 * reach!r}, post_capping = {30 * reach!r}, residual = 0.4, "
+                    f"energy = {300 * reach!r} }}")
         if self.extra.random() < 0.1:
             return (f"materials.maxwell {{ stiffness = {stiffness!r}, exponent = 0.5, "
                     f"damping = {0.2 * stiffness * reach ** 0.5!r} }}")
@@ -211,7 +212,8 @@ class Linkage:
 
     def add_contact(self, at):
         self.out.add(f"m:contact(last:sphere({self.point(at)}, {0.05 * self.unit!r}), "
-                     f"m.ground:cavity({self.point(at)}, {0.07 * self.unit!r}), {{ stiffness = {1e6 / self.unit ** 0.5!r}, "
+                     f"m.ground:cavity({self.point(at)}, {0.07 * self.unit!r}), "
+                     f"{{ stiffness = {1e6 / self.unit ** 0.5!r}, "
                      f"restitution = 0.6, friction = {0 if self.out.at_rest else self.out.extra.choice([0, 0.2])} }})")
 
     def add_neighbour(self):
@@ -274,7 +276,8 @@ def frame(out):
         out.add("left, right = a, b end")
     out.add(f"f:gravity({9.81 * L!r}); f:load(left, {{ 1, 0 }}, {out.signal(5e3 * L)})")
     out.add(f'f:output("q", function(_, u) return u[left.dofs[1]] / {L!r} end)')
-    out.add(f"local m = f:model {{ t_end = {T_END} }}; m:rayleigh {{ ratio = 0.03, frequencies = {{ 1, 5 }} }}; return m")
+    out.add(f"local m = f:model {{ t_end = {T_END} }}")
+    out.add("m:rayleigh { ratio = 0.03, frequencies = { 1, 5 } }; return m")
 
 
 def model(seed, **kind):

@@ -42,7 +42,9 @@ local function portal(column)
   return f
 end
 
-local function hinge(hardening) return { materials.bilinear { stiffness = 1e7, yield = 3e3, hardening = hardening } } end
+local function hinge(hardening)
+  return { materials.bilinear { stiffness = 1e7, yield = 3e3, hardening = hardening } }
+end
 
 function cases.a_pushover_falls_along_the_line_of_its_mechanism()
   local f = portal { p_delta = true, hinge_a = hinge(), hinge_b = hinge() }
@@ -78,7 +80,8 @@ end
 
 function cases.hinges_are_left_out_of_the_damping()
   local f = frame.planar {}
-  f:member(f:node { at = { 0, 0 }, fixed = true }, f:node { at = { 0, 1 }, mass = 1 }, { EA = 1e9, EI = 1e6, hinge_a = 100 })
+  f:member(f:node { at = { 0, 0 }, fixed = true }, f:node { at = { 0, 1 }, mass = 1 },
+    { EA = 1e9, EI = 1e6, hinge_a = 100 })
   local m = f:model {}
   m:rayleigh { ratio = 0.05, modes = { 1 } }
   near(m:complex_modes(1)[1].damping, 0, 1e-5)

@@ -115,7 +115,8 @@ local function shaft(given)
   local m = mechanism.spatial { spin = given.turning and spin or nil }
   local E, G, rho, A, I = 2.1e11, 8.1e10, 7850, math.pi * d ^ 2 / 4, math.pi * d ^ 4 / 64
   local beam = m:beam { from = m.origin, to = { 1, 0, 0 }, spin = not given.turning and spin or nil, elements = 2,
-    damping = given.damping, stiffness = { E * A, 0.9 * G * A, 0.9 * G * A, 2 * G * I, E * I, (given.flat or 1) * E * I },
+    damping = given.damping, stiffness = { E * A, 0.9 * G * A, 0.9 * G * A, 2 * G * I, E * I, (given.flat or 1) * E
+      * I },
     inertia = { rho * A, 2 * rho * I, rho * I, rho * I } }
   m:revolute(m.ground, beam[1], m.origin,
     { axis = { 1, 0, 0 }, angle = function(t) return given.turning and 0 or spin[1] * t end })

@@ -55,7 +55,9 @@ end
 local function cantilever(given)
   local m = mechanism.spatial {}
   given.from, given.to = O, given.to or { 1, 0, 0 }
-  if not given.stations then given.stiffness, given.inertia = { 1e10, 1e10, 1e10, 1e4, 1e4, 1e5 }, { 1, 2e-5, 1e-5, 1e-5 } end
+  if not given.stations then
+    given.stiffness, given.inertia = { 1e10, 1e10, 1e10, 1e4, 1e4, 1e5 }, { 1, 2e-5, 1e-5, 1e-5 }
+  end
   local beam = m:beam(given)
   m:fixed(m.ground, beam[1], O)
   return m, beam
@@ -155,7 +157,8 @@ end
 function cases.gears_and_racks_load_their_bearings()
   for _, kind in ipairs { "spur", "rack", "belt" } do
     local m, pinion = motor()
-    local other, first = m:body { mass = 4, centre = { 0.15, 0 }, inertia = 0.04 }, m:revolute(m.ground, pinion, m.origin)
+    local other, first = m:body { mass = 4, centre = { 0.15, 0 }, inertia = 0.04 },
+      m:revolute(m.ground, pinion, m.origin)
     local second = kind == "rack" and m:prismatic(m.ground, other, other.centre, { axis = { 0, 1 }, stiffness = 1e5 })
       or m:revolute(m.ground, other, other.centre, { stiffness = 1e3 })
     m:gear(first, second, ({ spur = -0.5, rack = 0.05, belt = 0.5 })[kind])

@@ -44,7 +44,8 @@ def random_function(random, size, depth):
         lambda x, y: np.concatenate([x[1:], y[:1]]) * np.exp(-x * x), lambda x, y: ((x > 0) + (y > 0.3)) * x,
         lambda x, y: np.diff(x > 0, append=True) + np.cumsum(y > 0) / 3, lambda x, y: (x > 0) @ (y > 0) * x,
         lambda x, y: (3 * x).astype(int) // 2 + ~(y * 2).astype(int) / 2, into_integers, into_booleans,
-        lambda x, y: np.fmax(np.sqrt(x), y), lambda x, y: np.nan_to_num(np.log(x - 0.1), nan=2) - np.fmin(1, np.arcsin(y)),
+        lambda x, y: np.fmax(np.sqrt(x), y), lambda x,
+        y: np.nan_to_num(np.log(x - 0.1), nan=2) - np.fmin(1, np.arcsin(y)),
         lambda x, y: ((x[0].item() > 0) + (y[0].item() > 0)) * x + ((x[1] > 0) + (y[1] > 0))])
     return lambda t, u, v: join(a(t, u, v), b(t, u, v))
 

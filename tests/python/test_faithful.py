@@ -15,7 +15,8 @@ XS = np.array([-1.5, -0.4, 0.1, 0.5, 1.2, 2.0, 3.1])
 YS = np.cos(3 * XS)
 TABLE = np.sin(np.arange(60) ** 2)
 SPLINES = [
-    *(interpolate.interp1d(XS, YS, kind, fill_value="extrapolate") for kind in ("linear", "cubic", "quadratic", "nearest")),
+    *(interpolate.interp1d(XS, YS, kind, fill_value="extrapolate")
+      for kind in ("linear", "cubic", "quadratic", "nearest")),
     interpolate.interp1d(XS, YS, "previous", bounds_error=False, fill_value=(1, 2)), interpolate.CubicSpline(XS, YS),
     interpolate.CubicSpline(XS, np.append(YS[:-1], YS[0]), bc_type="periodic"), interpolate.PchipInterpolator(XS, YS),
     interpolate.CubicSpline(XS, YS).derivative(), interpolate.make_interp_spline(XS, YS),
@@ -87,7 +88,8 @@ def test_a_table_is_a_force_with_steps():
 def test_a_contact_that_is_nan_while_open(contact, step):
     result = suci.solve(suci.compile(lambda t, u, v: -9.81 + 1e4 * contact(-u)), (0, 1), [0.1],
                         t_eval=np.linspace(0, 1, 41), **step)
-    assert result.u == pytest.approx(by_scipy(lambda t, u, v: -9.81 + 1e4 * np.maximum(-u, 0) ** 1.5, 1, [0.1]), abs=1e-5)
+    assert result.u == pytest.approx(by_scipy(lambda t, u, v: -9.81 + 1e4 * np.maximum(-u, 0) ** 1.5, 1, [0.1]),
+                                     abs=1e-5)
 
 
 @pytest.mark.parametrize("holder", [lambda: np.ones(1), lambda: SimpleNamespace(k=1.0)])

@@ -31,7 +31,8 @@ def test_a_connecting_rod_and_its_field(command, tmp_path):
 PART = """local suci = require "suci"
 local m, job = require "suci.mechanism".spatial {}, suci.param "job"
 local rod = m:flexible { stiffness = suci.matrix(job .. ".sti"), mass = suci.matrix(job .. ".mas"), modes = 8,
-  interfaces = { function(x) return x < 1e-6 end, function(x) return x > 0.299999 end }, spin = suci.param("spin", { 0, 0, 0 }) }
+  interfaces = { function(x) return x < 1e-6 end, function(x) return x > 0.299999 end },
+  spin = suci.param("spin", { 0, 0, 0 }) }
 if suci.param("held", false) then m:fixed(m.ground, rod[1], m.origin) end
 return m:model { t_end = 0.05, dt = 2e-4, energy = true }"""
 

@@ -93,7 +93,8 @@ def test_a_factor_that_cannot_fit_is_refused_before_it_is_tried(command):
 
 @pytest.mark.parametrize("solver", ["petsc", "petsc-cg"])
 def test_a_system_with_fewer_rows_than_ranks(command, tmp_path, solver):
-    (tmp_path / "loose.lua").write_text("""local m = require "suci".model { mass = { 0, 1, 1, 1 }, t_end = 0.1, dt = 0.01 }
+    (tmp_path / "loose.lua").write_text("""
+        local m = require "suci".model { mass = { 0, 1, 1, 1 }, t_end = 0.1, dt = 0.01 }
         for k = 1, 4 do m:spring(k - 1, k, 100) end
         m:load(1, 1)
         return m""")

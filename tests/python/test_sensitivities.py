@@ -60,7 +60,8 @@ def test_a_bouncing_mass(wrap, step):
 BUILDING = """local suci, materials = require "suci", require "suci.materials"
 local m = suci.model { dofs = 3, t_end = 6, static = suci.param("static", false) }
 for k = 1, suci.param("storeys", 3) // 1 do
-  m:spring(k - 1, k, materials.bilinear { stiffness = suci.param("k", 100), yield = suci.param("yield", 2), hardening = 0.1 })
+  m:spring(k - 1, k, materials.bilinear { stiffness = suci.param("k", 100), yield = suci.param("yield", 2),
+                                         hardening = 0.1 })
 end
 local weight = suci.param("weight", 0)
 m:damping(0.2)
@@ -83,7 +84,8 @@ def building_by_scipy(k, strength):
 
     sides, t, y, rows = np.zeros(3), 0, np.zeros(9), []
     while t < 6:
-        part = solve_ivp(rates, (t, 6), y, "DOP853", events=[change(j) for j in range(3)], dense_output=True, rtol=1e-12,
+        part = solve_ivp(rates, (t, 6), y, "DOP853", events=[change(j) for j in range(3)], dense_output=True,
+                         rtol=1e-12,
                          atol=1e-14, max_step=0.01)
         rows += [part.sol(one)[:3] for one in TIMES[len(rows):] if one <= part.t[-1]]
         t, y = part.t[-1], part.y[:, -1]
@@ -152,7 +154,8 @@ def test_least_squares_through_a_stop(wrap):
         return suci.solve(g, (0, 6), [0], args=(p,), t_eval=TIMES, **options)
 
     data, g = run(suci.compile(f), np.array([1.1, 0.9, 1.1]), rtol=1e-10).u[0], wrap(f)
-    found = least_squares(lambda p: run(g, p).u[0] - data, np.ones(3), lambda p: run(g, p, sensitivities="args").du[:, 0].T)
+    found = least_squares(lambda p: run(g, p).u[0] - data, np.ones(3),
+                          lambda p: run(g, p, sensitivities="args").du[:, 0].T)
     assert found.x == pytest.approx([1.1, 0.9, 1.1], abs=1e-3)
 
 
@@ -185,4 +188,5 @@ def test_a_fit_survives_failed_trials_and_names_what_it_cannot_tell_apart(comman
     done = command("fit", "model.lua", "--data", "u.csv", "--vary", "a,b,c", "-o", "-", "--plot", "fit.svg")
     fit = json.loads(done.out)
     assert "tell a and b apart" in done.err and fit["standard_errors"]["a"] is None and (tmp_path / "fit.svg").exists()
-    assert [fit["parameters"]["a"] * fit["parameters"]["b"], fit["parameters"]["c"]] == pytest.approx([1.2, 0.1], rel=1e-5)
+    assert [fit["parameters"]["a"] * fit["parameters"]["b"], fit["parameters"]["c"]] == pytest.approx([1.2, 0.1],
+                                                                                                      rel=1e-5)

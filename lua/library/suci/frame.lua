@@ -21,7 +21,9 @@ function Frame:add_mass(node, mass)
 end
 
 function Frame:check_node(what, node)
-  if type(node) ~= "table" or node.frame ~= self or not node.at then checks.fail(what .. ": a node of this frame was expected") end
+  if type(node) ~= "table" or node.frame ~= self or not node.at then
+    checks.fail(what .. ": a node of this frame was expected")
+  end
   return node
 end
 
@@ -64,7 +66,8 @@ local function elongation(u, p) return vector.dot(p.axis, { table.unpack(u, #p.a
 function Frame:brace(a, b, law, state)
   local along = vector.subtract(self:check_node("brace", b).at, self:check_node("brace", a).at)
   local p = { axis = vector.unit(checks.value("brace: b - a", along, "direction", #along)) }
-  local dofs, brace = table.move(b.dofs, 1, #along, #along + 1, { table.unpack(a.dofs, 1, #along) }), { a = a, b = b, parts = {} }
+  local dofs, brace = table.move(b.dofs, 1, #along, #along + 1, { table.unpack(a.dofs, 1, #along) }),
+    { a = a, b = b, parts = {} }
   self:later(function(model) brace.parts[1] = model:strain(dofs, elongation, law, p, state) end)
   self.braces[#self.braces + 1] = brace
   return brace
@@ -85,7 +88,8 @@ end
 
 -- A force, which may go on with moments. The size is a number, a function of time or a record.
 function Frame:load(node, force, size)
-  local count = math.min(#self:check_node("load", node).dofs, math.max(#checks.value("load", force, "table"), self.dimension))
+  local count = math.min(#self:check_node("load", node).dofs,
+    math.max(#checks.value("load", force, "table"), self.dimension))
   checks.value("load: the force", force, "point", count)
   self:later(function(model) model:load({ table.unpack(node.dofs, 1, count) }, size or 1, force) end)
 end
@@ -118,7 +122,8 @@ function Frame:pushover(given)
     for _, node in ipairs(self.nodes) do base = math.min(base, node.at[self.dimension]) end
     for _, node in ipairs(self.nodes) do
       local height = node.at[self.dimension] - base
-      local force = given.pattern and given.pattern(node) or not given.pattern and self.masses[node.dofs[direction]] * height or 0
+      local force = given.pattern and given.pattern(node) or not given.pattern and self.masses[node.dofs[direction]]
+        * height or 0
       if force ~= 0 and not node.held[direction] then
         dofs[#dofs + 1], forces[#forces + 1], moment = node.dofs[direction], force, moment + force * height
       end
@@ -171,7 +176,9 @@ end
 local function add_picture(self, model)
   local mesh, bars = { points = {}, dofs = {}, cells = {} }, { table.unpack(self.members) }
   table.move(self.braces, 1, #self.braces, #bars + 1, bars)
-  for k, node in ipairs(self.nodes) do mesh.points[k], mesh.dofs[k] = node.at, { table.unpack(node.dofs, 1, #node.at) } end
+  for k, node in ipairs(self.nodes) do
+    mesh.points[k], mesh.dofs[k] = node.at, { table.unpack(node.dofs, 1, #node.at) }
+  end
   for k, bar in ipairs(bars) do mesh.cells[k] = { bar.a.number, bar.b.number } end
   model:mesh(mesh)
   local function place(node, u)
@@ -189,7 +196,8 @@ end
 -- Takes the settings of suci.model, and returns that model.
 function Frame:model(settings)
   if #self.members == 0 then checks.fail "the frame has no member" end
-  local given = { mass = self.masses, static = self.g and true, quasi_static = self.is_pushed, t_end = self.is_pushed and 1 }
+  local given = { mass = self.masses, static = self.g and true, quasi_static = self.is_pushed, t_end = self.is_pushed
+    and 1 }
   for key, value in pairs(checks.value("model: the settings", settings or {}, "table")) do
     if key == "mass" then checks.fail "model: the nodes give the mass" end
     given[key] = value

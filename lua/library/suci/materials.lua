@@ -145,12 +145,14 @@ end
 -- Ibarra, Medina and Krawinkler (2005), with the bilinear loops that Lignos and Krawinkler (2011) fitted to steel.
 function materials.imk(given)
   local k, yield, hardening = backbone("imk", given,
-    { capping = "positive", post_capping = "positive", residual = "share?", energy = "positive?", exponent = "positive?" })
+    { capping = "positive", post_capping = "positive", residual = "share?", energy = "positive?",
+      exponent = "positive?" })
   local residual, capacity = (given.residual or 0) * yield, given.energy and given.energy * yield
   local softening = (yield + hardening * k * given.capping) / given.post_capping
   local vanishing = yield / k + given.capping + given.post_capping
   local function bound(d, left)
-    return max(min(left * (yield + hardening * (k * d - yield)), softening * (left * vanishing - d)), d > 0 and residual or 0)
+    return max(min(left * (yield + hardening * (k * d - yield)), softening * (left * vanishing - d)), d > 0
+      and residual or 0)
   end
   return function(d, _, state)
     local trial, force = state.f + k * (d - state.d), state.f
@@ -171,12 +173,14 @@ end
 -- Alexander's L-stable method of third order (1977).
 local GAMMA = 0.435866521508459
 local NODES = { GAMMA, (1 + GAMMA) / 2, 1 }
-local WEIGHTS = { {}, { (1 - GAMMA) / 2 }, { (-6 * GAMMA ^ 2 + 16 * GAMMA - 1) / 4, (6 * GAMMA ^ 2 - 20 * GAMMA + 5) / 4 } }
+local WEIGHTS = { {}, { (1 - GAMMA) / 2 }, { (-6 * GAMMA ^ 2 + 16 * GAMMA - 1) / 4,
+  (6 * GAMMA ^ 2 - 20 * GAMMA + 5) / 4 } }
 
 -- A spring in series with a damper of the force damping |rate|^exponent.
 function materials.maxwell(given)
   checks.keys("maxwell", given, { stiffness = "positive", damping = "positive", exponent = "share?" })
-  local k, c, power = given.stiffness, given.damping, 1 / checks.value("maxwell: exponent", given.exponent or 1, "positive")
+  local k, c, power = given.stiffness, given.damping,
+    1 / checks.value("maxwell: exponent", given.exponent or 1, "positive")
   -- Solves x + g |x|^(power - 1) x = b by Newton's method, from the smaller of its two asymptotes.
   local function relax(b, g)
     local function slope(x) return g * (x * x + 1e-60) ^ ((power - 1) / 2) end

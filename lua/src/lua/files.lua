@@ -112,7 +112,8 @@ local kinds = { "vertex", "line", "triangle", "quad", [6] = "wedge", [8] = "hexa
 
 function files.mesh(given, size)
   if type(given) == "string" then return { deck = native.resolve_path(given) } end
-  check_keys("mesh", given, { points = "table", dofs = "table", cells = "table", positions = "boolean", parts = "table" })
+  check_keys("mesh", given, { points = "table", dofs = "table", cells = "table", positions = "boolean",
+    parts = "table" })
   local count = #(given.points or {})
   if count == 0 or #(given.dofs or {}) ~= count then fail("mesh: give points, and as many lists of dofs") end
   local mesh = { points = {}, dofs = {}, cells = {}, positions = given.positions, parts = given.parts or {} }

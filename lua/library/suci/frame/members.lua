@@ -53,7 +53,7 @@ end
 local function add_hinge(member, row, given)
   if given == nil then return nil end
   if given ~= "pin" and type(given) ~= "number" and (type(given) ~= "table" or type(given[1]) ~= "function") then
-    checks.fail 'member: a hinge must be "pin", a stiffness, or a material in braces, as in { materials.bilinear { … } }'
+    checks.fail 'member: a hinge must be "pin", a stiffness, or a material in braces: { materials.bilinear { … } }'
   end
   local hinge = { dof = member.frame:new_dof(0), parts = {} }
   add_term(row, hinge.dof, -1)
@@ -130,7 +130,9 @@ function Member:end_force(u)
   local force = scale(self.axes[1], self.stiffness * value_of(self.stretch, u))
   for k = 2, 3 do
     local own = self.bendings[k]
-    if own then force = vector.add(force, own.across, -(end_moment(own, "a", u) + end_moment(own, "b", u)) / self.length) end
+    if own then
+      force = vector.add(force, own.across, -(end_moment(own, "a", u) + end_moment(own, "b", u)) / self.length)
+    end
   end
   if not self.p_delta then return force end
   local shifts = {}

@@ -134,7 +134,8 @@ local function finish(beam, elements)
       is_attached = is_attached or node_at(beam, s).is_attached
     end
     local own = suci.keeps_meshes and { element }
-      or mesh.split(element, given.stations or {}, is_attached, (given.stations or not given.elements) and beam.form.stiffness)
+      or mesh.split(element, given.stations or {}, is_attached, (given.stations or not given.elements)
+        and beam.form.stiffness)
     table.move(own, 1, #own, #pieces + 1, pieces)
   end
   for _, piece in ipairs(pieces) do add_element(beam, piece) end
@@ -146,7 +147,8 @@ end
 -- Returns its nodes, as a list that has the methods below.
 function beams:beam(given)
   local in_space = self.space.dimension == 3
-  local keys = in_space and { from = "point?", to = "point?", curve = "function?", up = "direction?", stiffness = "any?",
+  local keys = in_space and { from = "point?", to = "point?", curve = "function?", up = "direction?",
+    stiffness = "any?",
     inertia = "any?", twist = "any?", stations = "table?" }
     or { from = "point", to = "point", EA = "size", GA = "size", EI = "size", rhoA = "size", rhoI = "size" }
   keys.elements, keys.order, keys.nodes, keys.damping = "count?", "count?", "table?", "size?"
@@ -189,7 +191,9 @@ end
 
 -- A force for each unit of length, or a function of s that gives one. The rest is as for m:force.
 function Beam:load(force, size, options)
-  local function at(s) return checks.value("load", type(force) == "function" and force(s) or force, "point", #self[1].centre) end
+  local function at(s)
+    return checks.value("load", type(force) == "function" and force(s) or force, "point", #self[1].centre)
+  end
   at(0.0)
   self.mechanism:at_last(function()
     for _, node in ipairs(self.all) do
@@ -204,7 +208,8 @@ local function section_output(beam, what, row, s)
   beam.mechanism:at_last(function()
     for _, element in ipairs(beam.elements) do
       if element.from <= s then
-        points, weights = element.points, quadrature.shapes(element.gauss, 2 * (s - element.from) / (element.to - element.from) - 1)
+        points, weights = element.points, quadrature.shapes(element.gauss, 2
+          * (s - element.from) / (element.to - element.from) - 1)
       end
     end
   end)

@@ -91,7 +91,8 @@ local function touch(v, u, p, state)
   if p.damping then pressure = pressure * math.max(1 + p.damping * closing, 0) end
   local force = scale(normal, pressure)
   if p.friction then
-    local drag, stretch = friction(p, add(speed, normal, closing), normal, { table.unpack(u, 2 * width + 1) }, pressure, depth)
+    local drag, stretch = friction(p, add(speed, normal, closing), normal, { table.unpack(u, 2 * width + 1) },
+      pressure, depth)
     force = add(force, drag)
     for k, value in ipairs(stretch or {}) do R[2 * width + k] = R[2 * width + k] - p.usual * value end
   end
@@ -129,7 +130,8 @@ function contact:contact(a, b, options)
   local dofs = self:link("contact", a.body, a.point, b.body, b.point, p).dofs
   if p.friction and not p.slip_speed then
     self:at_last(function()
-      local mass = math.min(a.body.weight_in_contact or a.body.mass or math.huge, b.body.weight_in_contact or b.body.mass or math.huge)
+      local mass = math.min(a.body.weight_in_contact or a.body.mass or math.huge, b.body.weight_in_contact
+        or b.body.mass or math.huge)
       local depth = USUAL_DEPTH * (b.radius > 0 and b.radius or (mass / p.stiffness) ^ (1 / p.exponent))
       p.usual = p.stiffness * depth ^ (p.exponent - 1)
       p.time = math.sqrt(mass / p.usual)

@@ -115,7 +115,9 @@ local function add_rate(variable)
   local self, dof = variable.mechanism, variable.own_dof
   local signal = variable.rate or self:signal({}, function() return 0 end)
   for place, read in ipairs(signal.dofs) do
-    if read == dof and select(2, pcall(jumps_with, self, signal, place)) == true then signal = sliding(signal, place) end
+    if read == dof and select(2, pcall(jumps_with, self, signal, place)) == true then
+      signal = sliding(signal, place)
+    end
   end
   drive(self, dof, 1, variable.limits and limited(signal, dof, variable.limits) or signal)
 end

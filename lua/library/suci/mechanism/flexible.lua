@@ -82,7 +82,8 @@ function flexible:flexible(given)
   local reduced = suci.reduce { stiffness = given.stiffness, mass = given.mass, mesh = given.mesh,
     modes = given.modes or DEFAULT_MODES, interfaces = given.interfaces }
   local name, modal = "the flexible part at " .. suci.where(), {}
-  local motion = { velocity = given.velocity, spin = given.spin, about = given.spin and (given.about or reduced.centre) }
+  local motion = { velocity = given.velocity, spin = given.spin, about = given.spin
+    and (given.about or reduced.centre) }
   local body = self:add_body(reduced.mass, reduced.centre, reduced.inertia, motion, name)
   for j = 1, #reduced.omegas do modal[j] = self:new_dof(1, 0, 0) end
   local function with_modes(dofs) return table.move(modal, 1, #modal, #dofs + 1, dofs) end
@@ -107,7 +108,9 @@ function flexible:flexible(given)
     self:later(function(model) model:constraint(dofs, follows, p, frame.name) end)
     self:show(function(u) return { body:place(u), frame:place(u) } end)
   end
-  function frames.node(_, point) return node_near(reduced, body, modal, checks.value("node: the point", point, "point", 3)) end
+  function frames.node(_, point)
+    return node_near(reduced, body, modal, checks.value("node: the point", point, "point", 3))
+  end
   return frames
 end
 

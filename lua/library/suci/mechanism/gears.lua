@@ -47,7 +47,9 @@ local CAM_REACH, CAM_SAMPLES = 7, 2000
 local function first_kink(cam, side)
   local function bend(x, h) return math.abs(cam(x - h) - 2 * cam(x) + cam(x + h)) / h end
   local step, steepest = CAM_REACH / CAM_SAMPLES, 0
-  for k = 1, CAM_SAMPLES do steepest = math.max(steepest, math.abs(cam(side * k * step) - cam(side * (k - 1) * step))) end
+  for k = 1, CAM_SAMPLES do
+    steepest = math.max(steepest, math.abs(cam(side * k * step) - cam(side * (k - 1) * step)))
+  end
   for k = 2, CAM_SAMPLES do
     local x, h = side * k * step, step
     while h > 1e-4 * step and bend(x, h) > 3e-3 * steepest / step + 1e-8 * math.abs(cam(x)) do

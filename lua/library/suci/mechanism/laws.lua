@@ -33,7 +33,9 @@ return function(space)
   function laws.offsets(u, p)
     local offsets, gap = {}, laws.gap(u, p)
     for k = 1, #gap do offsets[k] = dot(gap, turn(u, 0, space.axes[k])) end
-    for _, angle in ipairs(p.turns and space.relative_turn(u, p.free_axis) or p.no_turn) do offsets[#offsets + 1] = angle end
+    for _, angle in ipairs(p.turns and space.relative_turn(u, p.free_axis) or p.no_turn) do
+      offsets[#offsets + 1] = angle
+    end
     return offsets
   end
 
