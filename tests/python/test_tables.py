@@ -45,6 +45,7 @@ def test_a_loggers_file(tmp_path, content, options, times, values):
 
 @pytest.mark.parametrize("content, options, cause", [
     ("date,x\n01/02/2026,1\n02/02/2026,2\n03/02/2026,3\n", {}, "day or the month first"),
+    ("t,x\n10:00:00,n/a\n10:00:01,1\n10:00:02,2\n", {}, ":2: "), ("date,x\n46094.1,1\n46094.2,2\n", {}, "days"),
     ("t,x\n0,1\n1,2\n", {"unit": "m"}, "states no unit"), ("t,x (mm)\n0,1\n1,2\n", {"unit": "m/s2"}, "is in mm")])
 def test_what_is_open_is_asked_about(tmp_path, content, options, cause):
     with pytest.raises(suci.InputError, match=cause):

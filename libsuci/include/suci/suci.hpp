@@ -8,3 +8,4 @@
 #include "suci/model.hpp"
 #include "suci/modes.hpp"
 #include "suci/options.hpp"
+#include "suci/sensitivity.hpp"

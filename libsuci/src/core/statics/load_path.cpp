@@ -29,6 +29,7 @@ constexpr double softest_springs = 1e-30;         // Of those that first let the
 constexpr double creep_tolerance = 1e-4;          // Of a settling step.
 constexpr double largest_detour_in_creep = 1.05;  // A stop may undo the whole of a prediction.
 constexpr double nudge_share = 1e-5;              // Of the way.
+constexpr double lost_share = 1e-14;              // Of u: a correction that only rounding makes.
 constexpr double least_way = 1e-4;                // Of u, for its rounding.
 
 }  // namespace
@@ -141,7 +142,7 @@ LoadPath::Outcome LoadPath::balance(State& state, const Vector& before, const Le
   PartValues stride = form.norm(state.u - before);
   PartValues last = PartValues::Constant(sigma_.size(), HUGE_VAL);
   Eigen::Array<bool, -1, 1> was_close = last < 0;
-  Eigen::Array<bool, -1, 1> is_lost = was_close;  // The last correction, in the rounding of u.
+  Eigen::Array<bool, -1, 1> is_lost = !was_close;  // Every correction, in the rounding of u.
   for (int iteration = 0; iteration < most_static_iterations; ++iteration, ++iterations) {
     if (!equation_.linearize(state)) return Outcome::failed;
     PartValues left = equation_.imbalance(state, way(state));
@@ -152,8 +153,7 @@ LoadPath::Outcome LoadPath::balance(State& state, const Vector& before, const Le
     was_close = is_close;
     const auto has_stalled = left > last / 2;
     const PartValues moves = (left > 1).cast<double>();
-    if ((left <= 1 || (has_stalled && (left <= bearable_imbalance || is_lost))).all())
-      return Outcome::balanced;
+    if ((left <= 1 || (has_stalled && left <= bearable_imbalance)).all()) return Outcome::balanced;
     const Eigen::Array<bool, -1, 1> sets_out = moves > 0 && stride == 0;
     Vector step;
     if (is_linear && iteration == 0 && equation_.factorize(0 * sigma_) && form.was_definite()) {
@@ -170,7 +170,7 @@ LoadPath::Outcome LoadPath::balance(State& state, const Vector& before, const Le
       for (int turn = 0; turn < further_solves; ++turn) step += more = equation_.held_back(more);
     }
     subtract(state, step);
-    is_lost = form.norm(step) < 1e-14 * form.norm(state.u);
+    is_lost = is_lost && form.norm(step) <= lost_share * form.norm(state.u);
     predicted = (form.spread(sets_out.cast<double>()).array() > 0).select(state.u, predicted);
     stride = sets_out.select(form.norm(step), stride);
     const PartValues detour = form.norm((state.u - predicted));
@@ -182,6 +182,12 @@ LoadPath::Outcome LoadPath::balance(State& state, const Vector& before, const Le
     // The first corrections may still be finding the branch.
     if (iteration >= 2) last = left;
   }
+  // A load may be too small to move anything, even without the springs.
+  if (is_lost.all() && equation_.factorize(1e-20 * sigma_) &&
+      (form.norm(equation_.correction(PartValues::Ones(sigma_.size()), 0 * start_)) <=
+       lost_share * form.norm(state.u))
+          .all())
+    return Outcome::balanced;
   return Outcome::failed;
 }
 

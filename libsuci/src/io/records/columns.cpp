@@ -138,6 +138,16 @@ class ColumnReader {
                     {"time", "timestamp", "t", "zeit", "seconds", "temps", "tiempo"});
   }
 
+  // A spreadsheet keeps a date as days since 1900, and saves it so once its format is lost.
+  void refuse_serial_dates(std::size_t column) const {
+    const double first = number_in(first_, column);
+    if (first > 3e4 && first < 6e4 &&
+        has_word(table_.title(column), {"date", "datetime", "timestamp", "datum"}))
+      file_.fail(first_, "the time ", first,
+                 " may count a spreadsheet's days; save it as a date, or pass time_column if it is "
+                 "in seconds");
+  }
+
   // Elapsed seconds are finer than a logger's clock, and its count of rows is no value.
   void choose_beside_clock(std::size_t clock) {
     clock_ = clock;
@@ -193,7 +203,12 @@ class ColumnReader {
                           : is_titled_time(column) && parse_field(first[column]) > least_epoch);
     });
     if (clock != numeric.end()) return choose_beside_clock(*clock);
+    if (is_stamped_) {
+      file_.fail(find_line(file_, stamp_ending, 0, npos),
+                 "this row has a date or a clock time, but lacks a number");
+    }
     if (time_ || options_.dt || step_) return;
+    refuse_serial_dates(numeric[0]);
     if (numeric.size() == 1) file_.fail(first_, "there is one column and no times, so pass dt");
     time_ = numeric[0];
     if (is_titled_time(numeric[0])) return;

@@ -117,6 +117,9 @@ void CellTable::find_titles() {
     if (!titles_.empty() && numeric_.back() == 0) break;  // Any remark would pass for a title.
     titles_.insert(titles_.begin(), names);
     title_line_ = line;
+    // Names that have their units need no line above them.
+    const auto has_unit = [](const std::string& name) { return name.find_first_of("([") + 1 > 1; };
+    if (std::any_of(names.begin(), names.end(), has_unit)) break;
   }
 }
 

@@ -114,7 +114,11 @@ std::optional<Stamp> find_stamp(const std::string& line) {
       return (word.data() < &line[stamp.start] || word.data() >= &line[stamp.end]) &&
              is_number(word);
     });
-    return has_number ? std::optional(stamp) : std::nullopt;
+    // A row whose value is damaged must still be seen as a row.
+    const bool starts_row = stamp.start == 0 &&
+                            line.find_first_of(",;\t", stamp.end) == stamp.end &&
+                            line.find_first_not_of(",;\t ", stamp.end) != npos;
+    return has_number || starts_row ? std::optional(stamp) : std::nullopt;
   }
   return {};
 }

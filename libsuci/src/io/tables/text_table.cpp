@@ -53,6 +53,8 @@ TextTable read_text_table(const std::string& path) {
   const auto names = cells_of(splitter, file.untrimmed(header), false);
   TextTable table{{names.begin(), names.end()}};
   std::size_t trailer = npos;
+  std::size_t grouped = npos;  // A line whose point may group thousands.
+  bool has_decimal_commas = false;
   for (auto line = file.next_content(header + 1); line < file.size();
        line = file.next_content(line + 1)) {
     const std::string_view content = file.untrimmed(line);
@@ -81,9 +83,17 @@ TextTable read_text_table(const std::string& path) {
         file.fail(line, "the comma in '", cell,
                   "' may mark decimals or thousands; save the file with decimal points, and no "
                   "thousands separators");
+      if (is_number(cell) && cell.find(',') != npos) has_decimal_commas = true;
+      std::string swapped = cell;
+      std::replace(swapped.begin(), swapped.end(), '.', ',');
+      if (may_group_thousands(swapped)) grouped = line;
       if (is_number(cell)) std::replace(cell.begin(), cell.end(), ',', '.');
     }
   }
+  if (has_decimal_commas && grouped != npos)
+    file.fail(grouped,
+              "a point here may mark thousands, since other numbers have decimal commas; use one "
+              "decimal mark");
   return table;
 }
 
