@@ -118,8 +118,8 @@ class Case:
 
 
 def beam() -> None:
-    case = Case("Spin-up beam, tip error 1e-6", "spin_up_beam", {}, np.arange(1, 21), lambda r: r.u.T.ravel(), 1e-6,
-                [120, 121])
+    case = Case("Spin-up beam, tip error 1e-6", "../bench/two_node_beam", {}, np.arange(1, 21),
+                lambda r: r.u.T.ravel(), 1e-6, [120, 121])
     exact = case.ours("dt", [], rho=0.5).run(0.002)[1]
     case.race(exact, [case.ours("dt", ladder(0.1, 0.002, 12), **SUCI6), radau("beam"), ida("beam", 2, 1e-5),
                       case.ours("dt", ladder(1e-3, 1e-4, 6), method="generalized-alpha", rho=0.9),

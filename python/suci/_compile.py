@@ -204,7 +204,7 @@ def compile(function: Callable[..., Any]) -> Compiled:
     """Marks a function to be recorded and run as machine code, with exact tangents and located kinks.
 
     It may be f, a mass, an event, a load's signal or a constraint of either kind. It is called with symbolic arrays,
-    once for each path through its ``if``s. Floats and arrays of floats among `args` stay parameters, so other values
+    once for each path through its branches. Floats and arrays of floats among `args` stay parameters, so other values
     need no new recording. What cannot be recorded raises `InputError`, with the line and a remedy. During a run, the
     result is compared with the function itself, and a difference ends the run as a failure.
     """

@@ -70,7 +70,7 @@ class Model:
         As in the program, a run that is cheap is checked, unless `verify` is False, and a model with neither dt
         nor rtol runs to an accuracy of 1e-4.
 
-        `sensitivities` names `suci.param`s, by which the result then has derivatives.
+        `sensitivities` names parameters of the script, by which the result then has derivatives.
 
         The result has a row for each of the model's output DOFs. `dofs` and `Result.dofs` count from 0; the names of
         columns and the messages count from 1, as the model does.

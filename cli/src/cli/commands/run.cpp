@@ -273,8 +273,10 @@ void add_run(const Command& program) {
       "  suci run models/pendulum.lua --method suci6 --rtol 1e-10 --plot pendulum.svg");
   arguments->declare(command);
   command.action([arguments] {
- arguments->model.keeps_meshes = arguments->resume && has_old_meshes(arguments->checkpoint.value_or(""));
- return Run(*arguments).execute(); });
+    arguments->model.keeps_meshes =
+        arguments->resume && has_old_meshes(arguments->checkpoint.value_or(""));
+    return Run(*arguments).execute();
+  });
 }
 
 }  // namespace suci::cli

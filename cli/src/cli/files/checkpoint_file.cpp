@@ -80,7 +80,8 @@ void adopt_steps(const std::string& path, Options& options) {
 }
 
 bool has_old_meshes(const std::string& path) {
-  return std::filesystem::exists(path) && decode_checkpoint(read_bytes(path), path).identity["meshes"].empty();
+  return std::filesystem::exists(path) &&
+         decode_checkpoint(read_bytes(path), path).identity["meshes"].empty();
 }
 
 void refuse_to_overwrite(const std::string& path) {

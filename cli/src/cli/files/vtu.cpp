@@ -38,7 +38,8 @@ std::vector<double> at_points(const Mesh& mesh, const Vector& values) {
 }
 
 // x = r + R (X + shapes q), and its two rates.
-void move_floating_points(const Mesh& mesh, const FloatingPoints& body, const State& state, std::array<std::vector<double>, 3>& fields) {
+void move_floating_points(const Mesh& mesh, const FloatingPoints& body, const State& state,
+                          std::array<std::vector<double>, 3>& fields) {
   using Eigen::Vector3d;
   const Vector u = state.u(body.dofs), v = state.v(body.dofs), a = state.a(body.dofs);
   const Eigen::Quaterniond turn(1 + u[3], u[4], u[5], u[6]);
@@ -54,7 +55,9 @@ void move_floating_points(const Mesh& mesh, const FloatingPoints& body, const St
     const Vector3d arm = start - body.centre + shape * u.tail(modes), rate = shape * v.tail(modes);
     Vector3d::Map(&fields[0][place]) = u.head<3>() + turn * arm - start;
     Vector3d::Map(&fields[1][place]) = v.head<3>() + turn * (spin.cross(arm) + rate);
-    Vector3d::Map(&fields[2][place]) = a.head<3>() + turn * (spin_rate.cross(arm) + spin.cross(spin.cross(arm) + 2 * rate) + shape * a.tail(modes));
+    Vector3d::Map(&fields[2][place]) =
+        a.head<3>() + turn * (spin_rate.cross(arm) + spin.cross(spin.cross(arm) + 2 * rate) +
+                              shape * a.tail(modes));
   }
 }
 

@@ -25,7 +25,8 @@ struct Restraints {
 /// The points of a flexible body, which follow its frame and its modes.
 struct FloatingPoints {
   std::size_t first = 0;
-  std::vector<Index> dofs;  ///< The frame's place and its quaternion less 1, and then the modal coordinates.
+  std::vector<Index>
+      dofs;  ///< The frame's place and its quaternion less 1, and then the modal coordinates.
   Eigen::Vector3d centre;
   Eigen::MatrixXd shapes;  ///< Three rows for each point.
 };

@@ -30,8 +30,7 @@ std::vector<bool> find_dependent(const SparseMatrix& matrix, double least) {
   factors.setShift(4e-15).compute(scaled);
   if (factors.info() != Eigen::Success) return dependent;
   const Vector pivots = factors.permutationPinv() * factors.vectorD();
-  for (Index row = 0; row < pivots.size(); ++row)
-    dependent[row] = std::abs(pivots[row]) < least;
+  for (Index row = 0; row < pivots.size(); ++row) dependent[row] = std::abs(pivots[row]) < least;
   return dependent;
 }
 

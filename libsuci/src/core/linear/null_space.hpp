@@ -17,6 +17,7 @@ NullSpace null_space(const SparseMatrix& matrix, const std::vector<Index>& rows)
 constexpr double least_pivot = 1e-9;  ///< With a unit diagonal.
 
 /// The same without the basis, which may be costly.
-NullSpace dependent_rows(const SparseMatrix& matrix, const std::vector<Index>& rows, double least = least_pivot);
+NullSpace dependent_rows(const SparseMatrix& matrix, const std::vector<Index>& rows,
+                         double least = least_pivot);
 
 }  // namespace suci

@@ -211,7 +211,8 @@ class Differencer {
   void check() {
     sides_ = Vector::Constant(count_, -1);
     const double goal =
-        std::max(course_.has_unseen_kinks ? least_miss_at_kinks : least_resolved_miss, misses_a_tolerance * study_.options.rtol.value_or(0));
+        std::max(course_.has_unseen_kinks ? least_miss_at_kinks : least_resolved_miss,
+                 misses_a_tolerance * study_.options.rtol.value_or(0));
     const std::size_t most_steps = std::max(16 * course_.aims.size(), most_further_steps);
     for (bool is_first = true;; is_first = false) {
       const Course coarse = course_;

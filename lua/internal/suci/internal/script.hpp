@@ -93,8 +93,8 @@ struct ScriptOptions {
   const Terms* terms = nullptr;  ///< The caller's, for the model's messages. They must outlive it.
   /// For a checkpoint of a release up to 1.2, whose DOFs are those of its meshes.
   bool keeps_meshes = false;
-  bool is_silent = false;        ///< `print` does nothing.
-  std::int64_t seed = 0;         ///< Of math.random.
+  bool is_silent = false;             ///< `print` does nothing.
+  std::int64_t seed = 0;              ///< Of math.random.
   std::optional<std::string> text{};  ///< If given, the path only names the model and its folder.
 
   /// Takes NAME=VALUE.

@@ -5,8 +5,8 @@
 
 #include "lua/bindings/file_values.hpp"
 #include "lua/bindings/matrix_value.hpp"
-#include "lua/bindings/reduction.hpp"
 #include "lua/bindings/own_chunks.hpp"
+#include "lua/bindings/reduction.hpp"
 #include "lua/model/settings.hpp"
 #include "lua/recording/record.hpp"
 #include "lua/recording/symbols.hpp"

@@ -19,11 +19,14 @@ void add_floating_part(lua_State* state, int part, Index size, Mesh& mesh) {
   body.dofs = to_dofs(state, push_field(state, part, "dofs"), size);
   const auto rows = static_cast<Index>(3 * own.points.size());
   const Index modes = static_cast<Index>(body.dofs.size()) - 7;
-  require(static_cast<Index>(shapes.size()) == rows * modes, "mesh: a part's DOFs do not fit its modes");
+  require(static_cast<Index>(shapes.size()) == rows * modes,
+          "mesh: a part's DOFs do not fit its modes");
   body.centre = to_vector(state, push_field(state, reduced, "centre"), 3, "the centre");
   body.shapes = Eigen::MatrixXd::Map(shapes.data(), rows, modes);
-  for (const std::int32_t end : own.ends) mesh.ends.push_back(static_cast<std::int32_t>(mesh.corners.size()) + end);
-  for (const std::int32_t corner : own.corners) mesh.corners.push_back(static_cast<std::int32_t>(body.first) + corner);
+  for (const std::int32_t end : own.ends)
+    mesh.ends.push_back(static_cast<std::int32_t>(mesh.corners.size()) + end);
+  for (const std::int32_t corner : own.corners)
+    mesh.corners.push_back(static_cast<std::int32_t>(body.first) + corner);
   mesh.types.insert(mesh.types.end(), own.types.begin(), own.types.end());
   mesh.labels.insert(mesh.labels.end(), own.labels.begin(), own.labels.end());
   mesh.points.insert(mesh.points.end(), own.points.begin(), own.points.end());
@@ -93,11 +96,14 @@ Mesh mesh_of_part(lua_State* state, int given) {
   const StackGuard guard(state);
   const int own = push_field(state, given, "mesh");
   if (lua_istable(state, push_field(state, own, "points")))
-    return declared_mesh(state, own, static_cast<Index>(number_field(state, given, "size").value_or(0)));
+    return declared_mesh(state, own,
+                         static_cast<Index>(number_field(state, given, "size").value_or(0)));
   const int matrix = push_field(state, given, "stiffness");
   const std::vector<NodeDof> rows = to_node_dofs(state, matrix);
   require(!rows.empty(), "a deck's mesh needs a stiffness matrix whose file names its DOFs");
-  Mesh mesh = read_deck(string_field(state, own, "deck").value_or(deck_beside(string_field(state, matrix, "path").value_or(""))));
+  Mesh mesh =
+      read_deck(string_field(state, own, "deck")
+                    .value_or(deck_beside(string_field(state, matrix, "path").value_or(""))));
   mesh.attach(rows);
   return mesh;
 }
