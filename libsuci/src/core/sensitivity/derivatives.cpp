@@ -30,7 +30,7 @@ constexpr double misses_a_tolerance = 100;
 constexpr std::size_t most_further_steps = 20'000;
 constexpr std::size_t models_a_thread = 4;  // That are built ahead.
 
-double largest(const Eigen::MatrixXd& values) {
+double largest_entry(const Eigen::MatrixXd& values) {
   return values.size() > 0 ? values.cwiseAbs().maxCoeff() : 0;
 }
 
@@ -48,8 +48,8 @@ class Differencer {
     base_ = std::move(run({Vector::Zero(count_)})[0]);
     if (base_.failure) throw IntegrationError(*base_.failure);
     const auto probes = base_.probes.rowwise();
-    range_ = base_.probes.size() > 0 ? largest(probes.maxCoeff() - probes.minCoeff()) : 0;
-    noise_ = noise_of_range * range_ + noise_of_size * largest(base_.probes);
+    range_ = base_.probes.size() > 0 ? largest_entry(probes.maxCoeff() - probes.minCoeff()) : 0;
+    noise_ = noise_of_range * range_ + noise_of_size * largest_entry(base_.probes);
     choose_differences();
     if (study_.is_checked) check();
     for (Index k = 0; k < count_; ++k) {
@@ -121,7 +121,7 @@ class Differencer {
 
   // The factor for a parameter's difference that gives a good response; 1 if it has one.
   double resizing(Index k, double best_share) const {
-    const double ratio = largest(response(k)) / (best_share * range_);
+    const double ratio = largest_entry(response(k)) / (best_share * range_);
     // With no motion, there is nothing to measure against, and no rounding.
     if (range_ <= 1e4 * noise_ || (ratio >= least_response && ratio <= most_response)) return 1;
     // A parameter may have no effect until it has changed by much. Only one of 0 has no scale.
@@ -163,9 +163,9 @@ class Differencer {
     double size = 0;
     for (const Index k : smooth_ones()) {
       left -= weights[k] * response(k);
-      size = std::max(size, std::abs(weights[k]) * largest(response(k)));
+      size = std::max(size, std::abs(weights[k]) * largest_entry(response(k)));
     }
-    const double excess = largest(left) - 10 * noise_ * (1 + weights.norm());
+    const double excess = largest_entry(left) - 10 * noise_ * (1 + weights.norm());
     return excess > 0 ? excess / size : 0;
   }
 

@@ -39,11 +39,11 @@ class MixedForm {
   /// Whether the last matrix has proved to be positive definite.
   bool was_definite() const { return !pivoting_ && plain_.was_definite(); }
 
-  /// K + Gs' k Gs, and the constraints as springs, on the DOFs alone. No measure is stiffer than it
-  /// need be to tell whether the whole is positive definite. Parts that are not symmetric are left
-  /// out, since their stability is a matter of the motion.
+  /// K + Gs' k Gs, and the constraints as springs of `sigma`, on the DOFs alone. No measure is
+  /// stiffer than it need be to tell whether the whole is positive definite. Parts that are not
+  /// symmetric are left out, since their stability is a matter of the motion.
   SparseMatrix for_stability(const SparseMatrix& material, const SparseMatrix& geometric,
-                             const PartValues& springs) const;
+                             const PartValues& sigma) const;
 
   /// Springs to the ground of `sigma` times each DOF's mass, as a diagonal.
   Vector springs(const PartValues& sigma) const;

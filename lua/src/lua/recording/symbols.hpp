@@ -37,7 +37,10 @@ class Trace {
   std::optional<int> node_at(lua_State* state, int place);
 
   /// Notes the refusal, which would otherwise come back from Lua as mere text, and throws it.
-  [[noreturn]] void refuse(const Refusal& why) { throw refusal.emplace(why); }
+  [[noreturn]] void refuse(const Refusal& why) {
+    refusal = why;
+    throw Refusal(why);
+  }
 
   Law law;
   std::optional<Refusal> refusal;
