@@ -2,8 +2,8 @@
 
 include(CMakePackageConfigHelpers)
 
-set(headers accuracy.hpp error.hpp export.h integrator.hpp io.hpp method.hpp model.hpp modes.hpp options.hpp
-            state.hpp suci.hpp types.hpp)
+set(headers accuracy.hpp diagnostic.hpp error.hpp export.h integrator.hpp io.hpp method.hpp model.hpp modes.hpp
+            options.hpp sensitivity.hpp state.hpp suci.hpp types.hpp)
 set(suci_components core io)
 foreach(component arkode lua petsc)
   if(TARGET suci_${component})

@@ -150,7 +150,6 @@ double ModeSearch::fit_shift(Index most) {
 
 std::vector<Vector> ModeSearch::dominant_shapes(Index count) {
   const Index size = small_.system.size();
-  const Index left = available_ - found();
   std::vector<Vector> shapes;
 #ifdef SUCI_WITH_SPECTRA
   if (const Index subspace = 2 * count + 20; left > std::max(most_dense_modes, subspace)) {
