@@ -152,7 +152,8 @@ std::vector<Vector> ModeSearch::dominant_shapes(Index count) {
   const Index size = small_.system.size();
   std::vector<Vector> shapes;
 #ifdef SUCI_WITH_SPECTRA
-  if (const Index subspace = 2 * count + 20; left > std::max(most_dense_modes, subspace)) {
+  if (const Index subspace = 2 * count + 20;
+      available_ - found() > std::max(most_dense_modes, subspace)) {
     Vector start = irregular_weights(size).cwiseProduct(form_.inverse_masses().cwiseSqrt());
     const Mode first = mode_of(start);
     const double scale = std::abs(first.square) + sigma_;
