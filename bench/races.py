@@ -59,7 +59,7 @@ def print_row(title: str, ours: tuple[float, float, str], peer: str, theirs: tup
           f"{theirs[0] / ours[0]:.2g} | {theirs[1] / ours[1]:.3g} |", flush=True)
 
 
-def by_suci(f: Callable[..., Any], end: float, u0: Any, dofs: Any = -1, **more: Any) -> Methods:
+def by_suci(f: Callable[..., Any], end: float, u0: Any, dofs: Any = -1) -> Methods:
     times = np.linspace(0, end, 101)
 
     def prepare(method: str, is_fixed: bool) -> Run:
@@ -67,7 +67,7 @@ def by_suci(f: Callable[..., Any], end: float, u0: Any, dofs: Any = -1, **more: 
 
         def run(tolerance: float) -> Any:
             step: Any = {"dt": end / np.ceil(30 * tolerance ** -0.2)} if is_fixed else {"rtol": tolerance}
-            return suci.solve(compiled, (0, end), u0, method=method, t_eval=times, dofs=dofs, **step, **more).u.ravel()
+            return suci.solve(compiled, (0, end), u0, method=method, t_eval=times, dofs=dofs, **step).u.ravel()
         return run
 
     return {method + " fixed" * is_fixed: partial(prepare, method, is_fixed)

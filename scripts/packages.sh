@@ -55,6 +55,11 @@ need_conda_packages() {
   echo "$*" >"$prefix/wanted"
 }
 
+# The same, with the Python version of Debian's, for which suci's module is built.
+need_conda_python() {
+  need_conda_packages "$1" "python=$(/usr/bin/python3 -c 'import sys; print("%d.%d" % sys.version_info[:2])')" "${@:2}"
+}
+
 # Runs a command, and shows its output only if it fails.
 quietly() {
   local output

@@ -1,6 +1,7 @@
 -- Building frames with small displacements. The last axis points up: y in a plane, and z in space.
 local checks = require "suci.checks"
 local Member = require "suci.frame.members"
+local spatial = require "suci.mechanism.spatial"
 local suci = require "suci"
 local vector = require "suci.mechanism.vector"
 
@@ -184,7 +185,7 @@ local function add_picture(self, model)
   local function place(node, u)
     local x = {}
     for k, at in ipairs(node.at) do x[k] = at + self.magnification * u[node.dofs[k]] end
-    return x[3] and { 0.9 * x[1] + 0.44 * x[2], 0.93 * x[3] + 0.33 * x[2] - 0.16 * x[1] } or x
+    return x[3] and spatial.project(x, spatial.axes[3]) or x
   end
   model:draw(function(_, u)
     local lines = {}

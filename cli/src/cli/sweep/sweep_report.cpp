@@ -69,9 +69,10 @@ Curve median_of(std::map<double, std::vector<double>> values) {
 }  // namespace
 
 Table sweep_table(const Cases& cases, const Journal& journal) {
+  const std::vector<std::string> columns = columns_of(cases, journal);
   std::vector<std::string> numbers;
   for (const std::string kind : {"peak_", "final_"}) {
-    for (const std::string& column : columns_of(cases, journal)) numbers.push_back(kind + column);
+    for (const std::string& column : columns) numbers.push_back(kind + column);
   }
   numbers.emplace_back("final_t");
   std::vector<std::string> headings;
@@ -80,7 +81,7 @@ Table sweep_table(const Cases& cases, const Journal& journal) {
   headings.insert(headings.end(), numbers.begin(), numbers.end());
   headings.insert(headings.end(), {"steps", "estimated_error", "warnings", "message", "history"});
   std::vector<std::string> extremes;
-  for (const std::string& column : columns_of(cases, journal))
+  for (const std::string& column : columns)
     extremes.insert(extremes.end(), {"min_" + column, "max_" + column});
   headings.insert(headings.end(), extremes.begin(), extremes.end());
   headings.emplace_back("seed");

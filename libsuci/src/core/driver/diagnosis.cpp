@@ -63,7 +63,7 @@ void refuse_to_pull(const System& system, const State& state) {
   for (const Index row : mechanism.pushing_rows) {
     if (!(multipliers[row] > noise_share * multipliers.lpNorm<Eigen::Infinity>())) continue;
     throw StepFailure({Code::integration_failed,
-                       message(std::prev(mechanism.constraints.names.upper_bound(row))->second,
+                       message(system.measures().name(system.measures().strains() + row).words,
                                " would have to pull, so it lifts off"),
                        message("use m:contact, or give it holds = true")});
   }

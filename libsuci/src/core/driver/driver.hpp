@@ -35,12 +35,12 @@ class Driver {
   bool has_left_a_mode_unresolved() { return last_motion_.filter_stiff_modes(stepper_); }
   /// Has the next step solve for its starting accelerations again.
   void note_jump() { after_jump_ = true; }
-  /// Makes a fixed-step run take its next steps to this time, in place of its grid's next.
   /// For a run on the steps of another, which has judged them: only switches and events have a say.
   void trust_steps() {
     trusts_steps_ = true;
     adopt_forces(current_);
   }
+  /// Makes a fixed-step run take its next steps to this time, in place of its grid's next.
   void aim_at(double t) { planner_.aim(current_.t, t); }
   /// Has a step end at this time, as at a breakpoint.
   void stop_at(double t) { planner_.host_stop = t; }

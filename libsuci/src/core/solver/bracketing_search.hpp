@@ -18,6 +18,8 @@ class BracketingSearch {
  private:
   /// Moves to a length along the direction, and returns the residual's work there.
   double work_at(const Stage& stage, double length);
+  /// False if the residual never stops doing work.
+  bool search(const Stage& stage, double first_work);
 
   StageEquation& equation_;
   const System& system_;

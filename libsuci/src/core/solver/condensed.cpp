@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "core/solver/model_solver.hpp"
-#include "core/support/searches.hpp"
+#include "core/support/damped_newton.hpp"
 
 namespace suci {
 namespace {

@@ -1,6 +1,6 @@
 #include "core/solver/line_search.hpp"
 
-#include "core/support/searches.hpp"
+#include "core/support/damped_newton.hpp"
 
 namespace suci {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "core/support/searches.hpp"
+#include "core/support/damped_newton.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {

@@ -5,7 +5,7 @@
 #include "core/linear/linear_solver.hpp"
 #include "core/model/assembly.hpp"
 #include "core/solver/convergence.hpp"
-#include "core/support/searches.hpp"
+#include "core/support/damped_newton.hpp"
 
 namespace suci {
 

@@ -4,7 +4,7 @@
 
 #include "core/start/balance.hpp"
 #include "core/start/metric.hpp"
-#include "core/support/searches.hpp"
+#include "core/support/damped_newton.hpp"
 #include "suci/internal/text.hpp"
 
 namespace suci {
@@ -93,8 +93,7 @@ std::optional<Diagnostic> assemble_mechanism(const System& system, Context& cont
     require(
         std::count(redundant.begin(), redundant.end(), row) > 0 ||
             nearly.size() == redundant.size(),
-        std::prev(system.model().mechanism->constraints.names.upper_bound(row - measures.strains()))
-            ->second,
+        measures.name(row).words,
         " nearly repeats other constraints, so it would lock the mechanism or overload it; give "
         "the points and axes more digits, or use a bushing");
   }

@@ -62,7 +62,6 @@ class MixedForm {
   /// Each part's value at its DOFs and slots.
   Vector spread(const PartValues& values) const;
 
-  const System& system() const { return system_; }
   Index part_count() const { return parts_.count; }
   /// Positive at each free DOF, also if it has no mass, and zero elsewhere.
   const Vector& masses() const { return masses_; }

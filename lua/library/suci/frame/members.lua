@@ -79,7 +79,7 @@ local function add_bending(member, axis, EI, given)
 end
 
 local function axes_of(along, up)
-  local x = vector.unit { along[1], along[2], along[3] or 0 }
+  local x = vector.unit(vector.in_space(along))
   up = up or (math.abs(x[3]) > 0.9998 and { 0, 1, 0 } or { 0, 0, 1 })
   if vector.length(cross(up, x)) < 1e-6 then checks.fail "member: up must not lie along the member" end
   local y = vector.unit(cross(up, x))

@@ -19,8 +19,7 @@ end
 
 -- What the deformation q adds to the frame's w' J w / 2. u lists the quaternion, and then q.
 local function coupling_energy(v, u, p)
-  local spin, q, rates = spatial.own_spin(v, u, -3), { table.unpack(u, 5) }, { table.unpack(v, 5) }
-  if p.frame_spin then spin = add(spin, spatial.turn({ u[1], -u[2], -u[3], -u[4] }, -3, p.frame_spin)) end
+  local spin, q, rates = spatial.own_spin(v, u, p.frame_spin), { table.unpack(u, 5) }, { table.unpack(v, 5) }
   local energy = 0
   for k = 1, 3 do
     for l = k, 3 do

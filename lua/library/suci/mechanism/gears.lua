@@ -3,7 +3,7 @@ local checks = require "suci.checks"
 local suci = require "suci"
 local vector = require "suci.mechanism.vector"
 local Joint = require "suci.mechanism.joints".Joint
-local cross, dot, subtract = vector.cross, vector.dot, vector.subtract
+local cross, dot, in_space, subtract = vector.cross, vector.dot, vector.in_space, vector.subtract
 
 local gears = {}
 
@@ -17,7 +17,6 @@ local function meshing(u, p)
   return g
 end
 
-local function in_space(x) return { x[1], x[2], x[3] or 0 } end
 local function axis_of(joint) return in_space(joint.link.p.axis or { 0, 0, 1 }) end
 
 -- The direction of the force on the second body, over its lever. It is known for spur gears and racks.

@@ -1,10 +1,8 @@
 -- What makes a mechanism a rotor: a ground that turns steadily about the origin, or bodies that spin.
 local vector = require "suci.mechanism.vector"
-local add, cross, dot, scale = vector.add, vector.cross, vector.dot, vector.scale
+local add, cross, dot, in_space, scale = vector.add, vector.cross, vector.dot, vector.in_space, vector.scale
 
 local rotor = {}
-
-local function in_space(x) return type(x) == "number" and { 0, 0, x } or { x[1], x[2], x[3] or 0 } end
 
 -- Gravity stands still in space. In the frame it is a sum of vectors, each times a function of time or constant.
 function rotor.gravities(gravity, spin)

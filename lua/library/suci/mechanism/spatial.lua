@@ -24,7 +24,11 @@ end
 
 function spatial.spin(v, u, at) return angular_velocity(v, u, at, 1) end
 
-function spatial.own_spin(v, u, at) return angular_velocity(v, u, at, -1) end
+-- In the body's own axes, where u starts with its quaternion. `frame_spin` is the ground's, if that turns.
+function spatial.own_spin(v, u, frame_spin)
+  local spin = angular_velocity(v, u, -3, -1)
+  return frame_spin and add(spin, spatial.turn({ u[1], -u[2], -u[3], -u[4] }, -3, frame_spin)) or spin
+end
 
 spatial.swirl, spatial.moment_of = cross, cross
 
@@ -52,10 +56,8 @@ function spatial.bar_inertia(mass, along, width)
   return tensor
 end
 
--- `frame_spin` is the ground's, if that turns.
 local function rotation_energy(v, u, p)
-  local spin, tensor = angular_velocity(v, u, -3, -1), p.tensor
-  if p.frame_spin then spin = add(spin, spatial.turn({ u[1], -u[2], -u[3], -u[4] }, -3, p.frame_spin)) end
+  local spin, tensor = spatial.own_spin(v, u, p.frame_spin), p.tensor
   return dot(spin, { dot(tensor[1], spin), dot(tensor[2], spin), dot(tensor[3], spin) }) / 2
 end
 

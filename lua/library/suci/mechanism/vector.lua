@@ -29,6 +29,9 @@ function vector.length(a) return math.sqrt(vector.dot(a, a)) end
 
 function vector.unit(a) return vector.scale(a, 1 / vector.length(a)) end
 
+-- A plane lies at z = 0, and a number is a turn about z.
+function vector.in_space(a) return type(a) == "number" and { 0, 0, a } or { a[1], a[2], a[3] or 0 } end
+
 function vector.cross(a, b)
   return { a[2] * b[3] - a[3] * b[2], a[3] * b[1] - a[1] * b[3], a[1] * b[2] - a[2] * b[1] }
 end

@@ -32,7 +32,8 @@ void StepErrors::watch(const FirstOrderLoop& loop, double t, double dt,
       const std::size_t unknown = kind.unknowns[k];
       kind.moved[k] += y[unknown] - start[unknown];
       kind.worst.reach = std::max(kind.worst.reach, std::abs(kind.moved[k]));
-      if (loop.error(unknown) > solver_noise) kind.worst.note(loop.error(unknown), t, dt);
+      if (const double error = loop.error(unknown); error > solver_noise)
+        kind.worst.note(error, t, dt);
     }
   }
   kinds_[1].worst.reach = std::min(kinds_[1].worst.reach, whole_swing);
