@@ -157,7 +157,10 @@ def test_the_users_exception_passes_through(call):
         suci.solve(f, (0, 100), 1, rtol=1e-9)
 
 
-def test_ctrl_c_stops_a_run_without_callbacks():
+def test_ctrl_c_stops_a_run_without_callbacks(request):
+    # A script's background job starts with SIGINT ignored, and Python then installs no handler.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     threading.Timer(0.1, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         suci.solve(None, (0, 1e7), 1, stiffness=1, dt=0.01, t_eval=[0])
