@@ -6,6 +6,7 @@ enum { STEP, PULSE, SUPPORT, BOUNCE, CONTACT, FRICTION, YIELDING, PENDULUM, CASE
 static const char* const names[] = {"step",    "pulse",    "support",  "bounce",
                                     "contact", "friction", "yielding", "pendulum"};
 static PetscInt which;
+static PetscReal floor_stiffness = 1e7;
 static double slip = -1;   /* The direction of sliding. */
 static double plastic_set; /* As of the last accepted step. */
 
@@ -23,7 +24,7 @@ static PetscErrorCode equations(TS ts, PetscReal t, Vec U, Vec V, Vec A, Vec F, 
   if (which == PULSE) f[0] += 100 * u[0] - (t > 1 && t < 1.003 ? 1000 : 0);
   if (which == SUPPORT) f[0] += 100 * (u[0] - u[1]), f[1] = u[1] - fmax(t - 0.5, 0);
   if (which == BOUNCE) f[0] += 10;
-  if (which == CONTACT) f[0] += 10 + 1e7 * fmin(u[0], 0);
+  if (which == CONTACT) f[0] += 10 + floor_stiffness * fmin(u[0], 0);
   if (which == FRICTION) f[0] += 100 * u[0] + 7 * slip;
   if (which == YIELDING) f[0] += yielding_force(u[0]);
   if (which == PENDULUM) {
@@ -69,7 +70,7 @@ static PetscErrorCode commit(TS ts) {
 }
 
 static double error_at(double t, Vec U, Vec V) {
-  const double fall = sqrt(0.2), speed = sqrt(20), omega = sqrt(1e7);
+  const double fall = sqrt(0.2), speed = sqrt(20), omega = sqrt(floor_stiffness);
   const double touch = which == CONTACT ? (M_PI + 2 * atan(10 / (omega * speed))) / omega : 0;
   const double flight = t - fall - touch;
   /* Thrown at a speed of 1, it yields at 0.02, and the force of 2 then stops it. */
@@ -92,6 +93,7 @@ int main(int argc, char** argv) {
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   PetscCall(SUCIPetscRegister());
   PetscCall(PetscOptionsGetEList(NULL, NULL, "-case", names, CASES, &which, NULL));
+  PetscCall(PetscOptionsGetReal(NULL, NULL, "-floor", &floor_stiffness, NULL));
   PetscCall(VecCreateSeq(PETSC_COMM_SELF, 3, &U));
   PetscCall(VecDuplicate(U, &V));
   PetscCall(VecSetValue(U, 0, which >= BOUNCE && which != YIELDING, INSERT_VALUES));

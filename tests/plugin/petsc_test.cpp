@@ -118,7 +118,10 @@ BOOST_AUTO_TEST_CASE(stops_and_events_keep_the_order) {
 
 BOOST_AUTO_TEST_CASE(a_contact_between_the_ends_of_a_step_is_found) {
   for (const char* dt : {"0.01", "0.005"})
-    BOOST_TEST(number_after(with_case("contact", {"-ts_dt", dt}).out, "error") < 5e-3, dt);
+    BOOST_TEST(number_after(with_case("contact", {"-ts_dt", dt}).out, "error") < 1e-4, dt);
+  // These last from ten steps to a hundredth of one.
+  for (const char* floor : {"1e3", "3e4", "1e5", "3e5", "1e6", "1e9"})
+    BOOST_TEST(number_after(with_case("contact", {"-floor", floor}).out, "error") < 1e-4, floor);
   const Arguments adaptive{"-ts_adapt_type", "basic", "-ts_rtol", "1e-7", "-ts_atol", "1e-7"};
   BOOST_TEST(number_after(with_case("contact", adaptive).out, "error") < 1e-6);
 }

@@ -18,9 +18,9 @@ constexpr const char* inner_nodes = "0.96,0.44,0.34,0.94";
 
 // An indicator that a thousandth of a step still hides is only touched, or is rounding.
 constexpr int most_halvings = 10;
-// A step that ends within a contact is at most half a period of it, so an eighth has
-// omega dt < 0.4. Twice as many of those get through it.
-constexpr int steps_through_contact = 8;
+// An event may close a contact of any duration. So a fixed step is at most this share of the time
+// since the last event: within half a period of the contact, omega dt stays below 0.7.
+constexpr double share_of_time_since_event = 0.2;
 
 // No exception may pass through PETSc.
 template <typename Body>
@@ -158,22 +158,18 @@ PetscErrorCode Stepper::publish(const Values& values) {
 
 PetscErrorCode Stepper::try_step(PetscBool* accepted, PetscReal* next_dt) {
   const double wanted = ts_->time_step;
-  if (short_steps_ > 0) ts_->time_step = std::min(wanted, short_dt_);
+  if (is_fixed_ && ts_->ptime >= event_time_) {
+    ts_->time_step = std::clamp(share_of_time_since_event * (ts_->ptime - event_time_),
+                                std::ldexp(wanted, -most_halvings), wanted);
+  }
   const double reach = *std::max_element(tableau_.c.begin(), tableau_.c.end());
   const bool passes_end = reach > 1 + 1e-12 && ts_->ptime + reach * wanted > ts_->max_time;
   loop_ = passes_end ? &*inner_loop_ : &*own_loop_;
-  const double first = ts_->time_step;
   bool solved = advance();
   for (int halvings = 0; is_spoilt_ && halvings < most_halvings; ++halvings) {
     if (std::exchange(loop_, &*inner_loop_) == &*inner_loop_) ts_->time_step /= 2;
     solved = advance();
   }
-  if (ts_->time_step < first && short_steps_ == 0) {
-    short_dt_ = ts_->time_step /= steps_through_contact;
-    short_steps_ = 2 * steps_through_contact + 1;
-    solved = advance();
-  }
-  short_steps_ = std::max(short_steps_ - 1, 0);
   solved = solved || (is_spoilt_ && stage_error_ == 0);
   PetscCall(stage_error_);
   if (!solved) {
@@ -193,8 +189,14 @@ PetscErrorCode Stepper::step() {
   PetscCall(copy_out(ts_->vec_sol, start_.u));
   PetscCall(copy_out(ts_->vec_dot, start_.v));
   start_.a = end_.a;
+  PetscBool is_fixed = PETSC_FALSE;
+  PetscCall(
+      PetscObjectTypeCompare(reinterpret_cast<PetscObject>(ts_->adapt), TSADAPTNONE, &is_fixed));
+  is_fixed_ = is_fixed == PETSC_TRUE;
+  const bool follows_event = events_.have_occurred();
+  if (follows_event) event_time_ = ts_->ptime;
   // PETSc restarts only if an event changes u. A new v or a new force changes a as well.
-  if (events_.have_occurred() || needs_restart_) ts_->steprestart = PETSC_TRUE;
+  if (follows_event || needs_restart_) ts_->steprestart = PETSC_TRUE;
   was_restarted_ = ts_->steprestart == PETSC_TRUE;
   PetscCall(events_.begin_step());
   // TSAdaptChoose reads this as "the last attempt was accepted".
@@ -222,10 +224,7 @@ PetscErrorCode Stepper::step() {
 }
 
 PetscErrorCode Stepper::watch_fixed_step() {
-  PetscBool is_fixed = PETSC_FALSE;
-  PetscCall(
-      PetscObjectTypeCompare(reinterpret_cast<PetscObject>(ts_->adapt), TSADAPTNONE, &is_fixed));
-  if (is_fixed == PETSC_FALSE || tableau_.embedded_order == 0) return 0;
+  if (!is_fixed_ || tableau_.embedded_order == 0) return 0;
   if (first_u_.empty()) first_u_ = start_.u;
   loop_->estimate_error(request_, scratch_.u.data(), scratch_.v.data());
   std::array<double, 2> here{}, largest{};  // The error, and the distance from the start.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
@@ -57,8 +58,8 @@ class Stepper final : private StageSolver {
   std::optional<StageLoop> inner_loop_;  // Its stages stay within the step.
   StageLoop* loop_ = nullptr;            // That of the last attempt.
   bool is_spoilt_ = false;               // By an event.
-  int short_steps_ = 0;                  // Those that are left, through a contact.
-  double short_dt_ = 0;
+  bool is_fixed_ = false;
+  double event_time_ = HUGE_VAL;  // Of the last one.
   bool was_restarted_ = false;
   bool needs_restart_ = false;
   WorstStep worst_, worst_before_;
