@@ -9,6 +9,8 @@ import time
 
 import pytest
 
+import suci
+
 PROGRAM = os.environ["SUCI_PROGRAM"]
 MODEL = """local suci = require "suci"
 local stop = os.clock() + suci.param("wait", 0.0); while os.clock() < stop do end
@@ -132,3 +134,34 @@ def test_mpichs_launcher(sweep, tmp_path):
     assert "only the first of 2" in launch(PROGRAM, "run", "model.lua").stderr
     refused = launch(PROGRAM, "run", "model.lua", "--solver", "petsc")
     assert refused.returncode != 0 and ("use the launcher" in refused.stderr or "plugin" in refused.stderr)
+
+
+KICKED = """local m = require "suci".model { dofs = 1, u0 = 1, t_end = 20, dt = 0.05 }
+m:spring(0, 1, 4)
+m:event(function(_, u) return u[1] end, { action = function(_, _, v) v[1] = v[1] * (0.5 + math.random()) end })
+return m
+"""
+
+
+def test_what_an_action_draws_is_the_same_when_resumed_and_from_python(command, tmp_path):
+    (tmp_path / "kicked.lua").write_text(KICKED)
+    for flags in ("-o whole.csv", "-o parts.csv --checkpoint c --t-end 10", "-o parts.csv --checkpoint c --resume"):
+        assert command("run", "kicked.lua", "--strict", *flags.split()).status == 0
+    whole, parts = (list(csv.DictReader((tmp_path / name).open()))[-1] for name in ("whole.csv", "parts.csv"))
+    assert float(parts["u1"]) == pytest.approx(float(whole["u1"]), rel=1e-9)
+    result = suci.loads(KICKED).run()
+    assert result.u[0, -1] == pytest.approx(float(whole["u1"]), rel=1e-9) and not result.warnings
+
+
+def test_a_peak_just_before_a_jump_is_found(command, tmp_path):
+    (tmp_path / "jumps.lua").write_text("""local suci = require "suci"
+local m = suci.model { dofs = 2, u0 = { 0, 5 }, t_end = 1.5, dt = suci.param("dt", 0.1) }
+m:prescribe(1, function(t) return t * t end)
+m:output("pad", m:spring(0, 1, require "suci.materials".friction { limit = 1, static = 1.3, stick = 0.05 }))
+m:load(2, -10)
+m:event(function(_, u) return u[2] end, { direction = "falling", action = function(_, _, v) v[2] = -v[2] / 2 end })
+m:output(2)
+return m""")
+    assert command("sweep", "jumps.lua", "--vary", "dt=0.07,0.13", "--strict", "-o", "t.csv").status == 0
+    assert column(tmp_path, "peak_pad_force") == pytest.approx([1.3, 1.3], rel=1e-6)
+    assert column(tmp_path, "min_v2") == pytest.approx([-10, -10], rel=1e-6)

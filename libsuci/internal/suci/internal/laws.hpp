@@ -136,5 +136,7 @@ inline ModelSource::Traits source_traits(const Model& model) {
 
 /// Tells an integrator that the forces have changed since its last step.
 void note_changed_forces(Integrator& integrator);
+/// The last time before the switch or event on which the last step has ended, if it has.
+std::optional<double> time_before_jump(const Integrator& integrator);
 
 }  // namespace suci

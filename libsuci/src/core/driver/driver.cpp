@@ -295,6 +295,10 @@ StepResult Driver::accept(const Trial& trial, State& start) {
   exchange(current_, next);
   last_motion_.span(previous_, jumps ? reached_ : current_);
   has_previous_ = true;
+  before_jump_.reset();
+  if (jumps)
+    before_jump_ =
+        std::clamp(trial.smooth_until, previous_.t, std::nextafter(current_.t, previous_.t));
   return result;
 }
 
@@ -344,6 +348,7 @@ State Driver::state_for(double t, const Vector& u, const Vector& v) const {
 void Driver::jump_to(const State& state) {
   previous_ = current_ = state;
   has_previous_ = stopped_ = false;
+  before_jump_.reset();
   last_motion_.span(previous_, current_);
   restart_switches(current_);
   events_.restart(current_);

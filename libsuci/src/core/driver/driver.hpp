@@ -33,6 +33,7 @@ class Driver {
   /// Whether a mode rang far faster than the last step, as its dense output shows. Ask before
   /// interpolating.
   bool has_left_a_mode_unresolved() { return last_motion_.filter_stiff_modes(stepper_); }
+  std::optional<double> time_before_jump() const { return before_jump_; }
   /// Has the next step solve for its starting accelerations again.
   void note_jump() { after_jump_ = true; }
   /// For a run on the steps of another, which has judged them: only switches and events have a say.
@@ -101,6 +102,7 @@ class Driver {
   bool trusts_steps_ = false;
   bool renews_massless_ = false;
   bool has_error_ = false;  // Error control has judged the trial.
+  std::optional<double> before_jump_;
   ChatterWatch chatter_;
   DenseOutput trial_motion_;
   DenseOutput last_motion_;

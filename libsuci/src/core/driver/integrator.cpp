@@ -65,6 +65,10 @@ Driver& Driver::of(const Integrator& integrator) { return *integrator.implementa
 
 void note_changed_forces(Integrator& integrator) { Driver::of(integrator).note_jump(); }
 
+std::optional<double> time_before_jump(const Integrator& integrator) {
+  return Driver::of(integrator).time_before_jump();
+}
+
 void trace_trials(Integrator& integrator, std::function<void(const TrialReport&)> observe) {
   Driver::of(integrator).on_trial = std::move(observe);
 }

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "suci/internal/continuation.hpp"
+#include "suci/internal/laws.hpp"
 
 namespace suci {
 
@@ -87,11 +88,14 @@ const Recorder::Row& Recorder::row_between(const State& state) {
 }
 
 void Recorder::find_peaks() {
-  const bool is_known = row_is_at_end_ && !options_.differenced;
-  peaks_.follow(is_known ? row_ : row_between(integrator_.state()), [this](double t) -> const Row& {
+  const auto row_at = [this](double t) -> const Row& {
     integrator_.interpolate(t, sample_);
     return row_between(sample_);
-  });
+  };
+  const bool is_known = row_is_at_end_ && !options_.differenced;
+  peaks_.follow(is_known ? row_ : row_between(integrator_.state()), row_at);
+  // Such as the force at which friction breaks away, or the speed of an impact.
+  if (const auto t = time_before_jump(integrator_)) peaks_.see(row_at(*t));
 }
 
 const Recorder::Row& Recorder::row_for(const State& state, bool with_side_effects) {

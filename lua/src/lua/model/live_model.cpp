@@ -6,6 +6,22 @@
 #include "suci/internal/settings.hpp"
 
 namespace suci::lua {
+namespace {
+
+// Lua 5.4 keeps the state of math.random in that function's upvalue, as a block of bytes. Null if
+// the model has replaced the function.
+Reference random_generator(const Interpreter& interpreter) {
+  lua_State* state = interpreter.get();
+  const StackGuard guard(state);
+  const int math =
+      push_field(state, push_field(state, LUA_REGISTRYINDEX, LUA_LOADED_TABLE), "math");
+  if (!lua_istable(state, math) || lua_iscfunction(state, push_field(state, math, "random")) == 0 ||
+      lua_getupvalue(state, -1, 1) == nullptr || lua_type(state, -1) != LUA_TUSERDATA)
+    return {};
+  return Reference(interpreter);
+}
+
+}  // namespace
 
 LiveModel::LiveModel(const Interpreter& interpreter, int description, Callbacks callbacks,
                      Options options, const BuildOptions& build, BuiltModel& built)
@@ -18,6 +34,8 @@ LiveModel::LiveModel(const Interpreter& interpreter, int description, Callbacks 
       current_(first_) {
   built.model.stiffness += std::exchange(first_->stiffness, {});
   read_names(description);
+  generator_ = random_generator(interpreter);
+  first_random_ = random_state();
   built.laws = first_->laws;
   built.batches = first_->batches;
   for (const LawUse& use : built.laws) {
@@ -104,8 +122,26 @@ lua_State* LiveModel::push_watch(const char* name) const {
   return interpreter_.get();
 }
 
+std::string LiveModel::random_state() const {
+  if (!generator_) return {};
+  lua_State* state = interpreter_.get();
+  const StackGuard guard(state);
+  const int bytes = generator_.push();
+  return {static_cast<const char*>(lua_touserdata(state, bytes)), lua_rawlen(state, bytes)};
+}
+
+void LiveModel::set_random_state(const std::string& bytes) {
+  require(bytes.size() == first_random_.size(), "the saved state of math.random is of another Lua");
+  if (!generator_) return;
+  const StackGuard guard(interpreter_.get());
+  bytes.copy(static_cast<char*>(lua_touserdata(interpreter_.get(), generator_.push())),
+             bytes.size());
+}
+
+// Every run of the model draws the same random numbers, so that a check sees the same model.
 void LiveModel::begin_run() {
   current_ = first_;
+  set_random_state(first_random_);
   warning_.clear();
   const StackGuard guard(interpreter_.get());
   if (watch_) call(push_watch("reset"), 0, 0);
@@ -163,6 +199,11 @@ void LiveModel::archive(const Archive& archive) {
     return;
   }
   archive.words("warning", warning_);
+  if (archive.has("random")) {
+    std::string bytes = random_state();
+    archive.words("random", bytes);
+    set_random_state(bytes);
+  }
   if (!watch_) return;
   lua_State* state = interpreter_.get();
   const StackGuard guard(state);

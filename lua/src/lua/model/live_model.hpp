@@ -46,6 +46,8 @@ class LiveModel final : public ModelSource {
                                    std::vector<std::string>& notices);
   void read_names(int description);
   void watch_variables(const std::vector<Reference>& plain_laws);
+  std::string random_state() const;
+  void set_random_state(const std::string& bytes);
   /// Pushes a function of the watch, to be called.
   lua_State* push_watch(const char* name) const;
 
@@ -56,6 +58,8 @@ class LiveModel final : public ModelSource {
   std::size_t other_forces_;  // They come first, and have no history.
   Reference description_;     // Kept only if there are actions.
   Reference watch_;
+  Reference generator_;  // Of math.random.
+  std::string first_random_;
   std::vector<bool> is_recorded_;  // Of each load.
   std::shared_ptr<Elements> first_;
   std::shared_ptr<Elements> current_;
