@@ -36,6 +36,7 @@ suci_internal_library(
   src/core/linear/banded.cpp
   src/core/linear/dense.cpp
   src/core/linear/linear_solver.cpp
+  src/core/linear/matrix_product.cpp
   src/core/linear/null_space.cpp
   src/core/linear/outside.cpp
   src/core/linear/small_lu.cpp

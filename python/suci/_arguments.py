@@ -15,6 +15,7 @@ Entries = tuple[NDArray[np.intc], NDArray[np.intc], Array]
 Matrix = Any
 Nodes = Union[str, Sequence[float]]
 Path = Union[str, "os.PathLike[str]"]
+_NO_ENTRIES: Entries = (np.zeros(0, np.intc), np.zeros(0, np.intc), np.zeros(0))
 
 
 def real(name: str, values: ArrayLike, finite: bool = True) -> Array:
@@ -24,7 +25,7 @@ def real(name: str, values: ArrayLike, finite: bool = True) -> Array:
         raise InputError(f"{name} is not an array: {error}") from None
     if array.dtype.kind not in "fiub":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
-    if finite and not np.isfinite(array).all():
+    if finite and np.count_nonzero(np.isfinite(array)) < array.size:
         raise InputError(f"{name} holds a number that is not finite")
     return array.astype(np.float64, copy=False)
 
@@ -51,14 +52,16 @@ def vector(name: str, values: ArrayLike, size: Optional[int] = None) -> Array:
 
 def entries(name: str, matrix: Matrix, size: int, finite: bool = True) -> Entries:
     """The rows, columns and values of a square matrix. None is zero."""
-    if matrix is None or (type(matrix) in (int, float) and math.isfinite(matrix)):
+    if matrix is None:
+        return _NO_ENTRIES
+    if type(matrix) in (int, float) and math.isfinite(matrix):
         rows = np.arange(size if matrix else 0, dtype=np.intc)
-        return rows, rows, np.zeros(rows.size) + (matrix or 0)
+        return rows, rows, np.full(rows.size, float(matrix))
     if hasattr(matrix, "tocoo"):
         sparse = matrix.tocoo()
         shape, places, values = sparse.shape, (sparse.row, sparse.col), real(name, sparse.data, finite)
     else:
-        dense = real(name, 0 if matrix is None else matrix, finite)
+        dense = real(name, matrix, finite)
         shape = dense.shape
         if shape in ((), (size,)):
             diagonal = np.broadcast_to(dense, size)
@@ -106,9 +109,9 @@ def output_times(t_eval: Optional[ArrayLike], t0: float, t1: float) -> Optional[
     if t_eval is None:
         return None
     times = vector("t_eval", t_eval)
-    if (np.diff(times if t1 >= t0 else -times) <= 0).any():
+    if np.count_nonzero(times[1:] <= times[:-1] if t1 >= t0 else times[1:] >= times[:-1]):
         raise InputError("t_eval must rise" if t1 >= t0 else "t_eval must fall, as t_span does")
-    if ((times < min(t0, t1)) | (times > max(t0, t1))).any():
+    if not all(min(t0, t1) <= t <= max(t0, t1) for t in (*times[:1], *times[-1:])):
         raise InputError(f"t_eval must lie within t_span, from {t0} to {t1}")
     return times
 

@@ -7,11 +7,11 @@ from typing import Any, Optional
 
 import numpy as np
 
-_PURE = ("math", "numpy", "scipy", "builtins")
+_PURE = ("math", "numpy", "scipy", "builtins", "itertools", "operator", "_operator")
 # By these, a function reads what none of its variables holds.
 _HIDDEN_READS = frozenset(
     "__import__ eval exec globals vars open input load loadtxt genfromtxt fromfile random".split())
-_IMMUTABLE = (type(None), type(...), bool, int, float, complex, str, bytes, slice, range)
+_IMMUTABLE = {type(None), type(...), bool, int, float, complex, str, bytes, slice, range}
 
 
 class _Uncertain(Exception):
@@ -40,11 +40,11 @@ def _contents(value: Any, seen: set[int]) -> Any:
         return kind, value
     if kind is np.ndarray and not value.dtype.hasobject:
         return value.shape, value.dtype, value.tobytes()
-    if id(value) in seen or _is_pure(value):
-        return id(value)
-    if kind in (tuple, list, dict):
+    if kind in (tuple, list, dict) and id(value) not in seen:
         inner = seen | {id(value)}
         return kind, [_contents(item, inner) for item in (value.items() if kind is dict else value)]
+    if id(value) in seen or _is_pure(value):
+        return id(value)
     if kind is not FunctionType or names_in(value.__code__) & _HIDDEN_READS:
         raise _Uncertain
     seen.add(id(value))

@@ -37,4 +37,4 @@ def shapes_of(args: Any) -> str:
 
 
 def numbers_of(leaves: Sequence[Any]) -> Array:
-    return np.concatenate([np.ravel(leaf) for leaf in leaves], dtype=float)
+    return np.concatenate(leaves, axis=None, dtype=float)

@@ -1,5 +1,6 @@
 """Checks the equations that `solve` and `Stepper` get, and describes them for the native module."""
 
+import math
 from collections import deque
 from dataclasses import dataclass
 from itertools import chain
@@ -207,7 +208,7 @@ class _Revision:
 
 def time_span(t_span: ArrayLike) -> tuple[float, float]:
     span = real("t_span", t_span, False)
-    if span.shape != (2,) or not np.isfinite(span[0]) or np.isnan(span[1]):
+    if span.shape != (2,) or not math.isfinite(span[0]) or math.isnan(span[1]):
         raise InputError(f"t_span must be (t0, t1), not {t_span!r}")
     return float(span[0]), float(span[1])
 
@@ -234,7 +235,7 @@ def describe(f: Optional[Function], t_span: ArrayLike, u0: ArrayLike, v0: Option
         extra = () if args is None else tuple(args)
     except TypeError:
         raise TypeError(f"args must be a tuple, as in args=({args!r},)") from None
-    speeds = vector("v0", 0 if v0 is None else v0, size)
+    speeds = np.zeros(size) if v0 is None else vector("v0", v0, size)
     recorder = Recorder((t0, t1), start, speeds, extra)
     mass_of = _varying_mass(mass, recorder) if callable(mass) else None
     if mass_of and ground:

@@ -3,6 +3,7 @@
 #include <random>
 
 #include "core/linear/linear_solver.hpp"
+#include "core/linear/matrix_product.hpp"
 #include "core/linear/tile_lu.hpp"
 #include "core/model/differences.hpp"
 #include "core/model/system.hpp"
@@ -147,6 +148,23 @@ BOOST_AUTO_TEST_CASE(a_tridiagonal_solve_takes_any_size) {
     LinearSolver solver(Kind::tridiagonal);
     check_solution(solver, band_matrix(size, 1, false, random));
     BOOST_TEST(solver.name() == "tridiagonal");
+  }
+}
+
+BOOST_AUTO_TEST_CASE(every_form_of_a_product_agrees_with_the_plain_one) {
+  std::mt19937 random(7);
+  for (int turn = 0; turn < 600; ++turn) {
+    const Index size = 1 + turn % 23;
+    const Index width = turn % 3;
+    const auto keeps = [&, share = 1 + turn % 7](Index i, Index j, double /*value*/) {
+      return std::abs(i - j) <= width && (i + j + turn) / 2 % 7 < share;
+    };
+    SparseMatrix matrix = band_matrix(size, 2, turn % 2 == 0, random);
+    matrix.prune(keeps);
+    const Vector x = irregular_weights(size);
+    Vector y = Vector::Ones(size);
+    MatrixProduct(matrix, 1).add(matrix, x.data(), y.data());
+    BOOST_TEST((y - matrix * x - Vector::Ones(size)).norm() < 1e-13, "turn " << turn);
   }
 }
 

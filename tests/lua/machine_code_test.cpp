@@ -243,12 +243,14 @@ BOOST_AUTO_TEST_CASE(runs_of_dofs_move_the_values_that_their_indices_name) {
         const int size = std::min(longest_block, 900 - block * longest_block);
         const double* gathered = list.gather(block, size, values.data(), spare.data());
         list.scatter(block, size, -1, gathered, sums.data());
-        if (stride == 2)
-          list.scatter_pairs(block, size, {4, -2}, {gathered, gathered}, sums.data());
+        if (stride != 2) continue;
+        Vector second(longest_block);
+        list.gather_pairs(block, size, values.data(), spare.setZero().data(), second.data());
+        list.scatter_pairs(block, size, {4, -2}, {spare.data(), second.data()}, sums.data());
       }
       for (const int dof : dofs) {
         sums[dof] -= (stride == 2 ? 3 : -1) * values[dof];
-        sums[dof + 1] += stride == 2 ? 2 * values[dof] : 0;
+        sums[dof + 1] += stride == 2 ? 2 * values[dof + 1] : 0;
       }
       BOOST_TEST(sums.norm() == 0, "stride " << stride << ", runs of " << run);
     }

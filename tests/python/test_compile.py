@@ -1,5 +1,6 @@
 """Compiled functions against their plain selves."""
 
+import itertools
 import math
 import pickle
 from types import SimpleNamespace
@@ -274,6 +275,12 @@ def test_a_sweep_records_as_rarely_as_its_args_allow(pack, unpack, recordings):
     for k in (1, 4, 9, 16):
         assert suci.solve(f, (0, 1), [1], args=(pack(k), 0)).u[0, -1] == pytest.approx(np.cos(k ** 0.5), abs=1e-6)
     assert f.recordings == recordings
+
+
+def test_a_module_without_state_needs_no_new_recording():
+    f = suci.compile(lambda t, u, v: [-u[i] for i, in itertools.product(range(1))])
+    assert [suci.solve(f, (0, 1), [size]).u[0, -1] for size in (1, 2)] == pytest.approx(np.cos(1) * np.arange(1, 3))
+    assert f.recordings == 1
 
 
 class Stop:

@@ -22,10 +22,36 @@ SUCI_VECTORIZED void copy_run(int count, int stride, const double* from, double*
   copy_spaced<3>(count, from, to);
 }
 
-SUCI_VECTORIZED void add_pairs(int count, const std::array<double, 2> signs, const double* first,
-                               const double* second, double* r) {
-#pragma omp simd
-  for (std::ptrdiff_t i = 0; i < count; ++i) {
+SUCI_INLINE const Four& four_at(const double* values) {
+  return *reinterpret_cast<const Four*>(values);
+}
+SUCI_INLINE Four& four_at(double* values) { return *reinterpret_cast<Four*>(values); }
+
+SUCI_INLINE void split_pairs(int count, const double* from, double* first, double* second) {
+  std::ptrdiff_t i = 0;
+  for (; i + 4 <= count; i += 4) {
+    const Four a = four_at(from + 2 * i);
+    const Four b = four_at(from + 2 * i + 4);
+    four_at(first + i) = Four{a[0], a[2], b[0], b[2]};
+    four_at(second + i) = Four{a[1], a[3], b[1], b[3]};
+  }
+  for (; i < count; ++i) {
+    first[i] = from[2 * i];
+    second[i] = from[2 * i + 1];
+  }
+}
+
+SUCI_INLINE void add_pairs(int count, const std::array<double, 2> signs, const double* first,
+                           const double* second, double* r) {
+  const Four factors{signs[0], signs[1], signs[0], signs[1]};
+  std::ptrdiff_t i = 0;
+  for (; i + 4 <= count; i += 4) {
+    const Four a = four_at(first + i);
+    const Four b = four_at(second + i);
+    four_at(r + 2 * i) += factors * Four{a[0], b[0], a[1], b[1]};
+    four_at(r + 2 * i + 4) += factors * Four{a[2], b[2], a[3], b[3]};
+  }
+  for (; i < count; ++i) {
     r[2 * i] += signs[0] * first[i];
     r[2 * i + 1] += signs[1] * second[i];
   }
@@ -84,6 +110,17 @@ const double* DofList::gather(int block, int size, const double* values, double*
   return spare;
 }
 
+SUCI_VECTORIZED void DofList::gather_pairs(int block, int size, const double* values, double* first,
+                                           double* second) const {
+  if (first_runs_[block] == first_runs_[block + 1]) {
+    gather(block, size, values, first);
+    gather(block, size, values + 1, second);
+  }
+  int done = 0;
+  for (int k = first_runs_[block]; k < first_runs_[block + 1]; done += runs_[k++].length)
+    split_pairs(runs_[k].length, values + runs_[k].first_dof, first + done, second + done);
+}
+
 void DofList::scatter(int block, int size, double sign, const double* values, double* r) const {
   if (stride_ > 1 || first_runs_[block] == first_runs_[block + 1]) {
     const int* dofs = &(*this)[block * longest_block];
@@ -94,8 +131,9 @@ void DofList::scatter(int block, int size, double sign, const double* values, do
     add_run(runs_[k].length, sign, values, r + runs_[k].first_dof);
 }
 
-void DofList::scatter_pairs(int block, int size, const std::array<double, 2>& signs,
-                            const std::array<const double*, 2>& values, double* r) const {
+SUCI_VECTORIZED void DofList::scatter_pairs(int block, int size, const std::array<double, 2>& signs,
+                                            const std::array<const double*, 2>& values,
+                                            double* r) const {
   if (first_runs_[block] == first_runs_[block + 1]) {
     scatter(block, size, signs[0], values[0], r);
     return scatter(block, size, signs[1], values[1], r + 1);

@@ -24,6 +24,8 @@ class DofList {
 
   /// Returns the block's values in whole lines: in `spare`, or in place.
   const double* gather(int block, int size, const double* values, double* spare) const;
+  /// The same for this list and one that it interleaves with, always into the arrays given.
+  void gather_pairs(int block, int size, const double* values, double* first, double* second) const;
   /// r += sign * values
   void scatter(int block, int size, double sign, const double* values, double* r) const;
   /// The same for this list and one that it interleaves with.

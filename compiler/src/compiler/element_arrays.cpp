@@ -1,5 +1,6 @@
 #include "compiler/element_arrays.hpp"
 
+#include <algorithm>
 #include <cstring>
 #include <map>
 
@@ -39,6 +40,8 @@ void ElementArrays::append(const std::vector<int>& dofs, const std::vector<doubl
 
 void ElementArrays::finish_arrays() {
   for (DofList& dofs : dofs_) dofs.finish();
+  for (int k = 0; k < law_.dofs; ++k)
+    starts_pair_.push_back(k + 1 < law_.dofs && dofs_[k].interleaves_with(dofs_[k + 1]));
   for (auto& values : parameters_) {
     std::vector<int>& starts = parameter_starts_.emplace_back();
     if (values.empty()) continue;
@@ -74,6 +77,19 @@ ElementArrays::Feed ElementArrays::feed_of(const Program::Leaf& leaf) const {
   if (number >= law_.acceleration_input(0))
     return {Feed::a, number - law_.acceleration_input(0), slot};
   return {number == law_.time_input() ? Feed::time : Feed::step, 0, slot};
+}
+
+void ElementArrays::pair_feeds(std::vector<Feed>& feeds) const {
+  std::sort(feeds.begin(), feeds.end(), [](const Feed& a, const Feed& b) {
+    return std::pair{a.source, a.number} < std::pair{b.source, b.number};
+  });
+  for (auto own = feeds.begin(); feeds.end() - own > 1; ++own) {
+    if (!starts_pair_[own->number] || own[1].source != own->source ||
+        own[1].number != own->number + 1)
+      continue;
+    own->second_slot = own[1].slot;
+    feeds.erase(own + 1);
+  }
 }
 
 ElementArrays::Kernel ElementArrays::compile(const std::vector<int>& outputs, int threads) const {
@@ -112,6 +128,7 @@ ElementArrays::Kernel ElementArrays::compile(const std::vector<int>& outputs, in
         four.dofs[i] = dofs_[feed.number][std::min(first + i, count_ - 1)];
     }
   }
+  pair_feeds(kernel.motion_feeds);
   for (int thread = 0; thread < threads; ++thread)
     kernel.workspaces.push_back(program.make_workspace(block_size(0), law_.parameters));
   return kernel;
@@ -151,10 +168,15 @@ SUCI_VECTORIZED void ElementArrays::evaluate(Kernel& kernel, const Inputs& input
     for (const auto& [offset, dofs] : kernel.short_feeds[source])
       *reinterpret_cast<Four*>(own + offset) = Four{x[dofs[0]], x[dofs[1]], x[dofs[2]], x[dofs[3]]};
   }
-  for (const auto& [source, dof, slot] : kernel.motion_feeds) {
+  for (const auto& [source, dof, slot, second_slot] : kernel.motion_feeds) {
     double* spare = workspace.own(slot);
-    workspace.slots[slot] =
-        motion[source] != nullptr ? dofs_[dof].gather(block, size, motion[source], spare) : spare;
+    if (motion[source] == nullptr) {
+      workspace.slots[slot] = spare;
+    } else if (second_slot >= 0) {
+      dofs_[dof].gather_pairs(block, size, motion[source], spare, workspace.own(second_slot));
+    } else {
+      workspace.slots[slot] = dofs_[dof].gather(block, size, motion[source], spare);
+    }
   }
   for (const Feed& feed : kernel.other_feeds)
     workspace.slots[feed.slot] = other_values(feed, inputs, block, workspace.own(feed.slot));

@@ -17,6 +17,7 @@ class ElementArrays {
     Source source;
     int number;  // Of the local DOF, state, kind of switch or parameter.
     int slot;
+    int second_slot = -1;  // Of the next DOF, where the two are gathered as a pair.
   };
   struct Inputs {
     ConstMotion motion;
@@ -51,7 +52,7 @@ class ElementArrays {
 
   void keep_curves(const Curves& curves);
   void append(const std::vector<int>& dofs, const std::vector<double>& parameters);
-  /// Call once, after the last element.
+  /// Call once, after the last element and before the first kernel.
   void finish_arrays();
   /// Folds the zeros and ones that all elements share out of the forces, and merges equal numbers.
   void fold_shared_parameters();
@@ -84,10 +85,12 @@ class ElementArrays {
   int count_ = 0;
   // These hold one list for each local DOF or parameter.
   std::vector<DofList> dofs_;
+  std::vector<bool> starts_pair_;                // The list interleaves with the next.
   std::vector<std::vector<double>> parameters_;  // Empty where all elements agree.
 
  private:
   Feed feed_of(const Program::Leaf& leaf) const;
+  void pair_feeds(std::vector<Feed>& feeds) const;
   const double* other_values(const Feed& feed, const Inputs& inputs, int block,
                              double* spare) const;
 

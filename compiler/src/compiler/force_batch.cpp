@@ -38,6 +38,7 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
   }
 
   void finish(bool with_landmarks) override {
+    finish_arrays();
     threads_ = std::clamp(count_ / least_elements_per_thread, 1, threads_);
     std::vector<double> least = law_.parameters;
     for (std::size_t k = 0; k < least.size(); ++k) {
@@ -57,9 +58,6 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
     switch_traits_.may_jump = !gaps.empty();
     if (switch_traits_.may_jump) closing_ = compile({any_closes(law_, gaps)});
     finish_kernels();
-    finish_arrays();
-    for (int k = 0; k < law_.dofs; ++k)
-      starts_pair_.push_back(k + 1 < law_.dofs && dofs_[k].interleaves_with(dofs_[k + 1]));
   }
 
   ForceTraits traits() const override {
@@ -162,6 +160,7 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
 
   std::vector<double> outputs_of(Index element, const State& at, const double* history) override {
     const Inputs inputs{values_of(at), at.t, 0, history};
+    free_.load_time = NAN;
     std::vector<double> values = probe(free_.forces, inputs, element, 0, free_.signs.size());
     for (std::size_t k = 0; k < values.size(); ++k) values[k] *= free_.signs[k];
     for (const double state : probe(history_, inputs, element, 0, initial_states_.size()))
@@ -176,6 +175,9 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
     std::vector<std::pair<int, int>> tangent_places;
     Kernel forces;
     Kernel tangents;
+    // A law of the time alone keeps its forces through the iterations of a stage.
+    bool is_load = false;
+    double load_time = NAN;
   };
 
   static Inputs inputs_at(const Point& at, const double* sides = nullptr) {
@@ -191,6 +193,11 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
       form.signs.push_back(node.op == Op::negate ? -1 : 1);
     }
     form.forces = compile(outputs, threads_);
+    const auto& leaves = form.forces.program.leaves();
+    form.is_load =
+        blocks() == 1 && std::all_of(leaves.begin(), leaves.end(), [this](const auto& leaf) {
+          return leaf.op != Op::input || leaf.number == law_.time_input();
+        });
     outputs.clear();
     for (int column = 0; column < law_.dofs; ++column) {
       const std::vector<int> by_u = law_.graph.differentiate(forces, 2 * column);
@@ -278,7 +285,8 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
   void add_forces(Form& form, const Inputs& inputs, double* r) {
     if (threads_ > 1) return add_forces_on_threads(form, inputs, r);
     for (int block = 0; block < blocks(); ++block) {
-      evaluate(form.forces, inputs, block);
+      if (!form.is_load || std::exchange(form.load_time, inputs.t) != inputs.t)
+        evaluate(form.forces, inputs, block);
       scatter(
           form, block, [&](int k) { return form.forces.output(k); }, r);
     }
@@ -325,7 +333,6 @@ class CompiledForces final : public ForceBatch, private ElementArrays {
   ForceTraits traits_;
   SwitchTraits switch_traits_;
   std::vector<std::vector<double>> initial_states_;
-  std::vector<bool> starts_pair_;
   Form free_;
   Form held_;
   Kernel history_;

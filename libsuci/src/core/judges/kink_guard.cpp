@@ -1,6 +1,7 @@
 #include "core/judges/kink_guard.hpp"
 
 #include "core/judges/judge.hpp"
+#include "suci/internal/cpu.hpp"
 
 namespace suci {
 namespace {
@@ -38,6 +39,44 @@ bool stays_rough(const Function& function, double from, double to, int looks) {
          stays_rough(function, to - part, to, looks - 1);
 }
 
+SUCI_WIDELY_VECTORIZED double fastest(Index size, const double* watched, const double* v) {
+  double speed = 0;
+#pragma omp simd reduction(max : speed)
+  for (Index i = 0; i < size; ++i) {
+    const double own = std::abs(watched[i] * v[i]);
+    speed = own > speed ? own : speed;
+  }
+  return speed;
+}
+
+// Returns the largest speed in the ranges.
+SUCI_WIDELY_VECTORIZED double widen_ranges(Index size, const double* v, double* lowest,
+                                           double* highest) {
+  double speed = 0;
+#pragma omp simd reduction(max : speed)
+  for (Index i = 0; i < size; ++i) {
+    const double low = lowest[i] = v[i] < lowest[i] ? v[i] : lowest[i];
+    const double high = highest[i] = v[i] > highest[i] ? v[i] : highest[i];
+    const double own = high > -low ? high : -low;
+    speed = own > speed ? own : speed;
+  }
+  return speed;
+}
+
+// Whether each DOF's scatter is bearable against a speed, and against its own range of speeds.
+SUCI_WIDELY_VECTORIZED bool is_bearable(Index size, const double* scatter, const double* lowest,
+                                        const double* highest, double speed) {
+  const double least = least_own_speed * speed;
+  double excess = 0;
+#pragma omp simd reduction(+ : excess)
+  for (Index i = 0; i < size; ++i) {
+    const double range = highest[i] - lowest[i];
+    const double own = own_leniency * (range > least ? range : least);
+    excess += scatter[i] <= bearable_scatter * (own < speed ? own : speed) ? 0 : 1;
+  }
+  return excess == 0;
+}
+
 }  // namespace
 
 KinkGuard::KinkGuard(const System& system, Context& context, Stepper& stepper, Rounding& rounding,
@@ -57,6 +96,7 @@ KinkGuard::KinkGuard(const System& system, Context& context, Stepper& stepper, R
   scatter_.resize(system.size());
   probe_ = system.given_state();
   highest_ = lowest_ = probe_.v;
+  peak_speed_ = probe_.v.lpNorm<Eigen::Infinity>();
   weights_ = irregular_weights(system.size());
 }
 
@@ -94,13 +134,24 @@ bool KinkGuard::meets_kink(const State& start, double dt, Index dof) {
   return stays_in_range([&] { found = is_rough(); }) && found;
 }
 
+// A look at the laws' gaps costs as much as their forces. That would double a step of one stage, so
+// there its scatter, which is a mere difference, is asked first.
+bool KinkGuard::may_meet_kink(const State& start, const State& end) {
+  const ForceSet& forces = system_.forces();
+  if (forces.has_unseen_kinks(context_.laws)) return true;
+  if (stepper_.embedded_order() == 0) {
+    stepper_.estimate_scatter(scatter_);
+    if (is_bearable(scatter_.size(), scatter_.data(), lowest_.data(), highest_.data(),
+                    trial_speed_))
+      return false;
+  }
+  return forces.nears_jump(context_.laws, end, reach_of_jumps * (end.t - start.t));
+}
+
 double KinkGuard::resolution_error(const State& start, const State& end, bool lenient) {
   if (!is_watching()) return 0;
   note_trial(end);
-  const ForceSet& forces = system_.forces();
-  if (steps_left_ == 0 && !forces.has_unseen_kinks(context_.laws) &&
-      !forces.nears_jump(context_.laws, end, reach_of_jumps * (end.t - start.t)))
-    return 0;
+  if (steps_left_ == 0 && !may_meet_kink(start, end)) return 0;
   stepper_.estimate_scatter(scatter_);
   const auto is_motion = scatter_.array() * rounding_.dt > rounding_.of_displacements(end).array();
   scatter_ = is_motion.select(scatter_.cwiseProduct(watched_), 0);
@@ -138,18 +189,15 @@ double KinkGuard::resolution_error(const State& start, const State& end, bool le
 // The first stir from rest looks alike at any step, so its first trial sets the scale.
 void KinkGuard::note_trial(const State& end) {
   if (!is_watching()) return;
-  const double before = std::max({highest_.maxCoeff(), -lowest_.minCoeff(), foreseen_speed_});
-  const double speed = end.v.cwiseProduct(watched_).lpNorm<Eigen::Infinity>();
-  if (!(speed > sudden_speed * before)) return;
-  foreseen_speed_ = speed;
+  trial_speed_ = fastest(watched_.size(), watched_.data(), end.v.data());
+  if (!(trial_speed_ > sudden_speed * std::max(peak_speed_, foreseen_speed_))) return;
+  foreseen_speed_ = trial_speed_;
   foreseen_until_ = end.t;
 }
 
 void KinkGuard::accept(const State& end, bool refined) {
-  if (is_watching()) {
-    highest_ = highest_.cwiseMax(end.v);
-    lowest_ = lowest_.cwiseMin(end.v);
-  }
+  if (is_watching())
+    peak_speed_ = widen_ranges(lowest_.size(), end.v.data(), lowest_.data(), highest_.data());
   if (end.t >= foreseen_until_) foreseen_speed_ = 0;
   smooth_share_ *= smooth_decay;
   smooth_own_share_ *= smooth_decay;
@@ -159,6 +207,7 @@ void KinkGuard::accept(const State& end, bool refined) {
 void KinkGuard::archive(const Archive& archive) {
   archive.vector("highest", highest_);
   archive.vector("lowest", lowest_);
+  if (highest_.size() > 0) peak_speed_ = std::max(highest_.maxCoeff(), -lowest_.minCoeff());
   archive.number("foreseen_speed", foreseen_speed_);
   archive.number("foreseen_until", foreseen_until_);
   archive.number("smooth_share", smooth_share_);

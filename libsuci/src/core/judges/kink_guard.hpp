@@ -21,6 +21,7 @@ class KinkGuard {
 
  private:
   bool is_watching() const;
+  bool may_meet_kink(const State& start, const State& end);
   bool meets_kink(const State& start, double dt, Index dof);
 
   const System& system_;
@@ -33,6 +34,8 @@ class KinkGuard {
   Vector watched_;  // 1 at the DOFs with mass that the forces touch.
   Vector highest_;  // Of each velocity so far.
   Vector lowest_;
+  double peak_speed_ = 0;   // The largest in both.
+  double trial_speed_ = 0;  // The largest of a watched DOF at the last trial's end.
   // What a refused trial from rest has shown. It counts only until the run has reached its end.
   double foreseen_speed_ = 0;
   double foreseen_until_ = 0;

@@ -72,7 +72,13 @@ double estimate_at_error(const Tableau& tableau, double error, bool filtered) {
   const Row b = widen(tableau.b);
   const Row differences = b - widen(tableau.embedded);
   std::complex<double> z(0, 0.01);
-  while (std::abs(1.0 + response(tableau, b, z) - std::exp(z)) < error && z.imag() < M_PI) z *= 1.1;
+  const auto is_short = [&](std::complex<double> at) {
+    return at.imag() < M_PI && std::abs(1.0 + response(tableau, b, at) - std::exp(at)) < error;
+  };
+  // By bisection, the first of the steps 0.01 * 1.1^k that errs so much.
+  for (int stride = 32; stride > 0; stride /= 2) {
+    if (is_short(z * std::pow(1.1, stride - 1))) z *= std::pow(1.1, stride);
+  }
   return std::abs(response(tableau, differences, z)) /
          (filtered ? 1 + std::norm(z * tableau.A[1][1]) : 1);
 }

@@ -1,5 +1,6 @@
 #include "core/method/extended.hpp"
 
+#include <Eigen/LU>
 #include <Eigen/QR>
 
 namespace suci::extended {
@@ -26,6 +27,8 @@ Matrix powers(const Row& x, Eigen::Index count) {
 Row solve(const Matrix& rows, const Row& right) {
   return Eigen::HouseholderQR<Matrix>(rows.transpose()).transpose().solve(right);
 }
+
+Matrix inverse(const Matrix& square) { return square.partialPivLu().inverse(); }
 
 Matrix orthonormal(const Matrix& columns) { return columns.householderQr().householderQ(); }
 

@@ -17,6 +17,7 @@ std::vector<double> narrow(const Row& row);
 Matrix powers(const Row& x, Eigen::Index count);
 /// The shortest x with rows * x = right, which for a square matrix is the only one.
 Row solve(const Matrix& rows, const Row& right);
+Matrix inverse(const Matrix& square);
 /// The orthonormal columns that Gram-Schmidt makes of those given.
 Matrix orthonormal(const Matrix& columns);
 

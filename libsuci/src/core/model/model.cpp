@@ -74,7 +74,12 @@ Signal sampled_signal(std::vector<double> times, std::vector<double> values) {
   Signal signal{{}, times, true};
   signal.value = [times = std::move(times), values = std::move(values)](double t) {
     if (t < times.front() || t > times.back()) return 0.0;
-    const auto i = std::upper_bound(times.begin(), times.end() - 1, t) - times.begin();
+    // Most records are evenly spaced, which spares the search.
+    const auto last = static_cast<double>(times.size() - 1);
+    const double place = last * (t - times.front()) / (times.back() - times.front());
+    auto i = static_cast<std::size_t>(std::fmin(place + 1, last));
+    if (t < times[i - 1] || t >= times[i])
+      i = std::upper_bound(times.begin(), times.end() - 1, t) - times.begin();
     const double fraction = (t - times[i - 1]) / (times[i] - times[i - 1]);
     return values[i - 1] + fraction * (values[i] - values[i - 1]);
   };

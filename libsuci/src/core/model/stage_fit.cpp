@@ -16,11 +16,12 @@ StageFit::StageFit(const Tableau& tableau) : stages_(static_cast<int>(tableau.c.
   places_[count + 2] = (places_[stages_ / 2] + places_[stages_ / 2 + 1]) / 2;
   const Matrix vandermonde =
       powers(widen(std::vector<double>(places_.begin(), places_.begin() + count)), count);
+  const Matrix to_weights = inverse(vandermonde);
   Matrix moments =
       Matrix::Ones(count, count);  // Column k: what x^k becomes at each stage, k! A^k 1.
   for (int k = 1; k < count; ++k) moments.col(k) = k * Row(widen(tableau.A) * moments.col(k - 1));
   const auto weights_for = [&](const Row& right) {
-    const Row solution = solve(vandermonde, right);
+    const Row solution = to_weights * right;
     Values weights{};
     std::copy(solution.begin(), solution.end(), weights.begin());
     return weights;

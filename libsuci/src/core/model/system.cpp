@@ -9,36 +9,9 @@
 #include "suci/internal/cpu.hpp"
 #include "suci/internal/moved_model.hpp"
 #include "suci/internal/sparse.hpp"
-#include "suci/internal/threads.hpp"
 
 namespace suci {
 namespace {
-
-// y += rows' * x, with four partial sums a row so that the additions overlap.
-// It takes the rows that start among the entries from `from` up to `to`.
-void add_rows(const SparseMatrix& rows, Index from, Index to, const double* x, double* y) {
-  const int* starts = rows.outerIndexPtr();
-  const int* columns = rows.innerIndexPtr();
-  const double* values = rows.valuePtr();
-  // Only rows with entries: one spring in a long chain must not cost a pass over every DOF.
-  const int* end = starts + rows.cols() + 1;
-  const int* first = std::upper_bound(starts, end, *std::lower_bound(starts, end, from)) - 1;
-  for (Index row = first - starts; starts[row] < to; ++row) {
-    std::array<double, 4> sums{};
-    int k = starts[row];
-    for (; k + 4 <= starts[row + 1]; k += 4) {
-      for (int lane = 0; lane < 4; ++lane) sums[lane] += values[k + lane] * x[columns[k + lane]];
-    }
-    for (; k < starts[row + 1]; ++k) sums[0] += values[k] * x[columns[k]];
-    y[row] += (sums[0] + sums[1]) + (sums[2] + sums[3]);
-  }
-}
-
-// y += diagonal * x
-SUCI_VECTORIZED void add_diagonal(Index size, const double* diagonal, const double* x, double* y) {
-#pragma omp simd
-  for (Index i = 0; i < size; ++i) y[i] += diagonal[i] * x[i];
-}
 
 // result = diagonal * a - amplitude * shape, in one pass.
 SUCI_VECTORIZED void inertia_less_load(std::size_t size, const double* diagonal, const double* a,
@@ -48,17 +21,6 @@ SUCI_VECTORIZED void inertia_less_load(std::size_t size, const double* diagonal,
 }
 
 }  // namespace
-
-System::Rows::Rows(const SparseMatrix& matrix) {
-  const int* rows = matrix.innerIndexPtr();
-  const Index count = matrix.nonZeros();
-  is_diagonal_run = count > 0 && bandwidth(matrix) == 0 && rows[count - 1] - rows[0] == count - 1;
-  bool equal = true;
-  for_each_entry(matrix, [&](Index i, Index j, double value) {
-    equal = equal && (i == j || value == matrix.coeff(j, i));
-  });
-  if (!equal) transpose = matrix.transpose();
-}
 
 Model System::prepared(Model& model) {
   validate(model);
@@ -78,9 +40,9 @@ System::System(Model model, double t_end)
       forces_(model_, dofs_),
       mass_diagonal_(model_.mass.diagonal()),
       lumped_(bandwidth(model_.mass) == 0),
-      mass_rows_(model_.mass),
-      damping_rows_(model_.damping),
-      stiffness_rows_(model_.stiffness),
+      by_mass_(model_.mass, threads_),
+      by_damping_(model_.damping, threads_),
+      by_stiffness_(model_.stiffness, threads_),
       is_prescribed_(size_) {
   if (model_.source) model_.source->begin_run();
   for (const Index dof : model_.fixed) is_prescribed_[dof] = true;
@@ -148,30 +110,12 @@ double System::next_kink(double t) const {
   return next == kinks_.end() ? HUGE_VAL : *next;
 }
 
-inline void System::add_product(const SparseMatrix& matrix, const Rows& rows, const double* x,
-                                double* y) const {
-  if (matrix.data().size() == 0) return;
-  if (rows.is_diagonal_run) {
-    const int first = matrix.innerIndexPtr()[0];
-    return add_diagonal(matrix.nonZeros(), matrix.valuePtr(), x + first, y + first);
-  }
-  constexpr Index least_entries_per_thread = 100'000;
-  const Index entries = matrix.nonZeros();
-  const auto threads =
-      static_cast<int>(std::clamp<Index>(entries / least_entries_per_thread, 1, threads_));
-  run_on_threads(threads, [&](int thread) {
-    add_rows(rows.transpose.rows() > 0 ? rows.transpose : matrix, entries * thread / threads,
-             entries * (thread + 1) / threads, x, y);
-  });
-}
-
 void System::linear_imbalance(const Inputs& inputs, const ConstMotion& motion, Vector& r,
                               bool inertia) const {
   std::size_t loads_added = 0;
   if (!lumped_) {
     r.setZero();
-    if (inertia || !model_.imposed.empty())
-      add_product(model_.mass, mass_rows_, motion.a, r.data());
+    if (inertia || !model_.imposed.empty()) by_mass_.add(model_.mass, motion.a, r.data());
   } else if (const Inputs::FullLoad full = inputs.first_full_load(); full.shape != nullptr) {
     inertia_less_load(size_, mass_diagonal_.data(), motion.a, full.amplitude, full.shape, r.data());
     loads_added = 1;
@@ -204,13 +148,13 @@ bool System::is_damped() const {
 }
 
 void System::add_damping(const double* v, double* r) const {
-  add_product(model_.damping, damping_rows_, v, r);
+  by_damping_.add(model_.damping, v, r);
   for (const auto& column : model_.damping_factor.colwise())
     VectorView(r, dofs_) += column.dot(ConstVectorView(v, dofs_)) * column;
 }
 
 void System::add_stiffness(const double* u, double* r) const {
-  add_product(model_.stiffness, stiffness_rows_, u, r);
+  by_stiffness_.add(model_.stiffness, u, r);
 }
 
 void System::add_internal_force(const LawSetting& setting, const double* v, const double* u,

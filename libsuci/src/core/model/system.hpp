@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/linear/matrix_product.hpp"
 #include "core/linear/null_space.hpp"
 #include "core/model/force_set.hpp"
 #include "core/model/inputs.hpp"
@@ -80,18 +81,10 @@ class System {
   bool revise(Context& context);
 
  private:
-  // For products that run row by row.
-  struct Rows {
-    explicit Rows(const SparseMatrix& matrix);
-    bool is_diagonal_run;    // Without gaps, as the strains' stiffness is.
-    SparseMatrix transpose;  // Empty for a symmetric matrix.
-  };
-
   static Model prepared(Model& model);
   static void add_slots(Model& model);
   void add_typical_inertia();
   void collect_stops();
-  void add_product(const SparseMatrix& matrix, const Rows& rows, const double* x, double* y) const;
   void add_mechanism(const Instant& at, Measured& measured, Vector& r) const;
 
   Index dofs_;
@@ -105,9 +98,9 @@ class System {
   Vector mass_diagonal_;
   bool lumped_;
   NullSpace massless_;
-  Rows mass_rows_;
-  Rows damping_rows_;
-  Rows stiffness_rows_;
+  MatrixProduct by_mass_;
+  MatrixProduct by_damping_;
+  MatrixProduct by_stiffness_;
   std::vector<Index> prescribed_;
   std::vector<bool> is_prescribed_;
   std::vector<double> breakpoints_;

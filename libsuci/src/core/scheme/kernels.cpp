@@ -84,6 +84,12 @@ SUCI_WIDELY_VECTORIZED void multiply_entries(Index size, const double* x, const 
   for (Index i = 0; i < size; ++i) result[i] = x[i] * y[i];
 }
 
+SUCI_WIDELY_VECTORIZED void scaled_distances(Index size, double factor, const double* x,
+                                             const double* y, double* result) {
+#pragma omp simd
+  for (Index i = 0; i < size; ++i) result[i] = factor * std::abs(x[i] - y[i]);
+}
+
 SUCI_WIDELY_VECTORIZED double weighted_squares(Index size, const double* weights,
                                                const double* values) {
   double sum = 0;

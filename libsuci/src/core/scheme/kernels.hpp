@@ -12,6 +12,8 @@ void start_stage(std::size_t size, const StageSums& sums, const double* u0, cons
                  const Motion& stage);
 
 void multiply_entries(Index size, const double* x, const double* y, double* result);
+/// result = factor * |x - y|
+void scaled_distances(Index size, double factor, const double* x, const double* y, double* result);
 /// The sum of weight * value^2.
 double weighted_squares(Index size, const double* weights, const double* values);
 /// With no branch for each entry: this runs at every stage.

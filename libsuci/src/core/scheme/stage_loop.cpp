@@ -58,8 +58,8 @@ StageLoop::StageLoop(Tableau tableau, std::size_t size)
     std::vector<double> nodes(tableau_.c.begin(), tableau_.c.begin() + i);
     from_stages_[i] = extrapolation(nodes, tableau_.c[i]);
     // Later stages have nodes enough, and one more array to read would only slow them.
-    if (i <= 2) nodes.push_back(-1);
-    with_earlier_[i] = extrapolation(nodes, tableau_.c[i]);
+    nodes.push_back(-1);
+    with_earlier_[i] = i <= 2 ? extrapolation(nodes, tableau_.c[i]) : from_stages_[i];
   }
 }
 

@@ -7,6 +7,7 @@ namespace {
 
 // The guess may extrapolate from the step before, if that was as long within this share.
 constexpr double same_step_share = 0.01;
+constexpr double trapezoidal_error = 1.0 / 12;  // That rule's error constant.
 
 }  // namespace
 
@@ -154,8 +155,7 @@ const Stepper::Errors& Stepper::errors() {
   } else if (embedded_order() > 0) {
     loop_->estimate_error(request_, errors_.u.data(), errors_.v.data());
   } else {
-    // The error constant of the trapezoidal rule.
-    errors_.v = request_.dt / 12 *
+    errors_.v = trapezoidal_error * request_.dt *
                 (VectorView(request_.end.a, size) - ConstVectorView(request_.start.a, size));
     errors_.u = request_.dt * errors_.v;
   }
@@ -170,8 +170,12 @@ void Stepper::estimate_scatter(Vector& in_v) {
   if (loop_ && embedded_order() > 0) {
     loop_->estimate_scatter(request_, in_v.data());
     system_.clear_prescribed(in_v.data());
-  } else {
+  } else if (outside_) {
     in_v = errors().v.cwiseAbs();
+  } else {
+    scaled_distances(in_v.size(), trapezoidal_error * request_.dt, request_.start.a, request_.end.a,
+                     in_v.data());
+    system_.clear_prescribed(in_v.data());
   }
 }
 
