@@ -1,94 +1,108 @@
-"""Beams in space beside MBDyn, and their cost by size. docs/benchmarks.md explains the settings."""
+"""Beams in space beside MBDyn, and their cost by size. docs/benchmarks.md explains the search."""
 
-import io
-import json
 import os
 import subprocess
 import sys
 import time
-from pathlib import Path
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, Iterator, NamedTuple
 
 import numpy as np
 
 import mbdyn_decks
+import program
 import suci
-from mbdyn_decks import Settings
+from scan import LONGEST_RUN, SUCI_ROUNDS, SUCI_START, Row, Setting, combinations, in_turns, scan, steps_at, timed
 
-WORK = Path("build/bench")
+DIALS = ("ms", "ms3", "ms4", "ss2", "ss3", "ss4", "hope", "bathe", *(f"msst{kind}{n}" for kind in "ch" for n in "345"))
+MBDYN_METHODS = ["dirk54", "dirk43", "dirk33", "bdf", "crank nicolson",
+                 *(f"{name}, {rho}" for name in DIALS for rho in (0.9, 0.6, 0.0))]
+MBDYN_SOLVERS = ["naive, colamd", "klu", "umfpack"]
 
 
 class Problem(NamedTuple):
-    times: Any
+    times: Any  # Multiples of the first.
     columns: list[str]
     bound: float
     reference: str
-    ours: list[str]
-    theirs: list[Settings]
+    meshes: list[int]  # For MBDyn, from one that is surely fine enough.
 
 
 PROBLEMS = {
-    "right_angle_cantilever": Problem(
-        np.arange(3, 31, 3), ["tip"], 1e-3, "--set elements=3 --set order=6 --dt 0.05",
-        ["--dt 0.2 --rho 0.7", "--rtol 1e-4"],
-        [Settings(40, 0.1, "dirk54", 1e-2), Settings(48, 0.1, tolerance=1e-2, module="rho, 0.4")]),
-    "flexible_four_bar": Problem(
-        np.array([2, 4, 8, 12]), ["x", "y", "z"], 1e-6, "--set order=6 --dt 0.0125",
-        ["--method suci3 --set order=3 --dt 0.04", "--method suci3 --set order=3 --rtol 5e-3 --dt-max 0.04"],
-        [Settings(2, 0.004, "ms, 0.6", 1e-3), Settings(2, 0.02, tolerance=1e-3, module="method, suci3")]),
-    "blade": Problem(
-        np.arange(1, 16) / 5, ["flap", "lag"], 8e-4, "--set elements=3 --set order=5 --dt 0.0025",
-        ["--dt 0.016 --rho 0.5", "--rtol 3e-4"],
-        [Settings(10, 0.001, "ms4, 0.6", 0.1), Settings(12, 0.004, tolerance=0.1, module="method, suci5")]),
+    "right_angle_cantilever": Problem(np.arange(3, 31, 3), ["tip"], 1e-3, "--set elements=3 --set order=6 --dt 0.05",
+                                      [56, 48, 40, 34, 28, 24]),
+    "flexible_four_bar": Problem(np.array([2, 4, 8, 12]), ["x", "y", "z"], 1e-6, "--set order=6 --dt 0.0125",
+                                 [4, 3, 2, 1]),
+    "blade": Problem(np.arange(1, 16) / 5, ["flap", "lag"], 8e-4, "--set elements=3 --set order=5 --dt 0.0025",
+                     [14, 12, 10, 8, 6]),
 }
 
 
 def run_suci(name: str, flags: str, interval: float = 0.2) -> tuple[Any, dict[str, Any], float]:
-    start = time.perf_counter()
-    rows = subprocess.run(["build/bin/suci", "run", f"models/{name}.lua", "--no-verify", "-q", "-o", "-",
-                           "--output-dt", str(interval), "--stats", WORK / "run.json", *flags.split()],
-                          capture_output=True, text=True, check=True).stdout
-    seconds = time.perf_counter() - start
-    statistics = json.loads((WORK / "run.json").read_text())
-    return np.genfromtxt(io.StringIO(rows), delimiter=",", names=True), statistics, seconds
+    return program.run(f"models/{name}.lua --output-dt {interval} {flags}")
 
 
 def ours(name: str, flags: str) -> tuple[Any, float]:
     rows, _, seconds = run_suci(name, flags)
     problem = PROBLEMS[name]
+    if rows is None:
+        return np.inf, seconds
     return np.array([np.interp(problem.times, rows["t"], rows[column]) for column in problem.columns]), seconds
 
 
-def theirs(name: str, settings: Settings) -> tuple[Any, float]:
-    deck = WORK / f"{name}.mbd"
-    deck.write_text(getattr(mbdyn_decks, name)(settings))
-    start = time.perf_counter()
-    subprocess.run([os.environ["SUCI_MBDYN"], "-s", "-f", deck, "-o", deck.with_suffix("")], capture_output=True,
-                   check=True, env={**os.environ, "LTDL_LIBRARY_PATH": os.path.abspath("build/lib")})
-    seconds = time.perf_counter() - start
+def theirs(name: str, setting: Setting) -> tuple[Any, float]:
     t = PROBLEMS[name].times
+    given = {key: value for key, value in setting.items() if key != "level"}
+    settings = mbdyn_decks.Settings(dt=t[0] / steps_at(setting, 4), **given)
+    deck = program.WORK / f"{name}.mbd"
+    deck.write_text(getattr(mbdyn_decks, name)(settings))
+    done, seconds = timed(lambda: subprocess.run(
+        ["timeout", str(LONGEST_RUN), os.environ["SUCI_MBDYN"], "-s", "-f", deck, "-o", deck.with_suffix("")],
+        capture_output=True, env={**os.environ, "LTDL_LIBRARY_PATH": os.path.abspath("build/lib")}))
+    if done.returncode != 0:
+        return np.inf, seconds
     x, y, z = np.loadtxt(deck.with_suffix(".mov"), usecols=(1, 2, 3))[np.rint(t / settings.dt).astype(int)].T
     angle = np.where(t < 2, 7.5 * t * t + 15 / np.pi ** 2 * (np.cos(np.pi * t) - 1), 30 * (t - 1))
     columns = {"tip": z, "x": x - 0.24, "y": y - 0.12, "z": z, "flap": z, "lag": x * np.sin(angle) - y * np.cos(angle)}
     return np.array([columns[column] for column in PROBLEMS[name].columns]), seconds
 
 
-def race(name: str) -> None:
+def race(name: str) -> Iterator[Row]:
     problem = PROBLEMS[name]
     exact = ours(name, problem.reference)[0]
-    print(f"\n### {name}, to {problem.bound:g}\n")
-    print("| side | error | seconds | time / the first row's |\n|---|---|---|---|")
-    sides = [(f"`{flags}`", min((ours(name, flags) for _ in range(3)), key=lambda run: run[1]))
-             for flags in problem.ours]
-    for own in problem.theirs if "SUCI_MBDYN" in os.environ else []:
-        if own.module and not Path("build/lib/libmodule-suci.so").exists():
-            continue
-        method = f"the module with `{own.module}`" if own.module else f"`{own.method}`"
-        runs = [theirs(name, own)]
-        runs += [theirs(name, own) for _ in range(2 if runs[0][1] < 5 else 0)]
-        sides.append((f"MBDyn, {own.elements} elements, {method}, dt {own.dt}", min(runs, key=lambda run: run[1])))
-    for title, (values, seconds) in sides:
-        print(f"| {title} | {abs(values - exact).max():.1e} | {seconds:.3g} | {seconds / sides[0][1][1]:.3g} |")
+
+    def flags(setting: Setting) -> str:
+        return (f"{program.flags(setting, problem.times[0], 4)} --set elements={setting['elements']} "
+                f"--set order={setting['order']}")
+
+    def judged(run: Any, setting: Setting) -> tuple[float, float]:
+        values, seconds = run(setting)
+        return float(np.abs(values - exact).max()), seconds
+
+    def words(setting: Setting) -> str:
+        method = f"the module with `{setting['module']}`" if "module" in setting else f"`{setting['method']}`"
+        return f"MBDyn, {setting['elements']} elements, {method}, dt {problem.times[0] / steps_at(setting, 4):.3g}"
+
+    trial = partial(judged, lambda setting: ours(name, flags(setting)))
+    orders = combinations(elements=[1, 2, 3], order=range(2, 9))
+    start = {**SUCI_START, "elements": 2, "order": 5}
+    sides = [(trial, scan(trial, problem.bound, start, orders, *SUCI_ROUNDS, orders))]
+    if "SUCI_MBDYN" not in os.environ:
+        own, = in_turns(*sides)
+        yield Row(name.replace("_", " "), f"`{flags(own.setting)}`", own.seconds, "no `SUCI_MBDYN` is given")
+        return
+    peer, meshes = partial(judged, partial(theirs, name)), combinations(elements=problem.meshes)
+    iteration = [combinations(tolerance=[10, 1, 0.1, 0.01, 1e-4]), combinations(kept_for=[1, 4, 10, 30])]
+    found = scan(peer, problem.bound, {**meshes[0], "method": MBDYN_METHODS[0], "tolerance": 0.01}, meshes,
+                 combinations(method=MBDYN_METHODS), *iteration, combinations(solver=MBDYN_SOLVERS), meshes)
+    sides.append((peer, found))
+    if os.path.exists("build/lib/libmodule-suci.so"):
+        modules = [f"method, suci{stages}, rho, {rho}" for stages in (5, 4, 3) for rho in (0, 0.3)]
+        sides.append((peer, scan(peer, problem.bound, {**found[0].setting, **meshes[0], "module": modules[0]},
+                                 combinations(module=modules), meshes)))
+    own, *others = in_turns(*sides)
+    for other in others:
+        yield Row(name.replace("_", " "), f"`{flags(own.setting)}`", own.seconds, words(other.setting), other.seconds)
 
 
 def snap() -> None:
@@ -132,5 +146,6 @@ def modes() -> None:
 
 
 if __name__ == "__main__":
-    for case in sys.argv[1:] or [*PROBLEMS, "snap", "size", "modes"]:
-        race(case) if case in PROBLEMS else {"snap": snap, "size": size, "modes": modes}[case]()
+    CASES = {"snap": snap, "size": size, "modes": modes}
+    for case in sys.argv[1:] or CASES:
+        CASES[case]()

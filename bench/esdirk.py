@@ -3,7 +3,6 @@
 import csv
 import io
 import math
-import os
 import subprocess
 import sys
 from typing import NamedTuple
@@ -28,15 +27,18 @@ CASES = {
     "contact": Case("free_play.lua", 1e-6, 0.04, 1e-6),
     "mechanism": Case("four_bar.lua --t-end 3", 1e-5, 0.03, 1e-5),
     "beam": Case("right_angle_cantilever.lua --t-end 4", 1e-4, 0.2, 1e-2),
+    "pendulum": Case("pendulum.lua", 1e-4, 0.04, 1e-9),
+    "chain": Case("chain.lua --set n=1000 --t-end 10", 1e-6, 0.02, 1e-5),
+    "lattice": Case("lattice.lua --set side=20", 1e-6, 0.1, 1e-5),
 }
 FINALISTS = 2
+PROGRAM = "build/bench/suci_sundials7"
 
 
 def compare(case: Case, flags: str, steps: list[float], tolerances: list[float]) -> list[Row]:
-    program = os.environ.get("SUCI_SUNDIALS7", "build/bin/suci")
     command = (f"compare models/{case.model} -o - {flags} --dt {','.join(f'{dt:.4g}' for dt in steps)} "
                f"--rtol {','.join(f'{rtol:.2g}' for rtol in tolerances)}")
-    table = subprocess.run([program, *command.split()], capture_output=True, text=True, check=True).stdout
+    table = subprocess.run([PROGRAM, *command.split()], capture_output=True, text=True, check=True).stdout
     return [Row(row["method"], f"`--dt {row['dt']}`" if row["dt"] else f"`--rtol {row['rtol']}`", float(row["error"]),
                 float(row["seconds"])) for row in csv.DictReader(io.StringIO(table)) if row["error"]]
 

@@ -17,6 +17,7 @@ class Settings:
     method: str = "ms, 0.9"
     tolerance: float = 1e-4
     solver: str = "naive, colamd"
+    kept_for: int = 4  # The iterations for which Newton keeps its matrix.
     module: str = ""  # The arguments of suci's module, which then replaces the method.
 
 
@@ -82,7 +83,8 @@ class Deck:
             "begin: data; problem: initial value; end: data;",
             f"begin: initial value; initial time: 0.; final time: {end + settings.dt / 4}; time step: {settings.dt};",
             f"method: {settings.method}; tolerance: {settings.tolerance:e}; max iterations: 30;",
-            f"linear solver: {settings.solver}; nonlinear solver: newton raphson, modified, 4, keep jacobian matrix;",
+            f"linear solver: {settings.solver};",
+            f"nonlinear solver: newton raphson, modified, {settings.kept_for}, keep jacobian matrix;",
             f"derivatives tolerance: {settings.tolerance:e}; derivatives max iterations: 20; end: initial value;",
             f"begin: control data; structural nodes: {len(self.nodes)}; {'gravity;' * gravity}",
             *(f"{name}: {kinds.count(kind)};" for name, kind in counts.items() if kind in kinds),

@@ -31,31 +31,6 @@ local function our_side(model, flags, reference)
   end }
 end
 
--- The last row of `suci compare`, whose time leaves out loading the model.
-local function compared(program, model, flags)
-  local output = shell("%s compare models/%s %s -o build/bench/compare.csv", program, model, flags)
-  local study = tools.csv "build/bench/compare.csv"
-  return assert(tonumber(study.seconds[#study.seconds]), output), study.error[#study.error], output
-end
-
-local function arkode_side(program, model, table_name, flags)
-  local side = {}
-  side[2] = function()
-    local seconds, reached, output =
-      compared(program, model, ("--method suci5 --rho 1 --arkode %s %s"):format(table_name, flags))
-    side[1] = ("ARKODE %s, %s, `%s`"):format(output:match "SUNDIALS (%S+)", table_name, flags:match "^%S+ %S+")
-    return seconds, reached
-  end
-  return side
-end
-
--- The two versions of ARKODE have different best settings.
-local function add_arkode_sides(sides, model, version_6, version_7)
-  table.insert(sides, arkode_side("build/bin/suci", model, table.unpack(version_6)))
-  local newer = os.getenv "SUCI_SUNDIALS7"
-  if newer then table.insert(sides, arkode_side(newer, model, table.unpack(version_7))) end
-end
-
 local function fine_run(model, dt)
   return tools.interpolant(select(2, tools.run("%s --method suci6 --rho 1 --dt %g", model, dt)))
 end
@@ -80,8 +55,6 @@ end
 
 local cases = {}
 
-local extrapolated = " --arkode-predictor extrapolated"
-
 function cases.chain()
   local model = "chain.lua --set n=10000 --t-end 50.4"
   local reference = fine_run(model, 0.004)
@@ -101,8 +74,6 @@ function cases.chain()
     ours "--method generalized-alpha --rho 1 --dt 0.00119 --newton-tol 1e-5",
   }
   add_explicit_sides(sides, model, reference, "chain 10000", 36160, 50.4)
-  add_arkode_sides(sides, model, { "esdirk547l2sa2", "--dt 0.121 --arkode-newton 1e-2" .. extrapolated },
-    { "esdirk547l2sa", "--dt 0.117 --arkode-newton 1e-6" .. extrapolated })
   race("Chain of 10,000 masses, to an error of 2e-7", 2e-7, 7, sides)
   race("The same chain with the default method", math.huge, 7, {
     ours "--dt 0.12",
@@ -115,32 +86,12 @@ function cases.chain()
   })
 end
 
-function cases.pendulum()
-  local function exact(t) return tools.pendulum_angle(t) end
-  local flags = "--method suci5 --rho 1 --rtol 4e-9"
-  local sides = {
-    { ("`%s`"):format(flags), function()
-      local statistics, history = tools.run("pendulum.lua %s", flags)
-      return statistics.wall_seconds - statistics.setup_seconds, tools.global_error(history, exact)
-    end },
-    { "the same, with loading the model", our_side("pendulum.lua", flags, exact)[2] },
-    { "the same in `suci compare`: repeated, and with no CSV", function()
-      return compared("build/bin/suci", "pendulum.lua", flags .. " --arkode none")
-    end },
-  }
-  add_arkode_sides(sides, "pendulum.lua", { "esdirk547l2sa2", "--rtol 4e-10" .. extrapolated },
-    { "esdirk547l2sa", "--rtol 2.5e-10 --arkode-predictor constant" })
-  race("Pendulum, to an error of 1e-4", 1e-4, 15, sides)
-end
-
 function cases.lattice()
   local model = "lattice.lua --set side=100"
   local reference = fine_run(model, 1 / 64)
   local flags = "--method suci6 --rho 1 --dt 0.125"
   local sides = { our_side(model, flags, reference) }
   add_explicit_sides(sides, model, reference, "lattice 100", 2752, 4)
-  local best = { "esdirk547l2sa", "--dt 0.1177 --arkode-newton 1e-6" .. extrapolated }
-  add_arkode_sides(sides, model, best, best)
   race("Lattice of 20,000 DOFs, to an error of 1e-6", 1e-6, 3, sides)
 end
 
@@ -151,9 +102,16 @@ function cases.stiff_lattice()
   local flags = "--method suci6 --rho 1 --dt 0.0115"
   local sides = { our_side(model, flags, reference), { "the same as strains", our_side(strains, flags, reference)[2] } }
   add_explicit_sides(sides, model, reference, "stiff_lattice 30", 35200, 4)
-  local best = { "esdirk547l2sa", "--dt 0.0123 --arkode-newton 1e-6" .. extrapolated }
-  add_arkode_sides(sides, model, best, best)
   race("Stiff lattice of 1800 DOFs, to an error of 1e-6", 1e-6, 3, sides)
+end
+
+function cases.frame()
+  local model = "../bench/tall_frame.lua"
+  local reference = tools.interpolant(select(2, tools.run("%s --set by_hand=true --dt 0.005", model)))
+  race("Frame of 20 storeys and 5 bays, through 30 s", math.huge, 3, {
+    { "`suci.frame`", our_side(model, "", reference)[2] },
+    { "the same elements by hand", our_side(model, "--set by_hand=true", reference)[2] },
+  })
 end
 
 -- Without the first step, which factorizes.
@@ -277,8 +235,7 @@ function cases.links()
   end
 end
 
-local usual = { "chain", "pendulum", "lattice", "stiff_lattice", "wing", "fields", "scaling", "links", "threads",
-  "petsc" }
+local usual = { "chain", "lattice", "stiff_lattice", "frame", "wing", "fields", "scaling", "links", "threads", "petsc" }
 for _, name in ipairs(#arg > 0 and arg or usual) do
   assert(cases[name], "there is no case " .. name)()
 end

@@ -60,6 +60,16 @@ need_conda_python() {
   need_conda_packages "$1" "python=$(/usr/bin/python3 -c 'import sys; print("%d.%d" % sys.version_info[:2])')" "${@:2}"
 }
 
+# Configures build/ for conda-forge's SUNDIALS 7.9, until the shell exits. Only what includes SUNDIALS is compiled again.
+use_sundials7() {
+  local prefix=${XDG_CACHE_HOME:-$HOME/.cache}/suci/sundials7 # CMake refuses one within the project.
+  need_conda_packages "$prefix" 'sundials=7.9'
+  trap 'use_sundials ""' EXIT
+  use_sundials "$prefix"
+}
+
+use_sundials() { quietly cmake -S "$root" -B "$root/build" -U 'SUNDIALS_*' -DSUNDIALS_ROOT="$1"; }
+
 # Runs a command, and shows its output only if it fails.
 quietly() {
   local output
