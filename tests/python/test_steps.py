@@ -340,3 +340,11 @@ def test_a_gap_to_a_fixed_dof_closes_on_time(program):
     run = program("""local m = require "suci".model { dofs = 2, v0 = { 0, 1 }, t_end = 2, dt = 0.01 } m:fix(1)
       m:spring(1, 2, function(d) return math.max(d - 1, 0) end) return m""")
     assert run.rows["u2"][-1] == pytest.approx(1 + sin(1), abs=1e-9)
+
+
+def test_an_event_just_after_a_step_makes_no_spike_in_a_mode_that_rings():
+    omega = np.array([1, 1e3])
+    result = suci.solve(lambda t, u, v: -omega ** 2 * u, (0, 1), [1, 1e-3], [0, 1], dt=0.1, rho=1, method="suci4",
+                        events=lambda t, u, v: t - 0.3 - 1e-7, t_eval=[0.3 + 5e-8])
+    assert result.a[0, 0] == pytest.approx(-cos(0.3), abs=1e-3)
+    assert abs(result.a[1, 0]) < 1e3 * 2 ** 0.5  # Its amplitude.

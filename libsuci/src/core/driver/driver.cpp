@@ -293,7 +293,9 @@ StepResult Driver::accept(const Trial& trial, State& start) {
 
   exchange(previous_, start);
   exchange(current_, next);
-  last_motion_.span(previous_, jumps ? reached_ : current_);
+  // A cut drops the modes that ring too fast, which would be a spike in a quintic to its end.
+  if (after_cut_ && !options_.quasi_static) exchange(reached_, trial_);
+  last_motion_.span(previous_, after_cut_ ? reached_ : current_);
   has_previous_ = true;
   before_jump_.reset();
   if (jumps)

@@ -92,7 +92,7 @@ class Driver {
   StepPlanner planner_;
   State previous_;
   State trial_;      // The end of the step as it was taken.
-  State reached_;    // Where it was cut off, before any jump.
+  State reached_;    // Where it was cut off, before any jump. Once accepted, its uncut end.
   State next_;       // After the jumps there.
   State restarted_;  // The current state, made consistent again after a jump.
   bool has_previous_ = false;
