@@ -28,6 +28,29 @@ function cases.a_two_storey_frame_has_its_published_frequencies()
   close(modes[2].omega, 5.850, 5e-4)
 end
 
+-- By Newmark's method at dt = 2e-4, from the state under gravity alone.
+function cases.a_hinged_frame_starts_under_a_record_whose_first_sample_is_not_zero()
+  local f, below = frame.planar {}, nil
+  local hinge = { materials.bilinear { stiffness = 1.2e6, yield = 600, hardening = 0.002 } }
+  for level = 0, 2 do
+    local nodes = {}
+    for line = 1, 2 do
+      nodes[line] = f:node { at = { 7 * line, 3.6 * level }, mass = 40, fixed = level == 0 }
+      if below then f:member(below[line], nodes[line], { EA = 4.6e6, EI = 1.2e5 }) end
+    end
+    if below then f:member(nodes[1], nodes[2], { EA = 2.6e6, EI = 1.4e5, hinge_a = hinge, hinge_b = hinge }) end
+    below = nodes
+  end
+  f:gravity(9.81)
+  f:ground_motion(suci.record({ 0.01, 2, -3, 1, 0 }, { dt = 0.2 }))
+  f:output("roof", f:displacement(below[2], "x"))
+  local m = f:model { t_end = 0.5792, dt = 0.01 }
+  m:rayleigh { ratio = 0.02, modes = { 1, 2 } }
+  local roof = m:run {}.roof
+  near(roof[1], 0, 1e-12)
+  close(last(roof), 0.060506, 2e-5)
+end
+
 -- Two columns of height 3 under a beam that is all but rigid.
 local function portal(column)
   local f, tops, foot = frame.planar {}, {}, nil

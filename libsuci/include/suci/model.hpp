@@ -69,6 +69,7 @@ SUCI_EXPORT Signal sampled_signal(std::vector<double> times, std::vector<double>
 struct Load {
   SparseVector shape;
   Signal signal;
+  bool in_static_start = true;
 };
 
 /// A DOF that follows u(t). v and a must be its derivatives.
@@ -135,7 +136,8 @@ struct SUCI_EXPORT Model {
   /// Adds a Force made of lambdas. Without `tangents`, they are found by differences.
   void add_force(ForceFunction force, TangentFunction tangents = {}, ForceTraits traits = {});
   void add_load(Index dof, std::function<double(double)> value);
-  /// Adds the load -M * influence * acceleration(t), with the mass as it is now.
+  /// Adds the load -M * influence * acceleration(t), with the mass as it is now. A static start
+  /// leaves out a sampled one.
   void add_ground_motion(const Vector& influence, Signal acceleration);
 
   /// Holds g = 0. State::multipliers follows the order of these calls.

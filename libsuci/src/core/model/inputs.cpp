@@ -100,9 +100,14 @@ void Inputs::set_time(double t, int stage) {
 
 void Inputs::set_time_before_start() {
   set_time(0);
-  if (system_->has_breakpoint(0)) return;
-  for (ActiveLoad& load : loads_) load.amplitude = load.signal.signal().value(0);
-  for (ActiveMotion& motion : motions_) motion.values[0] = motion.signals[0].signal().value(0);
+  const Model& model = system_->model();
+  if (std::count(model.breakpoints.begin(), model.breakpoints.end(), 0.0) == 0) {
+    for (ActiveLoad& load : loads_) load.amplitude = load.signal.signal().value(0);
+    for (ActiveMotion& motion : motions_) motion.values[0] = motion.signals[0].signal().value(0);
+  }
+  for (std::size_t i = 0; i < loads_.size(); ++i) {
+    if (!model.loads[i].in_static_start) loads_[i].amplitude = 0;
+  }
 }
 
 void Inputs::enter_instant(double t) {

@@ -60,8 +60,10 @@ void Model::add_load(Index dof, std::function<double(double)> value) {
 void Model::add_ground_motion(const Vector& influence, Signal acceleration) {
   require(influence.size() == dofs(), "add_ground_motion: the influence vector has ",
           influence.size(), " values, but the model has ", dofs(), " DOFs");
+  // The ground is at rest until its record begins.
+  const bool is_record = acceleration.piecewise_linear;
   const Vector shape = -(mass * influence);
-  loads.push_back({shape.sparseView(), std::move(acceleration)});
+  loads.push_back({shape.sparseView(), std::move(acceleration), !is_record});
 }
 
 Signal sampled_signal(std::vector<double> times, std::vector<double> values) {

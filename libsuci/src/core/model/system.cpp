@@ -101,10 +101,6 @@ double System::next_stop(double t) const {
   return next == breakpoints_.end() ? t_end_ : std::min(*next, t_end_);
 }
 
-bool System::has_breakpoint(double t) const {
-  return std::binary_search(breakpoints_.begin(), breakpoints_.end(), t);
-}
-
 double System::next_kink(double t) const {
   const auto next = std::upper_bound(kinks_.begin(), kinks_.end(), t);
   return next == kinks_.end() ? HUGE_VAL : *next;

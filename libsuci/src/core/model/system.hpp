@@ -51,7 +51,6 @@ class System {
   std::vector<Index> free_dofs() const;
 
   double t_end() const { return t_end_; }
-  bool has_breakpoint(double t) const;
   /// The first breakpoint after t, or the final time.
   double next_stop(double t) const;
   /// The same among the kinks, at which a fixed step ends without a row.
