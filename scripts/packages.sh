@@ -82,7 +82,9 @@ quietly() {
 build_targets() {
   local folder=$1
   shift
-  [[ $(ninja -C "$folder" -n "$@" 2>&1) != *"no work to do"* ]] || return 0
+  # A dry run would always want to check CMake's globs. So that is done first, and a full path keeps it from doing so again.
+  quietly ninja -C "$folder" build.ninja
+  [[ $(ninja -C "$folder" -f "$folder/build.ninja" -n "$@" 2>&1) != *"no work to do"* ]] || return 0
   echo "suci: building in $folder" >&2
   if [[ -t 2 ]]; then
     ninja -C "$folder" -j "$(nproc)" "$@" >&2
