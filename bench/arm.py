@@ -1,5 +1,6 @@
 """The falling arm of arm.lua beside MuJoCo and Chrono. No side's time includes loading the model."""
 
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from functools import partial
 from typing import Any, Iterator
 
@@ -69,7 +70,17 @@ def by_chrono(setting: Setting) -> tuple[Any, float]:
     return timed(lambda: np.array([next_place() for _ in range(ROWS)]))
 
 
+def by_chrono_apart(setting: Setting) -> tuple[Any, float]:
+    """Chrono can abort its process where a long step diverges."""
+    try:
+        with ProcessPoolExecutor(1) as pool:
+            return pool.submit(by_chrono, setting).result()
+    except BrokenProcessPool:
+        return np.inf, 0
+
+
 def race() -> Iterator[Row]:
+    mujoco.set_mju_user_warning(lambda _: None)  # Or each step that is too long writes a log file.
     exact = by_mujoco({"integrator": "RK4", "level": 44})[0]
 
     def flags(setting: Setting) -> str:
@@ -86,7 +97,7 @@ def race() -> Iterator[Row]:
         places, seconds = run(setting)
         return float(np.abs(places - exact).max()), seconds
 
-    ours, in_mujoco, in_chrono = (partial(judged, run) for run in (by_suci, by_mujoco, by_chrono))
+    ours, in_mujoco, in_chrono = (partial(judged, run) for run in (by_suci, by_mujoco, by_chrono_apart))
     integrators = combinations(integrator=["RK4", "Euler", "implicit", "implicitfast"])
     rounds = [combinations(alpha=[-0.05, -0.01]), combinations(integrator=CHRONO_STEPPERS),
               combinations(solver=["SparseLU", "SparseQR"])]

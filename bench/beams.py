@@ -81,7 +81,9 @@ def race(name: str) -> Iterator[Row]:
 
     def words(setting: Setting) -> str:
         method = f"the module with `{setting['module']}`" if "module" in setting else f"`{setting['method']}`"
-        return f"MBDyn, {setting['elements']} elements, {method}, dt {problem.times[0] / steps_at(setting, 4):.3g}"
+        others = "".join(f", {key} {setting[key]}" for key in ("tolerance", "kept_for", "solver") if key in setting)
+        return (f"MBDyn, {setting['elements']} elements, {method}, "
+                f"dt {problem.times[0] / steps_at(setting, 4):.3g}{others}")
 
     trial = partial(judged, lambda setting: ours(name, flags(setting)))
     orders = combinations(elements=[1, 2, 3], order=range(2, 9))

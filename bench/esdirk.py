@@ -26,12 +26,12 @@ CASES = {
     "building": Case("shear_building.lua --t-end 8", 1e-5, 0.02, 1e-4),
     "contact": Case("free_play.lua", 1e-6, 0.04, 1e-6),
     "mechanism": Case("four_bar.lua --t-end 3", 1e-5, 0.03, 1e-5),
-    "beam": Case("right_angle_cantilever.lua --t-end 4", 1e-4, 0.2, 1e-2),
+    "beam": Case("right_angle_cantilever.lua --t-end 4", 1e-4, 0.2, 1e-3),
     "pendulum": Case("pendulum.lua", 1e-4, 0.04, 1e-9),
     "chain": Case("chain.lua --set n=1000 --t-end 10", 1e-6, 0.02, 1e-5),
     "lattice": Case("lattice.lua --set side=20", 1e-6, 0.1, 1e-5),
 }
-FINALISTS = 2
+FINALISTS = 3
 PROGRAM = "build/bench/suci_sundials7"
 
 
@@ -50,7 +50,7 @@ def race(name: str) -> None:
     survey.sort(key=lambda row: row.seconds * math.pow(row.error / case.bound, 0.25))
     tables = list(dict.fromkeys(row.method.split()[1] for row in survey if row.method.startswith("ARKODE")))
     rows = compare(case, f"--method suci4,suci5,suci6 --arkode {','.join(tables[:FINALISTS])} --repeat 3",
-                   [case.dt * 2 ** (k / 2) for k in range(-3, 3)], [case.rtol * 10 ** (k / 2) for k in range(-3, 3)])
+                   [case.dt * 2 ** (k / 4) for k in range(-6, 13)], [case.rtol * 10 ** (k / 3) for k in range(-5, 7)])
     ours, theirs = (min((row for row in rows if row.method.startswith(side) and row.error <= case.bound),
                         key=lambda row: row.seconds) for side in ("suci", "ARKODE"))
     for title, row in ((f"{name}, {case.bound:g}", ours), ("", theirs)):

@@ -4,6 +4,7 @@ import contextlib
 import math
 import subprocess
 import sys
+import tempfile
 import warnings
 from functools import partial
 from typing import Callable, Iterator
@@ -17,12 +18,16 @@ from scan import Row, timed
 
 
 def sweep() -> Iterator[Row]:
-    table = program.WORK / "sweep.csv"
-    table.unlink(missing_ok=True)
-    command = (f"build/bin/suci sweep models/spectrum.lua -q -o {table} --vary period=0.1:0.1:4 "
-               "--vary damping=0.01:0.01:0.2")
-    seconds = timed(lambda: subprocess.run(command.split(), check=True))[1]
-    yield Row("a case of a sweep of 800 oscillators", "", seconds / 800)
+    """The last has one step, and so shows what a case costs before it integrates."""
+    record = program.WORK.resolve() / "record.csv"
+    record.write_text("".join(f"{k / 50},{math.sin(0.1 * k + 3e-4 * k * k)}\n" for k in range(1001)))
+    for title, flags in (("a case of a sweep of 800 oscillators", ""),
+                         ("the same, with the record from a file", f"--set record={record}"),
+                         ("the same, for one step", f"--set record={record} --t-end 0.002")):
+        with tempfile.TemporaryDirectory() as folder:
+            command = (f"build/bin/suci sweep models/spectrum.lua -q -o {folder}/sweep.csv --vary period=0.1:0.1:4 "
+                       f"--vary damping=0.01:0.01:0.2 {flags}")
+            yield Row(title, "", timed(partial(subprocess.run, command.split(), check=True))[1] / 800)
 
 
 def lattice() -> Iterator[Row]:

@@ -108,7 +108,7 @@ end
 function cases.frame()
   local model = "../bench/tall_frame.lua"
   local reference = tools.interpolant(select(2, tools.run("%s --set by_hand=true --dt 0.005", model)))
-  race("Frame of 20 storeys and 5 bays, through 30 s", math.huge, 3, {
+  race("Frame of 20 storeys and 5 bays, through 30 s", math.huge, 1, {
     { "`suci.frame`", our_side(model, "", reference)[2] },
     { "the same elements by hand", our_side(model, "--set by_hand=true", reference)[2] },
   })
