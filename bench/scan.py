@@ -46,7 +46,7 @@ def combinations(**values: Iterable[Any]) -> list[Setting]:
     return [dict(zip(values, chosen)) for chosen in itertools.product(*values.values())]
 
 
-SUCI_START = {"method": "suci5", "rho": 0, "adaptive": False}
+SUCI_START: Setting = {"method": "suci5", "rho": 0, "adaptive": False}
 SUCI_ROUNDS = [combinations(method=["suci6", "suci5", "suci4", "suci3"], rho=[1, 0.7, 0], adaptive=[False, True]),
                combinations(newton_tolerance=[1e-7, 1e-6, 1e-5, 1e-4, 1e-3])]
 
