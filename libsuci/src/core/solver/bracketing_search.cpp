@@ -3,7 +3,7 @@
 namespace suci {
 namespace {
 
-constexpr int most_iterations = 200;
+constexpr int most_searches = 200;
 constexpr int most_trials = 120;
 constexpr double longest_stretch = 1e15;
 constexpr double residual_share = 1e-5;  // Of the forces.
@@ -50,7 +50,7 @@ bool BracketingSearch::solve(const Stage& stage) {
   double forces = residual_.lpNorm<Eigen::Infinity>();
   const double unresisted = equation_.residual_norm(residual_);
   int small_corrections = 0;
-  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+  for (int iteration = 0; iteration < most_searches; ++iteration) {
     equation_.count_iteration();
     if (!residual_.allFinite()) return equation_.fail_at_first_non_finite(residual_);
     if (!equation_.refresh(stage)) return false;
