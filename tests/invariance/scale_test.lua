@@ -49,13 +49,38 @@ function cases.noise_in_a_force_at_rest_needs_no_shorter_step()
   check.that(work.steps == 1200, "%d steps", work.steps)
 end
 
-function cases.a_mass_leaves_a_very_stiff_support_beside_a_fast_one()
-  local m = suci.model { mass = { 1, 1 }, u0 = { -1e-15, 0 }, v0 = { 0, 100 }, t_end = 3, dt = 0.01 }
-  m:spring(0, 1, plain(function(d) return 1e15 * math.min(d, 0) end))
+-- A mass rests on a stop until the load t - 1 lifts it, so at t = 3 it has risen by 2^3 / 6. A second one swings by 10.
+local function lift_off(stop, options)
+  local k, side, gap = stop.stiffness, stop.side, stop.gap or 0
+  local pressed = gap - side / k
+  local m = suci.model { mass = { stop.has_tip and 0 or 0.5, 1, stop.has_tip and 1 or 0.5 }, t_end = 3,
+                         u0 = { pressed, 0, pressed - side * 1e-9 }, v0 = { 0, 100, 0 } }
+  local function law(d) return k * side * math.min(side * (d - gap), 0) end
+  m:spring(0, 1, stop.is_plain and plain(law) or law)
+  m:spring(1, 3, 1e9)
   m:spring(0, 2, 100)
   m:spring(1, 2, 1e-12)
-  m:load(1, function(t) return t - 1 end)
-  check.near(check.last(m:run { verify = false }.u[1]), 8 / 6, 0.05, "the height")
+  m:load(3, function(t) return side * (t - 1) end)
+  return side * (check.last(m:run(options).u[3]) - gap)
+end
+
+for name, stop in pairs {
+  a_stiff_stop = { stiffness = 1e12 },
+  a_very_stiff_stop = { stiffness = 1e18 },
+  a_stiff_stop_beyond_a_gap = { stiffness = 1e12, gap = 1e-3 },
+  a_very_stiff_stop_under_a_massless_tip = { stiffness = 1e18, has_tip = true },
+} do
+  cases["a_mass_beside_a_fast_one_leaves_" .. name] = function()
+    for _, is_plain in ipairs { false, true } do
+      for _, side in ipairs { 1, -1 } do
+        stop.is_plain, stop.side = is_plain, side
+        for _, dt in ipairs { 0.05, 0.02, 0.013, 0.002 } do
+          check.near(lift_off(stop, { dt = dt, verify = false }), 8 / 6, 1e-4,
+                     ("the height, %s, on side %d, at dt = %g"):format(is_plain and "plain" or "compiled", side, dt))
+        end
+      end
+    end
+  end
 end
 
 return cases

@@ -157,6 +157,17 @@ def test_the_users_exception_passes_through(call):
         suci.solve(f, (0, 100), 1, rtol=1e-9)
 
 
+@pytest.mark.parametrize("steps", [{"dt": 0.01}, {"rtol": 1e-8}])
+def test_a_motion_may_start_on_the_edge_of_the_domain_of_f(steps):
+    def f(t, u, v):
+        return [1 - math.pow(u[0], 1.5)]
+
+    exact = solve_ivp(lambda t, y: [y[1], *f(t, y, None)], (0, 1), [0, 1], rtol=1e-12, atol=1e-14).y[0, -1]
+    assert suci.solve(f, (0, 1), [0.0], [1.0], **steps).u[0, -1] == pytest.approx(exact, rel=1e-6)
+    with pytest.raises(ValueError, match="math domain error"):
+        suci.solve(f, (0, 1), [0.1], [-1.0], **steps)
+
+
 def test_ctrl_c_stops_a_run_without_callbacks(request):
     # A script's background job starts with SIGINT ignored, and Python then installs no handler.
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)

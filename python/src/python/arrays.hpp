@@ -39,10 +39,15 @@ Vector to_vector(const py::handle& values);
 /// From rows, columns and values.
 SparseMatrix to_sparse(const py::handle& entries, Index size);
 
-/// Carries a Python exception through the integrator, which takes a std::exception at a state that
-/// it only probes for "undefined there".
+/// Carries a Python exception through the integrator.
 struct Raised {
   py::error_already_set error;
+};
+
+/// A ValueError, as from math.sqrt. At a state that is only probed, it means "undefined there".
+struct RaisedOutOfRange : Raised, std::domain_error {
+  explicit RaisedOutOfRange(py::error_already_set own)
+      : Raised{std::move(own)}, std::domain_error("ValueError") {}
 };
 
 /// At exit, Python ends a daemon thread that asks for the GIL by unwinding it, which our frames
@@ -99,6 +104,7 @@ auto passing_exceptions(const Call& call) {
   try {
     return call_user(call);
   } catch (py::error_already_set& error) {
+    if (error.matches(PyExc_ValueError)) throw RaisedOutOfRange(std::move(error));
     throw Raised{std::move(error)};
   }
 }

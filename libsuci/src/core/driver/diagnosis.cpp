@@ -1,6 +1,7 @@
 #include "core/driver/diagnosis.hpp"
 
 #include "core/judges/judge.hpp"
+#include "core/support/probe.hpp"
 #include "suci/internal/sparse.hpp"
 
 namespace suci {

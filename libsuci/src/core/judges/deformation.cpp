@@ -1,5 +1,7 @@
 #include "core/judges/deformation.hpp"
 
+#include "core/support/probe.hpp"
+
 namespace suci {
 namespace {
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <stdexcept>
-
 #include "core/scheme/dense_output.hpp"
 #include "suci/internal/archive.hpp"
 #include "suci/internal/continuation.hpp"
@@ -59,20 +57,6 @@ struct Landing {
 struct StepFailure : Error {
   using Error::Error;
 };
-
-/// Runs a probe of the forces away from the motion. False if it has left their range, which the
-/// motion itself need not do. A Lua function's error is an InputError.
-template <typename Probe>
-bool stays_in_range(const Probe& probe) {
-  try {
-    probe();
-    return true;
-  } catch (const InputError&) {
-  } catch (const std::domain_error&) {
-  } catch (const std::out_of_range&) {
-  }
-  return false;
-}
 
 /// Has a say in each step. It may accept it, ask for a shorter one, cut it off, or doubt the run.
 class Judge {

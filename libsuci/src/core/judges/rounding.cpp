@@ -133,6 +133,11 @@ const Vector& Rounding::of_displacements(const State& state) {
   return displacements_;
 }
 
+double Rounding::of_own_displacement(const State& state, Index dof) const {
+  const double length = lengths_.size() > 0 ? lengths_[dof] : 0;
+  return coordinate_rounding * std::max(std::abs(state.u[dof]), length) + least_displacement;
+}
+
 const Vector& Rounding::of_accelerations() {
   const Parts& all = parts();
   const Measured& measured = context_.measured;

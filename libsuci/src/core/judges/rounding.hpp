@@ -21,6 +21,8 @@ class Rounding {
 
   /// Of each displacement and strain.
   const Vector& of_displacements(const State& state);
+  /// Of a DOF that its neighbours' rounding cannot move.
+  double of_own_displacement(const State& state, Index dof) const;
   /// Of the accelerations in each part, from the forces that its joints and strains carry.
   const Vector& of_accelerations();
 

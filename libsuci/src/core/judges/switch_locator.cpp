@@ -8,6 +8,8 @@ namespace {
 
 // A margin counts as negative beyond this many times the bound on its rounding.
 constexpr double rounding_safety = 8;
+// Well beyond that, so that two DOFs which a probe shifts almost alike still part by more.
+constexpr double roundings_in_probe = 1000;
 // A margin starts at zero if it is below this share of what it grows to within the step.
 constexpr double closed_share = 1e-3;
 // Shares of the step. A shorter hair would commit increments that are lost in rounding.
@@ -107,6 +109,37 @@ double SwitchLocator::rounding(Index which) const { return rounding_safety * rou
 void SwitchLocator::find_rounding(const State& state) {
   forces_.find_rounding(laws_, state, motion_rounding_.of_displacements(state), motion_rounding_.dt,
                         rounding_);
+}
+
+// A margin without a state ends the step below zero, and passes for rounding.
+bool SwitchLocator::excuses_comparison() const {
+  for (const SwitchRow& row : forces_.switch_rows()) {
+    for (Index i = row.first; !row.reads_state && i < row.first + row.count; ++i) {
+      if (end_.values[i] < 0 && end_.values[i] >= -rounding(i)) return true;
+    }
+  }
+  return false;
+}
+
+// A closed contact holds its DOFs still against the rounding of the rest of their part, and a stiff
+// one would pull hard within that. It shows as a held force that is off the free one by no more
+// than its own slope explains. An open contact or a jump is off by more.
+void SwitchLocator::narrow_rounding_of_contacts(const State& state) {
+  Vector of_u = motion_rounding_.of_displacements(state);
+  const auto forces_at = [&](const LawSetting& setting, const Vector& u) {
+    Vector sum = Vector::Zero(system_.size());
+    forces_.add_force(setting, state.v.data(), u.data(), sum.data());
+    return sum;
+  };
+  const Vector shift = roundings_in_probe * of_u.cwiseProduct(irregular_weights(of_u.size()));
+  const Vector held = forces_at(laws_.at(state.t), state.u);
+  const Vector explained = (forces_at(laws_.at(state.t), state.u + shift) - held).cwiseAbs();
+  const Vector excess = (forces_at({state.t, laws_.history}, state.u) - held).cwiseAbs();
+  for (Index dof = 0; dof < system_.dofs(); ++dof) {
+    if (excess[dof] > 0 && excess[dof] <= explained[dof])
+      of_u[dof] = std::min(of_u[dof], motion_rounding_.of_own_displacement(state, dof));
+  }
+  forces_.find_rounding(laws_, state, of_u, motion_rounding_.dt, rounding_);
 }
 
 void SwitchLocator::measure(const State& state, Sample& sample) {
@@ -307,6 +340,7 @@ Ruling SwitchLocator::judge(const Trial& trial) {
   boxes_left_ = most_boxes;
   if (is_clear() && !may_hide(start_.t, end_.t)) return {};
   find_rounding(trial.end);
+  if (excuses_comparison()) narrow_rounding_of_contacts(trial.end);
   classify();
   trial.motion.filter_stiff_modes(modes_);
   const std::optional<double> t = search(start_, end_, 0);

@@ -62,6 +62,8 @@ class SwitchLocator final : public Judge {
   void move_probe(double t);
   void measure_at(double t, Sample& sample);
   void find_rounding(const State& state);
+  bool excuses_comparison() const;
+  void narrow_rounding_of_contacts(const State& state);
   bool is_clear() const;
   bool may_hide(double from, double to);
   void classify();

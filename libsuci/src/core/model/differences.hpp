@@ -36,11 +36,12 @@ class Differences {
  public:
   Differences(Index size, const ForceTraits& traits);
 
-  /// A `sign` of -1 makes the differences backward ones.
-  void add_tangents(Force& force, const Point& at, Tangents& tangents, double sign = 1);
+  /// A `side` of 1 makes the differences forward ones, and -1 backward ones. With 0 they are
+  /// forward, unless a kink lies within the shift of a displacement.
+  void add_tangents(Force& force, const Point& at, Tangents& tangents, double side = 0);
   std::size_t colours() const { return groups_.size(); }
   /// Of the force, for one set of tangents.
-  std::size_t calls() const { return 1 + colours() * (uses_velocity_ ? 2 : 1); }
+  std::size_t calls() const { return (is_smooth_ ? 1 : 2) + colours() * (uses_velocity_ ? 2 : 1); }
 
  private:
   struct First {
@@ -49,16 +50,28 @@ class Differences {
   };
 
   void colour_columns();
-  void difference(Force& force, const Point& at, Tangents& tangents, double sign);
-  void probe(Force& force, const Point& at, bool by_velocity, double sign, Tangents& tangents);
+  void difference(Force& force, const Point& at, Tangents& tangents, double side);
+  void choose_shifts(const ConstVectorView& values, double least_typical);
+  /// The change of the force when a group's values move by `share` of their shifts.
+  void probe(Force& force, const Point& at, bool by_velocity, const std::vector<Index>& group,
+             double share, Vector& change);
+  template <typename Visit>
+  void for_rows(Index column, const Vector& change, const Visit& visit) const;
+  void add_one_sided(Force& force, const Point& at, bool by_velocity, double sign,
+                     Tangents& tangents);
+  bool holds_behind(Force& force, const Point& at, const KeptTangents& slopes);
+  KeptTangents straighter_slopes(Force& force, const Point& at);
 
   bool uses_velocity_;
+  bool is_smooth_;
   double reference_length_;
   SparseMatrix pattern_;  // Without entries if it is unknown.
   std::vector<std::vector<Index>> groups_;
   Vector base_;
+  Vector shifts_;
   Vector shifted_;
   Vector change_;
+  KeptTangents by_displacement_;
   // A run's set-up asks several times at its start. Dropped at the first other point.
   std::optional<First> first_{First()};
 };

@@ -197,7 +197,7 @@ void ForceSet::add_tangents(const Part& part, const LawSetting& setting, const d
     if (!part.differences)
       part.differences = std::make_unique<Differences>(part.size, part.force->traits());
     part.differences->add_tangents(*part.force, point(part, setting, v, u),
-                                   kept != nullptr ? *kept : tangents, setting.lean < 0 ? -1 : 1);
+                                   kept != nullptr ? *kept : tangents, setting.lean);
   }
 }
 

@@ -1,5 +1,7 @@
 #include "core/solver/line_search.hpp"
 
+#include <utility>
+
 #include "core/support/damped_newton.hpp"
 
 namespace suci {
@@ -15,6 +17,7 @@ constexpr double bearable_noise = 1e-7;
 
 bool LineSearch::solve(const Stage& stage, double peak_speed) {
   Progress full{};
+  bool is_small = false;
   const auto correct = [&]() -> Correction {
     direction_ = equation_.residual(stage);
     equation_.count_iteration();
@@ -27,6 +30,12 @@ bool LineSearch::solve(const Stage& stage, double peak_speed) {
       equation_.fail_at_first_non_finite(direction_);
       return {NewtonEnd::failed};
     }
+    // A small correction may have crossed a kink, beyond which the next one is large.
+    const double bound = std::max(tolerance_ * full.scale, full.floor);
+    const bool was_small = std::exchange(is_small, full.size <= bound);
+    if (is_small && !was_small && !equation_.is_smooth() &&
+        !equation_.is_balanced(stage, equation_.residual(stage), bound))
+      return {{}, full.size, 0};
     if (full.is_noise()) return {NewtonEnd::converged};
     const double next = next_correction(stage);
     if (has_converged(full.size, cautious_rate(next, full.size), {tolerance_ * full.scale}))

@@ -101,7 +101,8 @@ class Newton final : public StageEquation {
     const bool roughly = !system_.forces().is_linear_while_held(context_.laws);
     bool fresh = !keeps_matrix(stage, roughly);
     if (fresh && !refresh(stage)) return false;
-    const bool smooth = system_.forces().is_smooth(context_.laws) && has_present_sides();
+    const bool smooth = is_smooth();
+    bool was_fresh = false;
     double allowed = 0;
     double last_size = 0;
     double last_residual = 0;
@@ -109,6 +110,7 @@ class Newton final : public StageEquation {
       Vector& increment = spares_calls_ && stage.last ? sampled_residual(stage) : residual(stage);
       count_iteration();
       const double residual_size = smooth && !spares_calls_ ? 0 : residual_norm(increment);
+      if (!smooth) residual_ = increment;
       solve_in_place(increment, roughly);
       const Progress now = move(stage, increment, 1);
       if (!now.is_finite()) return fail_at_first_non_finite(increment);
@@ -118,9 +120,18 @@ class Newton final : public StageEquation {
       // A kink that lasts to the last stage shows there. A shorter one may as well lie between
       // stages.
       const bool counts_as_smooth = smooth || (spares && !stage.last && has_present_sides());
+      // Past a kink, a matrix that is too stiff makes small corrections to a large residual. What
+      // two new matrices in a row cannot remove is the forces' own noise.
+      const auto is_borne_out = [&] {
+        const double bound = std::max(
+            {policy_.unproven_tolerance() * now.scale, policy_.bearable_error(now), now.floor});
+        return smooth || (fresh && was_fresh) ||
+               is_balanced(stage, residual_, stiff_residual * bound);
+      };
       double rate = 0;
       if (iteration == 0) {
-        if (now.is_noise() || (smooth && system_.forces().is_linear_while_held(context_.laws)))
+        if ((now.is_noise() && is_borne_out()) ||
+            (smooth && system_.forces().is_linear_while_held(context_.laws)))
           return true;
         if (counts_as_smooth && effort_ == Effort::quick && policy_.trusts(stage, now, bearable))
           return true;
@@ -130,13 +141,13 @@ class Newton final : public StageEquation {
         if (iteration == 1 && !policy_.record_rate(rate, last_size)) {
           return fail(StageFailure::Cause::misplaced_trust, 0);
         }
-        // Past a kink, an old and too stiff matrix makes small corrections to a large residual.
         if (!smooth && !fresh) rate = std::max(rate, residual_size / last_residual);
         // A kink may lie within the last correction, so there the rate alone proves nothing.
         const bool may_hide_kink =
             !counts_as_smooth && now.size > policy_.unproven_tolerance() * now.scale;
         if (has_converged(now.size, may_hide_kink ? 1 : rate,
-                          {std::max(allowed, bearable), now.floor})) {
+                          {std::max(allowed, bearable), now.floor}) &&
+            is_borne_out()) {
           peak_speed_ = std::max(peak_speed_, now.speed(stage));
           return true;
         }
@@ -149,6 +160,7 @@ class Newton final : public StageEquation {
       } else {
         last_size = now.size;
       }
+      was_fresh = fresh;
       fresh = rate > ReusePolicy::slow_rate || iteration == most_newton_iterations / 2;
       if (fresh && !refresh(stage)) return false;
     }
@@ -161,6 +173,7 @@ class Newton final : public StageEquation {
   LineSearch line_search_;
   BracketingSearch bracketing_;
   ForceSample sample_;
+  Vector residual_;
   double peak_speed_ = 0;
 };
 

@@ -34,6 +34,13 @@ class StageEquation : public ModelSolver {
   Progress move(const Stage& stage, const Vector& increment, double length);
   double norm(const Vector& increment) const;
   double residual_norm(const Vector& residual) const;
+  /// Whether a residual, less the rounding of each row, would accelerate the masses by no more than
+  /// `bound`. Unlike a small correction, that holds on either side of a kink.
+  bool is_balanced(const Stage& stage, const Vector& residual, double bound);
+  /// The matrix holds for the forces near the point where it was formed.
+  bool is_smooth() const {
+    return system_.forces().is_smooth(context_.laws) && has_present_sides();
+  }
   bool fail_at_largest(const Vector& increment);
 
   bool needs_guess() const override { return true; }
@@ -52,12 +59,15 @@ class StageEquation : public ModelSolver {
 
  private:
   bool form(double hv, double hu, bool has_tangents = false);
+  void weigh_massless_rows();
 
   double length_norm_;
   // Where the matrix was formed, so that a resumed run can form the same one.
   State formed_;
   LawState formed_laws_;
   std::optional<KeptTangents> tangents_;
+  Vector row_factors_;  // Of a residual, for the present matrix. Made when first needed.
+  Vector excess_;
 };
 
 }  // namespace suci
