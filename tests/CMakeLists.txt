@@ -159,7 +159,11 @@ if(SUCI_HAS_PYTHON)
   add_test(NAME generated_runs COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/generated/judge.py 60)
   add_test(NAME generated_at_rest
            COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/generated/judge.py 60 --at-rest)
-  set_tests_properties(python released_python released_python_1_2 generated_runs generated_at_rest PROPERTIES ENVIRONMENT
+  # The last seed has soft laws with noisy margins, far from the origin.
+  add_test(NAME generated_by_gain
+           COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/generated/judge.py --by-gain --seeds 0 1 2 3 4 5 89)
+  set_tests_properties(python released_python released_python_1_2 generated_runs generated_at_rest generated_by_gain
+                       PROPERTIES ENVIRONMENT
                        "PYTHONPATH=${PROJECT_BINARY_DIR}/python;SUCI_PROGRAM=$<TARGET_FILE:suci_program>;OPENBLAS_NUM_THREADS=1")
 endif()
 

@@ -138,6 +138,12 @@ double Rounding::of_own_displacement(const State& state, Index dof) const {
   return coordinate_rounding * std::max(std::abs(state.u[dof]), length) + least_displacement;
 }
 
+double Rounding::force_to_move(Index dof, double distance) {
+  const int part = parts().of[dof];
+  const double own = std::abs(system_.mass_diagonal()[dof]);
+  return (own > 0 ? own : masses_[part]) * distance / (dt * dt);
+}
+
 const Vector& Rounding::of_accelerations() {
   const Parts& all = parts();
   const Measured& measured = context_.measured;

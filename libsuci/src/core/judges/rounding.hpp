@@ -23,6 +23,8 @@ class Rounding {
   const Vector& of_displacements(const State& state);
   /// Of a DOF that its neighbours' rounding cannot move.
   double of_own_displacement(const State& state, Index dof) const;
+  /// The force that moves a DOF by this much in a step. One without mass moves its whole part.
+  double force_to_move(Index dof, double distance);
   /// Of the accelerations in each part, from the forces that its joints and strains carry.
   const Vector& of_accelerations();
 

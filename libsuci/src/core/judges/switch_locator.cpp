@@ -122,8 +122,8 @@ bool SwitchLocator::excuses_comparison() const {
 }
 
 // A closed contact holds its DOFs still against the rounding of the rest of their part, and a stiff
-// one would pull hard within that. It shows as a held force that is off the free one by no more
-// than its own slope explains. An open contact or a jump is off by more.
+// one would pull hard within that. It shows as a held force that is off the free one by enough to
+// matter, but by no more than its own slope explains. An open contact or a jump is off by more.
 void SwitchLocator::narrow_rounding_of_contacts(const State& state) {
   Vector of_u = motion_rounding_.of_displacements(state);
   const auto forces_at = [&](const LawSetting& setting, const Vector& u) {
@@ -136,7 +136,8 @@ void SwitchLocator::narrow_rounding_of_contacts(const State& state) {
   const Vector explained = (forces_at(laws_.at(state.t), state.u + shift) - held).cwiseAbs();
   const Vector excess = (forces_at({state.t, laws_.history}, state.u) - held).cwiseAbs();
   for (Index dof = 0; dof < system_.dofs(); ++dof) {
-    if (excess[dof] > 0 && excess[dof] <= explained[dof])
+    if (excess[dof] > motion_rounding_.force_to_move(dof, of_u[dof]) &&
+        excess[dof] <= explained[dof])
       of_u[dof] = std::min(of_u[dof], motion_rounding_.of_own_displacement(state, dof));
   }
   forces_.find_rounding(laws_, state, of_u, motion_rounding_.dt, rounding_);
