@@ -49,6 +49,16 @@ function cases.noise_in_a_force_at_rest_needs_no_shorter_step()
   check.that(work.steps == 1200, "%d steps", work.steps)
 end
 
+function cases.a_mass_leaves_a_very_stiff_support_beside_a_fast_one()
+  local m = suci.model { mass = { 1, 1 }, u0 = { -1e-15, 0 }, v0 = { 0, 100 }, t_end = 3, dt = 0.01 }
+  m:spring(0, 1, plain(function(d) return 1e15 * math.min(d, 0) end))
+  m:spring(0, 2, 100)
+  m:spring(1, 2, 1e-12)
+  m:load(1, function(t) return t - 1 end)
+  check.near(check.last(m:run { verify = false }.u[1]), 8 / 6, 0.05, "the height")
+  check.near(check.last(m:run { verify = false, dt = 0.02 }.u[1]), 8 / 6, 1e-6, "the height at twice the step")
+end
+
 -- A mass rests on a stop until the load t - 1 lifts it, so at t = 3 it has risen by 2^3 / 6. A second one swings by 10.
 local function lift_off(stop, options)
   local k, side, gap = stop.stiffness, stop.side, stop.gap or 0

@@ -1,6 +1,5 @@
 #include "core/judges/kink_guard.hpp"
 
-#include "core/judges/judge.hpp"
 #include "core/support/probe.hpp"
 #include "suci/internal/cpu.hpp"
 

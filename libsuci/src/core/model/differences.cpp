@@ -58,6 +58,7 @@ Differences::Differences(Index size, const ForceTraits& traits)
   } else {
     for (Index dof = 0; dof < size; ++dof) groups_.push_back({dof});
   }
+  for (const auto& group : groups_) columns_.insert(columns_.end(), group.begin(), group.end());
 }
 
 void Differences::colour_columns() {
@@ -157,9 +158,7 @@ void Differences::add_one_sided(Force& force, const Point& at, bool by_velocity,
 
 // One call, with all displacements shifted the other way.
 bool Differences::holds_behind(Force& force, const Point& at, const KeptTangents& slopes) {
-  std::vector<Index> all;
-  for (const auto& group : groups_) all.insert(all.end(), group.begin(), group.end());
-  probe(force, at, false, all, -1, change_);
+  probe(force, at, false, columns_, -1, change_);
   const Vector move = shifted_ - at.u;
   Unexplained misfit(move, change_);
   slopes.replay(misfit);

@@ -67,6 +67,7 @@ class Differences {
   double reference_length_;
   SparseMatrix pattern_;  // Without entries if it is unknown.
   std::vector<std::vector<Index>> groups_;
+  std::vector<Index> columns_;  // Of all the groups.
   Vector base_;
   Vector shifts_;
   Vector shifted_;

@@ -123,10 +123,10 @@ class Newton final : public StageEquation {
       // Past a kink, a matrix that is too stiff makes small corrections to a large residual. What
       // two new matrices in a row cannot remove is the forces' own noise.
       const auto is_borne_out = [&] {
+        if (smooth || (fresh && was_fresh)) return true;
         const double bound = std::max(
             {policy_.unproven_tolerance() * now.scale, policy_.bearable_error(now), now.floor});
-        return smooth || (fresh && was_fresh) ||
-               is_balanced(stage, residual_, stiff_residual * bound);
+        return is_balanced(stage, residual_, stiff_residual * bound);
       };
       double rate = 0;
       if (iteration == 0) {
